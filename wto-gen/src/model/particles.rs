@@ -1,0 +1,232 @@
+//! Particles, their doublets and classes, and patterns such as `f f'~ for f in down`.
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use super::values::{Values, no_particles};
+use crate::diagnostic::{Checked, Mistake, Span};
+use crate::syntax::{self, Declarations, Name, Ranges, Spin};
+
+/// A particle or an antiparticle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Species(pub usize);
+
+#[derive(Clone, Debug)]
+pub struct Particle {
+    pub name: String,
+    pub aliases: Vec<String>,
+    pub spin: Spin,
+    pub anti: Species,
+    /// The second name of its declaration.
+    pub is_anti: bool,
+    pub pdg: i32,
+    pub charge: f64,
+    pub isospin: f64,
+    pub colours: u8,
+    pub partner: Option<Species>,
+    /// Slots of the values.
+    pub mass: Option<usize>,
+    pub width: Option<usize>,
+}
+
+#[derive(Default)]
+pub struct Particles {
+    pub all: Vec<Particle>,
+    /// The flavour of the beams.
+    pub electron: Option<Species>,
+    names: IndexMap<String, Species>,
+    classes: IndexMap<String, Vec<Name>>,
+}
+
+/// The particles that the letters of a pattern stand for.
+pub(crate) type Binding = Vec<(String, Species)>;
+
+const MAX_PARTICLES: usize = 200;
+const MAX_BINDINGS: usize = 10_000;
+
+impl std::ops::Index<Species> for Particles {
+    type Output = Particle;
+
+    fn index(&self, species: Species) -> &Particle {
+        &self.all[species.0]
+    }
+}
+
+impl Particles {
+    pub(crate) fn new(declared: &Declarations, values: &mut Values) -> Checked<Self> {
+        let mut particles = Self::default();
+        for particle in &declared.particles {
+            particles.declare(particle, values)?;
+        }
+        for [up, down] in &declared.doublets {
+            let (up, down) = (particles.fermion(up, &[], false)?, particles.fermion(down, &[], false)?);
+            for (member, partner, isospin) in [(up, down, 0.5), (down, up, -0.5)] {
+                let (anti, anti_partner) = (particles[member].anti, particles[partner].anti);
+                (particles.all[member.0].partner, particles.all[member.0].isospin) = (Some(partner), isospin);
+                (particles.all[anti.0].partner, particles.all[anti.0].isospin) = (Some(anti_partner), -isospin);
+            }
+        }
+        for [positron, electron] in &declared.beams {
+            let species = particles.fermion(electron, &[], false)?;
+            let unfit = particles[species].colours > 1 || particles[species].mass.is_some();
+            if particles.electron.replace(species).is_some() || particles.find(positron)? != particles[species].anti || unfit {
+                let hint = "declare one massless, colourless pair, as in `beams e+ e-`";
+                return Err(Mistake::new(positron.span, "these cannot be the beams", hint));
+            }
+        }
+        for class in declared.classes.iter().sorted_by_key(|class| class.grows) {
+            let key = class.name.key();
+            match (particles.classes.contains_key(&key), class.grows) {
+                (false, true) => return Err(class.name.unknown("class", particles.classes.keys())),
+                (known, false) if known || particles.names.contains_key(&key) => return Err(class.name.repeated("name")),
+                _ => particles.classes.entry(key).or_default().extend(class.members.iter().cloned()),
+            }
+        }
+        declared.classes.iter().try_for_each(|class| particles.expand(&class.members).map(drop))?;
+        Ok(particles)
+    }
+
+    fn declare(&mut self, declared: &syntax::Particle, values: &mut Values) -> Checked<()> {
+        let name = &declared.name;
+        if self.all.len() >= MAX_PARTICLES {
+            return Err(Mistake::new(name.span, format!("more particles than the limit of {MAX_PARTICLES}"), "remove some"));
+        }
+        let own = Species(self.all.len());
+        let mut particle = Particle {
+            name: name.text.clone(),
+            aliases: declared.aliases.iter().map(Name::key).collect(),
+            spin: declared.spin,
+            anti: Species(own.0 + usize::from(declared.anti.is_some())),
+            is_anti: false,
+            pdg: 0,
+            charge: 0.0,
+            isospin: 0.0,
+            colours: 1,
+            partner: None,
+            mass: None,
+            width: None,
+        };
+        for (key, expr) in &declared.settings {
+            let number = || {
+                let plain = expr.constant().filter(|value| value.abs() < 1e9);
+                plain.ok_or_else(|| expr.mistake(format!("`{}` must be a plain number", key.text), "write one like -1/3"))
+            };
+            match key.key().as_str() {
+                "pdg" => particle.pdg = number()? as i32,
+                "charge" => particle.charge = number()?,
+                "colours" => match (number()?, declared.spin) {
+                    (1.0, _) | (3.0, Spin::Fermion) | (8.0, Spin::Vector | Spin::Scalar) => particle.colours = number()? as u8,
+                    _ => return Err(expr.mistake("no such colour representation", "a fermion has 1 or 3, a boson 1 or 8")),
+                },
+                "mass" => particle.mass = Some(values.add(expr, &no_particles)?),
+                "width" => particle.width = Some(values.add(expr, &no_particles)?),
+                _ => return Err(key.unknown("property", ["pdg", "charge", "colours", "mass", "width"])),
+            }
+        }
+        if declared.anti.is_none() && (declared.spin == Spin::Fermion || particle.charge != 0.0) {
+            return Err(Mistake::new(name.span, format!("`{}` needs an antiparticle", name.text), "give a second name"));
+        }
+        if declared.spin != Spin::Fermion && particle.mass.is_some() != particle.width.is_some() {
+            return Err(Mistake::new(name.span, "a massive boson needs a mass and a width", "give both or neither"));
+        }
+        let names = std::iter::once(name).chain(&declared.aliases).map(|name| (name, own));
+        for (name, species) in names.chain(declared.anti.iter().map(|anti| (anti, particle.anti))) {
+            if self.names.insert(name.key(), species).is_some() {
+                return Err(name.repeated("particle"));
+            }
+        }
+        self.all.push(particle.clone());
+        self.all.extend(declared.anti.as_ref().map(|anti| Particle {
+            name: anti.text.clone(),
+            aliases: Vec::new(),
+            anti: own,
+            is_anti: true,
+            pdg: -particle.pdg,
+            charge: -particle.charge,
+            ..particle
+        }));
+        Ok(())
+    }
+
+    pub(crate) fn find(&self, name: &Name) -> Checked<Species> {
+        self.bound(name, &[])
+    }
+
+    /// Reads a name, a PDG code or a letter of `binding`, with `'` for the doublet partner and `~` for the antiparticle.
+    pub(crate) fn bound(&self, name: &Name, binding: &[(String, Species)]) -> Checked<Species> {
+        let key = name.key();
+        let plain = |key: &str| {
+            let letter = binding.iter().find(|(letter, _)| letter == key).map(|&(_, species)| species);
+            let code = || self.all.iter().position(|p| p.pdg != 0 && key.parse() == Ok(p.pdg)).map(Species);
+            letter.or_else(|| self.names.get(key).copied()).or_else(code)
+        };
+        let unbarred = key.strip_suffix('~').or(key.strip_suffix("bar")).filter(|_| plain(&key).is_none());
+        let stem = unbarred.unwrap_or(&key);
+        let unknown = || name.unknown("particle", self.all.iter().map(|p| &p.name).chain(self.classes.keys()));
+        let mut species = plain(stem.trim_end_matches('\'')).ok_or_else(unknown)?;
+        if stem.ends_with('\'') {
+            let alone = || Mistake::new(name.span, format!("`{}` has no partner", self[species].name), "list it under `doublets`");
+            species = self[species].partner.ok_or_else(alone)?;
+        }
+        Ok(if unbarred.is_some() { self[species].anti } else { species })
+    }
+
+    /// Reads a fermion, or an antifermion, and gives its flavour: the fermion in both cases.
+    pub(crate) fn fermion(&self, name: &Name, binding: &[(String, Species)], anti: bool) -> Checked<Species> {
+        let species = self.bound(name, binding)?;
+        if self[species].spin != Spin::Fermion || self[species].is_anti != anti {
+            let message = format!("expected {} here, not `{}`", if anti { "an antifermion" } else { "a fermion" }, self[species].name);
+            return Err(Mistake::new(name.span, message, "pairs are written fermion first, as in `mu- mu+` or `u d~`"));
+        }
+        Ok(if anti { self[species].anti } else { species })
+    }
+
+    /// The particles in a list of particles and classes.
+    pub(crate) fn expand(&self, names: &[Name]) -> Checked<Vec<Species>> {
+        let (mut species, mut opened) = (Vec::new(), Vec::new());
+        let mut stack: Vec<&Name> = names.iter().rev().collect();
+        while let Some(name) = stack.pop() {
+            match self.classes.get_full(&name.key()) {
+                Some((class, _, _)) if opened.contains(&class) => {}
+                Some((class, _, members)) => {
+                    opened.push(class);
+                    stack.extend(members.iter().rev());
+                }
+                None => species.push(self.find(name)?),
+            }
+        }
+        Ok(species.into_iter().unique().collect())
+    }
+
+    /// Every way to give the letters of `ranges` a particle each.
+    pub(crate) fn bindings(&self, ranges: &Ranges, span: Span) -> Checked<Vec<Binding>> {
+        let mut bindings = vec![Binding::new()];
+        for (letter, members) in ranges {
+            let members = self.expand(members)?;
+            if bindings.len() * members.len() > MAX_BINDINGS || ranges.len() > 4 {
+                return Err(Mistake::new(span, format!("more than 4 letters or {MAX_BINDINGS} cases"), "use smaller classes"));
+            }
+            let extend = |(binding, &species): (&Binding, &Species)| [&binding[..], &[(letter.key(), species)]].concat();
+            bindings = bindings.iter().cartesian_product(&members).map(extend).collect();
+        }
+        Ok(bindings)
+    }
+
+    /// One label for both members of a doublet.
+    pub(crate) fn doublet(&self, flavour: Species) -> Species {
+        self[flavour].partner.map_or(flavour, |partner| partner.min(flavour))
+    }
+
+    /// One label for particles with the same propagator; `None` for the massless ones.
+    pub fn pole(&self, species: Species) -> Option<Species> {
+        self[species].mass.map(|_| species.min(self[species].anti))
+    }
+
+    pub(crate) fn names(&self, species: impl IntoIterator<Item = Species>) -> String {
+        species.into_iter().map(|species| &self[species].name).join(" ")
+    }
+
+    pub(crate) fn conserves_charge(&self, outgoing: impl IntoIterator<Item = Species>) -> bool {
+        outgoing.into_iter().map(|species| self[species].charge).sum::<f64>().abs() < 1e-9
+    }
+}

@@ -1,0 +1,52 @@
+//! The compiler as a step of `cargo build`.
+
+use std::path::{Path, PathBuf};
+
+use quote::quote;
+
+use crate::{Source, compile};
+
+/// Compiles the `.wto` files of a folder into `$OUT_DIR/diagrams.rs`. A mistake in them stops the build.
+pub fn build(folder: impl AsRef<Path>) {
+    build_all([folder]);
+}
+
+/// Like [`build`], for several folders and single files.
+pub fn build_all(paths: impl IntoIterator<Item = impl AsRef<Path>>) {
+    if let Err(error) = generate(paths.into_iter().map(|path| path.as_ref().to_owned())) {
+        eprintln!("{error}");
+        std::process::exit(1);
+    }
+}
+
+fn generate(paths: impl Iterator<Item = PathBuf>) -> Result<(), Box<dyn std::error::Error>> {
+    let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or("OUT_DIR is not set: call this from a build script")?);
+    let mut sources = Vec::new();
+    for path in paths {
+        println!("cargo::rerun-if-changed={}", path.display());
+        for file in diagram_files(&path).map_err(|cause| format!("cannot list {}: {cause}", path.display()))? {
+            sources.push(Source::read(&file)?);
+        }
+    }
+    let compiled = compile(sources)?;
+    for line in compiled.missing_diagrams().iter().flat_map(|finding| finding.lines()) {
+        println!("cargo::warning={line}");
+    }
+    let (names, texts): (Vec<_>, Vec<_>) = compiled.sources.iter().map(|source| (&source.name, &source.text)).unzip();
+    let embedded = ("sources.rs".to_owned(), quote!(&[#((#names, #texts)),*]).to_string());
+    for (name, code) in compiled.rust_files().into_iter().chain([embedded]) {
+        std::fs::write(out.join(name), code)?;
+    }
+    Ok(())
+}
+
+fn diagram_files(path: &Path) -> std::io::Result<Vec<PathBuf>> {
+    if path.is_file() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut files: Vec<PathBuf> = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
+    // Editors leave hidden lock files with the same extension.
+    let visible = |file: &Path| file.file_name().is_some_and(|name| !name.to_string_lossy().starts_with('.'));
+    files.retain(|file| visible(file) && file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wto")));
+    Ok(files)
+}

@@ -1,0 +1,52 @@
+//! Expressions: of couplings, of Lorentz structures, and of observables.
+
+use super::Name;
+use crate::diagnostic::{Mistake, Span};
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Number(f64),
+    Name(Name),
+    /// Each term with its sign, +1 or −1.
+    Sum(Vec<(f64, Expr)>),
+    /// Each factor with whether it divides.
+    Product(Vec<(bool, Expr)>),
+    Power(Box<Expr>, Box<Expr>),
+    Call(Name, Vec<Expr>),
+    /// `momentum[mu]`
+    Component(Box<Expr>, Name),
+    /// `<a| gamma(mu) slash(p) |b>`
+    Chain(Name, Vec<Expr>, Name),
+}
+
+impl Expr {
+    /// The value of an expression of plain numbers.
+    pub fn constant(&self) -> Option<f64> {
+        match &self.kind {
+            ExprKind::Number(value) => Some(*value),
+            ExprKind::Sum(terms) => terms.iter().map(|(sign, term)| Some(sign * term.constant()?)).sum(),
+            ExprKind::Product(factors) => factors.iter().try_fold(1.0, |product, (divides, factor)| {
+                factor.constant().map(|value| if *divides { product / value } else { product * value })
+            }),
+            ExprKind::Power(base, exponent) => Some(base.constant()?.powf(exponent.constant()?)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn name(&self) -> Result<&Name, Mistake> {
+        match &self.kind {
+            ExprKind::Name(name) => Ok(name),
+            _ => Err(self.mistake("expected a name here", "write one name, with no arithmetic")),
+        }
+    }
+
+    pub(crate) fn mistake(&self, message: impl Into<String>, hint: impl Into<String>) -> Mistake {
+        Mistake::new(self.span, message, hint)
+    }
+}

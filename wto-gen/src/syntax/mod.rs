@@ -1,0 +1,138 @@
+//! Diagram files as written: the syntax tree, before any name is looked up.
+#![allow(missing_docs)]
+
+mod expression;
+mod parse;
+
+pub use expression::{Expr, ExprKind};
+pub(crate) use parse::parse_file;
+pub use parse::parse_expression;
+
+use crate::diagnostic::{Mistake, Span};
+
+/// A name and where it stands.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub(crate) span: Span,
+}
+
+impl Name {
+    /// The form under which names are compared.
+    pub fn key(&self) -> String {
+        self.text.to_ascii_lowercase()
+    }
+
+    pub(crate) fn unknown<S: AsRef<str>>(&self, what: &str, known: impl IntoIterator<Item = S>) -> Mistake {
+        Mistake::new(self.span, format!("unknown {what} `{}`", self.text), crate::text::suggest(&self.text, known))
+    }
+
+    pub(crate) fn repeated(&self, what: &str) -> Mistake {
+        Mistake::new(self.span, format!("the {what} `{}` is declared twice", self.text), "rename or remove one of them")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ValueKind {
+    /// Set by the program that runs the kernels.
+    Input,
+    /// Set by the user, from the card.
+    Parameter,
+    /// Follows from the others.
+    Derived,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spin {
+    Scalar,
+    Fermion,
+    Vector,
+}
+
+pub(crate) type Settings = Vec<(Name, Expr)>;
+/// `for f in lepton quark, h in down`
+pub(crate) type Ranges = Vec<(Name, Vec<Name>)>;
+
+/// The declarations of all files, by kind.
+#[derive(Default)]
+pub(crate) struct Declarations {
+    pub values: Vec<(ValueKind, Name, Expr)>,
+    pub particles: Vec<Particle>,
+    pub doublets: Vec<[Name; 2]>,
+    pub beams: Vec<[Name; 2]>,
+    pub classes: Vec<Class>,
+    pub vertices: Vec<Vertex>,
+    pub subsets: Vec<Subset>,
+    pub topologies: Vec<Topology>,
+    pub options: Vec<OptionalTerms>,
+    pub families: Vec<Family>,
+    pub extensions: Vec<(Name, Vec<Statement>)>,
+    pub processes: Vec<(Name, Vec<Name>)>,
+}
+
+pub(crate) struct Particle {
+    pub spin: Spin,
+    pub name: Name,
+    pub anti: Option<Name>,
+    pub settings: Settings,
+    pub aliases: Vec<Name>,
+}
+
+pub(crate) struct Class {
+    pub name: Name,
+    pub grows: bool,
+    pub members: Vec<Name>,
+}
+
+pub(crate) struct Vertex {
+    pub span: Span,
+    pub particles: [Name; 3],
+    /// Written with an arrow: a boson and a fermion pair.
+    pub fermionic: bool,
+    pub ranges: Ranges,
+    pub couplings: Settings,
+}
+
+pub(crate) struct Subset {
+    pub name: Name,
+    pub without: bool,
+    pub timelike: bool,
+    pub bosons: Vec<Name>,
+}
+
+pub(crate) struct Topology {
+    pub name: Name,
+    pub ends: Vec<Name>,
+    pub slots: Vec<Name>,
+    /// The four names of `line a V W b`, or the three of `vertex U V W`.
+    pub hub: Vec<Name>,
+    pub decays: Vec<[Name; 3]>,
+    pub terms: Terms,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Terms {
+    pub bindings: Settings,
+    pub terms: Vec<(Option<Name>, Expr)>,
+}
+
+pub(crate) struct OptionalTerms {
+    pub name: Name,
+    pub topology: Name,
+    pub families: Vec<Name>,
+    pub spacelike: Option<Name>,
+    pub terms: Terms,
+}
+
+pub(crate) struct Family {
+    pub name: Name,
+    pub parent: Option<Name>,
+    pub body: Vec<Statement>,
+}
+
+pub(crate) enum Statement {
+    States { span: Span, particles: [Name; 4], ranges: Ranges },
+    Helicities { span: Span, hands: Vec<Name> },
+    Permute { span: Span, generators: Vec<Vec<[usize; 2]>>, body: Vec<Statement> },
+    Diagram { span: Span, topology: Name, legs: [usize; 6], bosons: Vec<Name> },
+}

@@ -1,0 +1,58 @@
+//! Text as people save it, and names as people misspell them.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The largest file that a person is taken to have typed, in bytes.
+pub const MAX_FILE_SIZE: usize = 1 << 20;
+
+/// Reads a typed file of at most [`MAX_FILE_SIZE`] bytes.
+pub fn read(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > MAX_FILE_SIZE {
+        return Err(io::Error::other("it is larger than the limit of 1 MiB for a typed file; is it the right one?"));
+    }
+    Ok(decode(&bytes))
+}
+
+/// The UTF-8 or UTF-16 encoding that the first bytes of a text give away, if they do.
+pub fn sniff(start: &[u8]) -> Option<&'static Encoding> {
+    Encoding::for_bom(start).map(|(encoding, _)| encoding).or(match start {
+        [1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    })
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and makes every line end in `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let text = match (sniff(bytes), std::str::from_utf8(bytes)) {
+        (Some(encoding), _) => encoding.decode(bytes).0,
+        (None, Ok(text)) => text.into(),
+        (None, Err(_)) => WINDOWS_1252.decode(bytes).0,
+    };
+    text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ").replace('\u{2212}', "-")
+}
+
+/// A number with a decimal point and, if any, an exponent in C's or Fortran's style.
+pub fn number(text: &str) -> Option<f64> {
+    text.replace(['d', 'D'], "e").parse().ok()
+}
+
+/// A hint for an unknown `name`: the nearest of `known` if one is near, or else all of them.
+pub fn suggest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
+    let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    let name: String = name.to_lowercase().chars().take(64).collect();
+    let distance = |other: &String| {
+        let other = other.to_lowercase();
+        (strsim::osa_distance(&name, &other), (1e3 * (1.0 - strsim::jaro_winkler(&name, &other))) as u32)
+    };
+    match known.iter().min_by_key(|other| distance(other)) {
+        Some(nearest) if distance(nearest).0 <= 1 + name.len() / 3 => format!("did you mean `{nearest}`?"),
+        Some(_) => format!("choose from: {}", known[..known.len().min(40)].join(", ")),
+        None => "none is declared".to_owned(),
+    }
+}
