@@ -1,0 +1,24 @@
+//! Why something cannot be computed.
+
+/// A mistake in the input. Each message names the cause and the cure.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Error {
+    #[error("no family in the diagram files has the final state {0}")]
+    UnknownProcess(String),
+    #[error("the diagram files declare no input or parameter `{0}`")]
+    UnknownParameter(String),
+    #[error("the diagram files declare no subset `{0}`")]
+    UnknownSubset(String),
+    #[error("{0} has no diagram with a coupling in this subset and for these polarisations, so it vanishes")]
+    NoDiagrams(String),
+    #[error("{0}")]
+    BadValue(String),
+    #[error("the cuts leave a massless pole open, so the cross section is infinite:\n{0}")]
+    OpenPole(String),
+    #[error("the cuts leave no phase space: {0}")]
+    NoPhaseSpace(String),
+    #[error("interrupted before the first estimate")]
+    Interrupted,
+}

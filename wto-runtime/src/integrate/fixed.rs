@@ -1,0 +1,103 @@
+//! Integration on one fixed rule, in pieces that can be computed on different machines.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::korobov::{multiplier, step};
+use super::sweep::{Row, Stream, Tally};
+use super::{Estimate, Monitor, Plan};
+use crate::{Error, Integrand};
+
+/// The pieces of each shift.
+const PIECES: usize = 64;
+
+/// A Korobov rule of a given size. The channels take consecutive runs of its points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub struct FixedRule {
+    pub points: u64,
+    pub shifts: usize,
+    pub seed: u64,
+}
+
+/// The sums over one piece of a fixed rule.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub struct Piece {
+    pub sums: Vec<f64>,
+    pub points: u64,
+    pub passed: u64,
+    pub not_finite: u64,
+}
+
+impl FixedRule {
+    /// The number of its pieces.
+    pub fn pieces(&self) -> usize {
+        PIECES * self.shifts
+    }
+
+    /// Adds up consecutive pieces from the first. Fewer than all give an interrupted estimate from the whole shifts.
+    pub fn assemble(&self, pieces: impl Iterator<Item = Piece>, pilot_points: u64) -> Result<Estimate, Error> {
+        let mut shifts = Vec::new();
+        for chunk in &pieces.chunks(PIECES) {
+            let tallies = chunk.map(|Piece { sums, points, passed, not_finite }| Tally { sums, points, passed, not_finite }).collect_vec();
+            let mut sum = Tally::new(tallies[0].sums.len());
+            tallies.iter().for_each(|tally| sum.add(tally, 1.0));
+            shifts.extend((tallies.len() == PIECES).then_some(sum));
+        }
+        let interrupted = shifts.len() < self.shifts;
+        if shifts.len() < 2 { Err(Error::Interrupted) } else { Ok(Estimate::new(vec![(shifts, 0.0)], pilot_points, interrupted)) }
+    }
+}
+
+impl Plan {
+    /// The points that the pilot stage took.
+    pub fn pilot_points(&self) -> u64 {
+        self.points
+    }
+}
+
+impl Integrand {
+    /// Computes some pieces of a rule, in order, until the monitor stops it.
+    pub fn pieces<'a>(
+        &'a self,
+        plan: &'a Plan,
+        rule: FixedRule,
+        range: Range<usize>,
+        monitor: &'a Monitor,
+    ) -> Result<impl Iterator<Item = Piece> + 'a, Error> {
+        let channels = self.channels() as u64;
+        if rule.points < channels || rule.shifts < 2 || !plan.fits(self) {
+            return Err(Error::BadValue(format!("a fixed rule needs 2 shifts or more, and a point for each of the {channels} channels")));
+        }
+        let step = step(multiplier(rule.points), rule.points);
+        let borders = borders(&plan.deviations, rule.points);
+        monitor.expect(rule.points * range.len() as u64 / PIECES as u64);
+        let piece = move |index: usize| {
+            let (shift, part) = (index / PIECES, (index % PIECES) as u64);
+            let [from, to] = [part, part + 1].map(|part| rule.points * part / PIECES as u64);
+            let mut sum = Tally::new(self.slots());
+            for (channel, run) in borders.windows(2).enumerate().filter(|(_, run)| from.max(run[0]) < to.min(run[1])) {
+                let whole = Row { channel, start: Stream::Shift { shift, channel }.shift(rule.seed), step, count: rule.points };
+                sum.add(&self.tally(plan, whole.slice(from.max(run[0]), to.min(run[1])), monitor)?, 1.0 / (run[1] - run[0]) as f64);
+            }
+            Some(Piece { sums: sum.sums, points: sum.points, passed: sum.passed, not_finite: sum.not_finite })
+        };
+        let end = range.end;
+        let batches = range.step_by(PIECES).map(move |start| (start..end.min(start + PIECES)).into_par_iter().map(&piece).collect::<Vec<_>>());
+        Ok(batches.flatten().map_while(|piece| piece))
+    }
+}
+
+/// Where each channel's run starts, and the last ends. A tenth of the points is shared evenly.
+fn borders(deviations: &[f64], points: u64) -> Vec<u64> {
+    let (total, channels) = (deviations.iter().sum::<f64>(), deviations.len() as u64);
+    let starts = deviations.iter().zip(0..).scan(0.0, |before, (deviation, channel)| {
+        let start = channel + (*before * (points - channels) as f64) as u64;
+        *before += 0.9 * deviation / total + 0.1 / channels as f64;
+        Some(start)
+    });
+    starts.chain([points]).collect()
+}

@@ -1,0 +1,75 @@
+//! Adaptive maps of one coordinate. The Jacobian is piecewise linear and continuous, since steps would spoil a lattice.
+
+pub(crate) const BINS: usize = 32;
+
+/// The share of the points that stays uniform, which bounds the Jacobian where the pilot saw nothing.
+const FLOOR: f64 = 0.03;
+
+/// In each bin of u, x = a + f (b + f c), with f from 0 to 1.
+#[derive(Clone, Debug)]
+pub(crate) struct Map([[f64; 3]; BINS]);
+
+impl Map {
+    pub fn flat() -> Self {
+        Self::with_edges(std::array::from_fn(|edge| edge as f64 / BINS as f64))
+    }
+
+    /// A map that gives half of the points a density, and spreads the rest evenly.
+    pub fn following(density: impl Fn(f64) -> f64) -> Self {
+        const CELLS: usize = 2048;
+        let values: Vec<f64> = (0..CELLS).map(|cell| density((cell as f64 + 0.5) / CELLS as f64)).collect();
+        let mean = values.iter().sum::<f64>() / CELLS as f64;
+        Self::with_edges(quantiles(&values.iter().map(|value| value + mean).collect::<Vec<_>>()))
+    }
+
+    /// The quadratic spline that has `edges` as its control points.
+    fn with_edges(edges: [f64; BINS + 1]) -> Self {
+        let width = |bin: usize| edges[bin + 1] - edges[bin];
+        let slope = |knot: usize| (width(knot.saturating_sub(1)) + width(knot.min(BINS - 1))) / 2.0;
+        let mut x = 0.0;
+        Self(std::array::from_fn(|bin| {
+            let coefficients = [x, slope(bin), (slope(bin + 1) - slope(bin)) / 2.0];
+            x = coefficients.iter().sum();
+            coefficients
+        }))
+    }
+
+    pub fn bin(u: u64) -> usize {
+        (u >> (64 - BINS.ilog2())) as usize
+    }
+
+    /// x and dx/du, for u in units of 2⁻⁶⁴.
+    #[inline(always)]
+    pub fn apply(&self, u: u64) -> (f64, f64) {
+        let fraction = f64::from_bits(1_f64.to_bits() | u << BINS.ilog2() >> 12 | 1) - 1.0;
+        let [a, b, c] = self.0[Self::bin(u)];
+        let mean_slope = b + fraction * c;
+        (a + fraction * mean_slope, (mean_slope + fraction * c) * BINS as f64)
+    }
+
+    /// Moves points to where the squared weights were large, as VEGAS does. `trust` is between 0 and 1.
+    pub fn refined(&self, squares: &[f64; BINS], trust: f64) -> Self {
+        let at = |bin: usize| squares[bin.min(BINS - 1)].sqrt();
+        let wanted: [f64; BINS] = std::array::from_fn(|bin| ((at(bin.saturating_sub(1)) + 4.0 * at(bin) + at(bin + 1)) / 6.0).powf(trust));
+        let total: f64 = wanted.iter().sum();
+        if !(total > 0.0 && total.is_finite()) {
+            return self.clone();
+        }
+        let masses: [f64; BINS] = std::array::from_fn(|bin| wanted[bin] / total + FLOOR * (self.0[bin][1] + self.0[bin][2]));
+        let mut edges = quantiles(&masses).map(|u| self.apply((u * 2_f64.powi(64)) as u64).0);
+        (edges[0], edges[BINS]) = (0.0, 1.0);
+        Self::with_edges(edges)
+    }
+}
+
+/// The points of [0, 1] that cut equal cells with these positive masses into equal masses.
+fn quantiles(masses: &[f64]) -> [f64; BINS + 1] {
+    let (total, mut cell, mut before) = (masses.iter().sum::<f64>(), 0, 0.0);
+    std::array::from_fn(|edge| {
+        let wanted = total * edge as f64 / BINS as f64;
+        while cell + 1 < masses.len() && before + masses[cell] < wanted {
+            (before, cell) = (before + masses[cell], cell + 1);
+        }
+        if edge == BINS { 1.0 } else { (cell as f64 + (wanted - before) / masses[cell]) / masses.len() as f64 }
+    })
+}

@@ -1,0 +1,145 @@
+//! The inner loop: a run of lattice points through the maps and the integrand.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use super::korobov::Fractions;
+use super::{Map, Monitor, Plan};
+use crate::Integrand;
+use crate::integrand::Workspace;
+use crate::phase_space::DIMENSIONS;
+use crate::simd::{BLOCK, Column};
+
+/// What random numbers are drawn for. Each use has a stream of its own.
+#[derive(Clone, Copy)]
+pub(crate) enum Stream {
+    Pilot { iteration: usize, channel: usize },
+    Shift { shift: usize, channel: usize },
+    Maxima { channel: usize },
+    Events { batch: u64 },
+}
+
+impl Stream {
+    pub fn generator(self, seed: u64) -> ChaCha8Rng {
+        let (kind, major, minor) = match self {
+            Self::Pilot { iteration, channel } => (0, iteration as u64, channel),
+            Self::Shift { shift, channel } => (1, shift as u64, channel),
+            Self::Maxima { channel } => (2, 0, channel),
+            Self::Events { batch } => (3, batch, 0),
+        };
+        let mut generator = ChaCha8Rng::seed_from_u64(seed);
+        generator.set_stream(kind << 62 | major << 16 | minor as u64);
+        generator
+    }
+
+    pub(super) fn shift(self, seed: u64) -> Fractions {
+        let mut generator = self.generator(seed);
+        std::array::from_fn(|_| generator.next_u64())
+    }
+}
+
+/// The points `start + k · step` of one channel, for k below `count`.
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub channel: usize,
+    pub start: Fractions,
+    pub step: Fractions,
+    pub count: u64,
+}
+
+impl Row {
+    /// Its points from number `from` to before `to`.
+    pub fn slice(self, from: u64, to: u64) -> Self {
+        let start = std::array::from_fn(|d| self.start[d].wrapping_add(self.step[d].wrapping_mul(from)));
+        Self { start, count: to - from, ..self }
+    }
+
+    /// Slices of at least `least` points, and at most `most` of them.
+    pub fn split(self, least: u64, most: u64) -> impl Iterator<Item = Self> {
+        let length = least.max(self.count.div_ceil(most));
+        (0..self.count.div_ceil(length)).map(move |part| self.slice(part * length, self.count.min((part + 1) * length)))
+    }
+
+    /// A coordinate of a point. The tent transform makes the integrand periodic where it is not.
+    #[inline(always)]
+    pub fn coordinate(&self, point: usize, (dimension, periodic): (usize, bool)) -> u64 {
+        let u = self.start[dimension].wrapping_add(self.step[dimension].wrapping_mul(point as u64));
+        if periodic { u } else { (u ^ ((u as i64) >> 63) as u64) << 1 }
+    }
+}
+
+/// Sums over some points.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Tally {
+    pub sums: Vec<f64>,
+    pub points: u64,
+    pub passed: u64,
+    pub not_finite: u64,
+}
+
+impl Tally {
+    pub fn new(slots: usize) -> Self {
+        Self { sums: vec![0.0; slots], ..Self::default() }
+    }
+
+    pub fn add(&mut self, other: &Self, factor: f64) {
+        self.sums.iter_mut().zip(&other.sums).for_each(|(sum, other)| *sum += factor * other);
+        self.points += other.points;
+        self.passed += other.passed;
+        self.not_finite += other.not_finite;
+    }
+}
+
+impl Workspace {
+    /// Sends `count` points through the maps.
+    #[inline(always)]
+    pub(crate) fn place(&mut self, count: usize, maps: &[Map; DIMENSIONS], dimensions: &[(usize, bool)], mut u: impl FnMut(usize, (usize, bool)) -> u64) {
+        (self.points.count, self.points.weight) = (count, Column([1.0; BLOCK]));
+        for &dimension in dimensions {
+            let (map, column) = (&maps[dimension.0], &mut self.cube[dimension.0]);
+            for point in 0..BLOCK {
+                let (x, jacobian) = map.apply(u(point, dimension));
+                column.0[point] = x;
+                self.points.weight.0[point] *= jacobian;
+            }
+        }
+    }
+}
+
+impl Integrand {
+    /// Evaluates a row, and shows each block to `visit`. `None` if the monitor stops it.
+    pub(super) fn sweep(&self, plan: &Plan, row: Row, monitor: &Monitor, mut visit: impl FnMut(&Row, &Workspace)) -> Option<()> {
+        let (mut work, dimensions) = (Workspace::default(), self.dimensions());
+        for stretch in row.split(1 << 14, u64::MAX) {
+            if monitor.is_stopped() {
+                return None;
+            }
+            for block in stretch.split(BLOCK as u64, u64::MAX) {
+                work.place(block.count as usize, &plan.maps[row.channel], &dimensions, |point, dimension| block.coordinate(point, dimension));
+                self.evaluate(row.channel, &plan.alphas, &mut work);
+                visit(&block, &work);
+            }
+            monitor.advance(stretch.count);
+        }
+        Some(())
+    }
+
+    pub(super) fn tally(&self, plan: &Plan, row: Row, monitor: &Monitor) -> Option<Tally> {
+        let mut tally = Tally { points: row.count, ..Tally::new(self.slots()) };
+        self.sweep(plan, row, monitor, |_, work| {
+            let values = &work.values.0[..work.points.count];
+            let finite = |&point: &usize| values[point].is_finite();
+            let mut sum: f64 = values.iter().sum();
+            if !sum.is_finite() {
+                sum = values.iter().filter(|value| value.is_finite()).sum();
+                tally.not_finite += values.iter().filter(|value| !value.is_finite()).count() as u64;
+            }
+            tally.sums[0] += sum;
+            tally.passed += values.len() as u64;
+            if let Some(observer) = &self.setup.observer {
+                (0..values.len()).filter(finite).for_each(|point| self.observe(observer.as_ref(), work, point, &mut tally.sums[1..]));
+            }
+        })?;
+        Some(tally)
+    }
+}

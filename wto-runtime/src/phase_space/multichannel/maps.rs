@@ -1,0 +1,139 @@
+//! Maps of one variable, between limits that differ from point to point.
+
+use std::f64::consts::FRAC_PI_2;
+
+use crate::amplitude::Propagator;
+use crate::simd::Lanes;
+use crate::simd::math::{angle, exp_and_exp_m1, sin_cos};
+
+/// The Jacobian so far. Where an interval was empty, later steps give NaN, so that is remembered apart.
+pub(super) struct Jacobian<L> {
+    value: L,
+    open: L,
+}
+
+impl<L: Lanes> Jacobian<L> {
+    #[inline(always)]
+    pub fn new(value: L) -> Self {
+        Self { value, open: value.splat(1.0) }
+    }
+
+    #[inline(always)]
+    pub fn times(&mut self, factor: L) {
+        self.value = self.value * factor;
+    }
+
+    #[inline(always)]
+    fn require(&mut self, length: L) {
+        self.open = length.if_below(length.splat(1e-300), length.splat(0.0), self.open);
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> L {
+        self.open.if_below(self.open.splat(0.5), self.open, self.value)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Interval<L> {
+    pub low: L,
+    pub high: L,
+}
+
+impl<L: Lanes> Interval<L> {
+    #[inline(always)]
+    pub fn new(zero: L, low: f64, high: f64) -> Self {
+        Self { low: zero.splat(low), high: zero.splat(high) }
+    }
+
+    /// Keeps the part where `constant + slope · x ≥ 0`.
+    #[inline(always)]
+    pub fn narrow(&mut self, constant: L, slope: L) {
+        let (zero, root) = (slope.splat(0.0), -constant / slope);
+        self.low = zero.if_below(slope, self.low.max(root), self.low);
+        self.high = slope.if_below(zero, self.high.min(root), self.high);
+    }
+
+    #[inline(always)]
+    pub fn flat(self, u: L, jacobian: &mut Jacobian<L>) -> L {
+        let length = self.high - self.low;
+        jacobian.require(length);
+        jacobian.times(length);
+        u.mul_add(length, self.low)
+    }
+
+    /// Flat, but leaving out `gap`.
+    #[inline(always)]
+    pub fn around(self, gap: Self, u: L, jacobian: &mut Jacobian<L>) -> L {
+        let start = gap.low.max(self.low);
+        let skipped = (gap.high.min(self.high) - start).max(u.splat(0.0));
+        let x = Self { high: self.high - skipped, ..self }.flat(u, jacobian);
+        x.if_below(start, x, x + skipped)
+    }
+
+    /// With the density 1/(x + offset).
+    #[inline(always)]
+    pub fn pole(self, offset: L, u: L, jacobian: &mut Jacobian<L>) -> L {
+        jacobian.require(self.high - self.low);
+        let start = self.low + offset;
+        let span = ((self.high + offset) / start).ln();
+        let (growth, gain) = exp_and_exp_m1(u * span);
+        jacobian.times(start * growth * span);
+        start.mul_add(gain, self.low)
+    }
+
+    /// With the density 1/((x − centre)² + width²).
+    #[inline(always)]
+    fn resonance(self, centre: f64, width: f64, u: L, jacobian: &mut Jacobian<L>) -> L {
+        jacobian.require(self.high - self.low);
+        let phases = Self { low: angle(-self.low + centre, u.splat(width)), high: angle(-self.high + centre, u.splat(width)) };
+        let (sin, cos) = sin_cos(phases.flat(u, jacobian) - FRAC_PI_2);
+        let tangent = sin / cos;
+        jacobian.times(tangent.mul_add(tangent, u.splat(1.0)) * width);
+        (tangent * width + centre).max(self.low).min(self.high)
+    }
+
+    /// Takes the interval as limits on cos φ, and gives cos φ and sin φ. The Jacobian is that of φ/2π.
+    #[inline(always)]
+    pub fn azimuth(self, limited: bool, u: L, jacobian: &mut Jacobian<L>) -> (L, L) {
+        let signed = u * 2.0 - 1.0;
+        let mut half = signed.abs() * FRAC_PI_2;
+        if limited {
+            jacobian.require(self.high - self.low);
+            half = Self { low: half_arccos(self.high), high: half_arccos(self.low) }.flat(signed.abs(), jacobian);
+            jacobian.times(u.splat(FRAC_PI_2.recip()));
+        }
+        let (sin, cos) = sin_cos(half);
+        ((cos - sin) * (cos + sin), signed.if_below(u.splat(0.0), -sin, sin) * cos * 2.0)
+    }
+}
+
+#[inline(always)]
+fn half_arccos<L: Lanes>(cos: L) -> L {
+    angle(cos, ((-cos + 1.0) * (cos + 1.0)).abs().sqrt()) * 0.5
+}
+
+/// How a squared mass is distributed.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum MassMap {
+    Resonance { centre: f64, width: f64 },
+    Pole { offset: f64 },
+}
+
+impl MassMap {
+    /// `offset` tames a massless pole where the lower limit does not.
+    pub fn new(line: Option<&Propagator>, offset: f64) -> Self {
+        match line {
+            Some(line) if line.mass > 0.0 => Self::Resonance { centre: line.mass.powi(2), width: line.mass * line.width },
+            _ => Self::Pole { offset },
+        }
+    }
+
+    #[inline(always)]
+    pub fn sample<L: Lanes>(self, interval: Interval<L>, u: L, jacobian: &mut Jacobian<L>) -> L {
+        match self {
+            Self::Resonance { centre, width } => interval.resonance(centre, width, u, jacobian),
+            Self::Pole { offset } => interval.pole(u.splat(offset), u, jacobian),
+        }
+    }
+}

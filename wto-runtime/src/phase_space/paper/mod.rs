@@ -1,0 +1,218 @@
+//! The phase space of hep-ph/9602302: the seven invariants themselves are the variables.
+//!
+//! It shares no map with the multichannel generator, so that each checks the other. It works a point at a time.
+
+mod maps;
+mod seven;
+
+use std::f64::consts::PI;
+
+use itertools::Itertools;
+
+pub use seven::Seven;
+
+use super::{Cube, NARROW, RADIATION, SMALLEST_TAU};
+use crate::amplitude::Propagator;
+use crate::beams::StructureFunction;
+use crate::cuts::{PAIRS, Selection, haversine, pair};
+use crate::event::Relabelling;
+use crate::points::Points;
+use crate::simd::{At, Isa, Job, Lanes};
+use crate::{Amplitude, Beams, Cuts, Error, Event};
+use maps::{Range, Resonance};
+
+/// The coordinates of m² and t₁. Each runs through its range twice, for the signs of ε and the roots of t₃.
+pub(crate) const PERIODIC: [usize; 2] = [4, 6];
+
+/// A δ function that takes the place of one integration. Particles are counted from 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Pin {
+    /// δ(own · M(pair) + other · M(the other two) − value), with `own` not zero.
+    Masses { pair: [usize; 2], own: f64, other: f64, value: f64 },
+    /// δ(cos θ − cos), with θ the laboratory angle from the electron beam.
+    Angle { particle: usize, cos: f64 },
+}
+
+/// The choices within the paper's phase space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InvariantMaps {
+    /// Whether to map the resonances in m₋² and m₊² (the paper's OPEAK). Narrow ones are always mapped.
+    pub resonances: bool,
+    /// Whether cuts are propagated backwards into the limits.
+    pub backward_propagation: bool,
+    /// For a differential cross section.
+    pub pin: Option<Pin>,
+}
+
+impl Default for InvariantMaps {
+    fn default() -> Self {
+        Self { resonances: true, backward_propagation: true, pin: None }
+    }
+}
+
+pub(crate) struct Paper {
+    /// From the order here, in which m₋ belongs to the first two particles, to the kernel's.
+    to_kernel: Relabelling,
+    /// The cuts that become limits.
+    cuts: Cuts,
+    resonances: [Vec<Resonance>; 2],
+    pin: Option<Pin>,
+    function: Option<StructureFunction>,
+    smallest_tau: f64,
+}
+
+impl Paper {
+    /// `cuts` are in the kernel's order, and the pin in the user's.
+    pub fn new(amplitude: &Amplitude, beams: &Beams, cuts: &Cuts, maps: InvariantMaps) -> Result<Self, Error> {
+        let from_user = amplitude.process.to_user.inverse();
+        let (places, pin) = match maps.pin {
+            None => ([0, 1, 2, 3], None),
+            Some(Pin::Masses { pair: [i, j], own, .. }) if i == j || i.max(j) > 3 || own == 0.0 => return Err(bad_pin()),
+            Some(Pin::Angle { particle: 4.., .. }) => return Err(bad_pin()),
+            Some(pin @ Pin::Masses { pair: [i, j], .. }) => {
+                let pinned = pair(from_user.places[i], from_user.places[j]);
+                ([PAIRS[5 - pinned], PAIRS[pinned]].concat().try_into().expect("two pairs"), Some(pin))
+            }
+            Some(Pin::Angle { particle, cos }) => {
+                let cos = if from_user.mirrored { -cos } else { cos };
+                ([0, 1, 2, 3].map(|leg| leg ^ from_user.places[particle]), Some(Pin::Angle { particle: 0, cos }))
+            }
+        };
+        let to_kernel = Relabelling { places, mirrored: false };
+        let is_narrow = |line: &&Propagator| line.width < NARROW * line.mass;
+        let massive = amplitude.diagrams.iter().flatten().filter(|line| line.mass > 0.0 && line.legs.is_timelike());
+        let massive = massive.filter(|line| !line.legs.finals().is_empty());
+        let side = |line: &Propagator| places.chunks(2).position(|legs| legs.iter().copied().sorted().eq(line.legs.finals()));
+        if let Some(line) = massive.clone().filter(is_narrow).find(|line| side(line).is_none()) {
+            let name = amplitude.process.theory.particles[line.particle].name;
+            return Err(Error::BadValue(format!(
+                "the invariants cannot follow the narrow {name} peak of {}: use the multichannel phase space, and a histogram for a distribution",
+                amplitude.process
+            )));
+        }
+        let resonances = [0, 1].map(|wanted| {
+            let mapped = massive.clone().filter(|line| side(line) == Some(wanted) && (maps.resonances || is_narrow(line)));
+            let poles = mapped.map(|line| Resonance { mass: line.mass, width: line.width });
+            poles.sorted_by(|a, b| a.mass.total_cmp(&b.mass)).dedup().collect()
+        });
+        let cuts = if maps.backward_propagation { cuts.relabelled(to_kernel.inverse()) } else { Cuts::default() };
+        let smallest_tau = (cuts.threshold() / beams.reach().powi(2)).max(SMALLEST_TAU);
+        Ok(Self { to_kernel, cuts, resonances, pin, function: beams.structure_function(), smallest_tau })
+    }
+
+    /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
+    pub fn sample(&self, cube: &Cube, selection: &Selection, points: &mut Points, isa: Isa) {
+        for point in 0..points.count {
+            let u = cube.each_ref().map(|column| column.0[point]);
+            let mut weight = points.weight.0[point];
+            let full = points.beams.each_ref().map(|column| column.0[point] / 2.0);
+            let lost = self.function.map_or([0.0; 2], |function| maps::radiation(&function, self.smallest_tau, RADIATION.map(|d| u[d]), &mut weight));
+            let beams = [0, 1].map(|beam| full[beam] * (1.0 - lost[beam]));
+            points.weight.0[point] = 0.0;
+            if let Some(seven) = self.invariants(&u, beams, &mut weight) {
+                let event = Event { photons: [0, 1].map(|beam| full[beam] * lost[beam]), ..seven.event(beams) };
+                points.set_event(point, &self.to_kernel.apply(&event));
+                points.weight.0[point] = weight;
+            }
+        }
+        isa.run(Select(selection, points));
+    }
+
+    /// `None` where the limits leave no room.
+    fn invariants(&self, u: &[f64], beams: [f64; 2], weight: &mut f64) -> Option<Seven> {
+        let s_hat = 4.0 * beams[0] * beams[1];
+        // dΦ₄ = ŝ² / (2¹¹ π⁶) dm₋² dm₊² dM₀² dm₀² dm²/R₄, times the mean over orientations.
+        *weight *= s_hat * s_hat / (2048.0 * PI.powi(6));
+        let allowed = |i, j| Range::new(self.cuts.pair_threshold(i, j), self.cuts.mass[pair(i, j)].max.powi(2)).scaled(1.0 / s_hat);
+        let below = |mass: f64| Range::new(0.0, mass * mass.abs());
+
+        let range = allowed(0, 1).and(below(1.0 - allowed(2, 3).low.sqrt()))?;
+        let minus = maps::pair_mass(range, &self.resonances[0], s_hat, u[0], weight);
+        let range = allowed(2, 3).and(below(1.0 - minus.sqrt()))?;
+        let plus = match self.pin {
+            Some(Pin::Masses { own, other, value, .. }) => {
+                let mass = (value - other * (minus * s_hat).sqrt()) / own;
+                *weight *= 2.0 * mass / (s_hat * own.abs());
+                Some(mass * mass.abs() / s_hat).filter(|&plus| range.contains(plus))?
+            }
+            _ => maps::pair_mass(range, &self.resonances[1], s_hat, u[1], weight),
+        };
+
+        // R₄ is real somewhere if M₀ + m₀ ≤ sum and |M₀ − m₀| ≤ difference.
+        let [sum, difference] = [-1.0, 1.0].map(|sign| (1.0 - (minus.sqrt() + sign * plus.sqrt()).powi(2)).max(0.0).sqrt());
+        let range = allowed(1, 2).and(below(((sum + difference) / 2.0).min(sum - allowed(0, 3).low.sqrt())))?;
+        let big = range.by_root(u[2], weight);
+        let geometric = Range::new((big.sqrt() - difference).max(0.0).powi(2), (sum - big.sqrt()).min(big.sqrt() + difference).powi(2));
+        let small = allowed(0, 3).and(geometric)?.by_root(u[3], weight);
+
+        let left = 1.0 - minus - plus - big - small;
+        let mut range = allowed(0, 2).and(allowed(1, 3).reflected(left))?;
+        // An energy is at most e_i times the larger beam energy, and e_i is linear in m².
+        let least = |leg: usize| Range::new(self.cuts.energy[leg].min / beams[0].max(beams[1]), 1.0);
+        for (leg, others) in [minus + small, minus + big, plus + big, plus + small].into_iter().enumerate() {
+            let needed = least(leg).shifted(-others);
+            range = range.and(if leg % 2 == 0 { needed } else { needed.reflected(left) })?;
+        }
+        let (u_middle, epsilon) = maps::unfold(u[4]);
+        let middle = maps::elliptic(range, left, [minus * plus, big * small], u_middle, weight)?;
+
+        let (u_azimuth, root) = maps::unfold(u[6]);
+        let shape = Seven { m_minus2: minus, m_plus2: plus, big_m02: big, m02: small, m2: middle, t_w: 0.0, t_1: 0.0, root, epsilon };
+        self.orient(shape, beams, [u[5], u_azimuth], weight)
+    }
+
+    /// Chooses t_W and t₁.
+    fn orient(&self, shape: Seven, beams: [f64; 2], u: [f64; 2], weight: &mut f64) -> Option<Seven> {
+        let e = shape.energies();
+        let t: Vec<Range> = (0..4).map(|leg| self.allowed_t(leg, e[leg], beams)).collect::<Option<_>>()?;
+        // Both are (energy − momentum · cos)/2, with the angle from the positron in the centre-of-mass frame.
+        let (e_w, p_w) = (e[0] + e[1], ((e[0] + e[1]).powi(2) - 4.0 * shape.m_minus2).max(0.0).sqrt());
+        let between = ((e_w - 2.0 * shape.m_minus2 / e[0]) / p_w).clamp(-1.0, 1.0);
+        let circle = |energy: f64, momentum: f64, cos: f64| {
+            let radius = momentum * ((1.0 - cos * cos) * (1.0 - between * between)).max(0.0).sqrt() / 2.0;
+            ((energy - momentum * cos * between) / 2.0, radius)
+        };
+        let for_w = Range::new((e_w - p_w) / 2.0, (e_w + p_w) / 2.0).and(t[0].plus(t[1]))?.and(t[2].plus(t[3]).reflected(1.0))?;
+        if let Some(Pin::Angle { cos, .. }) = self.pin {
+            let (forward, backward) = (beams[0] * (1.0 + cos), beams[1] * (1.0 - cos));
+            let t_1 = Some(e[0] * forward / (forward + backward)).filter(|&t_1| t[0].contains(t_1))?;
+            *weight *= 2.0 * beams[0] * beams[1] / (forward + backward).powi(2);
+            let t_w = maps::arccos(for_w.and(t[1].shifted(t_1))?, circle(e_w, p_w, 1.0 - 2.0 * t_1 / e[0]), u[1], weight)?;
+            return Some(Seven { t_w, t_1, ..shape });
+        }
+        let t_w = for_w.flat(u[0], weight);
+        *weight /= p_w;
+        let t_1 = maps::arccos(t[0].and(t[1].reflected(t_w))?, circle(e[0], e[0], (e_w - 2.0 * t_w) / p_w), u[1], weight)?;
+        Some(Seven { t_w, t_1, ..shape })
+    }
+
+    /// What the cuts on a particle's angle and energy leave of its t_i.
+    fn allowed_t(&self, leg: usize, e: f64, [positron, electron]: [f64; 2]) -> Option<Range> {
+        let at_angle = |degrees| {
+            let backward = haversine(degrees);
+            e * positron * (1.0 - backward) / (positron * (1.0 - backward) + electron * backward)
+        };
+        let angles = Range::new(at_angle(self.cuts.theta[leg].max), at_angle(self.cuts.theta[leg].min));
+        // E_i = positron · e_i + (electron − positron) t_i
+        let energies = Range::new(self.cuts.energy[leg].min, self.cuts.energy[leg].max).shifted(-positron * e);
+        if electron == positron { Some(angles).filter(|_| energies.contains(0.0)) } else { angles.and(energies.scaled(1.0 / (electron - positron))) }
+    }
+}
+
+fn bad_pin() -> Error {
+    Error::BadValue("a pin needs different particles from 0 to 3, and a coefficient that is not zero".into())
+}
+
+struct Select<'a>(&'a Selection, &'a mut Points);
+
+impl Job for Select<'_> {
+    #[inline(always)]
+    fn run<L: Lanes>(self, zero: L) {
+        for vector in 0..self.1.count.div_ceil(L::WIDTH) {
+            self.0.apply(At::new(zero, vector), self.1);
+        }
+    }
+}

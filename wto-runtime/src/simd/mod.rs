@@ -1,0 +1,124 @@
+//! Arithmetic in SIMD lanes, one phase-space point a lane, with the instruction set chosen at run time.
+//!
+//! Everything between [`Isa::run`] and the lanes must be inlined, or it is compiled without the instruction set.
+
+mod complex;
+mod lanes;
+pub(crate) mod math;
+
+pub use complex::{Complex, Factor, Real};
+pub use lanes::Lanes;
+pub(crate) use lanes::Twice;
+use lanes::Vector;
+
+/// The number of points that pass through the stages together.
+pub(crate) const BLOCK: usize = 64;
+
+/// One quantity for each point of a block.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Column(pub [f64; BLOCK]);
+
+impl Default for Column {
+    fn default() -> Self {
+        Self([0.0; BLOCK])
+    }
+}
+
+/// The points of a block that one vector holds.
+#[derive(Clone, Copy)]
+pub(crate) struct At<L> {
+    pub zero: L,
+    start: usize,
+}
+
+impl<L: Lanes> At<L> {
+    /// The vector with this number. The remainder spares every load its bounds check.
+    #[inline(always)]
+    pub fn new(zero: L, vector: usize) -> Self {
+        Self { zero, start: vector % (BLOCK / L::WIDTH) * L::WIDTH }
+    }
+
+    #[inline(always)]
+    pub fn get(self, column: &Column) -> L {
+        self.zero.load(&column.0[self.start..self.start + L::WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn set(self, column: &mut Column, value: L) {
+        value.store(&mut column.0[self.start..self.start + L::WIDTH]);
+    }
+}
+
+/// Work that is written once for all instruction sets.
+pub(crate) trait Job {
+    fn run<L: Lanes>(self, zero: L);
+}
+
+/// An instruction set that this machine has.
+#[derive(Clone, Copy, Debug)]
+pub struct Isa(Tier);
+
+#[derive(Clone, Copy, Debug)]
+enum Tier {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    Portable,
+}
+
+impl Isa {
+    /// All that this machine has, the fastest first.
+    pub fn available() -> Vec<Self> {
+        let tiers = [
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V4::try_new().map(Tier::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V3::try_new().map(Tier::Avx2),
+            Some(Tier::Portable),
+        ];
+        tiers.into_iter().flatten().map(Self).collect()
+    }
+
+    /// `avx512`, `avx2` or `portable`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx2(_) => "avx2",
+            Tier::Portable => "portable",
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn run(self, job: impl Job) {
+        use pulp::Simd;
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx512(simd) => Simd::vectorize(simd, WithLanes(job)),
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx2(simd) => Simd::vectorize(simd, WithLanes(job)),
+            Tier::Portable => Simd::vectorize(pulp::Scalar, WithLanes(job)),
+        }
+    }
+}
+
+impl Default for Isa {
+    /// The fastest.
+    fn default() -> Self {
+        Self::available()[0]
+    }
+}
+
+struct WithLanes<J>(J);
+
+impl<J: Job> pulp::WithSimd for WithLanes<J> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, simd: S) {
+        self.0.run(Vector::zero(simd));
+    }
+}
