@@ -1,0 +1,5 @@
+//! Compiles the diagram files into kernels.
+
+fn main() {
+    wto_gen::build("diagrams");
+}
