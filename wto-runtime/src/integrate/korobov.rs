@@ -16,20 +16,20 @@ pub const WEIGHT: f64 = 0.1;
 const JUDGED: usize = 10;
 
 /// One multiplier for all n = 2^m. Each of these lattices holds the smaller ones, so refining discards no point.
-pub const EXTENSIBLE: u64 = 364_981;
+pub const EXTENSIBLE: u64 = 714_270_247_189;
 
 /// The ten sizes of the paper, with their multipliers.
 pub const PAPER: [(u64, u64); 10] = [
-    (2129, 766),
-    (5003, 1),
-    (10_007, 1),
-    (20_011, 1),
-    (40_009, 1),
-    (80_021, 1),
-    (99_991, 1),
-    (1_029_493, 1),
-    (3_443_857, 1),
-    (5_931_551, 1),
+    (2129, 1053),
+    (5003, 189),
+    (10_007, 7971),
+    (20_011, 7362),
+    (40_009, 10_770),
+    (80_021, 73_012),
+    (99_991, 39_903),
+    (1_029_493, 703_979),
+    (3_443_857, 1_406_048),
+    (5_931_551, 3_287_118),
 ];
 
 /// A point of the unit cube, in units of 2⁻⁶⁴, so that wrapping arithmetic takes the fractional part.
