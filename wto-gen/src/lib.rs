@@ -33,6 +33,7 @@ pub mod internal {
     pub use crate::diagnostic::Mistake;
     pub use crate::model::*;
     pub use crate::overlay::overlay;
+    pub use crate::script::read_sources;
     pub use crate::syntax::{Expr, ExprKind, Name, Spin, ValueKind, parse_expression};
     pub use crate::text::*;
 

@@ -14,7 +14,9 @@ pub fn overlay(given: Vec<Source>, built_in: Vec<Source>) -> Vec<Source> {
     let theirs: Vec<_> = given.iter().map(|source| (file_name(source), declared(source))).collect();
     let replaced = |source: &Source| {
         let own = declared(source);
-        theirs.iter().any(|(name, names)| *name == file_name(source) || 2 * names.intersection(&own).count() >= own.len().max(1))
+        theirs
+            .iter()
+            .any(|(name, names)| *name == file_name(source) || 2 * names.intersection(&own).count() >= own.len().max(1))
     };
     built_in.into_iter().filter(|source| !replaced(source)).chain(given.iter().cloned()).collect()
 }

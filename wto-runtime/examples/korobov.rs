@@ -6,7 +6,8 @@ use wto_runtime::korobov::{PAPER, candidates, p2, search};
 fn main() {
     // Candidates meet ever larger lattices. Each is scored by its P₂ relative to the best at that size, summed in
     // squares over the sizes so far, and the worse ones drop out as the sizes grow costly.
-    let mut field: Vec<(f64, u64)> = candidates(1 << 40, 40_000).into_iter().map(|multiplier| (0.0, multiplier)).collect();
+    let mut field: Vec<(f64, u64)> =
+        candidates(1 << 40, 40_000).into_iter().map(|multiplier| (0.0, multiplier)).collect();
     for level in 7..=26 {
         field.truncate(((1_usize << 29) >> level).max(24));
         let merits: Vec<f64> = field.par_iter().map(|&(_, multiplier)| p2(multiplier, 1 << level)).collect();

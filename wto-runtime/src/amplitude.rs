@@ -62,7 +62,8 @@ impl Amplitude {
     /// Forms the coupling products, and picks the smallest kernel that has all those which are not zero.
     pub fn new(process: Process, physics: &Physics) -> Result<Self, Error> {
         let theory = process.theory;
-        let settable = |name: &str| theory.named.iter().any(|&(other, kind)| other == name && kind != ValueKind::Derived);
+        let settable =
+            |name: &str| theory.named.iter().any(|&(other, kind)| other == name && kind != ValueKind::Derived);
         if let Some((name, _)) = physics.values.iter().find(|(name, _)| !settable(name)) {
             return Err(Error::UnknownParameter(name.clone()));
         }
@@ -70,14 +71,23 @@ impl Amplitude {
             return Err(Error::BadValue("a polarisation must lie between -1 and 1".into()));
         }
         let subset = match &physics.subset {
-            Some(name) => 1 << theory.subsets.iter().position(|other| other == name).ok_or_else(|| Error::UnknownSubset(name.clone()))?,
+            Some(name) => {
+                1 << theory
+                    .subsets
+                    .iter()
+                    .position(|other| other == name)
+                    .ok_or_else(|| Error::UnknownSubset(name.clone()))?
+            }
             None => 0,
         };
-        let values = (theory.evaluate)(&|name| physics.values.iter().rfind(|(other, _)| other == name).map(|&(_, value)| value));
+        let values =
+            (theory.evaluate)(&|name| physics.values.iter().rfind(|(other, _)| other == name).map(|&(_, value)| value));
         let weights = weights(&process, physics.polarisation);
 
-        let candidates = process.family.variants.iter().map(|variant| (variant, products(&process, variant, &values, subset)));
-        let (variant, products) = candidates.rev().max_by_key(|(_, products)| products.len()).expect("a family has a kernel");
+        let candidates =
+            process.family.variants.iter().map(|variant| (variant, products(&process, variant, &values, subset)));
+        let (variant, products) =
+            candidates.rev().max_by_key(|(_, products)| products.len()).expect("a family has a kernel");
         let mut constants = vec![Complex64::ZERO; variant.constants];
         products.iter().for_each(|&(constant, _, product)| constants[constant] += product);
         if !constants.iter().all(|constant| constant.is_finite()) {
@@ -97,7 +107,14 @@ impl Amplitude {
         }
         // The kernel still evaluates the propagators of absent diagrams, and multiplies them by zero.
         poles.iter_mut().filter(|pole| pole.mass_squared == 0.0).for_each(|pole| pole.constant = 1.0);
-        Ok(Self { process, couplings: Couplings { constants, weights, poles }, isa: physics.isa, diagrams, variant, values })
+        Ok(Self {
+            process,
+            couplings: Couplings { constants, weights, poles },
+            isa: physics.isa,
+            diagrams,
+            variant,
+            values,
+        })
     }
 
     /// The number of diagrams that contribute.
@@ -149,7 +166,12 @@ impl Amplitude {
 }
 
 /// The coupling products that are not zero, each with its constant and its graph.
-fn products(process: &Process, variant: &Variant, values: &[Complex64], subset: u64) -> Vec<(usize, &'static Graph, Complex64)> {
+fn products(
+    process: &Process,
+    variant: &Variant,
+    values: &[Complex64],
+    subset: u64,
+) -> Vec<(usize, &'static Graph, Complex64)> {
     let mut products = Vec::new();
     for &(constant, diagram, factor, couplings) in variant.shares {
         if process.family.diagrams[diagram].subsets & subset != subset {
@@ -160,23 +182,37 @@ fn products(process: &Process, variant: &Variant, values: &[Complex64], subset: 
                 process.theory.vertices[vertex].iter().find(|(other, _)| *other == name).map(|&(_, slot)| values[slot])
             };
             let product: Option<Complex64> = graph.1.iter().zip(couplings).map(coupling).product();
-            products.extend(product.filter(|&product| product != Complex64::ZERO).map(|product| (constant, graph, factor * product)));
+            products.extend(
+                product
+                    .filter(|&product| product != Complex64::ZERO)
+                    .map(|product| (constant, graph, factor * product)),
+            );
         }
     }
     products
 }
 
-fn propagators(process: &Process, &(diagram, _, inner): &Graph, values: &[Complex64]) -> Result<Vec<Propagator>, Error> {
+fn propagators(
+    process: &Process,
+    &(diagram, _, inner): &Graph,
+    values: &[Complex64],
+) -> Result<Vec<Propagator>, Error> {
     let diagram = &process.family.diagrams[diagram];
     let bosons = diagram.branches.iter().map(|&(boson, line)| (Legs::of(line), boson));
-    let fermion = diagram.emitter.zip(inner).map(|([first, _], inner)| (Legs::of(diagram.branches[0].1.into_iter().chain([first])), inner));
+    let fermion = diagram
+        .emitter
+        .zip(inner)
+        .map(|([first, _], inner)| (Legs::of(diagram.branches[0].1.into_iter().chain([first])), inner));
     let propagator = |(legs, particle): (Legs, usize)| {
         let declared = &process.theory.particles[particle];
         let [mass, width] = [declared.mass, declared.width].map(|slot| slot.map(|slot| values[slot].re));
         let positive = |value: f64| value > 0.0 && value.is_finite();
         let unregulated = mass.is_some() && width.is_none() && legs.is_timelike();
         if !mass.is_none_or(positive) || !width.is_none_or(positive) || unregulated {
-            return Err(Error::BadValue(format!("the mass and the width of {} must be positive and finite", declared.name)));
+            return Err(Error::BadValue(format!(
+                "the mass and the width of {} must be positive and finite",
+                declared.name
+            )));
         }
         Ok(Propagator { legs, mass: mass.unwrap_or(0.0), width: width.unwrap_or(0.0), particle })
     };
@@ -184,12 +220,15 @@ fn propagators(process: &Process, &(diagram, _, inner): &Graph, values: &[Comple
 }
 
 fn weights(process: &Process, [positron, electron]: [f64; 2]) -> Vec<Weight> {
-    let identical: usize = process.particles.iter().counts().values().map(|&count| (1..=count).product::<usize>()).product();
+    let identical: usize =
+        process.particles.iter().counts().values().map(|&count| (1..=count).product::<usize>()).product();
     let colours = 3_f64.powi(process.quark_lines());
     // A left-handed field annihilates a left-handed electron and a right-handed positron.
     let left = [(1.0 + positron) / 2.0, (1.0 - electron) / 2.0];
     let weight = |set: &&str| {
-        let share = |(leg, hand): (usize, char)| if hand == 'L' { left[process.to_user.leg(leg)] } else { 1.0 - left[process.to_user.leg(leg)] };
+        let share = |(leg, hand): (usize, char)| {
+            if hand == 'L' { left[process.to_user.leg(leg)] } else { 1.0 - left[process.to_user.leg(leg)] }
+        };
         let factor = colours * set.chars().take(2).enumerate().map(share).product::<f64>() / identical as f64;
         Weight { flows: [factor; 2], interference: if process.quark_lines() == 2 { factor / 3.0 } else { factor } }
     };

@@ -62,7 +62,10 @@ impl Beams {
             return Err(Error::BadValue(format!("energy: {} lies outside 0.1 to 1e6; give √s in GeV", self.energy)));
         }
         if !(0.0..=0.05).contains(&self.spread) {
-            return Err(Error::BadValue(format!("beams.spread: {} lies outside 0 to 0.05; 0.1% is written 0.001", self.spread)));
+            return Err(Error::BadValue(format!(
+                "beams.spread: {} lies outside 0 to 0.05; 0.1% is written 0.001",
+                self.spread
+            )));
         }
         Ok(())
     }
@@ -96,6 +99,8 @@ impl StructureFunction {
     pub(crate) fn density(&self, lost: f64) -> f64 {
         let (x, half) = (1.0 - lost, self.beta / 2.0);
         let second_order = (1.0 + 3.0 * x * x) * (-lost).ln_1p() / lost + 4.0 * (1.0 + x) * lost.ln() + 5.0 + x;
-        self.normalisation * half * lost.powf(half - 1.0) - self.hard / 4.0 * (1.0 + x) - self.hard.powi(2) / 32.0 * second_order
+        self.normalisation * half * lost.powf(half - 1.0)
+            - self.hard / 4.0 * (1.0 + x)
+            - self.hard.powi(2) / 32.0 * second_order
     }
 }

@@ -41,7 +41,12 @@ pub struct Cuts {
 
 impl Default for Cuts {
     fn default() -> Self {
-        Self { energy: [Bounds::POSITIVE; 4], theta: [Bounds::ANGLE; 4], mass: [Bounds::POSITIVE; 6], angle: [Bounds::ANGLE; 6] }
+        Self {
+            energy: [Bounds::POSITIVE; 4],
+            theta: [Bounds::ANGLE; 4],
+            mass: [Bounds::POSITIVE; 6],
+            angle: [Bounds::ANGLE; 6],
+        }
     }
 }
 
@@ -96,7 +101,8 @@ impl Cuts {
 
     /// What the cuts on energies imply for the sum of `legs`.
     pub(crate) fn on_energy(&self, legs: &[usize]) -> Vec<Linear> {
-        let (min, max) = legs.iter().fold((0.0, 0.0), |(min, max), &leg| (min + self.energy[leg].min, max + self.energy[leg].max));
+        let (min, max) =
+            legs.iter().fold((0.0, 0.0), |(min, max), &leg| (min + self.energy[leg].min, max + self.energy[leg].max));
         let lower = (min > 0.0).then_some(Linear { plus: 0.5, minus: 0.5, bound: min });
         let upper = (max < f64::INFINITY).then_some(Linear { plus: -0.5, minus: -0.5, bound: -max });
         lower.into_iter().chain(upper).collect()
@@ -128,7 +134,8 @@ pub(crate) struct Selection {
 
 impl Selection {
     pub fn new(cuts: &Cuts) -> Self {
-        let single = (0..4).flat_map(|leg| cuts.on_momentum(&[leg]).into_iter().map(move |linear| (leg, linear))).collect();
+        let single =
+            (0..4).flat_map(|leg| cuts.on_momentum(&[leg]).into_iter().map(move |linear| (leg, linear))).collect();
         let pairs = PAIRS.into_iter().zip(cuts.mass.iter().zip(&cuts.angle)).flat_map(|(legs, (mass, angle))| {
             let conditions = [
                 (mass.min > 0.0).then(|| [1.0, 0.0, mass.min.powi(2)]),

@@ -97,9 +97,12 @@ impl Event {
     /// The same point with the beams along z, from the momenta of e⁺, e⁻ and the final state in any frame.
     pub fn from_momenta(momenta: [Momentum; 6]) -> Self {
         let on_axis = momenta[..2].iter().all(|beam| beam.x == 0.0 && beam.y == 0.0);
-        let [positron, electron, finals @ ..] = if on_axis { momenta } else { momenta.map(|p| p.seen_from(momenta[0] + momenta[1])) };
+        let [positron, electron, finals @ ..] =
+            if on_axis { momenta } else { momenta.map(|p| p.seen_from(momenta[0] + momenta[1])) };
         let z = electron.direction();
-        let y = z.cross(Momentum::from(if z.x.abs() < 0.5 { [0.0, 1.0, 0.0, 0.0] } else { [0.0, 0.0, 1.0, 0.0] })).direction();
+        let y = z
+            .cross(Momentum::from(if z.x.abs() < 0.5 { [0.0, 1.0, 0.0, 0.0] } else { [0.0, 0.0, 1.0, 0.0] }))
+            .direction();
         let x = y.cross(z);
         let finals = finals.map(|p| Momentum { e: p.e, x: p.dot3(x), y: p.dot3(y), z: p.dot3(z) });
         Self { beams: [positron.e, electron.e], photons: [0.0; 2], finals }

@@ -63,7 +63,16 @@ pub struct Setup {
 impl Setup {
     /// The plain cross section.
     pub fn new(amplitude: Amplitude, beams: Beams, cuts: Cuts) -> Self {
-        Self { amplitude, beams, cuts, phase_space: PhaseSpace::Multichannel, factor: 1.0, weights: Vec::new(), extra: None, observer: None }
+        Self {
+            amplitude,
+            beams,
+            cuts,
+            phase_space: PhaseSpace::Multichannel,
+            factor: 1.0,
+            weights: Vec::new(),
+            extra: None,
+            observer: None,
+        }
     }
 
     /// Refuses beams out of range, open poles, and cuts that plainly leave nothing.
@@ -71,7 +80,8 @@ impl Setup {
         self.beams.check()?;
         let needed = self.cuts.threshold().sqrt().max(self.cuts.energy.iter().map(|energy| energy.min).sum());
         if needed >= self.beams.reach() {
-            let cause = format!("the smallest energies and masses need {needed:.4} GeV, and there are {}", self.beams.energy);
+            let cause =
+                format!("the smallest energies and masses need {needed:.4} GeV, and there are {}", self.beams.energy);
             return Err(Error::NoPhaseSpace(cause));
         }
         crate::poles::check(&self.amplitude, &self.cuts)
@@ -152,7 +162,9 @@ impl Integrand {
 
     /// Where adaptation starts: flat, except for the resonances in ŝ to which radiation can return.
     pub(crate) fn first_map(&self, channel: usize, dimension: usize) -> Map {
-        let Sampler::Multichannel(Multichannel { routes, radiation: Some(radiation), .. }) = &self.sampler else { return Map::flat() };
+        let Sampler::Multichannel(Multichannel { routes, radiation: Some(radiation), .. }) = &self.sampler else {
+            return Map::flat();
+        };
         let poles = &routes[channel].annihilation;
         if dimension != RADIATION[0] || poles.is_empty() {
             return Map::flat();
@@ -174,7 +186,8 @@ impl Integrand {
         }
         if beams.spread > 0.0 {
             for point in 0..points.count {
-                [points.beams[0].0[point], points.beams[1].0[point]] = beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
+                [points.beams[0].0[point], points.beams[1].0[point]] =
+                    beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
             }
         }
         match &self.sampler {
@@ -198,7 +211,9 @@ impl Integrand {
             (0..points.count).for_each(|point| values.0[point] += extra.0[point] * factor(&event(points, point)));
         }
         match &self.sampler {
-            Sampler::Multichannel(sampler) => sampler.partition.evaluate(channel, alphas, invariants, points.count, shares, amplitude.isa),
+            Sampler::Multichannel(sampler) => {
+                sampler.partition.evaluate(channel, alphas, invariants, points.count, shares, amplitude.isa)
+            }
             Sampler::Paper(_) => (shares.shape, shares.share) = (Column([1.0; BLOCK]), Column([1.0; BLOCK])),
         }
         let (s_hat, flux) = (&invariants.s[Legs::BEAMS.column()], PICOBARN * self.setup.factor / 2.0);

@@ -135,7 +135,8 @@ impl Job for Fill<'_> {
             let roots = [Real(positron.sqrt()), Real(electron.sqrt())];
             block.set_pair(at, [0, 1], roots[0].times(roots[1]).negated().complex(), positron * electron);
 
-            let (mut q, mut upper, mut lower) = ([LightCone::zero(zero); 4], [Real(zero).complex(); 4], [Real(zero); 4]);
+            let (mut q, mut upper, mut lower) =
+                ([LightCone::zero(zero); 4], [Real(zero).complex(); 4], [Real(zero); 4]);
             for i in 0..4 {
                 q[i] = on_shell(points.momentum(at, i));
                 lower[i] = Real(q[i].minus.sqrt());
@@ -167,5 +168,9 @@ fn on_shell<L: Lanes>(mut q: LightCone<L>) -> LightCone<L> {
     // Exactly along a beam the azimuth, and so the spinor's phase, is ours to choose.
     q.x = q.transverse_squared().if_below(q.x.splat(1e-260), q.x.splat(1e-130), q.x);
     let smaller = q.transverse_squared() / q.plus.max(q.minus);
-    LightCone { plus: q.plus.if_below(q.minus, smaller, q.plus), minus: q.plus.if_below(q.minus, q.minus, smaller), ..q }
+    LightCone {
+        plus: q.plus.if_below(q.minus, smaller, q.plus),
+        minus: q.plus.if_below(q.minus, q.minus, smaller),
+        ..q
+    }
 }

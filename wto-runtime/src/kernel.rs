@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
-pub use crate::invariants::Invariants;
 use crate::invariants::InvariantBlock;
+pub use crate::invariants::Invariants;
 use crate::simd::{At, Column, Job};
 pub use crate::simd::{Complex, Factor, Isa, Lanes, Real};
 

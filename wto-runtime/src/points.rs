@@ -110,7 +110,8 @@ impl Points {
     /// Drops the points of weight zero, by moving the last ones into their places, so that no kernel lane idles.
     pub fn compact(&mut self) {
         self.origin = std::array::from_fn(|point| point);
-        let alive = self.weight.0.iter().enumerate().fold(0, |bits, (point, &weight)| bits | u64::from(weight != 0.0) << point);
+        let alive =
+            self.weight.0.iter().enumerate().fold(0, |bits, (point, &weight)| bits | u64::from(weight != 0.0) << point);
         let first = |count: usize| u64::MAX.checked_shr((BLOCK - count) as u32).unwrap_or(0);
         let alive = alive & first(self.count);
         self.count = alive.count_ones() as usize;

@@ -13,7 +13,11 @@ pub(crate) fn check(amplitude: &Amplitude, cuts: &Cuts) -> Result<(), Error> {
     let process = &amplitude.process;
     let particles = process.theory.particles;
     let name = |place: usize| format!("{} (particle {})", process.particles()[place].name, place + 1);
-    let massless = amplitude.diagrams.iter().flatten().filter(|line| line.mass == 0.0 && particles[line.particle].spin != Spin::Fermion);
+    let massless = amplitude
+        .diagrams
+        .iter()
+        .flatten()
+        .filter(|line| line.mass == 0.0 && particles[line.particle].spin != Spin::Fermion);
     let open = massless.unique_by(|line| line.legs).filter_map(|line| {
         let boson = particles[line.particle].name;
         match line.legs.iter().map(|leg| process.to_user.leg(leg)).sorted().collect_tuple()? {

@@ -20,7 +20,8 @@ pub struct Process {
 impl Theory {
     /// The process with these four particles, named as in the diagram files.
     pub fn process(&'static self, names: [&str; 4]) -> Result<Process, Error> {
-        let particles = names.iter().filter_map(|name| self.particles.iter().position(|p| p.name == *name)).collect_array();
+        let particles =
+            names.iter().filter_map(|name| self.particles.iter().position(|p| p.name == *name)).collect_array();
         particles.and_then(|particles| self.find(particles)).ok_or_else(|| Error::UnknownProcess(names.join(" ")))
     }
 
@@ -37,7 +38,13 @@ impl Theory {
                 let wanted = if mirrored { self.particles[particle].anti } else { particle };
                 free.iter().position(|&candidate| candidate == Some(wanted)).inspect(|&place| free[place] = None)
             });
-            Some(Process { theory: self, family, state, particles, to_user: Relabelling { places: places.collect_array()?, mirrored } })
+            Some(Process {
+                theory: self,
+                family,
+                state,
+                particles,
+                to_user: Relabelling { places: places.collect_array()?, mirrored },
+            })
         })
     }
 }

@@ -108,10 +108,13 @@ impl<'a> EventSource<'a> {
     }
 
     fn ceiling(&self, channel: usize) -> f64 {
-        let (mut generator, mut work, mut weights) = (Stream::Maxima { channel }.generator(self.seed), Workspace::default(), Vec::new());
+        let (mut generator, mut work, mut weights) =
+            (Stream::Maxima { channel }.generator(self.seed), Workspace::default(), Vec::new());
         for _ in 0..SURVEY_BLOCKS.min(4 * SURVEY_BLOCKS / self.integrand.channels()).max(256) {
             self.draw(channel, BLOCK, &mut generator, &mut work);
-            weights.extend(work.values.0[..work.points.count].iter().filter(|weight| weight.is_finite() && **weight > 0.0));
+            weights.extend(
+                work.values.0[..work.points.count].iter().filter(|weight| weight.is_finite() && **weight > 0.0),
+            );
         }
         weights.sort_unstable_by(|a: &f64, b| b.total_cmp(a));
         let (allowed, mut above) = (EXCESS * weights.iter().sum::<f64>(), 0.0);
@@ -140,8 +143,15 @@ impl<'a> EventSource<'a> {
                         continue;
                     }
                     for copy in 0..(weight / ceiling + uniform(&mut generator)) as usize {
-                        let symmetry = self.integrand.symmetries[generator.next_u32() as usize % self.integrand.symmetries.len()];
-                        hits.push((generator.next_u64(), channel, symmetry, symmetry.apply(&work.points.event(point)), copy > 0));
+                        let symmetry =
+                            self.integrand.symmetries[generator.next_u32() as usize % self.integrand.symmetries.len()];
+                        hits.push((
+                            generator.next_u64(),
+                            channel,
+                            symmetry,
+                            symmetry.apply(&work.points.event(point)),
+                            copy > 0,
+                        ));
                     }
                 }
             }
@@ -150,17 +160,32 @@ impl<'a> EventSource<'a> {
 
         let (amplitude, events) = (&self.integrand.setup.amplitude, hits.iter().map(|hit| hit.3).collect_vec());
         let kinds = if amplitude.process.quark_lines() == 2 { 3 } else { 1 };
-        let m2 = self.parts.iter().map(|parts| parts[..kinds].iter().map(|part| amplitude.m2_with(part, &events)).collect_vec()).collect_vec();
+        let m2 = self
+            .parts
+            .iter()
+            .map(|parts| parts[..kinds].iter().map(|part| amplitude.m2_with(part, &events)).collect_vec())
+            .collect_vec();
         for (index, (_, channel, symmetry, event, is_repeat)) in hits.into_iter().enumerate() {
             let set = choose(m2.iter().map(|parts| parts[0][index]), &mut generator);
             let flow = choose(m2[set][1..].iter().map(|flow| flow[index]), &mut generator);
-            result.events.push(UnweightedEvent { is_repeat, ..self.dress(&event, channel, symmetry, set, flow, uniform(&mut generator)) });
+            result.events.push(UnweightedEvent {
+                is_repeat,
+                ..self.dress(&event, channel, symmetry, set, flow, uniform(&mut generator))
+            });
         }
         result
     }
 
     /// Puts a point of the kernel in the user's order, with all its labels.
-    fn dress(&self, event: &Event, channel: usize, symmetry: Relabelling, set: usize, flow: usize, turn: f64) -> UnweightedEvent {
+    fn dress(
+        &self,
+        event: &Event,
+        channel: usize,
+        symmetry: Relabelling,
+        set: usize,
+        flow: usize,
+        turn: f64,
+    ) -> UnweightedEvent {
         let process = &self.integrand.setup.amplitude.process;
         let (to_user, particles) = (process.to_user, process.particles());
         let mut helicities = [0; 6];
@@ -169,7 +194,8 @@ impl<'a> EventSource<'a> {
             helicities[to_user.leg(leg)] = if (hand == 'R') == is_fermion { 1 } else { -1 };
         }
         let is_quark = |place: usize| particles[place].colours == 3;
-        let pairings = [[[0, 1], [2, 3]], [[0, 3], [2, 1]]].map(|pairs| pairs.map(|pair| pair.map(|leg| to_user.places[leg])));
+        let pairings =
+            [[[0, 1], [2, 3]], [[0, 3], [2, 1]]].map(|pairs| pairs.map(|pair| pair.map(|leg| to_user.places[leg])));
         let fits = |pairs: &[[usize; 2]; 2]| pairs.iter().all(|&[i, j]| is_quark(i) == is_quark(j));
         let colour_pairs = if fits(&pairings[flow]) { pairings[flow] } else { pairings[1 - flow] };
 
@@ -182,12 +208,14 @@ impl<'a> EventSource<'a> {
             Sampler::Paper(_) => &[],
         };
         let resonance = |line: &crate::amplitude::Propagator| {
-            let [i, j] = line.legs.finals().into_iter().map(|leg| to_user.places[symmetry.places[leg]]).collect_array()?;
+            let [i, j] =
+                line.legs.finals().into_iter().map(|leg| to_user.places[symmetry.places[leg]]).collect_array()?;
             let near = ((event.finals[i] + event.finals[j]).mass() - line.mass).abs() < RESONANCE_WINDOW * line.width;
             let colourless = !is_quark(i) || colour_pairs.contains(&[i, j]) || colour_pairs.contains(&[j, i]);
             let boson = &process.theory.particles[line.particle];
             let same_charge = (boson.charge - particles[i].charge - particles[j].charge).abs() < 1e-9;
-            (near && colourless && line.legs.is_timelike()).then_some((if same_charge { boson.pdg } else { -boson.pdg }, [i, j]))
+            (near && colourless && line.legs.is_timelike())
+                .then_some((if same_charge { boson.pdg } else { -boson.pdg }, [i, j]))
         };
         let resonances = lines.iter().filter(|line| line.mass > 0.0).filter_map(resonance).collect();
         UnweightedEvent { event, helicities, colour_pairs, resonances, is_repeat: false }

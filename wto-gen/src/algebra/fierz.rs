@@ -23,7 +23,12 @@ struct Bracket {
 }
 
 /// The value of a term with `legs` at its ends; `None` if it vanishes.
-pub(super) fn evaluate(term: &[Monomial], legs: &[usize; 6], helicities: Helicities, program: &mut Program) -> Option<Value> {
+pub(super) fn evaluate(
+    term: &[Monomial],
+    legs: &[usize; 6],
+    helicities: Helicities,
+    program: &mut Program,
+) -> Option<Value> {
     let monomials = term.iter().filter_map(|monomial| self::monomial(monomial, legs, helicities, program)).collect();
     program.sum(monomials)
 }
@@ -42,13 +47,18 @@ fn monomial(monomial: &Monomial, legs: &[usize; 6], helicities: Helicities, prog
         factors.push(sum_over_legs(&string, &gammas, legs, program)?);
     }
     let spinors = program.product_of(factors);
-    let scalars: Vec<Value> = monomial.scalars.iter().map(|factor| scalar(factor, legs, program)).collect::<Option<_>>()?;
+    let scalars: Vec<Value> =
+        monomial.scalars.iter().map(|factor| scalar(factor, legs, program)).collect::<Option<_>>()?;
     let scalars = program.product_of(scalars);
     Some(program.product(scalars, spinors).scaled(factor))
 }
 
 /// The brackets of all chains, and their γ matrices; `None` if the chiralities do not fit a chain.
-fn brackets<'a>(monomial: &'a Monomial, legs: &[usize; 6], helicities: Helicities) -> Option<(Vec<Bracket>, Vec<&'a Slot>)> {
+fn brackets<'a>(
+    monomial: &'a Monomial,
+    legs: &[usize; 6],
+    helicities: Helicities,
+) -> Option<(Vec<Bracket>, Vec<&'a Slot>)> {
     let (mut brackets, mut gammas) = (Vec::new(), Vec::new());
     for chain in &monomial.chains {
         let [left, right] = chain.ends.map(|end| legs[end]);
@@ -68,7 +78,8 @@ fn brackets<'a>(monomial: &'a Monomial, legs: &[usize; 6], helicities: Helicitie
 /// Replaces (a i)(c j) by (a c) among the brackets of one kind, and gives the factor that arises.
 fn join(brackets: &mut Vec<Bracket>, square: bool, i: usize, j: usize) -> f64 {
     let mut open = |gamma| {
-        let place = brackets.iter().position(|bracket| bracket.square == square && bracket.ends.contains(&End::Gamma(gamma)));
+        let place =
+            brackets.iter().position(|bracket| bracket.square == square && bracket.ends.contains(&End::Gamma(gamma)));
         let [first, second] = brackets.remove(place.expect("each γ matrix has a bracket of each kind")).ends;
         if second == End::Gamma(gamma) { (first, 1.0) } else { (second, -1.0) }
     };
@@ -85,7 +96,10 @@ fn join(brackets: &mut Vec<Bracket>, square: bool, i: usize, j: usize) -> f64 {
 fn connected(first: Bracket, rest: &mut Vec<Bracket>) -> Vec<Bracket> {
     let mut string = vec![first];
     let linked = |string: &[Bracket], other: &Bracket| {
-        other.ends.iter().any(|end| matches!(end, End::Gamma(_)) && string.iter().any(|bracket| bracket.ends.contains(end)))
+        other
+            .ends
+            .iter()
+            .any(|end| matches!(end, End::Gamma(_)) && string.iter().any(|bracket| bracket.ends.contains(end)))
     };
     while let Some(place) = rest.iter().position(|other| linked(&string, other)) {
         string.push(rest.remove(place));
@@ -95,7 +109,13 @@ fn connected(first: Bracket, rest: &mut Vec<Bracket>) -> Vec<Bracket> {
 
 fn sum_over_legs(string: &[Bracket], gammas: &[&Slot], legs: &[usize; 6], program: &mut Program) -> Option<Value> {
     let slashed = string.iter().flat_map(|bracket| bracket.ends).find_map(|end| match end {
-        End::Gamma(gamma) => if let Slot::Momentum(momentum) = gammas[gamma] { Some((end, momentum.on(legs))) } else { None },
+        End::Gamma(gamma) => {
+            if let Slot::Momentum(momentum) = gammas[gamma] {
+                Some((end, momentum.on(legs)))
+            } else {
+                None
+            }
+        }
         End::Leg(_) => None,
     });
     let Some((slot, momentum)) = slashed else {
@@ -106,11 +126,15 @@ fn sum_over_legs(string: &[Bracket], gammas: &[&Slot], legs: &[usize; 6], progra
         let factors = string.iter().map(value).collect::<Option<_>>()?;
         return Some(program.product_of(factors));
     };
-    let neighbours = string.iter().filter(|bracket| bracket.ends.contains(&slot)).flat_map(|bracket| bracket.ends).collect_vec();
+    let neighbours =
+        string.iter().filter(|bracket| bracket.ends.contains(&slot)).flat_map(|bracket| bracket.ends).collect_vec();
     let candidates = (0..6).filter(|&leg| !neighbours.contains(&End::Leg(leg))).collect_vec();
     let mut terms = Vec::new();
     for (leg, coefficient) in shortest(momentum, &candidates) {
-        let put = |bracket: &Bracket| Bracket { ends: bracket.ends.map(|end| if end == slot { End::Leg(leg) } else { end }), ..*bracket };
+        let put = |bracket: &Bracket| Bracket {
+            ends: bracket.ends.map(|end| if end == slot { End::Leg(leg) } else { end }),
+            ..*bracket
+        };
         // Spinors belong to physical momenta, and the beams' outgoing momenta are minus those.
         let sign = if leg < 2 { -1.0 } else { 1.0 };
         let term = sum_over_legs(&string.iter().map(put).collect_vec(), gammas, legs, program);
@@ -121,7 +145,8 @@ fn sum_over_legs(string: &[Bracket], gammas: &[&Slot], legs: &[usize; 6], progra
 
 /// Uses momentum conservation to write `momentum` with the fewest of `legs`; the others are known to drop out.
 fn shortest(momentum: Momentum, legs: &[usize]) -> Vec<(usize, f64)> {
-    let shifted = |shift: f64| legs.iter().map(|&leg| (leg, momentum.0[leg] - shift)).filter(|&(_, c)| c != 0.0).collect_vec();
+    let shifted =
+        |shift: f64| legs.iter().map(|&leg| (leg, momentum.0[leg] - shift)).filter(|&(_, c)| c != 0.0).collect_vec();
     let forms = legs.iter().map(|&leg| shifted(momentum.0[leg]));
     forms.min_by_key(|form| (form.len(), form.first().map(|&(leg, _)| leg))).unwrap_or_default()
 }

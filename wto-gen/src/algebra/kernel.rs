@@ -31,7 +31,8 @@ pub(crate) struct Kernel {
 
 /// The kernels of a family, one for each choice of its options; the first has none.
 pub(crate) fn build(family: &Family, model: &Model, sources: &[Source]) -> Checked<Vec<Kernel>> {
-    let options = family.diagrams.iter().flat_map(|diagram| terms(diagram, model)).filter_map(|term| term.option.clone());
+    let options =
+        family.diagrams.iter().flat_map(|diagram| terms(diagram, model)).filter_map(|term| term.option.clone());
     let options = options.unique().collect_vec();
     if options.len() > MAX_OPTIONS {
         let message = format!("more options than the limit of {MAX_OPTIONS} a family");
@@ -42,7 +43,8 @@ pub(crate) fn build(family: &Family, model: &Model, sources: &[Source]) -> Check
     let mut alive = Vec::new();
     for options in options.into_iter().powerset() {
         let kernel = Kernel { options, program: Program::new(), constants: Vec::new(), amplitudes: Vec::new() };
-        let mut builder = Builder { family, model, sources, kernel, known: IndexMap::new(), contributes: &mut contributes };
+        let mut builder =
+            Builder { family, model, sources, kernel, known: IndexMap::new(), contributes: &mut contributes };
         let mut amplitudes = Vec::new();
         for helicities in (0..64).map(Helicities) {
             amplitudes.push(builder.amplitudes(helicities)?);
@@ -59,7 +61,8 @@ pub(crate) fn build(family: &Family, model: &Model, sources: &[Source]) -> Check
         let message = format!("the helicity set {} vanishes in {}", set.pattern(), family.name);
         return Err(Mistake::new(*span, message, "no diagram has couplings for it: narrow the pattern"));
     }
-    let missing = alive.iter().unique().filter(|set| !family.helicities.contains_key(*set)).map(|set| set.pattern()).join(" ");
+    let missing =
+        alive.iter().unique().filter(|set| !family.helicities.contains_key(*set)).map(|set| set.pattern()).join(" ");
     if !missing.is_empty() {
         let message = format!("{} is missing helicity sets that do not vanish", family.name);
         return Err(Mistake::new(family.span, message, format!("add `helicities {missing}`")));
@@ -109,16 +112,24 @@ impl Builder<'_> {
         let (family, model) = (self.family, self.model);
         // For each flow: structure -> boson propagators -> the diagrams that share both.
         let mut flows: [IndexMap<Ref, IndexMap<Propagators, Vec<Share>>>; 2] = Default::default();
-        for (index, diagram) in family.diagrams.iter().enumerate().filter(|(_, diagram)| spins_fit(diagram, helicities, model)) {
+        for (index, diagram) in
+            family.diagrams.iter().enumerate().filter(|(_, diagram)| spins_fit(diagram, helicities, model))
+        {
             for term in terms(diagram, model) {
-                let share = |factor| Share { diagram: index, couplings: couplings(diagram, term, helicities, model), factor };
+                let share =
+                    |factor| Share { diagram: index, couplings: couplings(diagram, term, helicities, model), factor };
                 let chosen = term.option.as_ref().is_none_or(|option| self.kernel.options.contains(option));
                 if !chosen || self.meaning(&[share(1.0)]).iter().all(Vec::is_empty) {
                     continue;
                 }
                 let Some(structure) = self.structure(diagram, term, helicities) else { continue };
                 self.contributes[index] = true;
-                let bosons = diagram.graph.bosons().map(|(legs, boson)| (legs, model.particles.pole(boson))).sorted().collect_vec();
+                let bosons = diagram
+                    .graph
+                    .bosons()
+                    .map(|(legs, boson)| (legs, model.particles.pole(boson)))
+                    .sorted()
+                    .collect_vec();
                 for (flow, colour) in flows.iter_mut().zip(colour::decompose(&diagram.graph, family, model)) {
                     if colour != 0.0 {
                         let share = share(colour * structure.factor * diagram.graph.fermi_sign());
@@ -150,15 +161,26 @@ impl Builder<'_> {
         Some(value)
     }
 
-    fn flow(&mut self, structures: IndexMap<Ref, IndexMap<Propagators, Vec<Share>>>, helicities: Helicities) -> Option<Value> {
+    fn flow(
+        &mut self,
+        structures: IndexMap<Ref, IndexMap<Propagators, Vec<Share>>>,
+        helicities: Helicities,
+    ) -> Option<Value> {
         // Structures with the same coefficient, such as the two orders of an emission, are added first.
         let mut by_coefficient: IndexMap<Ref, Vec<Value>> = IndexMap::new();
         for (structure, by_propagators) in structures {
             let lines = by_propagators.keys().flatten().map(|(legs, _)| legs.label()).unique().join("_");
-            let terms = by_propagators.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).map(|(bosons, shares)| self.term(&bosons, shares)).collect();
+            let terms = by_propagators
+                .into_iter()
+                .sorted_by(|a, b| a.0.cmp(&b.0))
+                .map(|(bosons, shares)| self.term(&bosons, shares))
+                .collect();
             if let Some(coefficient) = self.kernel.program.sum(terms) {
                 self.kernel.program.label(coefficient, || format!("bosons_{lines}_{}", helicities.label()));
-                by_coefficient.entry(coefficient.to).or_default().push(Value { factor: coefficient.factor, to: structure });
+                by_coefficient
+                    .entry(coefficient.to)
+                    .or_default()
+                    .push(Value { factor: coefficient.factor, to: structure });
             }
         }
         let program = &mut self.kernel.program;
@@ -185,12 +207,17 @@ impl Builder<'_> {
 
     fn meaning(&self, shares: &[Share]) -> Meaning {
         let product = |share: &Share, realisation: &Realisation| {
-            let slots = realisation.vertices.iter().zip(&share.couplings).map(|(&vertex, name)| self.model.vertices.all[vertex].get(name).copied());
+            let slots = realisation
+                .vertices
+                .iter()
+                .zip(&share.couplings)
+                .map(|(&vertex, name)| self.model.vertices.all[vertex].get(name).copied());
             let slots = slots.collect::<Option<Vec<usize>>>()?.into_iter().sorted().collect();
             Some((slots, self.family.diagrams[share.diagram].subsets, share.factor.to_bits()))
         };
         let in_state = |realisations: &[Vec<Realisation>]| {
-            let products = shares.iter().flat_map(|share| realisations[share.diagram].iter().filter_map(|r| product(share, r)));
+            let products =
+                shares.iter().flat_map(|share| realisations[share.diagram].iter().filter_map(|r| product(share, r)));
             products.sorted().collect()
         };
         self.family.states.iter().map(|state| in_state(&state.realisations)).collect()

@@ -56,7 +56,12 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn new() -> Self {
-        Self { nodes: IndexSet::from([Node::One]), is_real: vec![true], labels: HashMap::new(), comments: HashMap::new() }
+        Self {
+            nodes: IndexSet::from([Node::One]),
+            is_real: vec![true],
+            labels: HashMap::new(),
+            comments: HashMap::new(),
+        }
     }
 
     fn intern(&mut self, node: Node, is_real: bool) -> Value {
@@ -120,14 +125,17 @@ impl Program {
     /// `None` if the terms cancel.
     pub fn sum(&mut self, terms: Vec<Value>) -> Option<Value> {
         let sorted = terms.into_iter().sorted_by_key(|term| term.to);
-        let merged = sorted.coalesce(|a, b| if a.to == b.to { Ok(Value { factor: a.factor + b.factor, ..a }) } else { Err((a, b)) });
+        let merged = sorted
+            .coalesce(|a, b| if a.to == b.to { Ok(Value { factor: a.factor + b.factor, ..a }) } else { Err((a, b)) });
         let terms = merged.filter(|term| term.factor != 0.0).collect_vec();
         let lead = *terms.first()?;
         if terms.len() == 1 {
             return Some(lead);
         }
         let flip = self.leads_conjugated(terms.iter().map(|term| term.to));
-        let node = Node::Sum(terms.iter().map(|term| (self.conjugate(term.to, flip), (term.factor / lead.factor).to_bits())).collect());
+        let node = Node::Sum(
+            terms.iter().map(|term| (self.conjugate(term.to, flip), (term.factor / lead.factor).to_bits())).collect(),
+        );
         let sum = self.intern(node, terms.iter().all(|term| self.is_real[term.to.node]));
         Some(Value { factor: lead.factor, to: self.conjugate(sum.to, flip) })
     }

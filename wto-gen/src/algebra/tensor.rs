@@ -113,7 +113,8 @@ impl Monomial {
     }
 
     fn check_indices(&mut self) -> Checked<()> {
-        let names = self.slots().filter_map(|slot| if let Slot::Index(name) = slot { Some(name.clone()) } else { None });
+        let names =
+            self.slots().filter_map(|slot| if let Slot::Index(name) = slot { Some(name.clone()) } else { None });
         let names = names.collect_vec();
         for name in &names {
             let message = match names.iter().filter(|other| other.key() == name.key()).count() {
@@ -153,12 +154,16 @@ pub(crate) fn amplitude(expr: &Expr, scope: &Scope) -> Checked<Polynomial> {
     for monomial in &mut polynomial {
         monomial.check_indices()?;
         if monomial.chains.iter().map(|chain| chain.ends).sorted().ne([[0, 1], [2, 3], [4, 5]]) {
-            return Err(expr.mistake("this term does not have one chain for each line", "each product needs all three <a| ... |b>"));
+            return Err(expr.mistake(
+                "this term does not have one chain for each line",
+                "each product needs all three <a| ... |b>",
+            ));
         }
         monomial.contract_metrics();
         let slashes = monomial.slots().filter(|slot| matches!(slot, Slot::Momentum(_))).count();
         if slashes > MAX_SLASHES {
-            return Err(expr.mistake(format!("more momenta in the chains than the limit of {MAX_SLASHES}"), "simplify the term"));
+            return Err(expr
+                .mistake(format!("more momenta in the chains than the limit of {MAX_SLASHES}"), "simplify the term"));
         }
     }
     Ok(polynomial)
@@ -184,13 +189,18 @@ impl<'a> Scope<'a> {
         let polynomial = match &expr.kind {
             ExprKind::Number(value) => vec![number(*value)],
             ExprKind::Name(name) if self.momenta.contains_key(&name.key()) => {
-                return Err(expr.mistake(format!("`{}` is a momentum", name.text), "use it as p[mu], slash(p) or dot(p, q)"));
+                return Err(
+                    expr.mistake(format!("`{}` is a momentum", name.text), "use it as p[mu], slash(p) or dot(p, q)")
+                );
             }
             ExprKind::Name(name) => match self.bindings.get(&name.key()) {
                 Some(value) => value.clone(),
                 None => {
                     let mistake = name.unknown("name", self.bindings.keys());
-                    return Err(Mistake { hint: format!("{} (parameters belong in couplings)", mistake.hint), ..mistake });
+                    return Err(Mistake {
+                        hint: format!("{} (parameters belong in couplings)", mistake.hint),
+                        ..mistake
+                    });
                 }
             },
             ExprKind::Sum(terms) => {
@@ -212,26 +222,41 @@ impl<'a> Scope<'a> {
             }
             ExprKind::Power(base, exponent) => {
                 let power = exponent.constant().filter(|power| power.fract() == 0.0 && power.abs() <= 8.0);
-                let power = power.ok_or_else(|| exponent.mistake("this power is not a whole number up to 8", "use sqrt for roots"))?;
+                let power = power.ok_or_else(|| {
+                    exponent.mistake("this power is not a whole number up to 8", "use sqrt for roots")
+                })?;
                 let base = if power < 0.0 { self.inverse(base)? } else { self.expand(base)? };
                 (0..power.abs() as usize).try_fold(vec![number(1.0)], |product, _| multiply(expr, &product, &base))?
             }
             ExprKind::Component(momentum, index) => {
-                vec![Monomial { metrics: vec![[Slot::Momentum(self.momentum(momentum)?), Slot::Index(index.clone())]], ..number(1.0) }]
+                vec![Monomial {
+                    metrics: vec![[Slot::Momentum(self.momentum(momentum)?), Slot::Index(index.clone())]],
+                    ..number(1.0)
+                }]
             }
             ExprKind::Chain(left, gammas, right) => {
-                let end = |name: &Name| self.ends.iter().position(|end| *end == name.key()).ok_or_else(|| name.unknown("leg", self.ends));
+                let end = |name: &Name| {
+                    self.ends.iter().position(|end| *end == name.key()).ok_or_else(|| name.unknown("leg", self.ends))
+                };
                 let gammas = gammas.iter().map(|gamma| self.gamma(gamma)).try_collect()?;
                 vec![Monomial { chains: vec![Chain { ends: [end(left)?, end(right)?], gammas }], ..number(1.0) }]
             }
             ExprKind::Call(name, arguments) => match (name.key().as_str(), &arguments[..]) {
                 ("metric", [mu, nu]) => {
-                    vec![Monomial { metrics: vec![[Slot::Index(mu.name()?.clone()), Slot::Index(nu.name()?.clone())]], ..number(1.0) }]
+                    vec![Monomial {
+                        metrics: vec![[Slot::Index(mu.name()?.clone()), Slot::Index(nu.name()?.clone())]],
+                        ..number(1.0)
+                    }]
                 }
                 ("dot", [p, q]) => scalar(Scalar::Dot(self.momentum(p)?, self.momentum(q)?)),
                 ("sqrt", [argument]) => scalar(Scalar::Sqrt(self.scalar(argument)?)),
                 ("log", [argument]) => scalar(Scalar::Log(self.scalar(argument)?)),
-                _ => return Err(expr.mistake(format!("unknown function `{}`, or wrong arguments", name.text), "there are metric(mu, nu), dot(p, q), sqrt(x) and log(x)")),
+                _ => {
+                    return Err(expr.mistake(
+                        format!("unknown function `{}`, or wrong arguments", name.text),
+                        "there are metric(mu, nu), dot(p, q), sqrt(x) and log(x)",
+                    ));
+                }
             },
         };
         check_size(expr, &polynomial, polynomial.len())?;
@@ -240,8 +265,12 @@ impl<'a> Scope<'a> {
 
     fn gamma(&self, expr: &Expr) -> Checked<Slot> {
         match &expr.kind {
-            ExprKind::Call(name, arguments) if arguments.len() == 1 && name.key() == "gamma" => Ok(Slot::Index(arguments[0].name()?.clone())),
-            ExprKind::Call(name, arguments) if arguments.len() == 1 && name.key() == "slash" => Ok(Slot::Momentum(self.momentum(&arguments[0])?)),
+            ExprKind::Call(name, arguments) if arguments.len() == 1 && name.key() == "gamma" => {
+                Ok(Slot::Index(arguments[0].name()?.clone()))
+            }
+            ExprKind::Call(name, arguments) if arguments.len() == 1 && name.key() == "slash" => {
+                Ok(Slot::Momentum(self.momentum(&arguments[0])?))
+            }
             _ => Err(expr.mistake("this cannot stand in a chain", "a chain holds gamma(mu) and slash(p)")),
         }
     }
@@ -262,10 +291,15 @@ impl<'a> Scope<'a> {
     }
 
     fn momentum(&self, expr: &Expr) -> Checked<Momentum> {
-        let not_linear = || expr.mistake("expected a momentum here", "add up legs and bosons, as in `a + V` or `2 * V - W`");
+        let not_linear =
+            || expr.mistake("expected a momentum here", "add up legs and bosons, as in `a + V` or `2 * V - W`");
         let terms = match &expr.kind {
             ExprKind::Name(name) => {
-                return self.momenta.get(&name.key()).copied().ok_or_else(|| name.unknown("momentum", self.momenta.keys()));
+                return self
+                    .momenta
+                    .get(&name.key())
+                    .copied()
+                    .ok_or_else(|| name.unknown("momentum", self.momenta.keys()));
             }
             ExprKind::Sum(terms) => terms.iter().map(|(sign, term)| (*sign, term)).collect(),
             ExprKind::Product(factors) => match &factors[..] {

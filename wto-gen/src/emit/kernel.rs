@@ -17,7 +17,11 @@ const TERMS_PER_STATEMENT: usize = 12;
 pub(super) fn function(kernel: &Kernel, family: &Family, model: &Model) -> TokenStream {
     let body = Writer::write(kernel, family, model).0;
     let (constants, sets) = (integer(kernel.constants.len()), integer(kernel.amplitudes.len()));
-    let title = format!(" |M|² of {}{}.", family.name, kernel.options.iter().map(|option| format!(", with `{option}`")).join(""));
+    let title = format!(
+        " |M|² of {}{}.",
+        family.name,
+        kernel.options.iter().map(|option| format!(", with `{option}`")).join("")
+    );
     quote! {
         use wto_runtime::kernel::*;
 
@@ -61,7 +65,8 @@ impl<'a> Writer<'a> {
     fn write(kernel: &'a Kernel, family: &Family, model: &'a Model) -> (Vec<TokenStream>, usize, usize) {
         let (program, size) = (&kernel.program, kernel.program.nodes.len());
         let (uses, variables, taken) = (vec![0; size], vec![None; size], HashSet::new());
-        let mut writer = Self { program, model, uses, variables, taken, statements: Vec::new(), operations: 0, slow: 0 };
+        let mut writer =
+            Self { program, model, uses, variables, taken, statements: Vec::new(), operations: 0, slow: 0 };
         kernel.amplitudes.iter().flatten().flatten().for_each(|amplitude| writer.count_uses(amplitude.to.node));
         for (set, (helicities, flows)) in family.helicities.keys().zip(&kernel.amplitudes).enumerate() {
             let mut names = Vec::new();
@@ -168,7 +173,10 @@ impl<'a> Writer<'a> {
             Node::Propagator(legs, pole) => {
                 self.slow += 1;
                 self.operations += if pole.is_some() { 7 } else { 1 };
-                let (label, method) = (number(legs.label()), format_ident!("{}", if legs.is_timelike() { "timelike" } else { "spacelike" }));
+                let (label, method) = (
+                    number(legs.label()),
+                    format_ident!("{}", if legs.is_timelike() { "timelike" } else { "spacelike" }),
+                );
                 match pole.map(|pole| integer(pole.0)) {
                     Some(pole) => quote!(couplings.pole(#pole).#method(x.s::<#label>())),
                     None => quote!(Real(x.s::<#label>().0.recip())),
@@ -214,14 +222,21 @@ impl<'a> Writer<'a> {
                 Node::Product(a, b) if factor.abs() == 1.0 && self.is_inlined(to.node) => {
                     self.operations += self.width(a) * self.width(b);
                     let [a, b] = [a, b].map(|factor| {
-                        self.operand(Ref { conjugate: factor.conjugate != (to.conjugate && !program.is_real[factor.node]), ..factor })
+                        self.operand(Ref {
+                            conjugate: factor.conjugate != (to.conjugate && !program.is_real[factor.node]),
+                            ..factor
+                        })
                     });
                     quote!(#sum.#fused(#a, #b))
                 }
                 _ => {
                     self.operations += self.width(to);
                     let (value, size) = (self.operand(to), real(factor.abs()));
-                    if factor.abs() == 1.0 { quote!(#sum.#plain(#value)) } else { quote!(#sum.#fused(#value, x.real(#size))) }
+                    if factor.abs() == 1.0 {
+                        quote!(#sum.#plain(#value))
+                    } else {
+                        quote!(#sum.#fused(#value, x.real(#size)))
+                    }
                 }
             };
             if place % TERMS_PER_STATEMENT == 0 {

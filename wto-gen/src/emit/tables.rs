@@ -39,14 +39,17 @@ pub(super) fn theory(model: &Model) -> TokenStream {
     let values = model.values.slots.iter().enumerate().map(|(slot, value)| {
         let (index, value) = (integer(slot), formula(value));
         match model.values.named.get_index(slot) {
-            Some((name, kind)) if *kind != ValueKind::Derived => quote!(v[#index] = given(#name).map_or(#value, number);),
+            Some((name, kind)) if *kind != ValueKind::Derived => {
+                quote!(v[#index] = given(#name).map_or(#value, number);)
+            }
             _ => quote!(v[#index] = #value;),
         }
     });
     let count = integer(model.values.slots.len());
     let particles = model.particles.all.iter().map(particle);
     let vertices = model.vertices.all.values().map(|vertex| {
-        let couplings = vertex.iter().map(|(name, &slot)| (name, integer(slot))).map(|(name, slot)| quote!((#name, #slot)));
+        let couplings =
+            vertex.iter().map(|(name, &slot)| (name, integer(slot))).map(|(name, slot)| quote!((#name, #slot)));
         quote!(&[#(#couplings),*])
     });
     let subsets = model.subsets.iter().map(|subset| &subset.name);
@@ -96,18 +99,21 @@ fn formula(formula: &Formula) -> TokenStream {
             quote!(v[#slot])
         }
         Formula::Sum(terms) => {
-            let terms = terms.iter().enumerate().map(|(place, (sign, term))| match (place, *sign > 0.0, self::formula(term)) {
-                (0, true, term) => term,
-                (_, true, term) => quote!(+ #term),
-                (_, false, term) => quote!(- #term),
-            });
+            let terms =
+                terms.iter().enumerate().map(|(place, (sign, term))| match (place, *sign > 0.0, self::formula(term)) {
+                    (0, true, term) => term,
+                    (_, true, term) => quote!(+ #term),
+                    (_, false, term) => quote!(- #term),
+                });
             quote!((#(#terms)*))
         }
         Formula::Product(factors) => {
-            let factors = factors.iter().enumerate().map(|(place, (divides, factor))| match (place, divides, self::formula(factor)) {
-                (0, _, factor) => factor,
-                (_, false, factor) => quote!(* #factor),
-                (_, true, factor) => quote!(/ #factor),
+            let factors = factors.iter().enumerate().map(|(place, (divides, factor))| {
+                match (place, divides, self::formula(factor)) {
+                    (0, _, factor) => factor,
+                    (_, false, factor) => quote!(* #factor),
+                    (_, true, factor) => quote!(/ #factor),
+                }
             });
             quote!((#(#factors)*))
         }
@@ -130,7 +136,8 @@ fn formula(formula: &Formula) -> TokenStream {
 fn particle(particle: &Particle) -> TokenStream {
     let Particle { name, aliases, pdg, colours, .. } = particle;
     let (spin, anti, charge) = (variant(particle.spin), integer(particle.anti.0), real(particle.charge));
-    let [mass, width, partner] = [particle.mass, particle.width, particle.partner.map(|species| species.0)].map(optional);
+    let [mass, width, partner] =
+        [particle.mass, particle.width, particle.partner.map(|species| species.0)].map(optional);
     quote!(Particle {
         name: #name, aliases: &[#(#aliases),*], pdg: #pdg, spin: Spin::#spin, charge: #charge, colours: #colours,
         anti: #anti, partner: #partner, mass: #mass, width: #width
@@ -148,7 +155,8 @@ pub(super) fn family(family: &Family, kernels: &[Kernel], model: &Model, sources
         let options = &kernel.options;
         let shares = kernel.constants.iter().enumerate().flat_map(|(constant, shares)| {
             shares.iter().map(move |share| {
-                let (constant, diagram, factor, couplings) = (integer(constant), integer(share.diagram), real(share.factor), &share.couplings);
+                let (constant, diagram, factor, couplings) =
+                    (integer(constant), integer(share.diagram), real(share.factor), &share.couplings);
                 quote!((#constant, #diagram, #factor, [#(#couplings),*]))
             })
         });

@@ -86,7 +86,11 @@ pub(crate) fn expand(declared: &Declarations, model: &Model) -> Checked<Vec<Fami
         return Err(twin.name.repeated("family"));
     }
     if let Some(family) = declared.families.get(MAX_FAMILIES) {
-        return Err(Mistake::new(family.name.span, format!("more families than the limit of {MAX_FAMILIES}"), "merge some"));
+        return Err(Mistake::new(
+            family.name.span,
+            format!("more families than the limit of {MAX_FAMILIES}"),
+            "merge some",
+        ));
     }
     declared.extensions.iter().try_for_each(|(name, _)| find(declared, name).map(drop))?;
     let mut owners = HashMap::new();
@@ -147,15 +151,18 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn add_states(&mut self, span: Span, names: &[Name; 4], ranges: &Ranges, owners: &mut Owners) -> Checked<()> {
         let particles = &self.model.particles;
-        let electron = particles.electron.ok_or_else(|| Mistake::new(span, "no beams are declared", "add `beams e+ e-`"))?;
+        let electron =
+            particles.electron.ok_or_else(|| Mistake::new(span, "no beams are declared", "add `beams e+ e-`"))?;
         for binding in particles.bindings(ranges, span)? {
             let mut flavours = [electron; 6];
             for (place, name) in names.iter().enumerate() {
                 flavours[place + 2] = particles.fermion(name, &binding, place % 2 == 1)?;
             }
             // Each letter stands for a doublet of its own: the other cases have more diagrams, and families of their own.
-            let is_literal = |name: &&Name| !binding.iter().any(|(letter, _)| letter == name.key().trim_end_matches(['~', '\'']));
-            let literals = names.iter().zip(&flavours[2..]).filter(|(name, _)| is_literal(name)).map(|(_, &flavour)| flavour);
+            let is_literal =
+                |name: &&Name| !binding.iter().any(|(letter, _)| letter == name.key().trim_end_matches(['~', '\'']));
+            let literals =
+                names.iter().zip(&flavours[2..]).filter(|(name, _)| is_literal(name)).map(|(_, &flavour)| flavour);
             let fixed = literals.chain([electron]).map(|flavour| particles.doublet(flavour)).unique();
             let distinct = fixed.chain(binding.iter().map(|&(_, flavour)| particles.doublet(flavour))).all_unique();
             if !distinct || flavours.iter().any(|&flavour| particles[flavour].mass.is_some()) {
@@ -165,11 +172,21 @@ impl Builder<'_> {
             let finals = state.final_state(self.model);
             let text = particles.names(finals);
             if !particles.conserves_charge(finals) {
-                return Err(Mistake::new(span, format!("charge is not conserved in {text}"), "the charges must add up to 0"));
+                return Err(Mistake::new(
+                    span,
+                    format!("charge is not conserved in {text}"),
+                    "the charges must add up to 0",
+                ));
             }
             match owners.insert(finals.into_iter().sorted().collect(), self.family.name.clone()) {
                 None if self.family.states.len() < MAX_STATES => self.family.states.push(state),
-                None => return Err(Mistake::new(span, format!("more states than the limit of {MAX_STATES}"), "split the family")),
+                None => {
+                    return Err(Mistake::new(
+                        span,
+                        format!("more states than the limit of {MAX_STATES}"),
+                        "split the family",
+                    ));
+                }
                 Some(owner) if owner == self.family.name => {}
                 Some(owner) => {
                     let hint = format!("to give it more diagrams, write `extend family {owner}`");
@@ -185,7 +202,9 @@ impl Builder<'_> {
         for statement in statements {
             match statement {
                 Statement::States { .. } if top => {}
-                Statement::States { span, .. } => return Err(Mistake::new(*span, "states are not permuted", "move this line up")),
+                Statement::States { span, .. } => {
+                    return Err(Mistake::new(*span, "states are not permuted", "move this line up"));
+                }
                 Statement::Helicities { span, hands } => {
                     for (set, image) in helicity_sets(hands).into_iter().cartesian_product(images) {
                         let bits = (0..6).filter(|&leg| set.is_right(leg)).map(|leg| 1 << image[leg]).sum();
@@ -194,32 +213,52 @@ impl Builder<'_> {
                 }
                 Statement::Permute { span, generators, body } => {
                     let inner = group(*span, generators)?;
-                    let composed = images.iter().cartesian_product(&inner).map(|(outer, inner)| inner.map(|leg| outer[leg]));
+                    let composed =
+                        images.iter().cartesian_product(&inner).map(|(outer, inner)| inner.map(|leg| outer[leg]));
                     self.add(&body.iter().collect_vec(), &composed.unique().collect_vec(), false, own)?;
                 }
-                Statement::Diagram { span, topology, legs, bosons } => self.add_diagrams(*span, topology, *legs, bosons, images, own)?,
+                Statement::Diagram { span, topology, legs, bosons } => {
+                    self.add_diagrams(*span, topology, *legs, bosons, images, own)?
+                }
             }
         }
         Ok(())
     }
 
-    fn add_diagrams(&mut self, span: Span, name: &Name, legs: [usize; 6], bosons: &[Name], images: &[Permutation], own: bool) -> Checked<()> {
+    fn add_diagrams(
+        &mut self,
+        span: Span,
+        name: &Name,
+        legs: [usize; 6],
+        bosons: &[Name],
+        images: &[Permutation],
+        own: bool,
+    ) -> Checked<()> {
         let model = self.model;
         let index = topology::find(&model.topologies, name)?;
         let topology = &model.topologies[index];
         if !legs.iter().all_unique() || legs.iter().enumerate().any(|(end, leg)| end % 2 != leg % 2) {
-            return Err(Mistake::new(span, "these are not three fermion lines", "use each leg once, and pair an odd leg with an even one"));
+            return Err(Mistake::new(
+                span,
+                "these are not three fermion lines",
+                "use each leg once, and pair an odd leg with an even one",
+            ));
         }
         if bosons.len() != topology.slots.len() {
             let message = format!("`{}` has {} bosons, not {}", topology.name, topology.slots.len(), bosons.len());
             return Err(Mistake::new(span, message, "give one particle or class for each"));
         }
-        let classes: Vec<Vec<Species>> = bosons.iter().map(|name| model.particles.expand(std::slice::from_ref(name))).try_collect()?;
+        let classes: Vec<Vec<Species>> =
+            bosons.iter().map(|name| model.particles.expand(std::slice::from_ref(name))).try_collect()?;
         self.candidates += images.len() * classes.iter().map(Vec::len).product::<usize>();
         let (before, mut conserved) = (self.family.diagrams.len(), false);
         for (image, bosons) in images.iter().cartesian_product(classes.into_iter().multi_cartesian_product()) {
             if self.family.diagrams.len() > MAX_DIAGRAMS || self.candidates > MAX_CANDIDATES {
-                return Err(Mistake::new(span, format!("more diagrams than the limit of {MAX_DIAGRAMS} a family"), "use smaller classes"));
+                return Err(Mistake::new(
+                    span,
+                    format!("more diagrams than the limit of {MAX_DIAGRAMS} a family"),
+                    "use smaller classes",
+                ));
             }
             let legs = legs.map(|leg| image[leg]);
             let graph = topology.graph(legs, &bosons);
@@ -228,8 +267,16 @@ impl Builder<'_> {
         }
         match (own && self.family.diagrams.len() == before, conserved) {
             (false, _) => Ok(()),
-            (true, false) => Err(Mistake::new(span, "charge is not conserved in this diagram", "each boson has the charge of the pair that it turns into")),
-            (true, true) => Err(Mistake::new(span, "the declared vertices do not allow this diagram in any state", "check the order of the bosons, or declare the vertex")),
+            (true, false) => Err(Mistake::new(
+                span,
+                "charge is not conserved in this diagram",
+                "each boson has the charge of the pair that it turns into",
+            )),
+            (true, true) => Err(Mistake::new(
+                span,
+                "the declared vertices do not allow this diagram in any state",
+                "check the order of the bosons, or declare the vertex",
+            )),
         }
     }
 
@@ -241,10 +288,15 @@ impl Builder<'_> {
         let poles = realised.iter().flatten().map(pole).unique().collect_vec();
         if !poles.is_empty() && !self.seen.insert(graph.canonical()) {
             let message = format!("repeated diagram: {}", graph.describe(model));
-            return Err(Mistake::new(span, message, "an earlier line, a permutation or the parent family already gives it"));
+            return Err(Mistake::new(
+                span,
+                message,
+                "an earlier line, a permutation or the parent family already gives it",
+            ));
         }
         let declared = &model.topologies[topology];
-        let spacelike = |slot: usize| !LegSet::of([0, 1].map(|end| legs[2 * declared.decays[slot] + end])).is_timelike();
+        let spacelike =
+            |slot: usize| !LegSet::of([0, 1].map(|end| legs[2 * declared.decays[slot] + end])).is_timelike();
         let family = self.family.name.to_ascii_lowercase();
         let terms = declared.terms.iter().positions(|term| {
             (term.families.is_empty() || term.families.contains(&family)) && term.spacelike.is_none_or(spacelike)
@@ -255,7 +307,15 @@ impl Builder<'_> {
             for (state, all) in self.family.states.iter_mut().zip(&realised) {
                 state.realisations.push(all.iter().filter(|realisation| pole(realisation) == heavy).cloned().collect());
             }
-            self.family.diagrams.push(Diagram { topology, legs, graph: graph.clone(), heavy, terms: terms.clone(), subsets, span });
+            self.family.diagrams.push(Diagram {
+                topology,
+                legs,
+                graph: graph.clone(),
+                heavy,
+                terms: terms.clone(),
+                subsets,
+                span,
+            });
         }
         Ok(())
     }
@@ -276,13 +336,25 @@ fn helicity_sets(hands: &[Name]) -> Vec<Helicities> {
 /// The group that products of swaps generate.
 fn group(span: Span, generators: &[Vec<[usize; 2]>]) -> Checked<IndexSet<Permutation>> {
     if generators.iter().flatten().any(|[i, j]| i % 2 != j % 2) {
-        return Err(Mistake::new(span, "this swaps the two ends of a fermion line", "swap odd legs with odd ones, even with even"));
+        return Err(Mistake::new(
+            span,
+            "this swaps the two ends of a fermion line",
+            "swap odd legs with odd ones, even with even",
+        ));
     }
     let mut group = IndexSet::from([IDENTITY]);
     let mut next = 0;
     while let Some(&element) = group.get_index(next) {
         for swaps in generators {
-            let swap = |leg, &[i, j]: &[usize; 2]| if leg == i { j } else if leg == j { i } else { leg };
+            let swap = |leg, &[i, j]: &[usize; 2]| {
+                if leg == i {
+                    j
+                } else if leg == j {
+                    i
+                } else {
+                    leg
+                }
+            };
             group.insert(element.map(|leg| swaps.iter().fold(leg, swap)));
         }
         next += 1;

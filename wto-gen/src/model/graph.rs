@@ -110,7 +110,8 @@ impl Graph {
     /// As in `line (3 4) emits Z -> (1 2), W+ -> (5 6)`.
     pub(crate) fn describe(&self, model: &Model) -> String {
         let line = |[a, b]: [usize; 2]| format!("({} {})", a + 1, b + 1);
-        let mut branches = self.branches.iter().map(|&(boson, ends)| format!("{} -> {}", model.particles[boson].name, line(ends)));
+        let mut branches =
+            self.branches.iter().map(|&(boson, ends)| format!("{} -> {}", model.particles[boson].name, line(ends)));
         match self.hub {
             Hub::Line(ends) => format!("line {} emits {}", line(ends), branches.join(", ")),
             Hub::Vertex => format!("a vertex emits {}", branches.join(", ")),

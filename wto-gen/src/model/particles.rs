@@ -69,7 +69,10 @@ impl Particles {
         for [positron, electron] in &declared.beams {
             let species = particles.fermion(electron, &[], false)?;
             let unfit = particles[species].colours > 1 || particles[species].mass.is_some();
-            if particles.electron.replace(species).is_some() || particles.find(positron)? != particles[species].anti || unfit {
+            if particles.electron.replace(species).is_some()
+                || particles.find(positron)? != particles[species].anti
+                || unfit
+            {
                 let hint = "declare one massless, colourless pair, as in `beams e+ e-`";
                 return Err(Mistake::new(positron.span, "these cannot be the beams", hint));
             }
@@ -78,7 +81,9 @@ impl Particles {
             let key = class.name.key();
             match (particles.classes.contains_key(&key), class.grows) {
                 (false, true) => return Err(class.name.unknown("class", particles.classes.keys())),
-                (known, false) if known || particles.names.contains_key(&key) => return Err(class.name.repeated("name")),
+                (known, false) if known || particles.names.contains_key(&key) => {
+                    return Err(class.name.repeated("name"));
+                }
                 _ => particles.classes.entry(key).or_default().extend(class.members.iter().cloned()),
             }
         }
@@ -89,7 +94,11 @@ impl Particles {
     fn declare(&mut self, declared: &syntax::Particle, values: &mut Values) -> Checked<()> {
         let name = &declared.name;
         if self.all.len() >= MAX_PARTICLES {
-            return Err(Mistake::new(name.span, format!("more particles than the limit of {MAX_PARTICLES}"), "remove some"));
+            return Err(Mistake::new(
+                name.span,
+                format!("more particles than the limit of {MAX_PARTICLES}"),
+                "remove some",
+            ));
         }
         let own = Species(self.all.len());
         let mut particle = Particle {
@@ -109,14 +118,22 @@ impl Particles {
         for (key, expr) in &declared.settings {
             let number = || {
                 let plain = expr.constant().filter(|value| value.abs() < 1e9);
-                plain.ok_or_else(|| expr.mistake(format!("`{}` must be a plain number", key.text), "write one like -1/3"))
+                plain.ok_or_else(|| {
+                    expr.mistake(format!("`{}` must be a plain number", key.text), "write one like -1/3")
+                })
             };
             match key.key().as_str() {
                 "pdg" => particle.pdg = number()? as i32,
                 "charge" => particle.charge = number()?,
                 "colours" => match (number()?, declared.spin) {
-                    (1.0, _) | (3.0, Spin::Fermion) | (8.0, Spin::Vector | Spin::Scalar) => particle.colours = number()? as u8,
-                    _ => return Err(expr.mistake("no such colour representation", "a fermion has 1 or 3, a boson 1 or 8")),
+                    (1.0, _) | (3.0, Spin::Fermion) | (8.0, Spin::Vector | Spin::Scalar) => {
+                        particle.colours = number()? as u8
+                    }
+                    _ => {
+                        return Err(
+                            expr.mistake("no such colour representation", "a fermion has 1 or 3, a boson 1 or 8")
+                        );
+                    }
                 },
                 "mass" => particle.mass = Some(values.add(expr, &no_particles)?),
                 "width" => particle.width = Some(values.add(expr, &no_particles)?),
@@ -124,7 +141,11 @@ impl Particles {
             }
         }
         if declared.anti.is_none() && (declared.spin == Spin::Fermion || particle.charge != 0.0) {
-            return Err(Mistake::new(name.span, format!("`{}` needs an antiparticle", name.text), "give a second name"));
+            return Err(Mistake::new(
+                name.span,
+                format!("`{}` needs an antiparticle", name.text),
+                "give a second name",
+            ));
         }
         if declared.spin != Spin::Fermion && particle.mass.is_some() != particle.width.is_some() {
             return Err(Mistake::new(name.span, "a massive boson needs a mass and a width", "give both or neither"));
@@ -165,7 +186,9 @@ impl Particles {
         let unknown = || name.unknown("particle", self.all.iter().map(|p| &p.name).chain(self.classes.keys()));
         let mut species = plain(stem.trim_end_matches('\'')).ok_or_else(unknown)?;
         if stem.ends_with('\'') {
-            let alone = || Mistake::new(name.span, format!("`{}` has no partner", self[species].name), "list it under `doublets`");
+            let alone = || {
+                Mistake::new(name.span, format!("`{}` has no partner", self[species].name), "list it under `doublets`")
+            };
             species = self[species].partner.ok_or_else(alone)?;
         }
         Ok(if unbarred.is_some() { self[species].anti } else { species })
@@ -175,7 +198,11 @@ impl Particles {
     pub(crate) fn fermion(&self, name: &Name, binding: &[(String, Species)], anti: bool) -> Checked<Species> {
         let species = self.bound(name, binding)?;
         if self[species].spin != Spin::Fermion || self[species].is_anti != anti {
-            let message = format!("expected {} here, not `{}`", if anti { "an antifermion" } else { "a fermion" }, self[species].name);
+            let message = format!(
+                "expected {} here, not `{}`",
+                if anti { "an antifermion" } else { "a fermion" },
+                self[species].name
+            );
             return Err(Mistake::new(name.span, message, "pairs are written fermion first, as in `mu- mu+` or `u d~`"));
         }
         Ok(if anti { self[species].anti } else { species })
@@ -204,9 +231,14 @@ impl Particles {
         for (letter, members) in ranges {
             let members = self.expand(members)?;
             if bindings.len() * members.len() > MAX_BINDINGS || ranges.len() > 4 {
-                return Err(Mistake::new(span, format!("more than 4 letters or {MAX_BINDINGS} cases"), "use smaller classes"));
+                return Err(Mistake::new(
+                    span,
+                    format!("more than 4 letters or {MAX_BINDINGS} cases"),
+                    "use smaller classes",
+                ));
             }
-            let extend = |(binding, &species): (&Binding, &Species)| [&binding[..], &[(letter.key(), species)]].concat();
+            let extend =
+                |(binding, &species): (&Binding, &Species)| [&binding[..], &[(letter.key(), species)]].concat();
             bindings = bindings.iter().cartesian_product(&members).map(extend).collect();
         }
         Ok(bindings)

@@ -75,7 +75,11 @@ impl Topology {
 
     fn resolve_terms(&self, inherited: &[(Name, Expr)], declared: &Terms, vertices: &Vertices) -> Checked<Vec<Term>> {
         let legs = self.ends.iter().enumerate().map(|(end, name)| (name.clone(), Momentum::of(&[end])));
-        let bosons = self.slots.iter().zip(&self.decays).map(|(name, line)| (name.clone(), Momentum::of(&[2 * line, 2 * line + 1])));
+        let bosons = self
+            .slots
+            .iter()
+            .zip(&self.decays)
+            .map(|(name, line)| (name.clone(), Momentum::of(&[2 * line, 2 * line + 1])));
         let mut scope = Scope::new(&self.ends, legs.chain(bosons));
         let bindings = [inherited, &declared.bindings].concat();
         for (name, expr) in &bindings {
@@ -85,8 +89,19 @@ impl Topology {
             let names = vertices.coupling_names();
             match (coupling, self.hub.len()) {
                 (Some(name), 3) if !names.contains(&&name.key()) => return Err(name.unknown("coupling", names)),
-                (None, 3) => return Err(expr.mistake("this term names no coupling", "write `term NAME = ...`, with a coupling of the vertex")),
-                (Some(name), 2) => return Err(Mistake::new(name.span, "there is no vertex to hold this coupling", "write `term = ...`")),
+                (None, 3) => {
+                    return Err(expr.mistake(
+                        "this term names no coupling",
+                        "write `term NAME = ...`, with a coupling of the vertex",
+                    ));
+                }
+                (Some(name), 2) => {
+                    return Err(Mistake::new(
+                        name.span,
+                        "there is no vertex to hold this coupling",
+                        "write `term = ...`",
+                    ));
+                }
                 _ => {}
             }
             Ok(Term {

@@ -94,16 +94,20 @@ impl Values {
             ExprKind::Name(name) => match name.key().as_str() {
                 "i" => Formula::ImaginaryUnit,
                 "pi" => Formula::Number(std::f64::consts::PI),
-                key => Formula::Slot(self.named.get_index_of(key).ok_or_else(|| name.unknown("name", self.named.keys()))?),
+                key => {
+                    Formula::Slot(self.named.get_index_of(key).ok_or_else(|| name.unknown("name", self.named.keys()))?)
+                }
             },
             ExprKind::Sum(terms) if terms.len() <= MAX_OPERANDS => {
                 Formula::Sum(terms.iter().map(|(sign, term)| Ok((*sign, resolve(term)?))).collect::<Checked<_>>()?)
             }
-            ExprKind::Product(factors) if factors.len() <= MAX_OPERANDS => {
-                Formula::Product(factors.iter().map(|(over, factor)| Ok((*over, resolve(factor)?))).collect::<Checked<_>>()?)
-            }
+            ExprKind::Product(factors) if factors.len() <= MAX_OPERANDS => Formula::Product(
+                factors.iter().map(|(over, factor)| Ok((*over, resolve(factor)?))).collect::<Checked<_>>()?,
+            ),
             ExprKind::Sum(_) | ExprKind::Product(_) => {
-                return Err(expr.mistake(format!("more operands than the limit of {MAX_OPERANDS}"), "name parts with `let`"));
+                return Err(
+                    expr.mistake(format!("more operands than the limit of {MAX_OPERANDS}"), "name parts with `let`")
+                );
             }
             ExprKind::Power(base, exponent) => Formula::Power(resolve(base)?.into(), resolve(exponent)?.into()),
             ExprKind::Call(name, arguments) => {

@@ -68,6 +68,8 @@ fn legs(vertex: &syntax::Vertex, particles: &Particles, binding: &[(String, Spec
     }
     match outgoing.map(|species| particles[species].colours) {
         [1, 1, 1] | [1 | 8, 3, 3] => Ok(key),
-        _ => Err(Mistake::new(vertex.span, "this vertex has no colour structure", "colour runs along quark lines only")),
+        _ => {
+            Err(Mistake::new(vertex.span, "this vertex has no colour structure", "colour runs along quark lines only"))
+        }
     }
 }

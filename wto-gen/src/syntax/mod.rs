@@ -5,8 +5,8 @@ mod expression;
 mod parse;
 
 pub use expression::{Expr, ExprKind};
-pub(crate) use parse::parse_file;
 pub use parse::parse_expression;
+pub(crate) use parse::parse_file;
 
 use crate::diagnostic::{Mistake, Span};
 

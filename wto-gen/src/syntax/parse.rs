@@ -57,7 +57,9 @@ fn syntax_error(file: usize, text: &str, error: &pest::error::Error<Rule>) -> Mi
     let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
     let end = start + text[start..].find(char::is_whitespace).unwrap_or(text.len() - start);
     let expected = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => positives.iter().map(|&rule| describe(rule)).unique().join(", "),
+        ErrorVariant::ParsingError { positives, .. } => {
+            positives.iter().map(|&rule| describe(rule)).unique().join(", ")
+        }
         ErrorVariant::CustomError { message } => message.clone(),
     };
     let digit_before = text[..start].trim_end_matches(',').ends_with(|c: char| c.is_ascii_digit());
@@ -181,14 +183,20 @@ impl<'a> Node<'a> {
     fn statements(&self) -> Vec<Statement> {
         let span = self.span();
         match self.rule() {
-            Rule::states => vec![Statement::States { span, particles: self.array(Rule::species), ranges: self.ranges() }],
+            Rule::states => {
+                vec![Statement::States { span, particles: self.array(Rule::species), ranges: self.ranges() }]
+            }
             Rule::helicities => self
                 .all(Rule::pattern)
                 .map(|pattern| Statement::Helicities { span: pattern.span(), hands: pattern.words(Rule::hand) })
                 .collect(),
             Rule::permute => {
                 let swaps = |node: Node| node.legs().tuples().map(|(i, j)| [i, j]).collect();
-                vec![Statement::Permute { span, generators: self.all(Rule::swaps).map(swaps).collect(), body: self.block() }]
+                vec![Statement::Permute {
+                    span,
+                    generators: self.all(Rule::swaps).map(swaps).collect(),
+                    body: self.block(),
+                }]
             }
             _ => {
                 let legs = self.child(Rule::legs).legs().collect_array().expect("the grammar fixes the count");

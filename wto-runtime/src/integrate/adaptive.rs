@@ -73,11 +73,24 @@ impl Integrand {
     }
 
     /// Adds the points that the lattices lack at `levels`, or changes nothing if the monitor stops it.
-    fn extend(&self, plan: &Plan, lattices: &mut [Lattice], levels: &[u32], seed: u64, monitor: &Monitor) -> Option<()> {
-        let growing = (0..levels.len()).filter(|&channel| lattices[channel].level != Some(levels[channel])).collect_vec();
+    fn extend(
+        &self,
+        plan: &Plan,
+        lattices: &mut [Lattice],
+        levels: &[u32],
+        seed: u64,
+        monitor: &Monitor,
+    ) -> Option<()> {
+        let growing =
+            (0..levels.len()).filter(|&channel| lattices[channel].level != Some(levels[channel])).collect_vec();
         let rows = growing.iter().cartesian_product(0..SHIFTS).flat_map(|(&channel, shift)| {
             let count = 1 << levels[channel];
-            let whole = Row { channel, start: Stream::Shift { shift, channel }.shift(seed), step: step(EXTENSIBLE, count), count };
+            let whole = Row {
+                channel,
+                start: Stream::Shift { shift, channel }.shift(seed),
+                step: step(EXTENSIBLE, count),
+                count,
+            };
             // The even points are those of the lattice before.
             let odd = Row { step: whole.step.map(|step| step << 1), count: count / 2, ..whole.slice(1, 1) };
             let new = if lattices[channel].level.is_none() { whole } else { odd };
@@ -85,12 +98,21 @@ impl Integrand {
         });
         let mut grown = lattices.to_vec();
         for batch in rows.collect_vec().chunks(ROWS_AT_ONCE) {
-            let tallies: Vec<Tally> = batch.par_iter().with_max_len(1).map(|&(_, row)| self.tally(plan, row, monitor)).collect::<Option<_>>()?;
-            batch.iter().zip(&tallies).for_each(|(&(shift, row), tally)| grown[row.channel].shifts[shift].add(tally, 1.0));
+            let tallies: Vec<Tally> = batch
+                .par_iter()
+                .with_max_len(1)
+                .map(|&(_, row)| self.tally(plan, row, monitor))
+                .collect::<Option<_>>()?;
+            batch
+                .iter()
+                .zip(&tallies)
+                .for_each(|(&(shift, row), tally)| grown[row.channel].shifts[shift].add(tally, 1.0));
         }
         for channel in growing {
-            let variance = super::estimate::variance_of_mean(grown[channel].means()).max(grown[channel].variance / BEST_GAIN);
-            lattices[channel] = Lattice { level: Some(levels[channel]), shifts: std::mem::take(&mut grown[channel].shifts), variance };
+            let variance =
+                super::estimate::variance_of_mean(grown[channel].means()).max(grown[channel].variance / BEST_GAIN);
+            lattices[channel] =
+                Lattice { level: Some(levels[channel]), shifts: std::mem::take(&mut grown[channel].shifts), variance };
         }
         Some(())
     }
@@ -105,7 +127,9 @@ fn first_levels(plan: &Plan, target: Target) -> Vec<u32> {
     let total: f64 = plan.deviations.iter().sum();
     let points = ((total / target.precision).powi(2) / 256.0).min(target.max_points as f64 / 4.0).min(4e6);
     let affordable = (target.max_points / cost(&vec![0; plan.deviations.len()])).max(4).ilog2();
-    let level = |deviation: &f64| ((points * deviation / total / SHIFTS as f64).log2() as u32).max(LOWEST_LEVEL.min(affordable));
+    let level = |deviation: &f64| {
+        ((points * deviation / total / SHIFTS as f64).log2() as u32).max(LOWEST_LEVEL.min(affordable))
+    };
     plan.deviations.iter().map(level).collect()
 }
 
@@ -117,10 +141,12 @@ fn next_levels(lattices: &[Lattice], target: Target) -> (Vec<u32>, u64) {
     let (mut levels, mut next) = (current.clone(), current.clone());
     while variances.iter().sum::<f64>() > (target.precision * sigma).powi(2) {
         let spent = cost(&levels);
-        let affordable = |&channel: &usize| levels[channel] < HIGHEST_LEVEL && spent + cost(&[levels[channel]]) <= target.max_points;
+        let affordable =
+            |&channel: &usize| levels[channel] < HIGHEST_LEVEL && spent + cost(&[levels[channel]]) <= target.max_points;
         // A doubling that overshoots the target is worth only what was missing.
         let missing = variances.iter().sum::<f64>() - (target.precision * sigma).powi(2);
-        let worth = |channel: usize| (variances[channel] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[channel]]) as f64;
+        let worth =
+            |channel: usize| (variances[channel] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[channel]]) as f64;
         let best = (0..levels.len()).filter(affordable).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
         let Some(best) = best.filter(|&best| variances[best] > 1e-4 * missing) else { break };
         levels[best] += 1;

@@ -59,7 +59,9 @@ impl Estimate {
             let count = shifts.len() as f64;
             let mean = shifts.iter().map(|tally| tally.sums[slot]).sum::<f64>() / count;
             quantity.value += mean;
-            quantity.deviations.extend(shifts.iter().map(|tally| (tally.sums[slot] - mean) * widening / (count * (count - 1.0)).sqrt()));
+            quantity.deviations.extend(
+                shifts.iter().map(|tally| (tally.sums[slot] - mean) * widening / (count * (count - 1.0)).sqrt()),
+            );
         }
         quantity
     }
@@ -85,7 +87,8 @@ impl Quantity {
 
     /// `a · self + b · other`, for results of one run, or of runs with the same plan and seed.
     pub fn combined(&self, a: f64, other: &Self, b: f64) -> Self {
-        let deviations = self.deviations.iter().zip(&other.deviations).map(|(own, theirs)| a * own + b * theirs).collect();
+        let deviations =
+            self.deviations.iter().zip(&other.deviations).map(|(own, theirs)| a * own + b * theirs).collect();
         Self { value: a * self.value + b * other.value, deviations }
     }
 

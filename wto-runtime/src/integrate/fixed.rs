@@ -42,13 +42,19 @@ impl FixedRule {
     pub fn assemble(&self, pieces: impl Iterator<Item = Piece>, pilot_points: u64) -> Result<Estimate, Error> {
         let mut shifts = Vec::new();
         for chunk in &pieces.chunks(PIECES) {
-            let tallies = chunk.map(|Piece { sums, points, passed, not_finite }| Tally { sums, points, passed, not_finite }).collect_vec();
+            let tallies = chunk
+                .map(|Piece { sums, points, passed, not_finite }| Tally { sums, points, passed, not_finite })
+                .collect_vec();
             let mut sum = Tally::new(tallies[0].sums.len());
             tallies.iter().for_each(|tally| sum.add(tally, 1.0));
             shifts.extend((tallies.len() == PIECES).then_some(sum));
         }
         let interrupted = shifts.len() < self.shifts;
-        if shifts.len() < 2 { Err(Error::Interrupted) } else { Ok(Estimate::new(vec![(shifts, 0.0)], pilot_points, interrupted)) }
+        if shifts.len() < 2 {
+            Err(Error::Interrupted)
+        } else {
+            Ok(Estimate::new(vec![(shifts, 0.0)], pilot_points, interrupted))
+        }
     }
 }
 
@@ -70,7 +76,9 @@ impl Integrand {
     ) -> Result<impl Iterator<Item = Piece> + 'a, Error> {
         let channels = self.channels() as u64;
         if rule.points < channels || rule.shifts < 2 || !plan.fits(self) {
-            return Err(Error::BadValue(format!("a fixed rule needs 2 shifts or more, and a point for each of the {channels} channels")));
+            return Err(Error::BadValue(format!(
+                "a fixed rule needs 2 shifts or more, and a point for each of the {channels} channels"
+            )));
         }
         let step = step(multiplier(rule.points), rule.points);
         let borders = borders(&plan.deviations, rule.points);
@@ -80,13 +88,19 @@ impl Integrand {
             let [from, to] = [part, part + 1].map(|part| rule.points * part / PIECES as u64);
             let mut sum = Tally::new(self.slots());
             for (channel, run) in borders.windows(2).enumerate().filter(|(_, run)| from.max(run[0]) < to.min(run[1])) {
-                let whole = Row { channel, start: Stream::Shift { shift, channel }.shift(rule.seed), step, count: rule.points };
-                sum.add(&self.tally(plan, whole.slice(from.max(run[0]), to.min(run[1])), monitor)?, 1.0 / (run[1] - run[0]) as f64);
+                let whole =
+                    Row { channel, start: Stream::Shift { shift, channel }.shift(rule.seed), step, count: rule.points };
+                sum.add(
+                    &self.tally(plan, whole.slice(from.max(run[0]), to.min(run[1])), monitor)?,
+                    1.0 / (run[1] - run[0]) as f64,
+                );
             }
             Some(Piece { sums: sum.sums, points: sum.points, passed: sum.passed, not_finite: sum.not_finite })
         };
         let end = range.end;
-        let batches = range.step_by(PIECES).map(move |start| (start..end.min(start + PIECES)).into_par_iter().map(&piece).collect::<Vec<_>>());
+        let batches = range
+            .step_by(PIECES)
+            .map(move |start| (start..end.min(start + PIECES)).into_par_iter().map(&piece).collect::<Vec<_>>());
         Ok(batches.flatten().map_while(|piece| piece))
     }
 }

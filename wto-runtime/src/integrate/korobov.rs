@@ -52,7 +52,10 @@ pub fn p2(multiplier: u64, size: u64) -> f64 {
         let centred = f64::from_bits(1_f64.to_bits() | fraction >> 12) - 1.5;
         1.0 + WEIGHT * 2.0 * PI * PI * (centred * centred - 1.0 / 12.0)
     };
-    let term = |k: u64| step[..JUDGED - 1].iter().fold(bernoulli(k.wrapping_mul(index_step)), |p, z| p * bernoulli(k.wrapping_mul(*z))) - 1.0;
+    let term = |k: u64| {
+        step[..JUDGED - 1].iter().fold(bernoulli(k.wrapping_mul(index_step)), |p, z| p * bernoulli(k.wrapping_mul(*z)))
+            - 1.0
+    };
     // The points k and n − k mirror each other.
     let middle = if size.is_multiple_of(2) { term(size / 2) } else { 0.0 };
     (term(0) + middle + 2.0 * (1..size.div_ceil(2)).map(term).sum::<f64>()) / size as f64
@@ -60,7 +63,8 @@ pub fn p2(multiplier: u64, size: u64) -> f64 {
 
 /// Multipliers spread over 1 to `size` by the golden ratio, and coprime to it.
 pub fn candidates(size: u64, count: usize) -> Vec<u64> {
-    let spread = (1_u64..).map(|index| ((u128::from(index.wrapping_mul(0x9e37_79b9_7f4a_7c15)) * u128::from(size)) >> 64) as u64);
+    let spread = (1_u64..)
+        .map(|index| ((u128::from(index.wrapping_mul(0x9e37_79b9_7f4a_7c15)) * u128::from(size)) >> 64) as u64);
     let coprime = |&candidate: &u64| {
         let (mut a, mut b) = (candidate, size);
         while b != 0 {

@@ -50,12 +50,14 @@ impl Map {
     /// Moves points to where the squared weights were large, as VEGAS does. `trust` is between 0 and 1.
     pub fn refined(&self, squares: &[f64; BINS], trust: f64) -> Self {
         let at = |bin: usize| squares[bin.min(BINS - 1)].sqrt();
-        let wanted: [f64; BINS] = std::array::from_fn(|bin| ((at(bin.saturating_sub(1)) + 4.0 * at(bin) + at(bin + 1)) / 6.0).powf(trust));
+        let wanted: [f64; BINS] =
+            std::array::from_fn(|bin| ((at(bin.saturating_sub(1)) + 4.0 * at(bin) + at(bin + 1)) / 6.0).powf(trust));
         let total: f64 = wanted.iter().sum();
         if !(total > 0.0 && total.is_finite()) {
             return self.clone();
         }
-        let masses: [f64; BINS] = std::array::from_fn(|bin| wanted[bin] / total + FLOOR * (self.0[bin][1] + self.0[bin][2]));
+        let masses: [f64; BINS] =
+            std::array::from_fn(|bin| wanted[bin] / total + FLOOR * (self.0[bin][1] + self.0[bin][2]));
         let mut edges = quantiles(&masses).map(|u| self.apply((u * 2_f64.powi(64)) as u64).0);
         (edges[0], edges[BINS]) = (0.0, 1.0);
         Self::with_edges(edges)

@@ -45,7 +45,7 @@ pub struct Monitor(Arc<Signals>);
 
 #[derive(Debug, Default)]
 struct Signals {
-    stop: AtomicBool,
+    stop: Arc<AtomicBool>,
     done: AtomicU64,
     planned: AtomicU64,
 }
@@ -54,6 +54,11 @@ impl Monitor {
     /// Asks the integration to return what it has.
     pub fn stop(&self) {
         self.0.stop.store(true, Ordering::Relaxed);
+    }
+
+    /// The flag that [`Self::stop`] sets, for a signal handler.
+    pub fn stop_flag(&self) -> Arc<AtomicBool> {
+        self.0.stop.clone()
     }
 
     /// Whether [`Self::stop`] was called.

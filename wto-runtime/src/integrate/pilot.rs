@@ -47,7 +47,8 @@ struct Survey {
 }
 
 impl Survey {
-    const EMPTY: Self = Self { points: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, norm: 0.0, squares: [[0.0; BINS]; DIMENSIONS] };
+    const EMPTY: Self =
+        Self { points: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, norm: 0.0, squares: [[0.0; BINS]; DIMENSIONS] };
 
     fn add(mut self, other: &Self) -> Self {
         self.points += other.points;
@@ -55,7 +56,11 @@ impl Survey {
         self.square += other.square;
         self.fourth_power += other.fourth_power;
         self.norm += other.norm;
-        self.squares.as_flattened_mut().iter_mut().zip(other.squares.as_flattened()).for_each(|(sum, other)| *sum += other);
+        self.squares
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.squares.as_flattened())
+            .for_each(|(sum, other)| *sum += other);
         self
     }
 
@@ -74,24 +79,32 @@ impl Integrand {
     /// Runs the pilot stage, for longer the more work the target will take.
     pub fn adapt(&self, target: Target, monitor: &Monitor) -> Result<Plan, Error> {
         let channels = self.channels();
-        let maps = (0..channels).map(|channel| std::array::from_fn(|dimension| self.first_map(channel, dimension))).collect();
-        let mut plan = Plan { maps, alphas: vec![1.0; channels], deviations: vec![1.0; channels], levels: Vec::new(), points: 0 };
+        let maps =
+            (0..channels).map(|channel| std::array::from_fn(|dimension| self.first_map(channel, dimension))).collect();
+        let mut plan =
+            Plan { maps, alphas: vec![1.0; channels], deviations: vec![1.0; channels], levels: Vec::new(), points: 0 };
         self.normalise(&mut plan, target.seed, monitor)?;
         let mut budget = 2048.0 * channels.max(2) as f64;
         for iteration in 1..=MOST_ITERATIONS {
             let total: f64 = plan.deviations.iter().sum();
             // Half of the points are shared evenly, so that small channels adapt too.
-            let sizes = plan.deviations.iter().map(|deviation| budget * (deviation / total + 1.0 / channels as f64) / 2.0).collect_vec();
+            let sizes = plan
+                .deviations
+                .iter()
+                .map(|deviation| budget * (deviation / total + 1.0 / channels as f64) / 2.0)
+                .collect_vec();
             let surveys = self.survey(&mut plan, &sizes, iteration, target.seed, monitor)?;
             let sigma: f64 = surveys.iter().map(|survey| survey.mean().abs()).sum();
             for (channel, survey) in surveys.iter().enumerate().filter(|_| sigma > 0.0) {
-                plan.deviations[channel] = ((survey.square / survey.points - survey.mean().powi(2)).max(0.0).sqrt() / sigma).max(1e-9);
+                plan.deviations[channel] =
+                    ((survey.square / survey.points - survey.mean().powi(2)).max(0.0).sqrt() / sigma).max(1e-9);
                 if survey.norm > 0.0 {
                     let share = (survey.mean().abs() / sigma).max(SMALLEST_SHARE);
                     plan.alphas[channel] = share * survey.points / (survey.norm * self.multiplicity(channel));
                 }
                 for (dimension, _) in self.dimensions() {
-                    plan.maps[channel][dimension] = plan.maps[channel][dimension].refined(&survey.squares[dimension], survey.trust());
+                    plan.maps[channel][dimension] =
+                        plan.maps[channel][dimension].refined(&survey.squares[dimension], survey.trust());
                 }
             }
             // A lattice is taken to need a tenth of the random points, and the pilot may cost a tenth of that.
@@ -116,13 +129,29 @@ impl Integrand {
                 return Ok(());
             }
         }
-        Err(Error::NoPhaseSpace(format!("none of {} trial points passed them with a finite weight; loosen them", plan.points)))
+        Err(Error::NoPhaseSpace(format!(
+            "none of {} trial points passed them with a finite weight; loosen them",
+            plan.points
+        )))
     }
 
-    fn survey(&self, plan: &mut Plan, sizes: &[f64], iteration: usize, seed: u64, monitor: &Monitor) -> Result<Vec<Survey>, Error> {
+    fn survey(
+        &self,
+        plan: &mut Plan,
+        sizes: &[f64],
+        iteration: usize,
+        seed: u64,
+        monitor: &Monitor,
+    ) -> Result<Vec<Survey>, Error> {
         let rows = sizes.iter().enumerate().flat_map(|(channel, size)| {
             let count = 1 << size.log2().round().max(10.0) as u32;
-            Row { channel, start: Stream::Pilot { iteration, channel }.shift(seed), step: step(EXTENSIBLE, count), count }.split(2048, 16)
+            Row {
+                channel,
+                start: Stream::Pilot { iteration, channel }.shift(seed),
+                step: step(EXTENSIBLE, count),
+                count,
+            }
+            .split(2048, 16)
         });
         let rows = rows.collect_vec();
         let parts: Option<Vec<Survey>> = rows.par_iter().map(|&row| self.survey_row(plan, row, monitor)).collect();
@@ -144,7 +173,8 @@ impl Integrand {
                 survey.fourth_power += square * square;
                 survey.norm += work.points.weight.0[point].abs() * work.shares.shape.0[point];
                 for &dimension in &dimensions {
-                    survey.squares[dimension.0][Map::bin(block.coordinate(work.points.origin[point], dimension))] += square;
+                    survey.squares[dimension.0][Map::bin(block.coordinate(work.points.origin[point], dimension))] +=
+                        square;
                 }
             }
         })?;

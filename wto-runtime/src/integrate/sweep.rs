@@ -93,7 +93,13 @@ impl Tally {
 impl Workspace {
     /// Sends `count` points through the maps.
     #[inline(always)]
-    pub(crate) fn place(&mut self, count: usize, maps: &[Map; DIMENSIONS], dimensions: &[(usize, bool)], mut u: impl FnMut(usize, (usize, bool)) -> u64) {
+    pub(crate) fn place(
+        &mut self,
+        count: usize,
+        maps: &[Map; DIMENSIONS],
+        dimensions: &[(usize, bool)],
+        mut u: impl FnMut(usize, (usize, bool)) -> u64,
+    ) {
         (self.points.count, self.points.weight) = (count, Column([1.0; BLOCK]));
         for &dimension in dimensions {
             let (map, column) = (&maps[dimension.0], &mut self.cube[dimension.0]);
@@ -108,14 +114,22 @@ impl Workspace {
 
 impl Integrand {
     /// Evaluates a row, and shows each block to `visit`. `None` if the monitor stops it.
-    pub(super) fn sweep(&self, plan: &Plan, row: Row, monitor: &Monitor, mut visit: impl FnMut(&Row, &Workspace)) -> Option<()> {
+    pub(super) fn sweep(
+        &self,
+        plan: &Plan,
+        row: Row,
+        monitor: &Monitor,
+        mut visit: impl FnMut(&Row, &Workspace),
+    ) -> Option<()> {
         let (mut work, dimensions) = (Workspace::default(), self.dimensions());
         for stretch in row.split(1 << 14, u64::MAX) {
             if monitor.is_stopped() {
                 return None;
             }
             for block in stretch.split(BLOCK as u64, u64::MAX) {
-                work.place(block.count as usize, &plan.maps[row.channel], &dimensions, |point, dimension| block.coordinate(point, dimension));
+                work.place(block.count as usize, &plan.maps[row.channel], &dimensions, |point, dimension| {
+                    block.coordinate(point, dimension)
+                });
                 self.evaluate(row.channel, &plan.alphas, &mut work);
                 visit(&block, &work);
             }
@@ -137,7 +151,9 @@ impl Integrand {
             tally.sums[0] += sum;
             tally.passed += values.len() as u64;
             if let Some(observer) = &self.setup.observer {
-                (0..values.len()).filter(finite).for_each(|point| self.observe(observer.as_ref(), work, point, &mut tally.sums[1..]));
+                (0..values.len())
+                    .filter(finite)
+                    .for_each(|point| self.observe(observer.as_ref(), work, point, &mut tally.sums[1..]));
             }
         })?;
         Some(tally)

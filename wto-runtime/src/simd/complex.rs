@@ -137,7 +137,10 @@ factor!(Complex * Real = Complex, |a, b| Complex::new(a.re.0 * b.0, a.im.0 * b.0
 });
 factor!(
     Complex * Complex = Complex,
-    |a, b| Complex { re: Real(a.re.0 * b.re.0).minus_product(a.im, b.im), im: Real(a.re.0 * b.im.0).plus_product(a.im, b.re) },
+    |a, b| Complex {
+        re: Real(a.re.0 * b.re.0).minus_product(a.im, b.im),
+        im: Real(a.re.0 * b.im.0).plus_product(a.im, b.re)
+    },
     |sum| Complex {
         re: sum.re.plus_product(a.re, b.re).minus_product(a.im, b.im),
         im: sum.im.plus_product(a.re, b.im).plus_product(a.im, b.re)

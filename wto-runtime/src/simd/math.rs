@@ -102,7 +102,10 @@ mod tests {
             let close = |value: L, exact: f64, scale: f64| {
                 let mut lanes = vec![0.0; L::WIDTH];
                 value.store(&mut lanes);
-                assert!(lanes.iter().all(|lane| (lane - exact).abs() <= 2e-15 * scale.abs()), "{lanes:?} is not {exact}");
+                assert!(
+                    lanes.iter().all(|lane| (lane - exact).abs() <= 2e-15 * scale.abs()),
+                    "{lanes:?} is not {exact}"
+                );
             };
             for step in -2000..=2000 {
                 let t = f64::from(step) / 2000.0;

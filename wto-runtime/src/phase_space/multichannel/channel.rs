@@ -52,10 +52,14 @@ fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
 impl Channel {
     pub fn new(route: &Route, cuts: &Cuts, s: f64) -> Self {
         let with = |timelike: bool, finals: usize| {
-            let fitting = route.lines.iter().filter(|line| line.legs.is_timelike() == timelike && line.legs.finals().len() == finals);
+            let fitting = route
+                .lines
+                .iter()
+                .filter(|line| line.legs.is_timelike() == timelike && line.legs.finals().len() == finals);
             fitting.collect_vec()
         };
-        let (pairs, triple, exchange, mut scatterings) = (with(true, 2), with(true, 3).pop(), with(false, 2).pop(), with(false, 1));
+        let (pairs, triple, exchange, mut scatterings) =
+            (with(true, 2), with(true, 3).pop(), with(false, 2).pop(), with(false, 1));
         if let [first, second] = pairs[..] {
             return Self::two_pairs([first, second], exchange, cuts, s);
         }
@@ -67,7 +71,8 @@ impl Channel {
         // The narrower resonance goes first, and so gets the whole range.
         let breadth = |line: &Propagator| if line.mass > 0.0 { line.width / line.mass } else { f64::INFINITY };
         lines.sort_by(|a, b| breadth(a).total_cmp(&breadth(b)));
-        let [first, second] = lines.map(|line| <[usize; 2]>::try_from(line.legs.finals()).expect("a pair has two legs"));
+        let [first, second] =
+            lines.map(|line| <[usize; 2]>::try_from(line.legs.finals()).expect("a pair has two legs"));
         let beam = usize::from(exchange.is_none_or(|line| line.legs.finals() == first));
         Self {
             masses: [Mass::of_pair(Some(lines[0]), first, cuts, s), Mass::of_pair(Some(lines[1]), second, cuts, s)],
@@ -92,7 +97,9 @@ impl Channel {
         let scattered = |line: &Propagator| line.legs.finals()[0];
         let (lone, beam) = match (scatterings.first(), triple) {
             (Some(line), _) => (scattered(line), line.legs.iter().next().unwrap_or(1)),
-            (None, triple) => (others::<1>(&triple.expect("an annihilation has a fermion propagator").legs.finals())[0], 1),
+            (None, triple) => {
+                (others::<1>(&triple.expect("an annihilation has a fermion propagator").legs.finals())[0], 1)
+            }
         };
         let [spectator] = match boson {
             Some(line) => others(&[line.legs.finals(), vec![lone]].concat()),
@@ -102,8 +109,14 @@ impl Channel {
         let hidden = |legs: &[usize]| haversine(cuts.clearance(legs, other_beam));
         let axis = match (scatterings, exchange) {
             ([], _) => Axis::Recoil { lone },
-            ([_, line], _) => Axis::Scattering { beam: other_beam, mass_squared: line.mass.powi(2), hidden: hidden(&[spectator]) },
-            (_, line) => Axis::Emission { beam: other_beam, mass_squared: line.map(|line| line.mass.powi(2)), hidden: hidden(&ends) },
+            ([_, line], _) => {
+                Axis::Scattering { beam: other_beam, mass_squared: line.mass.powi(2), hidden: hidden(&[spectator]) }
+            }
+            (_, line) => Axis::Emission {
+                beam: other_beam,
+                mass_squared: line.map(|line| line.mass.powi(2)),
+                hidden: hidden(&ends),
+            },
         };
         let last = match exchange.filter(|_| boson.is_none()) {
             None => Decay::in_flight(FIRST, ends, cuts),
@@ -111,13 +124,23 @@ impl Channel {
                 // The exchanged fermion has one of the pair on the side of each beam.
                 let with_electron = line.legs.finals().contains(&ends[0]);
                 let [near, far] = if with_electron == (other_beam == 1) { ends } else { [ends[1], ends[0]] };
-                Decay::new(FIRST, near, far, Axis::Fusion { beam: other_beam, spectator, mass_squared: line.mass.powi(2) }, [vec![], vec![]])
+                Decay::new(
+                    FIRST,
+                    near,
+                    far,
+                    Axis::Fusion { beam: other_beam, spectator, mass_squared: line.mass.powi(2) },
+                    [vec![], vec![]],
+                )
             }
         };
-        let inner = Decay::new(SECOND, spectator, FIRST, axis, [cuts.on_momentum(&[spectator]), cuts.on_momentum(&ends)]);
+        let inner =
+            Decay::new(SECOND, spectator, FIRST, axis, [cuts.on_momentum(&[spectator]), cuts.on_momentum(&ends)]);
         let rest = ends.iter().map(|&end| cuts.pair_threshold(end, spectator)).sum();
         Self {
-            masses: [Mass::of_pair(boson, ends, cuts, s), Mass { map: MassMap::new(triple, 1e-9 * s), min: rest, max: f64::INFINITY }],
+            masses: [
+                Mass::of_pair(boson, ends, cuts, s),
+                Mass { map: MassMap::new(triple, 1e-9 * s), min: rest, max: f64::INFINITY },
+            ],
             is_cascade: true,
             products: [lone, SECOND],
             beam,
@@ -168,7 +191,10 @@ impl Channel {
         let lambda = (rest * rest - first * second * 4.0).abs().sqrt();
         let t_min = first * second * 2.0 / (rest + lambda);
         // At v = 0 the first product has the larger share of its own beam and the smaller of the other.
-        let starts = [k.along(self.beam, t_min + first + lambda, t_min + first), k.along(self.beam, t_min + second, t_min + second + lambda)];
+        let starts = [
+            k.along(self.beam, t_min + first + lambda, t_min + first),
+            k.along(self.beam, t_min + second, t_min + second + lambda),
+        ];
         let slope = k.along(self.beam, -lambda, lambda);
 
         let mut range = Interval::new(zero, 0.0, 1.0);

@@ -92,14 +92,20 @@ impl Decay {
         let (l, t, n) = (l * unit, t * unit, n * unit);
 
         // The massless daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
-        let centres = [LightCone::zero(zero).add_times(lambda * 0.5, k.p[self.parent]), LightCone::zero(zero).add_times(-lambda * 0.5 + 1.0, k.p[self.parent])];
+        let centres = [
+            LightCone::zero(zero).add_times(lambda * 0.5, k.p[self.parent]),
+            LightCone::zero(zero).add_times(-lambda * 0.5 + 1.0, k.p[self.parent]),
+        ];
         let ahead = frame.vector(energy * l, energy * t, energy * n);
         let v = self.polar(k, &centres, ahead, [energy, time, length], polar, jacobian);
         let (cos, sin) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * 2.0);
         let radius = energy * sin;
         let (aside, across) = if matches!(self.axis, Axis::Fusion { .. }) {
             let norm = radius / l.mul_add(l, t * t).sqrt();
-            (frame.vector(-t * norm, l * norm, zero), frame.vector(-l * n * norm, -t * n * norm, l.mul_add(l, t * t) * norm))
+            (
+                frame.vector(-t * norm, l * norm, zero),
+                frame.vector(-l * n * norm, -t * n * norm, l.mul_add(l, t * t) * norm),
+            )
         } else {
             (frame.vector(-t * radius, l * radius, zero), frame.vector(zero, zero, radius))
         };
@@ -130,7 +136,8 @@ impl Decay {
             Axis::Flight { opening } => {
                 let range = narrowed(Interval::new(u, -1.0, 1.0), &self.polar_limits, centres, ahead);
                 // 4 E₁ E₂ = E² − p² cos²θ must stay below s / sin²(ψ/2).
-                let closed = (parent.energy() * parent.energy() - s * opening.max(1e-200).recip()).max(u.splat(0.0)).sqrt();
+                let closed =
+                    (parent.energy() * parent.energy() - s * opening.max(1e-200).recip()).max(u.splat(0.0)).sqrt();
                 let edge = closed / (ahead.energy().abs() * 2.0 + 1e-100);
                 jacobian.times(u.splat(0.5));
                 return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
@@ -141,7 +148,9 @@ impl Decay {
                 let t_min = rest * (time * 2.0 / s.sqrt() - 1.0).abs();
                 (if let Some(mass_squared) = mass_squared { t_min + mass_squared } else { t_min + s }, beam, hidden)
             }
-            Axis::Fusion { mass_squared, .. } => (((length - time) * (length + time - energy * 2.0)).abs() + mass_squared, 0, 0.0),
+            Axis::Fusion { mass_squared, .. } => {
+                (((length - time) * (length + time - energy * 2.0)).abs() + mass_squared, 0, 0.0)
+            }
         };
         let mut offset = gap / reach;
         if hidden > 0.0 {
@@ -154,7 +163,12 @@ impl Decay {
 
 /// Narrows the range of x, where the daughters are `centres ± x · step`.
 #[inline(always)]
-fn narrowed<L: Lanes>(mut range: Interval<L>, limits: &[Vec<Linear>; 2], centres: &[LightCone<L>; 2], step: LightCone<L>) -> Interval<L> {
+fn narrowed<L: Lanes>(
+    mut range: Interval<L>,
+    limits: &[Vec<Linear>; 2],
+    centres: &[LightCone<L>; 2],
+    step: LightCone<L>,
+) -> Interval<L> {
     for (daughter, sign) in [1.0, -1.0].into_iter().enumerate() {
         for limit in &limits[daughter] {
             range.narrow(limit.of(centres[daughter]) - limit.bound, limit.of(step) * sign);
@@ -185,7 +199,8 @@ impl<L: Lanes> Frame<L> {
         let p = LightCone { x: p.x + 1e-100, ..p };
         let (mass, transverse) = (s.sqrt(), p.transverse_squared().sqrt());
         let transverse_mass = (p.plus * p.minus).sqrt();
-        let (inverse_mass, over_transverse, over_transverse_mass) = (mass.recip(), transverse.recip(), transverse_mass.recip());
+        let (inverse_mass, over_transverse, over_transverse_mass) =
+            (mass.recip(), transverse.recip(), transverse_mass.recip());
         Self {
             mass,
             inverse_mass,
@@ -203,13 +218,23 @@ impl<L: Lanes> Frame<L> {
     fn components(&self, q: LightCone<L>) -> [L; 4] {
         let (forward, backward) = (q.plus * self.minus * 0.5, q.minus * self.plus * 0.5);
         let (time, t) = (forward + backward, q.x.mul_add(self.x, q.y * self.y));
-        [time * self.cosh - t * self.sinh, forward - backward, t * self.cosh - time * self.sinh, q.y * self.x - q.x * self.y]
+        [
+            time * self.cosh - t * self.sinh,
+            forward - backward,
+            t * self.cosh - time * self.sinh,
+            q.y * self.x - q.x * self.y,
+        ]
     }
 
     /// A spatial vector of this frame, in the laboratory.
     #[inline(always)]
     fn vector(&self, l: L, t: L, n: L) -> LightCone<L> {
         let (time, t) = (t * self.sinh, t * self.cosh);
-        LightCone { plus: (time + l) * self.plus, minus: (time - l) * self.minus, x: t * self.x - n * self.y, y: t.mul_add(self.y, n * self.x) }
+        LightCone {
+            plus: (time + l) * self.plus,
+            minus: (time - l) * self.minus,
+            x: t * self.x - n * self.y,
+            y: t.mul_add(self.y, n * self.x),
+        }
     }
 }

@@ -86,7 +86,8 @@ impl<L: Lanes> Interval<L> {
     #[inline(always)]
     fn resonance(self, centre: f64, width: f64, u: L, jacobian: &mut Jacobian<L>) -> L {
         jacobian.require(self.high - self.low);
-        let phases = Self { low: angle(-self.low + centre, u.splat(width)), high: angle(-self.high + centre, u.splat(width)) };
+        let phases =
+            Self { low: angle(-self.low + centre, u.splat(width)), high: angle(-self.high + centre, u.splat(width)) };
         let (sin, cos) = sin_cos(phases.flat(u, jacobian) - FRAC_PI_2);
         let tangent = sin / cos;
         jacobian.times(tangent.mul_add(tangent, u.splat(1.0)) * width);
@@ -124,7 +125,9 @@ impl MassMap {
     /// `offset` tames a massless pole where the lower limit does not.
     pub fn new(line: Option<&Propagator>, offset: f64) -> Self {
         match line {
-            Some(line) if line.mass > 0.0 => Self::Resonance { centre: line.mass.powi(2), width: line.mass * line.width },
+            Some(line) if line.mass > 0.0 => {
+                Self::Resonance { centre: line.mass.powi(2), width: line.mass * line.width }
+            }
             _ => Self::Pole { offset },
         }
     }

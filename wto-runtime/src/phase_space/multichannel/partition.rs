@@ -29,7 +29,10 @@ impl Partition {
             let peak = if lines[0].mass == 0.0 && lines[0].legs != Legs::BEAMS {
                 Peak::Massless(column)
             } else {
-                Peak::Poles(column, lines.iter().map(|line| [line.mass.powi(2), (line.mass * line.width).powi(2)]).collect())
+                Peak::Poles(
+                    column,
+                    lines.iter().map(|line| [line.mass.powi(2), (line.mass * line.width).powi(2)]).collect(),
+                )
             };
             peaks.iter().position(|known| *known == peak).unwrap_or_else(|| {
                 peaks.push(peak);
@@ -50,7 +53,15 @@ impl Partition {
     }
 
     /// Writes g of the sampled channel and the share of its class.
-    pub fn evaluate(&self, class: usize, alphas: &[f64], invariants: &InvariantBlock, count: usize, out: &mut Shares, isa: Isa) {
+    pub fn evaluate(
+        &self,
+        class: usize,
+        alphas: &[f64],
+        invariants: &InvariantBlock,
+        count: usize,
+        out: &mut Shares,
+        isa: Isa,
+    ) {
         out.peaks.resize(self.peaks.len(), Column::default());
         isa.run(Evaluate { partition: self, class, alphas, invariants, count, out });
     }
@@ -88,7 +99,9 @@ impl Job for Evaluate<'_> {
             for (peak, column) in partition.peaks.iter().zip(&mut out.peaks) {
                 let mut value = at.zero;
                 match peak {
-                    Peak::Massless(s) => value = (s_hat * s_hat.mul_add(s_hat.splat(1e-16), at.get(&invariants.s[*s]).abs())).recip(),
+                    Peak::Massless(s) => {
+                        value = (s_hat * s_hat.mul_add(s_hat.splat(1e-16), at.get(&invariants.s[*s]).abs())).recip()
+                    }
                     Peak::Poles(s, poles) => {
                         for &[mass_squared, height] in poles {
                             let off_shell = at.get(&invariants.s[*s]) - mass_squared;

@@ -51,7 +51,10 @@ impl Job for Radiate<'_> {
             let larger = exp(u.ln() * beta.recip()) * radiation.span / (ratio + 1.0);
             let smaller = larger * ratio;
             let mut weight = at.get(&points.weight) / (u * v * (half * half));
-            for (beam, y) in [side.if_below(at.zero, larger, smaller), side.if_below(at.zero, smaller, larger)].into_iter().enumerate() {
+            for (beam, y) in [side.if_below(at.zero, larger, smaller), side.if_below(at.zero, smaller, larger)]
+                .into_iter()
+                .enumerate()
+            {
                 let (x, minus_lost) = exp_and_exp_m1(-y);
                 let (ln_lost, y_over_lost) = ((-minus_lost).ln(), -y / minus_lost);
                 let second_order = (x + 1.0) * ln_lost * 4.0 + x + 5.0 - (x * x * 3.0 + 1.0) * y_over_lost;

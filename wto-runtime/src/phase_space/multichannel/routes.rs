@@ -22,12 +22,16 @@ fn same_pole(a: &Propagator, b: &Propagator) -> bool {
 
 impl Route {
     fn new(propagators: impl Iterator<Item = Propagator>) -> Self {
-        let (annihilation, lines) = propagators.sorted_by_key(|line| line.legs).partition(|line| line.legs == Legs::BEAMS);
+        let (annihilation, lines) =
+            propagators.sorted_by_key(|line| line.legs).partition(|line| line.legs == Legs::BEAMS);
         Self { lines, annihilation }
     }
 
     pub(super) fn relabelled(&self, relabelling: Relabelling) -> Self {
-        let moved = |line: &Propagator| Propagator { legs: Legs::of(line.legs.iter().map(|leg| relabelling.leg(leg))), ..*line };
+        let moved = |line: &Propagator| Propagator {
+            legs: Legs::of(line.legs.iter().map(|leg| relabelling.leg(leg))),
+            ..*line
+        };
         Self::new(self.lines.iter().chain(&self.annihilation).map(moved))
     }
 
@@ -41,14 +45,19 @@ impl Route {
         for (own, theirs) in self.lines.iter_mut().zip(&other.lines).filter(|(own, theirs)| theirs.mass < own.mass) {
             *own = *theirs;
         }
-        let new = other.annihilation.iter().filter(|pole| !self.annihilation.iter().any(|own| same_pole(own, pole))).collect_vec();
+        let new = other
+            .annihilation
+            .iter()
+            .filter(|pole| !self.annihilation.iter().any(|own| same_pole(own, pole)))
+            .collect_vec();
         self.annihilation.extend(new);
     }
 
     /// The same route with its narrow resonances made broad, for their tails, which their own maps hardly visit.
     fn broadened(&self) -> Option<Self> {
         let is_narrow = |line: &Propagator| line.legs.is_timelike() && line.width < NARROW * line.mass;
-        let broad = |line: &Propagator| if is_narrow(line) { Propagator { width: line.mass / 10.0, ..*line } } else { *line };
+        let broad =
+            |line: &Propagator| if is_narrow(line) { Propagator { width: line.mass / 10.0, ..*line } } else { *line };
         self.lines.iter().any(is_narrow).then(|| Self { lines: self.lines.iter().map(broad).collect(), ..self.clone() })
     }
 }
@@ -64,7 +73,8 @@ pub(crate) fn routes(diagrams: &[Vec<Propagator>]) -> Vec<Route> {
     }
     // A pair of bosons from an annihilation is covered by the same pair with a fermion exchanged between them.
     let covers = |large: &Route, small: &Route| {
-        large.lines.len() > small.lines.len() && small.lines.iter().all(|line| large.lines.iter().any(|other| same_pole(line, other)))
+        large.lines.len() > small.lines.len()
+            && small.lines.iter().all(|line| large.lines.iter().any(|other| same_pole(line, other)))
     };
     routes.iter().filter(|route| !routes.iter().any(|other| covers(other, route))).cloned().collect()
 }

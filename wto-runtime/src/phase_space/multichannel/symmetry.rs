@@ -8,9 +8,12 @@ use crate::{Amplitude, Cuts, Event};
 /// Identical particles, equal couplings and CP are all found in one way: by trying them on a few generic points.
 pub(crate) fn symmetries(amplitude: &Amplitude, cuts: &Cuts, energy: f64) -> Vec<Relabelling> {
     let events = (0..4).map(|number| generic_event(number, energy)).collect_vec();
-    let m2 = |relabelling: Relabelling| amplitude.m2_with(&amplitude.couplings, &events.iter().map(|e| relabelling.apply(e)).collect_vec());
+    let m2 = |relabelling: Relabelling| {
+        amplitude.m2_with(&amplitude.couplings, &events.iter().map(|e| relabelling.apply(e)).collect_vec())
+    };
     let original = m2(Relabelling::IDENTITY);
-    let resonances = amplitude.diagrams.iter().flatten().filter(|line| line.mass > 0.0 && line.legs.is_timelike()).collect_vec();
+    let resonances =
+        amplitude.diagrams.iter().flatten().filter(|line| line.mass > 0.0 && line.legs.is_timelike()).collect_vec();
     let holds = |&relabelling: &Relabelling| {
         // A narrow resonance is too small to be seen at a generic point.
         let keeps_resonances = resonances.iter().all(|line| {
@@ -18,13 +21,18 @@ pub(crate) fn symmetries(amplitude: &Amplitude, cuts: &Cuts, energy: f64) -> Vec
             resonances.iter().any(|other| (other.legs, other.mass) == (legs, line.mass))
         });
         let equal = |(a, b): (f64, &f64)| (a - b).abs() < 1e-11 * b;
-        keeps_resonances && cuts.relabelled(relabelling) == *cuts && m2(relabelling).into_iter().zip(&original).all(equal)
+        keeps_resonances
+            && cuts.relabelled(relabelling) == *cuts
+            && m2(relabelling).into_iter().zip(&original).all(equal)
     };
     let orders = (0..4).permutations(4).filter_map(|places| places.into_iter().collect_array());
     let candidates = orders.cartesian_product([false, true]).map(|(places, mirrored)| Relabelling { places, mirrored });
     let found = candidates.filter(|candidate| *candidate == Relabelling::IDENTITY || holds(candidate)).collect_vec();
     // Folding needs a group, and rounding might have hidden one of its elements.
-    let compose = |(a, b): (&Relabelling, &Relabelling)| Relabelling { places: a.places.map(|place| b.places[place]), mirrored: a.mirrored != b.mirrored };
+    let compose = |(a, b): (&Relabelling, &Relabelling)| Relabelling {
+        places: a.places.map(|place| b.places[place]),
+        mirrored: a.mirrored != b.mirrored,
+    };
     let closed = found.iter().cartesian_product(&found).map(compose).all(|product| found.contains(&product));
     if closed { found } else { vec![Relabelling::IDENTITY] }
 }
@@ -32,9 +40,14 @@ pub(crate) fn symmetries(amplitude: &Amplitude, cuts: &Cuts, energy: f64) -> Vec
 /// Four massless momenta of no special shape.
 fn generic_event(number: u32, energy: f64) -> Event {
     let raw = [1, 2, 3, 4].map(|leg| {
-        let [x, y, z] = [1.0, 2.0, 3.0].map(|axis: f64| (f64::from(4 * number + leg).powi(2) * (axis + 1.0).sqrt()).sin());
+        let [x, y, z] =
+            [1.0, 2.0, 3.0].map(|axis: f64| (f64::from(4 * number + leg).powi(2) * (axis + 1.0).sqrt()).sin());
         Momentum { e: (x * x + y * y + z * z).sqrt(), x, y, z }
     });
     let total: Momentum = raw.into_iter().sum();
-    Event { beams: [energy / 2.0; 2], photons: [0.0; 2], finals: raw.map(|q| q.seen_from(total) * (energy / total.mass())) }
+    Event {
+        beams: [energy / 2.0; 2],
+        photons: [0.0; 2],
+        finals: raw.map(|q| q.seen_from(total) * (energy / total.mass())),
+    }
 }

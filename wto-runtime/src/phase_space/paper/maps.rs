@@ -117,12 +117,14 @@ pub(super) fn elliptic(range: Range, left: f64, products: [f64; 2], u: f64, weig
     let parameter = parameter.min(1.0 - 1e-9);
     let argument = |w: f64| ellik(((a - w * w) / (a - inner * inner)).clamp(0.0, 1.0).sqrt().asin(), parameter);
     let [negative, positive] = [range.scaled(-1.0), range].map(|side| {
-        side.and(Range::new(inner, outer)).map_or(Range::new(0.0, 0.0), |side| Range::new(argument(side.high), argument(side.low)))
+        side.and(Range::new(inner, outer))
+            .map_or(Range::new(0.0, 0.0), |side| Range::new(argument(side.high), argument(side.low)))
     });
     let lengths = [negative, positive].map(|side| side.high - side.low);
     let along = Range::new(0.0, lengths[0] + lengths[1]).and(Range::new(0.0, f64::INFINITY))?.flat(u, weight);
     *weight /= scale;
-    let (sign, argument) = if along < lengths[0] { (-1.0, negative.low + along) } else { (1.0, positive.high - (along - lengths[0])) };
+    let (sign, argument) =
+        if along < lengths[0] { (-1.0, negative.low + along) } else { (1.0, positive.high - (along - lengths[0])) };
     let sn = ellpj(argument, parameter).0;
     Some(left / 2.0 + sign * (a - (a - inner * inner) * sn * sn).max(0.0).sqrt())
 }

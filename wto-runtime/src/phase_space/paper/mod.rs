@@ -70,7 +70,9 @@ impl Paper {
         let from_user = amplitude.process.to_user.inverse();
         let (places, pin) = match maps.pin {
             None => ([0, 1, 2, 3], None),
-            Some(Pin::Masses { pair: [i, j], own, .. }) if i == j || i.max(j) > 3 || own == 0.0 => return Err(bad_pin()),
+            Some(Pin::Masses { pair: [i, j], own, .. }) if i == j || i.max(j) > 3 || own == 0.0 => {
+                return Err(bad_pin());
+            }
             Some(Pin::Angle { particle: 4.., .. }) => return Err(bad_pin()),
             Some(pin @ Pin::Masses { pair: [i, j], .. }) => {
                 let pinned = pair(from_user.places[i], from_user.places[j]);
@@ -85,7 +87,8 @@ impl Paper {
         let is_narrow = |line: &&Propagator| line.width < NARROW * line.mass;
         let massive = amplitude.diagrams.iter().flatten().filter(|line| line.mass > 0.0 && line.legs.is_timelike());
         let massive = massive.filter(|line| !line.legs.finals().is_empty());
-        let side = |line: &Propagator| places.chunks(2).position(|legs| legs.iter().copied().sorted().eq(line.legs.finals()));
+        let side =
+            |line: &Propagator| places.chunks(2).position(|legs| legs.iter().copied().sorted().eq(line.legs.finals()));
         if let Some(line) = massive.clone().filter(is_narrow).find(|line| side(line).is_none()) {
             let name = amplitude.process.theory.particles[line.particle].name;
             return Err(Error::BadValue(format!(
@@ -94,7 +97,8 @@ impl Paper {
             )));
         }
         let resonances = [0, 1].map(|wanted| {
-            let mapped = massive.clone().filter(|line| side(line) == Some(wanted) && (maps.resonances || is_narrow(line)));
+            let mapped =
+                massive.clone().filter(|line| side(line) == Some(wanted) && (maps.resonances || is_narrow(line)));
             let poles = mapped.map(|line| Resonance { mass: line.mass, width: line.width });
             poles.sorted_by(|a, b| a.mass.total_cmp(&b.mass)).dedup().collect()
         });
@@ -109,7 +113,9 @@ impl Paper {
             let u = cube.each_ref().map(|column| column.0[point]);
             let mut weight = points.weight.0[point];
             let full = points.beams.each_ref().map(|column| column.0[point] / 2.0);
-            let lost = self.function.map_or([0.0; 2], |function| maps::radiation(&function, self.smallest_tau, RADIATION.map(|d| u[d]), &mut weight));
+            let lost = self.function.map_or([0.0; 2], |function| {
+                maps::radiation(&function, self.smallest_tau, RADIATION.map(|d| u[d]), &mut weight)
+            });
             let beams = [0, 1].map(|beam| full[beam] * (1.0 - lost[beam]));
             points.weight.0[point] = 0.0;
             if let Some(seven) = self.invariants(&u, beams, &mut weight) {
@@ -126,7 +132,9 @@ impl Paper {
         let s_hat = 4.0 * beams[0] * beams[1];
         // dΦ₄ = ŝ² / (2¹¹ π⁶) dm₋² dm₊² dM₀² dm₀² dm²/R₄, times the mean over orientations.
         *weight *= s_hat * s_hat / (2048.0 * PI.powi(6));
-        let allowed = |i, j| Range::new(self.cuts.pair_threshold(i, j), self.cuts.mass[pair(i, j)].max.powi(2)).scaled(1.0 / s_hat);
+        let allowed = |i, j| {
+            Range::new(self.cuts.pair_threshold(i, j), self.cuts.mass[pair(i, j)].max.powi(2)).scaled(1.0 / s_hat)
+        };
         let below = |mass: f64| Range::new(0.0, mass * mass.abs());
 
         let range = allowed(0, 1).and(below(1.0 - allowed(2, 3).low.sqrt()))?;
@@ -142,10 +150,14 @@ impl Paper {
         };
 
         // R₄ is real somewhere if M₀ + m₀ ≤ sum and |M₀ − m₀| ≤ difference.
-        let [sum, difference] = [-1.0, 1.0].map(|sign| (1.0 - (minus.sqrt() + sign * plus.sqrt()).powi(2)).max(0.0).sqrt());
+        let [sum, difference] =
+            [-1.0, 1.0].map(|sign| (1.0 - (minus.sqrt() + sign * plus.sqrt()).powi(2)).max(0.0).sqrt());
         let range = allowed(1, 2).and(below(((sum + difference) / 2.0).min(sum - allowed(0, 3).low.sqrt())))?;
         let big = range.by_root(u[2], weight);
-        let geometric = Range::new((big.sqrt() - difference).max(0.0).powi(2), (sum - big.sqrt()).min(big.sqrt() + difference).powi(2));
+        let geometric = Range::new(
+            (big.sqrt() - difference).max(0.0).powi(2),
+            (sum - big.sqrt()).min(big.sqrt() + difference).powi(2),
+        );
         let small = allowed(0, 3).and(geometric)?.by_root(u[3], weight);
 
         let left = 1.0 - minus - plus - big - small;
@@ -160,7 +172,17 @@ impl Paper {
         let middle = maps::elliptic(range, left, [minus * plus, big * small], u_middle, weight)?;
 
         let (u_azimuth, root) = maps::unfold(u[6]);
-        let shape = Seven { m_minus2: minus, m_plus2: plus, big_m02: big, m02: small, m2: middle, t_w: 0.0, t_1: 0.0, root, epsilon };
+        let shape = Seven {
+            m_minus2: minus,
+            m_plus2: plus,
+            big_m02: big,
+            m02: small,
+            m2: middle,
+            t_w: 0.0,
+            t_1: 0.0,
+            root,
+            epsilon,
+        };
         self.orient(shape, beams, [u[5], u_azimuth], weight)
     }
 
@@ -175,17 +197,21 @@ impl Paper {
             let radius = momentum * ((1.0 - cos * cos) * (1.0 - between * between)).max(0.0).sqrt() / 2.0;
             ((energy - momentum * cos * between) / 2.0, radius)
         };
-        let for_w = Range::new((e_w - p_w) / 2.0, (e_w + p_w) / 2.0).and(t[0].plus(t[1]))?.and(t[2].plus(t[3]).reflected(1.0))?;
+        let for_w = Range::new((e_w - p_w) / 2.0, (e_w + p_w) / 2.0)
+            .and(t[0].plus(t[1]))?
+            .and(t[2].plus(t[3]).reflected(1.0))?;
         if let Some(Pin::Angle { cos, .. }) = self.pin {
             let (forward, backward) = (beams[0] * (1.0 + cos), beams[1] * (1.0 - cos));
             let t_1 = Some(e[0] * forward / (forward + backward)).filter(|&t_1| t[0].contains(t_1))?;
             *weight *= 2.0 * beams[0] * beams[1] / (forward + backward).powi(2);
-            let t_w = maps::arccos(for_w.and(t[1].shifted(t_1))?, circle(e_w, p_w, 1.0 - 2.0 * t_1 / e[0]), u[1], weight)?;
+            let t_w =
+                maps::arccos(for_w.and(t[1].shifted(t_1))?, circle(e_w, p_w, 1.0 - 2.0 * t_1 / e[0]), u[1], weight)?;
             return Some(Seven { t_w, t_1, ..shape });
         }
         let t_w = for_w.flat(u[0], weight);
         *weight /= p_w;
-        let t_1 = maps::arccos(t[0].and(t[1].reflected(t_w))?, circle(e[0], e[0], (e_w - 2.0 * t_w) / p_w), u[1], weight)?;
+        let t_1 =
+            maps::arccos(t[0].and(t[1].reflected(t_w))?, circle(e[0], e[0], (e_w - 2.0 * t_w) / p_w), u[1], weight)?;
         Some(Seven { t_w, t_1, ..shape })
     }
 
@@ -198,7 +224,11 @@ impl Paper {
         let angles = Range::new(at_angle(self.cuts.theta[leg].max), at_angle(self.cuts.theta[leg].min));
         // E_i = positron · e_i + (electron − positron) t_i
         let energies = Range::new(self.cuts.energy[leg].min, self.cuts.energy[leg].max).shifted(-positron * e);
-        if electron == positron { Some(angles).filter(|_| energies.contains(0.0)) } else { angles.and(energies.scaled(1.0 / (electron - positron))) }
+        if electron == positron {
+            Some(angles).filter(|_| energies.contains(0.0))
+        } else {
+            angles.and(energies.scaled(1.0 / (electron - positron)))
+        }
     }
 }
 

@@ -40,7 +40,8 @@ impl Seven {
         let sign = |positive: bool| if positive { 1.0 } else { -1.0 };
         let cos = |x: f64, i: usize, j: usize| (1.0 - 2.0 * x / (e[i] * e[j])).clamp(-1.0, 1.0);
         // The cosine of the angle at one corner of a spherical triangle.
-        let corner = |a: f64, b: f64, opposite: f64| ((opposite - a * b) / (sine(a) * sine(b)).max(1e-300)).clamp(-1.0, 1.0);
+        let corner =
+            |a: f64, b: f64, opposite: f64| ((opposite - a * b) / (sine(a) * sine(b)).max(1e-300)).clamp(-1.0, 1.0);
         let (z_1, z_2) = ((2.0 * self.t_1 / e[0] - 1.0).clamp(-1.0, 1.0), 2.0 * (self.t_w - self.t_1) / e[1] - 1.0);
         let (c_12, c_13) = (cos(self.m_minus2, 0, 1), cos(self.m2, 0, 2));
 
@@ -50,7 +51,8 @@ impl Seven {
         let third = (second * step - sin_second * sin_step, sin_second * step + second * sin_step);
         let place = |leg: usize, polar: f64, (cos, sin): (f64, f64)| {
             let (towards, across) = (sine(polar) * cos, sine(polar) * sin);
-            Momentum { e: 1.0, x: polar * sine(z_1) - towards * z_1, y: across, z: polar * z_1 + towards * sine(z_1) } * e[leg]
+            Momentum { e: 1.0, x: polar * sine(z_1) - towards * z_1, y: across, z: polar * z_1 + towards * sine(z_1) }
+                * e[leg]
         };
         let three = [place(0, 1.0, (0.0, 0.0)), place(1, c_12, (second, sin_second)), place(2, c_13, third)];
         let fourth = Momentum { e: e[3], ..three.into_iter().sum::<Momentum>() * -1.0 };

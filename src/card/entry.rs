@@ -1,0 +1,118 @@
+//! One key of a card, and its value read as the type that is wanted.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+use toml::Value;
+use wto_gen::internal::{number, suggest};
+
+use crate::error::{Error, Result, input};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Entry {
+    pub path: Vec<String>,
+    pub value: Value,
+    /// Where it was typed.
+    pub place: String,
+    /// Whether it was set over the card.
+    pub is_override: bool,
+}
+
+impl Entry {
+    /// Keys are read without regard to case, except for the names of particles and those that users choose.
+    pub fn new(mut path: Vec<String>, value: Value, place: String, is_override: bool) -> Self {
+        let section = path[0].to_lowercase();
+        for (depth, part) in path.iter_mut().enumerate() {
+            if !matches!((section.as_str(), depth), ("cuts", 2) | ("observables", 1)) {
+                *part = part.to_lowercase();
+            }
+        }
+        Self { path, value, place, is_override }
+    }
+
+    pub fn key(&self) -> String {
+        self.path.join(".")
+    }
+
+    /// Whether one key is the other, or a part of it.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.path.iter().zip(&other.path).all(|(a, b)| a == b)
+    }
+
+    pub fn error(&self, message: impl Display) -> Error {
+        input!("{}: {}: {message}", self.place, self.key())
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        let value: String = self.value.to_string().chars().take(60).collect();
+        self.error(format!("expected {what}, not {value}"))
+    }
+
+    /// An entry for each element of a list, or for the value itself.
+    pub fn elements(&self) -> Result<Vec<Self>> {
+        let element =
+            |value: &Value| Self { value: value.clone(), path: self.path.clone(), place: self.place.clone(), ..*self };
+        match &self.value {
+            Value::Array(values) if values.is_empty() => {
+                Err(self.error("the list is empty; give a value or remove the key"))
+            }
+            Value::Array(values) => Ok(values.iter().map(element).collect()),
+            value => Ok(vec![element(value)]),
+        }
+    }
+
+    pub fn number(&self) -> Result<f64> {
+        let value = match &self.value {
+            Value::Integer(value) => *value as f64,
+            Value::Float(value) => *value,
+            Value::String(text) if number(&text.trim().replace(',', ".")).is_some() && text.contains(',') => {
+                return Err(self.error(format!("`{text}` has a decimal comma; write a point, or a list as [a, b]")));
+            }
+            Value::String(text) => number(text.trim()).ok_or_else(|| self.expected("a number, without a unit"))?,
+            _ => return Err(self.expected("a number")),
+        };
+        if value.is_finite() { Ok(value) } else { Err(self.error("the value is not finite; give a number")) }
+    }
+
+    pub fn within(&self, range: RangeInclusive<f64>, hint: &str) -> Result<f64> {
+        let value = self.number()?;
+        let outside = || self.error(format!("{value} lies outside {} to {}; {hint}", range.start(), range.end()));
+        if range.contains(&value) { Ok(value) } else { Err(outside()) }
+    }
+
+    pub fn whole(&self, range: RangeInclusive<u64>) -> Result<u64> {
+        let value = match self.value {
+            Value::Integer(value) => u64::try_from(value).ok(),
+            _ => Some(self.number()?).filter(|value| value.fract() == 0.0 && *value >= 0.0).map(|value| value as u64),
+        };
+        let wanted = format!("a whole number from {} to {}", range.start(), range.end());
+        value.filter(|value| range.contains(value)).ok_or_else(|| self.expected(&wanted))
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        match &self.value {
+            Value::Boolean(value) => Ok(*value),
+            _ => self
+                .text()
+                .ok()
+                .and_then(|text| text.to_lowercase().parse().ok())
+                .ok_or_else(|| self.expected("true or false")),
+        }
+    }
+
+    pub fn text(&self) -> Result<&str> {
+        self.value.as_str().map(str::trim).ok_or_else(|| self.expected("a string"))
+    }
+
+    /// One of `choices`, by name.
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
+        let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        let text = self.text().map_err(|_| self.expected(&format!("one of {}", names.join(", "))))?;
+        let plain = |name: &str| name.to_lowercase().replace('_', "-");
+        let found = choices.iter().find(|(name, _)| plain(name) == plain(text));
+        found
+            .map(|choice| choice.1)
+            .ok_or_else(|| self.error(format!("unknown value `{text}`; {}", suggest(text, names))))
+    }
+}

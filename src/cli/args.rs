@@ -1,0 +1,184 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::card::Card;
+use crate::error::{Result, input};
+use crate::output::Format;
+use crate::run::shard::Share;
+
+const EXAMPLES: &str = "\
+Examples:
+  wto run --process \"mu- vm~ u d~\" --energy 190
+  wto init > card.toml && wto run card.toml --set beams.isr=none
+  wto show 2 --svg diagrams.svg
+
+Exit status: 0 done; 2 the input is wrong; 3 the precision was not reached; 1 any other failure.";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  wto run --process \"e- ve~ u d~\" --energy 240 --precision 1e-4 --set cuts.theta.1.min=1
+  wto run --process 2 --energy \"{ from = 155, to = 170, step = 1 }\" --plot threshold.svg
+  wto run card.toml --shard 0/2 --output part0.json";
+
+/// Cross sections and events for e+ e- -> four fermions
+#[derive(Parser)]
+#[command(name = "wto", after_help = EXAMPLES)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// The number of threads; it changes no result [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Compute cross sections, observables and scans
+    #[command(after_help = RUN_EXAMPLES)]
+    Run {
+        #[command(flatten)]
+        card: CardArgs,
+        #[command(flatten)]
+        output: OutputArgs,
+        /// Compute part I of N, with I from 0, for `wto merge`
+        #[arg(long, value_name = "I/N", conflicts_with = "plot")]
+        shard: Option<Share>,
+    },
+    /// Print |M|² for each line of 24 numbers on standard input: E px py pz of e+, e- and the final state
+    #[command(after_help = "Example:\n  wto m2 --process \"mu- vm~ u d~\" < momenta.txt")]
+    M2 {
+        #[command(flatten)]
+        card: CardArgs,
+    },
+    /// Write unweighted events in the Les Houches format
+    #[command(after_help = "Example:\n  wto events --process 2 --energy 240 --count 100000 --output ww.lhe.gz")]
+    Events {
+        #[command(flatten)]
+        card: CardArgs,
+        /// The number of events
+        #[arg(long, value_name = "N", value_parser = count)]
+        count: u64,
+        /// The file, compressed if its name ends in .gz
+        #[arg(long, short, value_name = "FILE")]
+        output: PathBuf,
+    },
+    /// List the catalogue of final states
+    List,
+    /// Show the diagrams and helicity sets of a process
+    Show {
+        /// A catalogue number, or four particles
+        #[arg(required = true, allow_negative_numbers = true)]
+        process: Vec<String>,
+        /// Print the generated kernel instead
+        #[arg(long)]
+        code: bool,
+        /// Draw the diagrams
+        #[arg(long, value_name = "FILE")]
+        svg: Option<PathBuf>,
+    },
+    /// Check diagram files, laid over the built-in ones, without a rebuild
+    Check {
+        /// Files, or folders of them
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Leave out the built-in files
+        #[arg(long)]
+        alone: bool,
+    },
+    /// Recompute the samples and tables of hep-ph/9602302
+    Validate,
+    /// Join the outputs of `wto run --shard`
+    Merge {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        output: OutputArgs,
+    },
+    /// Draw the scans and histograms of JSON results over each other
+    Plot {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// The drawing
+        #[arg(long, short, value_name = "FILE.svg")]
+        output: PathBuf,
+        /// Draw the logarithm
+        #[arg(long)]
+        log: bool,
+    },
+    /// Print a commented card
+    Init,
+    /// Print a file in the paper's names as a TOML card
+    Translate {
+        #[arg(value_name = "FILE")]
+        file: PathBuf,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct CardArgs {
+    /// A TOML card, or a file in the paper's names
+    #[arg(value_name = "CARD")]
+    pub path: Option<PathBuf>,
+    /// Set a dotted key of the card, as in beams.isr=none
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The final state, or its catalogue number
+    #[arg(long, allow_hyphen_values = true)]
+    process: Option<String>,
+    /// √s in GeV
+    #[arg(long, allow_hyphen_values = true)]
+    energy: Option<String>,
+    /// The relative standard error to reach
+    #[arg(long, allow_hyphen_values = true)]
+    precision: Option<String>,
+}
+
+#[derive(Args)]
+pub(super) struct OutputArgs {
+    /// [default: by the extension of the output, else text]
+    #[arg(long, ignore_case = true)]
+    pub format: Option<Format>,
+    /// Write to a file; a scan that is stopped then resumes from its finished rows
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Draw the scan and the histograms
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+}
+
+impl CardArgs {
+    pub fn card(&self) -> Result<Card> {
+        let mut card = self.path.as_ref().map(Card::read).transpose()?.unwrap_or_default();
+        for setting in &self.set {
+            let (key, value) = setting
+                .split_once('=')
+                .ok_or_else(|| input!("--set {setting}: expected KEY=VALUE, as in --set beams.isr=none"))?;
+            card.set(key, value)?;
+        }
+        for (key, value) in
+            [("process", &self.process), ("energy", &self.energy), ("integration.precision", &self.precision)]
+        {
+            value.as_ref().map(|value| card.set(key, value)).transpose()?;
+        }
+        Ok(card)
+    }
+}
+
+impl OutputArgs {
+    pub fn format(&self) -> Format {
+        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        self.format.or_else(|| clap::ValueEnum::from_str(extension?, true).ok()).unwrap_or(Format::Text)
+    }
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    let number = wto_gen::internal::number(&text.replace('_', ""))
+        .filter(|count| count.fract() == 0.0 && (1.0..=1e15).contains(count));
+    number.map(|count| count as u64).ok_or_else(|| "expected a whole number from 1 to 1e15".into())
+}

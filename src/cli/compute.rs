@@ -1,0 +1,179 @@
+//! The commands that compute.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::Status;
+use super::args::{CardArgs, OutputArgs};
+use super::terminal::{interruptible, say, warn, with_progress};
+use crate::error::{Result, input};
+use crate::events::{Counts, Generator};
+use crate::observables::Kind;
+use crate::output::file::Destination;
+use crate::output::{self, Format, plot};
+use crate::report::Report;
+use crate::run::shard::{self, Share};
+use crate::run::{Journal, Run};
+use crate::{m2, validate};
+
+/// Where a report goes.
+struct Outputs {
+    format: Format,
+    report: Destination,
+    plot: Option<Destination>,
+}
+
+impl Outputs {
+    fn new(args: &OutputArgs, inputs: &[PathBuf]) -> Result<Self> {
+        let mut taken: Vec<&Path> = inputs.iter().map(PathBuf::as_path).collect();
+        let report = Destination::new(args.output.as_deref(), &taken)?;
+        taken.extend(args.output.as_deref());
+        Ok(Self {
+            format: args.format(),
+            report,
+            plot: args.plot.as_deref().map(|path| Destination::svg(path, &taken)).transpose()?,
+        })
+    }
+
+    fn journal(&self, run: &Run) -> Result<Option<Journal>> {
+        let (Destination::File(path), 2..) = (&self.report, run.outline.rows) else { return Ok(None) };
+        let journal = Journal::open(path, &run.fingerprint()?)?;
+        if journal.finished_rows() > 0 {
+            say(&format!("resuming with {} finished rows from {}", journal.finished_rows(), journal.path.display()));
+        }
+        Ok(Some(journal))
+    }
+
+    /// `told` is the number of warnings that were shown before the run.
+    fn deliver(&self, report: &Report, told: usize) -> Result<Status> {
+        warn(&report.warnings[told..]);
+        let write = |destination: &Destination| destination.write(|out| report.write(self.format, out));
+        if report.interrupted {
+            say("interrupted: this is the estimate so far, and no file is written");
+            return write(&Destination::Stdout).map(|()| Status::Imprecise);
+        }
+        if let Err(error) = write(&self.report) {
+            if matches!(self.report, Destination::File(_)) {
+                say("the file cannot be written, so the results go to the standard output");
+                write(&Destination::Stdout)?;
+            }
+            return Err(error);
+        }
+        if let Some(destination) = &self.plot {
+            let svg = plot::svg(std::slice::from_ref(report), false)?;
+            destination.write(|out| out.write_all(svg.as_bytes()))?;
+        }
+        Ok(precision_status(report.converged()))
+    }
+}
+
+fn precision_status(converged: bool) -> Status {
+    if converged {
+        return Status::Done;
+    }
+    say("warning: the precision was not reached; raise integration.max_points, or ask for less");
+    Status::Imprecise
+}
+
+pub(super) fn run(card: &CardArgs, args: &OutputArgs) -> Result<Status> {
+    let run = Run::new(&card.card()?)?;
+    let has_histogram =
+        run.study.states[0].observables.iter().any(|observable| matches!(observable.kind, Kind::Histogram { .. }));
+    if args.plot.is_some() && run.outline.scanned.is_empty() && !has_histogram {
+        return Err(input!("--plot: {}", plot::NOTHING_TO_PLOT));
+    }
+    let outputs = Outputs::new(args, card.path.as_slice())?;
+    warn(&run.outline.warnings);
+    let (watch, mut journal) = (interruptible(), outputs.journal(&run)?);
+    let report = with_progress(&watch, run.outline.rows as u64, || run.report(&watch, journal.as_mut()))?;
+    let status = outputs.deliver(&report, run.outline.warnings.len())?;
+    match journal {
+        Some(journal) if report.interrupted => {
+            say(&format!("the same command resumes from {}", journal.path.display()))
+        }
+        Some(journal) => journal.close(),
+        None => {}
+    }
+    Ok(status)
+}
+
+pub(super) fn shard(card_args: &CardArgs, args: &OutputArgs, share: Share) -> Result<Status> {
+    if args.format.is_some_and(|format| format != Format::Json) {
+        return Err(input!("--format: a shard is always JSON; choose the format in `wto merge`"));
+    }
+    let card = card_args.card()?;
+    let (run, outputs) = (Run::new(&card)?, Outputs::new(args, card_args.path.as_slice())?);
+    warn(&run.outline.warnings);
+    let (watch, mut journal) = (interruptible(), outputs.journal(&run)?);
+    let rows = run.outline.rows.div_ceil(share.count) as u64;
+    let shard = with_progress(&watch, rows, || run.shard(&card, share, &watch, journal.as_mut()))?;
+    outputs.report.write(|out| output::json(&shard, out))?;
+    journal.into_iter().for_each(Journal::close);
+    Ok(precision_status(shard.results.iter().all(|row| row.converged)))
+}
+
+pub(super) fn merge(files: &[PathBuf], args: &OutputArgs) -> Result<Status> {
+    Outputs::new(args, files)?.deliver(&shard::merge(files)?, 0)
+}
+
+pub(super) fn m2(card: &CardArgs) -> Result<Status> {
+    let (amplitude, warnings) = m2::amplitude(&card.card()?)?;
+    warn(&warnings);
+    let mut bytes = Vec::new();
+    std::io::stdin()
+        .take(m2::MAX_INPUT + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|cause| input!("cannot read the standard input: {cause}"))?;
+    let values = m2::evaluate(&amplitude, &m2::parse(&bytes)?, "line")?;
+    Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{value:.16e}")))?;
+    Ok(Status::Done)
+}
+
+pub(super) fn events(card: &CardArgs, count: u64, path: &Path) -> Result<Status> {
+    let run = Run::new(&card.card()?)?;
+    let destination = Destination::new(Some(path), card.path.as_deref().as_slice())?;
+    warn(&run.outline.warnings);
+    if !run.study.states[0].observables.is_empty() || run.study.states[0].corrections.theory_band {
+        warn(&["observables and the theory band are computed by `wto run`, not with events".into()]);
+    }
+    let watch = interruptible();
+    let generator = with_progress(&watch, 1, || Generator::new(&run, &watch.monitor))?;
+    warn(&generator.report.warnings[run.outline.warnings.len()..]);
+    let mut counts = Counts::default();
+    let is_compressed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    with_progress(&watch, count, || {
+        destination.write(|out| {
+            if is_compressed {
+                let mut packed = std::io::BufWriter::with_capacity(1 << 16, GzEncoder::new(out, Compression::new(2)));
+                counts = generator.write(count, &watch, &mut packed)?;
+                packed.into_inner()?.try_finish()
+            } else {
+                generator.write(count, &watch, out).map(|written| counts = written)
+            }
+        })
+    })?;
+    if matches!(destination, Destination::File(_)) {
+        Destination::Stdout.write(|out| generator.report.write(Format::Text, out))?;
+    }
+    say(&counts.to_string());
+    Ok(precision_status(generator.report.converged()))
+}
+
+pub(super) fn validate() -> Result<Status> {
+    let mut failures = 0;
+    for section in validate::SECTIONS {
+        let table = section()?;
+        failures += table.failures();
+        Destination::Stdout.write(|out| table.write(out))?;
+    }
+    let verdict = if failures == 0 {
+        "All agree with the paper, apart from its two known discrepancies.".into()
+    } else {
+        format!("{failures} comparisons FAILED.")
+    };
+    Destination::Stdout.write(|out| writeln!(out, "{verdict}"))?;
+    Ok(if failures == 0 { Status::Done } else { Status::Failed })
+}

@@ -1,0 +1,72 @@
+//! The command line: arguments in, an exit status out.
+
+mod args;
+mod compute;
+mod inspect;
+mod terminal;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches};
+
+use crate::card::Card;
+use crate::error::{Error, Result};
+use crate::output::file::Destination;
+use crate::run::setup::isa;
+use args::{Cli, Command};
+
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    Failed = 1,
+    WrongInput = 2,
+    Imprecise = 3,
+}
+
+/// Runs the program.
+pub fn main() -> ExitCode {
+    let version = format!("{} ({})", env!("CARGO_PKG_VERSION"), isa().map_or("WTO_SIMD is wrong", |isa| isa.name()));
+    let cli =
+        Cli::from_arg_matches(&Cli::command().version(version).get_matches()).unwrap_or_else(|error| error.exit());
+    let threads = cli.threads.map_or(0, usize::from);
+    // This thread is one of the workers, so that a run on one thread starts no other.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+    let outcome =
+        pool.map_err(|cause| Error::Input(format!("--threads: cannot start the threads: {cause}; ask for fewer")));
+    let status = outcome.and_then(|()| execute(cli.command)).unwrap_or_else(|error| match error {
+        // The reader has all that it wants.
+        Error::Output(_, cause) if cause.kind() == ErrorKind::BrokenPipe => Status::Done,
+        error => {
+            terminal::say(&format!("error: {}", error.to_string().trim_start().trim_start_matches("× ")));
+            if matches!(error, Error::Input(_)) { Status::WrongInput } else { Status::Failed }
+        }
+    });
+    ExitCode::from(status as u8)
+}
+
+fn execute(command: Command) -> Result<Status> {
+    match command {
+        Command::Run { card, output, shard: None } => compute::run(&card, &output),
+        Command::Run { card, output, shard: Some(share) } => compute::shard(&card, &output, share),
+        Command::M2 { card } => compute::m2(&card),
+        Command::Events { card, count, output } => compute::events(&card, count, &output),
+        Command::Merge { files, output } => compute::merge(&files, &output),
+        Command::Validate => compute::validate(),
+        Command::Plot { files, output, log } => inspect::plot(&files, &output, log),
+        Command::List => Destination::Stdout.write(crate::show::list).map(|()| Status::Done),
+        Command::Show { process, code, svg } => inspect::show(&process.join(" "), code, svg.as_deref()),
+        Command::Check { files, alone } => inspect::check(&files, alone),
+        Command::Init => print(include_bytes!("card.toml")),
+        Command::Translate { file } => print(Card::read(file)?.to_toml().as_bytes()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "wto", &mut script);
+            print(&script)
+        }
+    }
+}
+
+fn print(text: &[u8]) -> Result<Status> {
+    Destination::Stdout.write(|out| out.write_all(text)).map(|()| Status::Done)
+}

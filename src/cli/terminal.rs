@@ -1,0 +1,67 @@
+//! Messages, the progress bar and Ctrl-C.
+
+use std::io::{IsTerminal, Write};
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use crate::run::Watch;
+
+/// Writes a line to standard error. If that fails, there is nobody left to tell.
+pub(super) fn say(message: &str) {
+    let _ = writeln!(std::io::stderr(), "{}", message.trim_end());
+}
+
+pub(super) fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
+}
+
+/// A watch that Ctrl-C stops. A second Ctrl-C ends the program at once.
+pub(super) fn interruptible() -> Watch {
+    let watch = Watch::default();
+    // Where a handler cannot be set, the signal keeps its usual effect.
+    for signal in [SIGINT, SIGTERM] {
+        let _ = flag::register_conditional_shutdown(signal, 1, watch.monitor.stop_flag());
+        let _ = flag::register(signal, watch.monitor.stop_flag());
+    }
+    // A limit on file size then shows as a failed write.
+    #[cfg(unix)]
+    let _ =
+        flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false)));
+    watch
+}
+
+/// Shows a bar on a terminal while `work` lasts: of `items` rows or events if there are several, else of points.
+pub(super) fn with_progress<T>(watch: &Watch, items: u64, work: impl FnOnce() -> T) -> T {
+    if !std::io::stderr().is_terminal() {
+        return work();
+    }
+    let (working, finished) = channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{wide_bar} {percent}%  {elapsed}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let mut bar = None;
+            while finished.recv_timeout(Duration::from_millis(if bar.is_some() { 100 } else { 500 }))
+                == Err(RecvTimeoutError::Timeout)
+            {
+                let (done, total) = if items > 1 {
+                    (watch.items_done.load(Ordering::Relaxed) as u64, items)
+                } else {
+                    watch.monitor.progress()
+                };
+                let bar = bar.get_or_insert_with(|| ProgressBar::new(total).with_style(style.clone()));
+                bar.set_length(total);
+                bar.set_position(done);
+            }
+            bar.inspect(ProgressBar::finish_and_clear);
+        });
+        let result = work();
+        drop(working);
+        result
+    })
+}

@@ -1,0 +1,14 @@
+//! Corrections to the tree-level weight.
+
+pub(crate) mod coulomb;
+pub(crate) mod fsr;
+
+/// The `[corrections]` table.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Corrections {
+    pub coulomb: bool,
+    pub naive_qcd: bool,
+    /// The half-opening angle in degrees.
+    pub fsr_cone: Option<f64>,
+    pub theory_band: bool,
+}

@@ -1,0 +1,39 @@
+//! Cross sections for e⁺e⁻ → four fermions, from compiled diagrams and Korobov lattices.
+//!
+//! ```
+//! let mut card = wto::Card::parse("process = 'mu- vm~ u d~' \n energy = 190")?;
+//! card.set("model.preset", "wto")?.set("observables.photons.mean", "photon_energy")?;
+//! let report = card.run()?;
+//! let row = &report.results[0];
+//! assert!((row.sigma_pb - 0.59203).abs() < 4.0 * row.error_pb);
+//! report.write(wto::Format::Text, std::io::stdout())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Card`] holds the inputs, under the keys of `docs/cards.md`. [`Card::run`] gives a [`Report`], and [`Card::m2`]
+//! the squared matrix element. To compile diagram files of your own, use the crates `wto-gen` and `wto-runtime`.
+
+mod card;
+#[doc(hidden)]
+pub mod cli;
+mod corrections;
+mod error;
+mod events;
+mod m2;
+mod model;
+mod observables;
+mod output;
+mod particles;
+mod report;
+mod run;
+mod settings;
+mod show;
+#[doc(hidden)]
+pub mod theory;
+mod validate;
+
+pub use card::Card;
+pub use error::Error;
+pub use m2::Momenta;
+pub use output::Format;
+pub use report::{Measured, Observables, Report, Row, Sum};

@@ -1,0 +1,82 @@
+//! α_s and quark masses in the MS-bar scheme, to three loops.
+
+use std::f64::consts::PI;
+
+const ZETA_3: f64 = 1.202_056_903_159_594;
+const STEPS: usize = 48;
+
+/// α_s/π at a scale, and the logarithm of the factor by which masses have run on the way there.
+#[derive(Clone, Copy)]
+struct Point {
+    scale: f64,
+    a: f64,
+    ln_mass: f64,
+}
+
+impl Point {
+    /// By Runge and Kutta, in ln μ².
+    fn run_to(mut self, scale: f64, flavours: f64) -> Self {
+        let n = flavours;
+        let beta = [
+            (11.0 - 2.0 / 3.0 * n) / 4.0,
+            (102.0 - 38.0 / 3.0 * n) / 16.0,
+            (1428.5 - 5033.0 / 18.0 * n + 325.0 / 54.0 * n * n) / 64.0,
+        ];
+        let gamma = [
+            1.0,
+            (202.0 / 3.0 - 20.0 / 9.0 * n) / 16.0,
+            (1249.0 - (2216.0 / 27.0 + 160.0 / 3.0 * ZETA_3) * n - 140.0 / 81.0 * n * n) / 64.0,
+        ];
+        let slope = |c: [f64; 3], a: f64| -a * (c[0] + a * (c[1] + a * c[2]));
+        let step = 2.0 * (scale / self.scale).ln() / STEPS as f64;
+        for _ in 0..STEPS {
+            let (start, mut a) = (self.a, self.a);
+            for (weight, reach) in [(1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)] {
+                self.a += step * weight / 6.0 * a * slope(beta, a);
+                self.ln_mass += step * weight / 6.0 * slope(gamma, a);
+                a = start + reach * step * a * slope(beta, a);
+            }
+        }
+        Self { scale, ..self }
+    }
+
+    /// The running mass of a quark at its pole mass, which is the scale, with so many lighter flavours.
+    fn own_mass(self, lighter: f64) -> f64 {
+        self.scale * (1.0 - 4.0 / 3.0 * self.a - (14.3323 - 1.0414 * lighter) * self.a * self.a)
+    }
+}
+
+/// Values at one scale, with five flavours.
+pub(super) struct Running {
+    pub alpha_s: f64,
+    pub mb: f64,
+    pub mc: f64,
+}
+
+/// From α_s(M_W) and the pole masses; `None` if perturbation theory breaks down above the charm quark.
+pub(super) fn at(scale: f64, alpha_s: f64, mw: f64, mb: f64, mc: f64) -> Option<Running> {
+    let start = Point { scale: mw, a: alpha_s / PI, ln_mass: 0.0 };
+    let (end, bottom) = (start.run_to(scale, 5.0), start.run_to(mb, 5.0));
+    let square = bottom.a * bottom.a;
+    let decoupled = Point {
+        a: bottom.a * (1.0 - 7.0 / 24.0 * square),
+        ln_mass: bottom.ln_mass + (89.0 / 432.0 * square).ln_1p(),
+        ..bottom
+    };
+    let charm = decoupled.run_to(mc, 4.0);
+    let mass = |own: Point, lighter| own.own_mass(lighter) * (end.ln_mass - own.ln_mass).exp();
+    let running = Running { alpha_s: end.a * PI, mb: mass(bottom, 4.0), mc: mass(charm, 3.0) };
+    [charm.a, end.a].iter().all(|a| (0.0..0.22).contains(a)).then_some(running)
+}
+
+#[cfg(test)]
+mod tests {
+    /// The check values are those of RunDec (Herren and Steinhauser, arXiv:1703.03751).
+    #[test]
+    fn agrees_with_rundec() {
+        let running = super::at(125.0, 0.12, 80.23, 4.7, 1.55).unwrap();
+        for (ours, theirs) in [(running.alpha_s, 0.112351), (running.mb, 2.76285), (running.mc, 0.58947)] {
+            assert!((ours / theirs - 1.0).abs() < 1e-4, "{ours} is not {theirs}");
+        }
+    }
+}

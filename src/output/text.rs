@@ -1,0 +1,183 @@
+//! The report for people: the result first, then what it was computed with.
+
+use std::io::{Result, Write};
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::printable;
+use crate::report::{Measured, Report, Row};
+
+/// A value with two digits of its error.
+pub(crate) fn with_error(value: f64, error: f64) -> String {
+    let scale = value.abs().max(error);
+    let exponent = if scale == 0.0 || (1e-4..1e7).contains(&scale) { 0 } else { scale.log10().floor() as i32 };
+    let [value, error] = [value, error].map(|number| number / 10_f64.powi(exponent));
+    let digits = if error > 0.0 { (1.0 - error.log10().floor()).clamp(0.0, 15.0) as usize } else { 6 };
+    let suffix = if exponent == 0 { String::new() } else { format!("e{exponent}") };
+    format!("{value:.digits$}{suffix} ± {error:.digits$}{suffix}")
+}
+
+/// An input, with numbers to nine digits.
+pub(super) fn plain(value: &Value) -> String {
+    match (value, value.as_f64()) {
+        (Value::String(text), _) => printable(text),
+        (Value::Number(number), Some(float)) if number.is_f64() => {
+            match format!("{float:.8e}").parse::<f64>().unwrap_or(float) {
+                rounded if rounded == 0.0 || (1e-3..1e9).contains(&rounded.abs()) => format!("{rounded}"),
+                rounded => format!("{rounded:e}"),
+            }
+        }
+        _ => value.to_string(),
+    }
+}
+
+/// Writes rows of cells in aligned columns.
+pub(crate) fn table(rows: &[Vec<String>], out: &mut dyn Write) -> Result<()> {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0).min(200)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    for row in rows {
+        let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        writeln!(out, "{}", cells.join("  ").trim_end())?;
+    }
+    Ok(())
+}
+
+pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+    match &report.results[..] {
+        [row] if report.scanned.is_empty() => single(row, report.interrupted, out)?,
+        _ => many(report, out)?,
+    }
+    for (row, number) in report.results.iter().zip(1..) {
+        let title = if report.results.len() > 1 { format!(" of row {number}") } else { String::new() };
+        details(row, &title, out)?;
+    }
+    inputs(report, out)
+}
+
+fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
+    let mark = match (interrupted, row.converged) {
+        (true, _) => "  (interrupted: the estimate so far)",
+        (false, false) => "  (precision not reached)",
+        (false, true) => "",
+    };
+    writeln!(out, "sigma = {} pb{mark}", with_error(row.sigma_pb, row.error_pb))?;
+    writeln!(out, "for e+ e- -> {} at {} GeV", row.process, row.energy)?;
+    let (relative, passed) = (
+        row.error_pb / row.sigma_pb.abs().max(f64::MIN_POSITIVE),
+        100.0 * row.passed_points as f64 / row.points as f64,
+    );
+    writeln!(out, "relative error {relative:.1e}, from {} points of which {passed:.1}% passed the cuts", row.points)?;
+    let line = |(name, measured): (&str, &Measured)| {
+        measured.scalar().map(|(value, error)| vec![printable(name), format!("= {}", with_error(value, error))])
+    };
+    let scalars: Vec<Vec<String>> = row.observables.iter().filter_map(line).collect();
+    if !scalars.is_empty() {
+        writeln!(out)?;
+    }
+    table(&scalars, out)
+}
+
+fn many(report: &Report, out: &mut dyn Write) -> Result<()> {
+    let scanned = || report.scanned.iter().filter(|key| *key != "energy");
+    let scalars = |row: &Row| {
+        row.observables
+            .iter()
+            .filter_map(|(name, measured)| Some((printable(name), measured.scalar()?)))
+            .collect::<Vec<_>>()
+    };
+    let names = report.results.first().map(scalars).unwrap_or_default().into_iter().map(|(name, _)| name);
+    let heading =
+        ["process", "energy (GeV)"].map(String::from).into_iter().chain(scanned().map(|key| key.replace("model.", "")));
+    let mut lines = vec![heading.chain(["sigma (pb)".into()]).chain(names).collect::<Vec<_>>()];
+    let mut sums = report.sums.iter().peekable();
+    for (index, row) in report.results.iter().enumerate() {
+        let inputs = row.flat_inputs();
+        let start = |name: &str| {
+            [name.to_owned(), row.energy.to_string()]
+                .into_iter()
+                .chain(scanned().filter_map(|key| inputs.get(key)).map(plain))
+        };
+        let values =
+            std::iter::once((row.sigma_pb, row.error_pb)).chain(scalars(row).into_iter().map(|(_, value)| value));
+        let mark = (!row.converged).then(|| "(precision not reached)".to_owned());
+        lines.push(
+            start(&row.process).chain(values.map(|(value, error)| with_error(value, error))).chain(mark).collect(),
+        );
+        if let Some(sum) = sums.next_if(|sum| sum.rows.last() == Some(&index)) {
+            lines.push(start("sum").chain([with_error(sum.sigma_pb, sum.error_pb)]).collect());
+        }
+    }
+    table(&lines, out)?;
+    if report.interrupted { writeln!(out, "(interrupted: the rows so far)") } else { Ok(()) }
+}
+
+fn details(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
+    if let Some(band) = &row.theory_band {
+        writeln!(out, "\ntheory band{title}: {:.5e} +{:.2e} -{:.2e} pb", band.central_pb, band.plus_pb, band.minus_pb)?;
+        let lines = band.choices.iter().map(|choice| {
+            vec![String::new(), choice.scheme.clone(), choice.isr.clone(), with_error(choice.sigma_pb, choice.error_pb)]
+        });
+        table(&lines.collect::<Vec<_>>(), out)?;
+    }
+    for (name, measured) in row.observables.iter() {
+        let Measured::Histogram {
+            edges,
+            values_pb,
+            errors_pb,
+            underflow_pb,
+            overflow_pb,
+            underflow_error_pb,
+            overflow_error_pb,
+        } = measured
+        else {
+            continue;
+        };
+        writeln!(out, "\nhistogram {}{title}", printable(name))?;
+        let edges: Vec<String> = ["-inf".into()]
+            .into_iter()
+            .chain(edges.iter().map(|&edge| plain(&edge.into())))
+            .chain(["inf".into()])
+            .collect();
+        let contents = [(underflow_pb, underflow_error_pb)]
+            .into_iter()
+            .chain(values_pb.iter().zip(errors_pb))
+            .chain([(overflow_pb, overflow_error_pb)]);
+        let bins = edges
+            .windows(2)
+            .zip(contents)
+            .map(|(ends, (&value, &error))| [&[String::new()], ends, &[with_error(value, error)]].concat());
+        table(
+            &[["", "from", "to", "sigma (pb)"].map(String::from).to_vec()].into_iter().chain(bins).collect::<Vec<_>>(),
+            out,
+        )?;
+    }
+    Ok(())
+}
+
+/// The inputs that all rows have in common, by section.
+fn inputs(report: &Report, out: &mut dyn Write) -> Result<()> {
+    let mut rows = report.results.iter().map(Row::flat_inputs);
+    let mut common = rows.next().unwrap_or_default();
+    rows.for_each(|inputs| common.retain(|key, value| inputs.get(key) == Some(value)));
+    let mut sections: IndexMap<&str, Vec<String>> = IndexMap::new();
+    for (key, value) in common.iter().filter(|(key, _)| !["process", "energy"].contains(&key.as_str())) {
+        let (section, name) = key.split_once('.').unwrap_or(("process", key));
+        sections.entry(section).or_default().push(format!("{} = {}", printable(name), plain(value)));
+    }
+    writeln!(out)?;
+    for (section, items) in sections {
+        let mut line = format!("{section:13}");
+        for item in items {
+            if line.len() + item.len() > 100 && line.len() > 13 {
+                writeln!(out, "{}", line.trim_end())?;
+                line = " ".repeat(13);
+            }
+            line += &format!("{item}, ");
+        }
+        writeln!(out, "{}", line.trim_end_matches(", "))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,210 @@
+//! Results, in the shape of the JSON output.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+/// The version of the JSON files: results, shards and journals.
+pub(crate) const FORMAT: u32 = 1;
+
+/// All results of a card.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub(crate) format: u32,
+    /// One for each process at each point of the scan.
+    pub results: Vec<Row>,
+    /// For a list of processes, their sum at each point of the scan.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sums: Vec<Sum>,
+    /// The keys that the scan varies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scanned: Vec<String>,
+    /// Whether the run was stopped, so that rows are missing or less precise.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub interrupted: bool,
+    /// What the user should know about these results.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+/// The results for one process at one point.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The final state.
+    pub process: String,
+    /// √s in GeV.
+    pub energy: f64,
+    /// The cross section.
+    pub sigma_pb: f64,
+    /// Its standard error.
+    pub error_pb: f64,
+    /// The points in the estimate.
+    pub points: u64,
+    /// Whether the precision was reached, or the fixed rule completed.
+    pub converged: bool,
+    /// The points that adapted the maps beforehand.
+    pub pilot_points: u64,
+    /// The points that passed the cuts.
+    pub passed_points: u64,
+    /// The points whose weight was not finite, which count as zero.
+    pub not_finite_points: u64,
+    /// Kept as text, since a scan has many.
+    pub(crate) inputs: Box<RawValue>,
+    /// By the names in the card.
+    pub observables: Observables,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) theory_band: Option<Band>,
+}
+
+/// The observables of a row, in the order of the card.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Observables(pub(crate) IndexMap<String, Measured>);
+
+/// The result for one observable.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Measured {
+    /// ∫ dσ xⁿ / σ
+    #[non_exhaustive]
+    Mean { mean: f64, error: f64 },
+    /// ∫ dσ xⁿ, in pb times the unit of xⁿ.
+    #[non_exhaustive]
+    Moment { moment: f64, error: f64 },
+    /// dσ/dx at one value, in pb over the unit of x.
+    #[non_exhaustive]
+    Density { density: f64, error: f64, at: f64 },
+    /// The derivative of σ by a parameter, in pb over its unit.
+    #[non_exhaustive]
+    Derivative { derivative: f64, error: f64 },
+    /// The integral over each bin.
+    #[non_exhaustive]
+    Histogram {
+        edges: Vec<f64>,
+        values_pb: Vec<f64>,
+        errors_pb: Vec<f64>,
+        underflow_pb: f64,
+        overflow_pb: f64,
+        underflow_error_pb: f64,
+        overflow_error_pb: f64,
+    },
+}
+
+/// σ under each coupling scheme and structure function, around the gauge-invariant choice.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Band {
+    pub central_pb: f64,
+    pub plus_pb: f64,
+    pub minus_pb: f64,
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Choice {
+    pub scheme: String,
+    pub isr: String,
+    pub sigma_pb: f64,
+    pub error_pb: f64,
+}
+
+/// The sum over the processes of a list.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sum {
+    /// √s in GeV.
+    pub energy: f64,
+    /// The summed cross section.
+    pub sigma_pb: f64,
+    /// Its standard error.
+    pub error_pb: f64,
+    /// The places in [`Report::results`] of the rows in it.
+    pub rows: Vec<usize>,
+}
+
+/// What a report needs besides its rows.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Outline {
+    pub rows: usize,
+    pub processes: usize,
+    pub scanned: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn new(outline: &Outline, results: Vec<Row>, interrupted: bool) -> Self {
+        let count = outline.processes.max(1);
+        // Each process has shifts of its own, so that the errors are independent.
+        let sum = |(rows, first): (&[Row], usize)| Sum {
+            energy: rows[0].energy,
+            sigma_pb: rows.iter().map(|row| row.sigma_pb).sum(),
+            error_pb: rows.iter().map(|row| row.error_pb * row.error_pb).sum::<f64>().sqrt(),
+            rows: (first..first + count).collect(),
+        };
+        let sums = results.chunks_exact(count).zip((0..).step_by(count)).filter(|_| count > 1).map(sum).collect();
+        let mut warnings = outline.warnings.clone();
+        let not_finite: u64 = results.iter().map(|row| row.not_finite_points).sum();
+        if not_finite > 0 {
+            warnings.push(format!("{not_finite} points had a weight that is not finite, and count as zero"));
+        }
+        Self { format: FORMAT, results, sums, scanned: outline.scanned.clone(), interrupted, warnings }
+    }
+
+    /// Whether all rows are there and have reached their precision.
+    pub fn converged(&self) -> bool {
+        !self.interrupted && self.results.iter().all(|row| row.converged)
+    }
+}
+
+impl Row {
+    /// A number among the settings and derived parameters, by its dotted key, as in `model.gamma_w`.
+    pub fn input(&self, key: &str) -> Option<f64> {
+        self.flat_inputs().get(key)?.as_f64()
+    }
+
+    pub(crate) fn flat_inputs(&self) -> IndexMap<String, Value> {
+        let mut flat = IndexMap::new();
+        flatten("", serde_json::from_str(self.inputs.get()).unwrap_or_default(), &mut flat);
+        flat
+    }
+}
+
+impl Observables {
+    /// The observable of this name.
+    pub fn get(&self, name: &str) -> Option<&Measured> {
+        self.0.get(name)
+    }
+
+    /// All, with their names.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Measured)> {
+        self.0.iter().map(|(name, measured)| (name.as_str(), measured))
+    }
+}
+
+impl Measured {
+    /// The value and the error, unless it is a histogram.
+    pub fn scalar(&self) -> Option<(f64, f64)> {
+        match *self {
+            Self::Mean { mean: value, error }
+            | Self::Moment { moment: value, error }
+            | Self::Density { density: value, error, .. }
+            | Self::Derivative { derivative: value, error } => Some((value, error)),
+            Self::Histogram { .. } => None,
+        }
+    }
+}
+
+/// Gives each number and string inside `value` a dotted key.
+pub(crate) fn flatten(key: &str, value: Value, flat: &mut IndexMap<String, Value>) {
+    let child = |part: &str| if key.is_empty() { part.to_owned() } else { format!("{key}.{part}") };
+    match value {
+        Value::Object(fields) => fields.into_iter().for_each(|(name, field)| flatten(&child(&name), field, flat)),
+        Value::Array(items) => {
+            items.into_iter().enumerate().for_each(|(index, item)| flatten(&child(&index.to_string()), item, flat))
+        }
+        leaf => drop(flat.insert(key.to_owned(), leaf)),
+    }
+}

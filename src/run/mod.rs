@@ -1,0 +1,122 @@
+//! Runs a card: settings → setups → estimates → rows.
+
+pub(crate) mod features;
+mod inputs;
+mod integrator;
+mod journal;
+mod review;
+pub(crate) mod setup;
+pub(crate) mod shard;
+mod task;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use integrator::Integrator;
+pub(crate) use integrator::{estimate, target};
+pub(crate) use journal::Journal;
+pub(crate) use review::review;
+use task::Further;
+pub(crate) use task::Task;
+use wto_runtime::{Integrand, Monitor};
+
+use crate::card::Card;
+use crate::error::{Error, Result, input};
+use crate::report::{Outline, Report, Row};
+use crate::settings::Study;
+use crate::theory::SOURCES;
+
+impl Card {
+    /// Computes all that the card asks for, on rayon's current thread pool.
+    pub fn run(&self) -> Result<Report> {
+        Run::new(self)?.report(&Watch::default(), None)
+    }
+}
+
+/// How another thread follows a run, and stops it.
+#[derive(Default)]
+pub(crate) struct Watch {
+    pub monitor: Monitor,
+    /// Rows, or events.
+    pub items_done: AtomicUsize,
+}
+
+/// A card that has passed every check which needs no integration.
+pub(crate) struct Run {
+    pub study: Study,
+    pub outline: Outline,
+}
+
+impl Run {
+    pub fn new(card: &Card) -> Result<Self> {
+        let mut study = Study::read(card)?;
+        if study.states[0].energy.is_nan() {
+            return Err(input!("energy: this key is required; give it in the card, or as --energy 190"));
+        }
+        let warnings = review(card, &mut study)?;
+        for row in 0..study.rows() {
+            let settings = study.row(row);
+            let context = |error| {
+                if study.rows() > 1 {
+                    input!("{} at {} GeV: {error}", settings.process, settings.energy)
+                } else {
+                    error
+                }
+            };
+            for integral in Task::new(settings.clone()).map_err(context)?.further {
+                if let Further::Apart(setup, name) = integral {
+                    Integrand::new(setup).map_err(|error| input!("{name}: {error}"))?;
+                }
+            }
+        }
+        let scanned = study
+            .scanned()
+            .map(|(name, _)| if name == "energy" { name.into() } else { format!("model.{name}") })
+            .collect();
+        Ok(Self { outline: Outline { rows: study.rows(), processes: study.states.len(), scanned, warnings }, study })
+    }
+
+    pub fn report(&self, watch: &Watch, journal: Option<&mut Journal>) -> Result<Report> {
+        let (rows, interrupted) = self.rows(0..self.outline.rows, watch, journal)?;
+        Ok(Report::new(&self.outline, rows, interrupted))
+    }
+
+    /// The rows in order, and whether the run was stopped before their end.
+    fn rows(
+        &self,
+        wanted: impl Iterator<Item = usize>,
+        watch: &Watch,
+        mut journal: Option<&mut Journal>,
+    ) -> Result<(Vec<Row>, bool)> {
+        let (mut integrator, mut rows) = (Integrator::new(&self.study, &watch.monitor), Vec::new());
+        for index in wanted {
+            let known = journal.as_mut().and_then(|journal| journal.take(index));
+            let is_new = known.is_none();
+            match known.map_or_else(|| integrator.row(index), Ok) {
+                Ok(row) => rows.push(row),
+                Err(Error::Interrupted) if !rows.is_empty() => return Ok((rows, true)),
+                Err(error) => return Err(error),
+            }
+            if watch.monitor.is_stopped() {
+                return Ok((rows, true));
+            }
+            if let Some(journal) = journal.as_mut().filter(|_| is_new) {
+                journal.add(index, &rows[rows.len() - 1])?;
+            }
+            watch.items_done.fetch_add(1, Ordering::Relaxed);
+        }
+        Ok((rows, false))
+    }
+
+    /// A hash of all that the results depend on: the program, its diagrams and the inputs, however they were typed.
+    pub fn fingerprint(&self) -> Result<String> {
+        let mut crc = flate2::Crc::new();
+        crc.update(env!("CARGO_PKG_VERSION").as_bytes());
+        SOURCES.iter().for_each(|(_, text)| crc.update(text.as_bytes()));
+        for state in &self.study.states {
+            crc.update(Task::new(state.clone())?.inputs().to_string().as_bytes());
+            crc.update(format!("{:?}", state.model.given.0).as_bytes());
+        }
+        self.study.scanned().for_each(|axis| crc.update(format!("{axis:?}").as_bytes()));
+        Ok(format!("{:08x}", crc.sum()))
+    }
+}

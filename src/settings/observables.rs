@@ -1,0 +1,102 @@
+//! The `[observables]` tables.
+
+use wto_gen::internal::suggest;
+use wto_runtime::Process;
+
+use super::keys::{OBSERVABLE_KINDS, scannable};
+use crate::card::{Card, Entry};
+use crate::error::Result;
+use crate::observables::expression::Expression;
+use crate::observables::{Kind, Observable, pin};
+
+const MAX_OBSERVABLES: usize = 200;
+const MAX_BINS: usize = 20_000;
+
+pub(super) fn read(card: &Card, process: &Process) -> Result<Vec<Observable>> {
+    let (mut observables, mut bins) = (Vec::<Observable>::new(), 0);
+    for entry in card.under(&["observables"]) {
+        let name = &entry.path[1];
+        if observables.iter().any(|known| known.name == *name) {
+            continue;
+        }
+        let entries = card.under(&["observables", name]);
+        let kind = kind(&entries, process)?;
+        bins += if let Kind::Histogram { edges, .. } = &kind { edges.len() - 1 } else { 0 };
+        if observables.len() == MAX_OBSERVABLES || bins > MAX_BINS {
+            return Err(entry.error(format!(
+                "more than the limit of {MAX_OBSERVABLES} observables or {MAX_BINS} bins; split the run"
+            )));
+        }
+        let definition = entries.iter().map(|entry| (entry.path[2].clone(), serde_json::json!(entry.value))).collect();
+        observables.push(Observable { name: name.clone(), kind, definition });
+    }
+    Ok(observables)
+}
+
+fn kind(entries: &[&Entry], process: &Process) -> Result<Kind> {
+    let get = |key: &str| entries.iter().copied().find(|entry| entry.path[2] == key);
+    let [main] = OBSERVABLE_KINDS.iter().filter_map(|kind| get(kind)).collect::<Vec<_>>()[..] else {
+        return Err(entries[0].error(format!("an observable needs exactly one of {}", OBSERVABLE_KINDS.join(", "))));
+    };
+    let kind = main.path[2].as_str();
+    let options: &[&str] = match kind {
+        "mean" | "moment" => &["order"],
+        "histogram" if get("edges").is_some() => &["edges"],
+        "histogram" => &["range", "bins"],
+        "density" => &["at"],
+        _ => &[],
+    };
+    if let Some(stray) =
+        entries.iter().find(|entry| entry.path[2] != kind && !options.contains(&entry.path[2].as_str()))
+    {
+        return Err(stray.error(format!("this does not apply to this {kind}; remove it")));
+    }
+    let needed = |key: &str| get(key).ok_or_else(|| main.error(format!("a {kind} needs `{key}` too")));
+    let (text, expression) =
+        (main.text()?, || Expression::parse(main.text()?, process).map_err(|cause| main.error(cause)));
+    Ok(match kind {
+        "mean" | "moment" => {
+            let order = get("order").map_or(Ok(1), |order| order.whole(0..=100))? as i32;
+            Kind::Moment { of: expression()?, order, normalised: kind == "mean" }
+        }
+        "histogram" => {
+            let edges = get("edges").map_or_else(|| even_edges(needed("range")?, needed("bins")?), rising)?;
+            Kind::Histogram { of: expression()?, edges }
+        }
+        "density" => {
+            let at = needed("at")?.number()?;
+            let (pin, jacobian) = pin(&expression()?, at).map_err(|cause| main.error(cause))?;
+            Kind::Density { at, pin, jacobian }
+        }
+        _ => {
+            let names = || scannable().map(|(_, name)| name);
+            let by = names().find(|name| name.eq_ignore_ascii_case(text));
+            Kind::Derivative {
+                by: by.ok_or_else(|| main.error(format!("unknown parameter `{text}`; {}", suggest(text, names()))))?,
+            }
+        }
+    })
+}
+
+fn rising(entry: &Entry) -> Result<Vec<f64>> {
+    let values: Vec<f64> = entry
+        .elements()?
+        .iter()
+        .map(|element| element.within(-1e100..=1e100, "give a smaller number"))
+        .collect::<Result<_>>()?;
+    if values.len() > 1 && values.is_sorted_by(|a, b| a < b) {
+        Ok(values)
+    } else {
+        Err(entry.error("expected a list that rises from min to max"))
+    }
+}
+
+fn even_edges(range: &Entry, bins: &Entry) -> Result<Vec<f64>> {
+    let [low, high] = rising(range)
+        .ok()
+        .and_then(|ends| <[f64; 2]>::try_from(ends).ok())
+        .ok_or_else(|| range.error("expected [min, max], with min below max and decimal points"))?;
+    let bins = bins.whole(1..=MAX_BINS as u64)? as usize;
+    let edge = |index: usize| (low * (bins - index) as f64 + high * index as f64) / bins as f64;
+    Ok([low].into_iter().chain((1..bins).map(edge)).chain([high]).collect())
+}

@@ -1,0 +1,112 @@
+//! All rows of a card: its processes at each point of its scan.
+
+use wto_runtime::Process;
+
+use super::scan::{self, Axis, MAX_ROWS};
+use super::{Settings, cuts, keys, read};
+use crate::card::Card;
+use crate::error::{Result, input};
+use crate::particles;
+
+/// The most histogram bins in all rows together, which bounds the memory of a report.
+const MAX_NUMBERS: usize = 5_000_000;
+
+pub(crate) struct Study {
+    /// One for each process, at the first point of the scan.
+    pub states: Vec<Settings>,
+    /// The numbers with several values. The last changes fastest.
+    axes: Vec<Axis>,
+}
+
+impl Study {
+    /// The energy is NaN if the card has none.
+    pub fn read(card: &Card) -> Result<Self> {
+        keys::check(card)?;
+        let processes = processes(card)?;
+        cuts::check_targets(card, &processes)?;
+        let mut states: Vec<Settings> =
+            processes.into_iter().map(|process| read::settings(card, process)).collect::<Result<_>>()?;
+        let mut axes = scan::axes(card)?;
+        let bins = |observable: &crate::observables::Observable| {
+            if let crate::observables::Kind::Histogram { edges, .. } = &observable.kind { edges.len() } else { 1 }
+        };
+        let most = MAX_ROWS.min(MAX_NUMBERS / states[0].observables.iter().map(bins).sum::<usize>().max(1));
+        let mut rows = states.len();
+        for axis in &axes {
+            states.iter_mut().for_each(|state| state.set(axis.name, axis.values[0]));
+            rows = rows.saturating_mul(axis.values.len());
+            if rows > most {
+                return Err(axis.source.error(format!(
+                    "the scan passes the limit of {MAX_ROWS} rows, or of {MAX_NUMBERS} bins in all; split it"
+                )));
+            }
+        }
+        axes.retain(|axis| axis.values.len() > 1);
+        Ok(Self { states, axes })
+    }
+
+    pub fn rows(&self) -> usize {
+        self.states.len() * self.axes.iter().map(|axis| axis.values.len()).product::<usize>()
+    }
+
+    pub fn scanned(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+        self.axes.iter().map(|axis| (axis.name, &axis.values[..]))
+    }
+
+    /// For each axis, the place of a row's value on it and the distance to the row with the next value.
+    fn places(&self, row: usize) -> impl Iterator<Item = (&Axis, usize, usize)> {
+        self.axes.iter().rev().scan(self.states.len(), move |stride, axis| {
+            let place = (axis, row / *stride % axis.values.len(), *stride);
+            *stride *= axis.values.len();
+            Some(place)
+        })
+    }
+
+    pub fn row(&self, row: usize) -> Settings {
+        let mut settings = self.states[row % self.states.len()].clone();
+        self.places(row).for_each(|(axis, place, _)| settings.set(axis.name, axis.values[place]));
+        settings
+    }
+
+    /// The row whose maps and lattices this one starts from.
+    pub fn anchor(&self, row: usize) -> usize {
+        row % self.states.len()
+            + self.places(row).map(|(axis, place, stride)| axis.anchors[place] * stride).sum::<usize>()
+    }
+
+    /// Whether other rows start from this anchor.
+    pub fn has_neighbours(&self, anchor: usize) -> bool {
+        self.places(anchor)
+            .any(|(axis, place, _)| axis.anchors.iter().filter(|&&other| other == place).nth(1).is_some())
+    }
+}
+
+fn processes(card: &Card) -> Result<Vec<Process>> {
+    let entry = card
+        .get("process")
+        .ok_or_else(|| input!("process: this key is required; give a card, or --process \"mu- vm~ u d~\""))?;
+    let mut elements = entry.elements()?;
+    let word = |value: &toml::Value| value.as_str().map_or_else(|| value.to_string(), Into::into);
+    let words: Vec<String> = elements.iter().map(|element| word(&element.value)).collect();
+    // Four particles in a list are one state. Positive numbers alone are those of the catalogue.
+    if words.len() == 4
+        && words.iter().all(|word| !word.trim().contains([' ', ',']))
+        && words.iter().any(|word| word.parse::<u32>().is_err())
+    {
+        elements.truncate(1);
+        elements[0].value = words.join(" ").into();
+    }
+    let mut processes: Vec<Process> = Vec::new();
+    for element in elements {
+        let process = particles::process(&word(&element.value)).map_err(|cause| element.error(cause))?;
+        if let Some(twin) =
+            processes.iter().find(|other| particles::sorted_codes(other) == particles::sorted_codes(&process))
+        {
+            return Err(
+                element.error(format!("{process} is the same state as {twin}, and would be counted twice; remove one"))
+            );
+        }
+        processes.push(process);
+    }
+    Ok(processes)
+}
