@@ -89,13 +89,16 @@ impl Amplitude {
         let (variant, products) =
             candidates.rev().max_by_key(|(_, products)| products.len()).expect("a family has a kernel");
         let mut constants = vec![Complex64::ZERO; variant.constants];
-        products.iter().for_each(|&(constant, _, product)| constants[constant] += product);
+        products.iter().for_each(|&(constant, product)| constants[constant] += product);
         if !constants.iter().all(|constant| constant.is_finite()) {
             return Err(Error::BadValue("a coupling is not finite: check the parameters of the model".into()));
         }
-        let graphs = products.iter().map(|&(_, graph, _)| graph).sorted().dedup();
+        let is_coupled =
+            |&vertex: &usize| theory.vertices[vertex].iter().any(|&(_, slot)| values[slot] != Complex64::ZERO);
+        let in_subset = |graph: &&Graph| process.family.diagrams[graph.0].subsets & subset == subset;
+        let graphs = process.state.graphs.iter().filter(in_subset).filter(|graph| graph.1.iter().all(is_coupled));
         let diagrams: Vec<_> = graphs.map(|graph| propagators(&process, graph, &values)).try_collect()?;
-        if diagrams.is_empty() || weights.iter().all(|weight| weight.flows[0] == 0.0) {
+        if products.is_empty() || weights.iter().all(|weight| weight.flows[0] == 0.0) {
             return Err(Error::NoDiagrams(process.to_string()));
         }
 
@@ -165,13 +168,8 @@ impl Amplitude {
     }
 }
 
-/// The coupling products that are not zero, each with its constant and its graph.
-fn products(
-    process: &Process,
-    variant: &Variant,
-    values: &[Complex64],
-    subset: u64,
-) -> Vec<(usize, &'static Graph, Complex64)> {
+/// The coupling products that are not zero, each with its constant.
+fn products(process: &Process, variant: &Variant, values: &[Complex64], subset: u64) -> Vec<(usize, Complex64)> {
     let mut products = Vec::new();
     for &(constant, diagram, factor, couplings) in variant.shares {
         if process.family.diagrams[diagram].subsets & subset != subset {
@@ -183,9 +181,7 @@ fn products(
             };
             let product: Option<Complex64> = graph.1.iter().zip(couplings).map(coupling).product();
             products.extend(
-                product
-                    .filter(|&product| product != Complex64::ZERO)
-                    .map(|product| (constant, graph, factor * product)),
+                product.filter(|&product| product != Complex64::ZERO).map(|product| (constant, factor * product)),
             );
         }
     }

@@ -148,3 +148,18 @@ impl Relabelling {
         image
     }
 }
+
+/// Four massless momenta of no special shape.
+pub fn generic_event(number: u32, energy: f64) -> Event {
+    let raw = [1, 2, 3, 4].map(|leg| {
+        let [x, y, z] =
+            [1.0, 2.0, 3.0].map(|axis: f64| (f64::from(4 * number + leg).powi(2) * (axis + 1.0).sqrt()).sin());
+        Momentum { e: (x * x + y * y + z * z).sqrt(), x, y, z }
+    });
+    let total: Momentum = raw.into_iter().sum();
+    Event {
+        beams: [energy / 2.0; 2],
+        photons: [0.0; 2],
+        finals: raw.map(|q| q.seen_from(total) * (energy / total.mass())),
+    }
+}

@@ -99,12 +99,16 @@ pub struct Integrand {
     pub(crate) sampler: Sampler,
     /// Each sampled point stands for its images under these.
     pub(crate) symmetries: Vec<Relabelling>,
+    /// The coordinates in use, each with whether it is periodic as it stands.
+    pub(crate) dimensions: Vec<(usize, bool)>,
     selection: Selection,
 }
 
 /// The memory of one thread.
 #[derive(Default)]
 pub(crate) struct Workspace {
+    /// The coordinates before and after the adaptive maps.
+    pub uniform: Cube,
     pub cube: Cube,
     pub points: Points,
     /// The contribution of each surviving point, in pb.
@@ -130,7 +134,12 @@ impl Integrand {
                 Sampler::Multichannel(Multichannel::new(amplitude, beams, &cuts, &symmetries))
             }
         };
-        Ok(Self { selection: Selection::new(&cuts), setup, sampler, symmetries })
+        let periodic = if let Sampler::Paper(_) = sampler { &paper::PERIODIC[..] } else { &multichannel::PERIODIC };
+        let used = |d: &usize| {
+            (beams.isr != Isr::None || !RADIATION.contains(d)) && (beams.spread > 0.0 || !SPREAD.contains(d))
+        };
+        let dimensions = (0..DIMENSIONS).filter(used).map(|d| (d, periodic.contains(&d) || d == SPREAD[1])).collect();
+        Ok(Self { selection: Selection::new(&cuts), setup, sampler, symmetries, dimensions })
     }
 
     pub(crate) fn channels(&self) -> usize {
@@ -140,24 +149,9 @@ impl Integrand {
         }
     }
 
-    pub(crate) fn multiplicity(&self, channel: usize) -> f64 {
-        match &self.sampler {
-            Sampler::Multichannel(sampler) => sampler.partition.multiplicity(channel),
-            Sampler::Paper(_) => 1.0,
-        }
-    }
-
     /// The cross section, then the observer's sums.
     pub(crate) fn slots(&self) -> usize {
         1 + self.setup.observer.as_ref().map_or(0, |observer| observer.slots())
-    }
-
-    /// The coordinates in use, each with whether the integrand is periodic in it.
-    pub(crate) fn dimensions(&self) -> Vec<(usize, bool)> {
-        let Beams { isr, spread, .. } = self.setup.beams;
-        let periodic = if let Sampler::Paper(_) = self.sampler { paper::PERIODIC } else { multichannel::PERIODIC };
-        let used = |d: &usize| (isr != Isr::None || !RADIATION.contains(d)) && (spread > 0.0 || !SPREAD.contains(d));
-        (0..DIMENSIONS).filter(used).map(|d| (d, periodic.contains(&d) || d == SPREAD[1])).collect()
     }
 
     /// Where adaptation starts: flat, except for the resonances in ŝ to which radiation can return.
@@ -178,7 +172,7 @@ impl Integrand {
 
     /// Takes the coordinates in `work.cube` and the weights in `work.points`, and leaves the points that pass the cuts.
     pub(crate) fn evaluate(&self, channel: usize, alphas: &[f64], work: &mut Workspace) {
-        let Workspace { cube, points, values, shares, invariants, extra } = work;
+        let Workspace { cube, points, values, shares, invariants, extra, .. } = work;
         let Setup { amplitude, beams, .. } = &self.setup;
         points.beams = [Column([beams.energy; BLOCK]); 2];
         if beams.isr == Isr::None {
@@ -214,7 +208,7 @@ impl Integrand {
             Sampler::Multichannel(sampler) => {
                 sampler.partition.evaluate(channel, alphas, invariants, points.count, shares, amplitude.isa)
             }
-            Sampler::Paper(_) => (shares.shape, shares.share) = (Column([1.0; BLOCK]), Column([1.0; BLOCK])),
+            Sampler::Paper(_) => shares.share = Column([1.0; BLOCK]),
         }
         let (s_hat, flux) = (&invariants.s[Legs::BEAMS.column()], PICOBARN * self.setup.factor / 2.0);
         for point in 0..points.count.min(BLOCK) {

@@ -139,8 +139,9 @@ impl Job for Fill<'_> {
                 ([LightCone::zero(zero); 4], [Real(zero).complex(); 4], [Real(zero); 4]);
             for i in 0..4 {
                 q[i] = on_shell(points.momentum(at, i));
-                lower[i] = Real(q[i].minus.sqrt());
-                upper[i] = Complex::new(q[i].x, -q[i].y).times(Real(lower[i].0.recip()));
+                let over_root = q[i].minus.inverse_sqrt();
+                (upper[i], lower[i]) =
+                    (Complex::new(q[i].x, -q[i].y).times(Real(over_root)), Real(q[i].minus * over_root));
                 block.set_pair(at, [0, i + 2], upper[i].times(roots[0]).negated(), -positron * q[i].plus);
                 block.set_pair(at, [1, i + 2], lower[i].times(roots[1]).complex(), -electron * q[i].minus);
             }

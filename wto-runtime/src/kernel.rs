@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use crate::invariants::InvariantBlock;
 pub use crate::invariants::Invariants;
-use crate::simd::{At, Column, Job};
+use crate::simd::{At, BLOCK, Column, Job};
 pub use crate::simd::{Complex, Factor, Isa, Lanes, Real};
 
 /// A squared matrix element, as a straight-line function of the invariants.
@@ -105,12 +105,14 @@ struct Run<'a, K>(Batch<'a>, std::marker::PhantomData<K>);
 
 impl<K: Kernel> Job for Run<'_, K> {
     #[inline(always)]
-    fn run<L: Lanes>(self, zero: L) {
+    fn run<L: Lanes>(self, _: L) {
         let Batch { invariants, count, couplings, m2 } = self.0;
-        for vector in 0..count.div_ceil(L::WIDTH) {
-            let at = At::new(zero, vector);
-            // Hoisted out of the loop, hundreds of broadcast constants would only be spilled.
-            at.set(m2, K::m2(invariants.at(at), std::hint::black_box(couplings)));
+        // A local column cannot overlap the inputs, and whole vectors leave no remainder to be done lane by lane.
+        let mut results = Column::default();
+        for point in 0..count.next_multiple_of(8).min(BLOCK) {
+            let at = At::new(L::Single::default(), point);
+            at.set(&mut results, K::m2(invariants.at(at), couplings));
         }
+        *m2 = results;
     }
 }

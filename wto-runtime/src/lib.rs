@@ -30,6 +30,8 @@ mod poles;
 mod process;
 mod simd;
 #[doc(hidden)]
+pub mod stages;
+#[doc(hidden)]
 pub mod tables;
 mod unweight;
 

@@ -112,7 +112,7 @@ impl Points {
         self.origin = std::array::from_fn(|point| point);
         let alive =
             self.weight.0.iter().enumerate().fold(0, |bits, (point, &weight)| bits | u64::from(weight != 0.0) << point);
-        let first = |count: usize| u64::MAX.checked_shr((BLOCK - count) as u32).unwrap_or(0);
+        let first = |count: usize| u64::MAX.checked_shr(u64::BITS - count as u32).unwrap_or(0);
         let alive = alive & first(self.count);
         self.count = alive.count_ones() as usize;
         let (mut holes, mut movers) = (!alive & first(self.count), alive & !first(self.count));

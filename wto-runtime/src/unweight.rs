@@ -11,6 +11,7 @@ use crate::event::Relabelling;
 use crate::integrand::{Sampler, Workspace};
 use crate::integrate::Stream;
 use crate::kernel::{Couplings, Weight};
+use crate::phase_space::Cube;
 use crate::simd::BLOCK;
 use crate::{Error, Event, Integrand, Momentum, Plan};
 
@@ -103,7 +104,12 @@ impl<'a> EventSource<'a> {
     }
 
     fn draw(&self, channel: usize, count: usize, generator: &mut ChaCha8Rng, work: &mut Workspace) {
-        work.place(count, &self.plan.maps[channel], &self.integrand.dimensions(), |_, _| generator.next_u64());
+        let mut random = Cube::default();
+        self.integrand
+            .dimensions
+            .iter()
+            .for_each(|&(dimension, _)| random[dimension].0.fill_with(|| uniform(generator)));
+        self.integrand.place(&self.plan.maps[channel], Default::default(), &random, count, work);
         self.integrand.evaluate(channel, &self.plan.alphas, work);
     }
 

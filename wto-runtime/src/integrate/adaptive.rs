@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::korobov::{EXTENSIBLE, step};
+use super::korobov::extensible_step;
 use super::sweep::{Row, Stream, Tally};
 use super::{Estimate, Monitor, Plan, Target};
 use crate::{Error, Integrand};
@@ -88,7 +88,7 @@ impl Integrand {
             let whole = Row {
                 channel,
                 start: Stream::Shift { shift, channel }.shift(seed),
-                step: step(EXTENSIBLE, count),
+                step: extensible_step(plan.vector, count),
                 count,
             };
             // The even points are those of the lattice before.

@@ -1,7 +1,9 @@
-//! Korobov rules: the points k (a, a², a³, …) / n modulo 1, and the search for the multiplier a.
+//! Lattice rules: the points k z / n modulo 1, with a generating vector z.
 //!
-//! A multiplier is judged by P₂, the mean squared error for smooth periodic integrands whose dependence on each further
-//! coordinate is weaker by [`WEIGHT`]. `cargo run --release -p wto-runtime --example korobov` repeats the search.
+//! A fixed rule has Korobov's form z = (a, a², a³, …). Its multiplier a is judged by P₂, the mean squared error for
+//! periodic integrands whose dependence on each further coordinate is weaker by a fixed weight. Integration to a
+//! precision doubles its lattices, and there that form leaves too little choice, so all components of z are searched.
+//! `cargo run --release --example lattices` repeats both searches.
 
 use std::f64::consts::PI;
 
@@ -10,13 +12,13 @@ use rayon::prelude::*;
 use crate::phase_space::DIMENSIONS;
 
 /// The weight of each coordinate in P₂.
-pub const WEIGHT: f64 = 0.1;
+const WEIGHT: f64 = 0.1;
 
 /// The nine coordinates of a run with radiation, and the index k, by which a fixed rule is shared among channels.
 const JUDGED: usize = 10;
 
-/// One multiplier for all n = 2^m. Each of these lattices holds the smaller ones, so refining discards no point.
-pub const EXTENSIBLE: u64 = 714_270_247_189;
+/// One vector for all n = 2^m. Each of these lattices holds the smaller ones, so refining discards no point.
+pub const EXTENSIBLE: Fractions = [1, 234401, 380165, 584521, 376625, 986005, 766009, 951565, 964573, 718781, 253337];
 
 /// The ten sizes of the paper, with their multipliers.
 pub const PAPER: [(u64, u64); 10] = [
@@ -33,7 +35,7 @@ pub const PAPER: [(u64, u64); 10] = [
 ];
 
 /// A point of the unit cube, in units of 2⁻⁶⁴, so that wrapping arithmetic takes the fractional part.
-pub(crate) type Fractions = [u64; DIMENSIONS];
+pub type Fractions = [u64; DIMENSIONS];
 
 /// The step from one point of the rule to the next.
 pub(crate) fn step(multiplier: u64, size: u64) -> Fractions {
@@ -44,8 +46,13 @@ pub(crate) fn step(multiplier: u64, size: u64) -> Fractions {
     })
 }
 
+/// Likewise for a vector, and a `size` that is a power of two.
+pub(crate) fn extensible_step(vector: Fractions, size: u64) -> Fractions {
+    vector.map(|component| component.unbounded_shl(u64::BITS - size.ilog2()))
+}
+
 /// P₂ of a rule.
-pub fn p2(multiplier: u64, size: u64) -> f64 {
+fn p2(multiplier: u64, size: u64) -> f64 {
     let step = step(multiplier, size);
     let index_step = ((1_u128 << 64) / u128::from(size)) as u64;
     let bernoulli = |fraction: u64| {
@@ -62,7 +69,7 @@ pub fn p2(multiplier: u64, size: u64) -> f64 {
 }
 
 /// Multipliers spread over 1 to `size` by the golden ratio, and coprime to it.
-pub fn candidates(size: u64, count: usize) -> Vec<u64> {
+fn candidates(size: u64, count: usize) -> Vec<u64> {
     let spread = (1_u64..)
         .map(|index| ((u128::from(index.wrapping_mul(0x9e37_79b9_7f4a_7c15)) * u128::from(size)) >> 64) as u64);
     let coprime = |&candidate: &u64| {
@@ -85,7 +92,6 @@ pub fn search(size: u64, count: usize) -> u64 {
 pub(crate) fn multiplier(size: u64) -> u64 {
     match PAPER.iter().find(|&&(known, _)| known == size) {
         Some(&(_, multiplier)) => multiplier,
-        None if size.is_power_of_two() => EXTENSIBLE,
         None => search(size, (30_000_000 / size).clamp(6, 200) as usize),
     }
 }

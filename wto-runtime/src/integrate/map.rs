@@ -1,13 +1,16 @@
 //! Adaptive maps of one coordinate. The Jacobian is piecewise linear and continuous, since steps would spoil a lattice.
 
-pub(crate) const BINS: usize = 32;
+use crate::simd::math::ROUNDER;
+use crate::simd::{Lanes, Table};
+
+pub(crate) const BINS: usize = size_of::<Table>() / size_of::<f64>();
 
 /// The share of the points that stays uniform, which bounds the Jacobian where the pilot saw nothing.
-const FLOOR: f64 = 0.03;
+const FLOOR: f64 = 0.12;
 
-/// In each bin of u, x = a + f (b + f c), with f from 0 to 1.
+/// In each bin of u, x = a + f (b + f c), with f from 0 to 1. These are the tables of a, b and c.
 #[derive(Clone, Debug)]
-pub(crate) struct Map([[f64; 3]; BINS]);
+pub(crate) struct Map([Table; 3]);
 
 impl Map {
     pub fn flat() -> Self {
@@ -26,25 +29,33 @@ impl Map {
     fn with_edges(edges: [f64; BINS + 1]) -> Self {
         let width = |bin: usize| edges[bin + 1] - edges[bin];
         let slope = |knot: usize| (width(knot.saturating_sub(1)) + width(knot.min(BINS - 1))) / 2.0;
-        let mut x = 0.0;
-        Self(std::array::from_fn(|bin| {
-            let coefficients = [x, slope(bin), (slope(bin + 1) - slope(bin)) / 2.0];
-            x = coefficients.iter().sum();
-            coefficients
-        }))
+        let (mut x, [mut a, mut b, mut c]) = (0.0, [Table::default(); 3]);
+        for bin in 0..BINS {
+            (a[bin], b[bin], c[bin]) = (x, slope(bin), (slope(bin + 1) - slope(bin)) / 2.0);
+            x += b[bin] + c[bin];
+        }
+        Self([a, b, c])
     }
 
-    pub fn bin(u: u64) -> usize {
-        (u >> (64 - BINS.ilog2())) as usize
+    pub fn bin(u: f64) -> usize {
+        ((u * BINS as f64) as usize).min(BINS - 1)
     }
 
-    /// x and dx/du, for u in units of 2⁻⁶⁴.
+    fn x(&self, u: f64) -> f64 {
+        let (bin, [a, b, c]) = (Self::bin(u), &self.0);
+        let fraction = u * BINS as f64 - bin as f64;
+        a[bin] + fraction * (b[bin] + fraction * c[bin])
+    }
+
+    /// x and dx/du, for u inside 0 to 1.
     #[inline(always)]
-    pub fn apply(&self, u: u64) -> (f64, f64) {
-        let fraction = f64::from_bits(1_f64.to_bits() | u << BINS.ilog2() >> 12 | 1) - 1.0;
-        let [a, b, c] = self.0[Self::bin(u)];
-        let mean_slope = b + fraction * c;
-        (a + fraction * mean_slope, (mean_slope + fraction * c) * BINS as f64)
+    pub fn apply<L: Lanes>(&self, u: L) -> (L, L) {
+        let place = u * BINS as f64;
+        let bin = place - 0.5 + ROUNDER;
+        let (fraction, [a, b, c]) = (place - (bin - ROUNDER), &self.0);
+        let curvature = bin.look_up(c);
+        let mean_slope = fraction.mul_add(curvature, bin.look_up(b));
+        (fraction.mul_add(mean_slope, bin.look_up(a)), fraction.mul_add(curvature, mean_slope) * BINS as f64)
     }
 
     /// Moves points to where the squared weights were large, as VEGAS does. `trust` is between 0 and 1.
@@ -57,8 +68,8 @@ impl Map {
             return self.clone();
         }
         let masses: [f64; BINS] =
-            std::array::from_fn(|bin| wanted[bin] / total + FLOOR * (self.0[bin][1] + self.0[bin][2]));
-        let mut edges = quantiles(&masses).map(|u| self.apply((u * 2_f64.powi(64)) as u64).0);
+            std::array::from_fn(|bin| wanted[bin] / total + FLOOR * (self.0[1][bin] + self.0[2][bin]));
+        let mut edges = quantiles(&masses).map(|u| self.x(u));
         (edges[0], edges[BINS]) = (0.0, 1.0);
         Self::with_edges(edges)
     }

@@ -7,6 +7,7 @@ mod fixed;
 pub mod korobov;
 mod map;
 mod pilot;
+mod place;
 mod sweep;
 
 use std::sync::Arc;

@@ -4,10 +4,9 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::korobov::Fractions;
-use super::{Map, Monitor, Plan};
+use super::{Monitor, Plan};
 use crate::Integrand;
 use crate::integrand::Workspace;
-use crate::phase_space::DIMENSIONS;
 use crate::simd::{BLOCK, Column};
 
 /// What random numbers are drawn for. Each use has a stream of its own.
@@ -59,13 +58,10 @@ impl Row {
         let length = least.max(self.count.div_ceil(most));
         (0..self.count.div_ceil(length)).map(move |part| self.slice(part * length, self.count.min((part + 1) * length)))
     }
+}
 
-    /// A coordinate of a point. The tent transform makes the integrand periodic where it is not.
-    #[inline(always)]
-    pub fn coordinate(&self, point: usize, (dimension, periodic): (usize, bool)) -> u64 {
-        let u = self.start[dimension].wrapping_add(self.step[dimension].wrapping_mul(point as u64));
-        if periodic { u } else { (u ^ ((u as i64) >> 63) as u64) << 1 }
-    }
+fn fraction(bits: u64) -> f64 {
+    (bits >> 12) as f64 / (1_u64 << 52) as f64
 }
 
 /// Sums over some points.
@@ -90,28 +86,6 @@ impl Tally {
     }
 }
 
-impl Workspace {
-    /// Sends `count` points through the maps.
-    #[inline(always)]
-    pub(crate) fn place(
-        &mut self,
-        count: usize,
-        maps: &[Map; DIMENSIONS],
-        dimensions: &[(usize, bool)],
-        mut u: impl FnMut(usize, (usize, bool)) -> u64,
-    ) {
-        (self.points.count, self.points.weight) = (count, Column([1.0; BLOCK]));
-        for &dimension in dimensions {
-            let (map, column) = (&maps[dimension.0], &mut self.cube[dimension.0]);
-            for point in 0..BLOCK {
-                let (x, jacobian) = map.apply(u(point, dimension));
-                column.0[point] = x;
-                self.points.weight.0[point] *= jacobian;
-            }
-        }
-    }
-}
-
 impl Integrand {
     /// Evaluates a row, and shows each block to `visit`. `None` if the monitor stops it.
     pub(super) fn sweep(
@@ -119,19 +93,25 @@ impl Integrand {
         plan: &Plan,
         row: Row,
         monitor: &Monitor,
-        mut visit: impl FnMut(&Row, &Workspace),
+        mut visit: impl FnMut(&Workspace),
     ) -> Option<()> {
-        let (mut work, dimensions) = (Workspace::default(), self.dimensions());
+        let mut work = Workspace::default();
+        let offsets =
+            row.step.map(|step| Column(std::array::from_fn(|point| fraction(step.wrapping_mul(point as u64)))));
         for stretch in row.split(1 << 14, u64::MAX) {
             if monitor.is_stopped() {
                 return None;
             }
             for block in stretch.split(BLOCK as u64, u64::MAX) {
-                work.place(block.count as usize, &plan.maps[row.channel], &dimensions, |point, dimension| {
-                    block.coordinate(point, dimension)
-                });
+                self.place(
+                    &plan.maps[row.channel],
+                    block.start.map(fraction),
+                    &offsets,
+                    block.count as usize,
+                    &mut work,
+                );
                 self.evaluate(row.channel, &plan.alphas, &mut work);
-                visit(&block, &work);
+                visit(&work);
             }
             monitor.advance(stretch.count);
         }
@@ -140,7 +120,7 @@ impl Integrand {
 
     pub(super) fn tally(&self, plan: &Plan, row: Row, monitor: &Monitor) -> Option<Tally> {
         let mut tally = Tally { points: row.count, ..Tally::new(self.slots()) };
-        self.sweep(plan, row, monitor, |_, work| {
+        self.sweep(plan, row, monitor, |work| {
             let values = &work.values.0[..work.points.count];
             let finite = |&point: &usize| values[point].is_finite();
             let mut sum: f64 = values.iter().sum();

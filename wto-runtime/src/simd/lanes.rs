@@ -2,8 +2,12 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use pulp::Simd;
 use pulp::bytemuck::{cast_slice, cast_slice_mut, pod_read_unaligned};
+
+use super::backend::Backend;
+
+/// As many values as four of the widest vectors hold.
+pub type Table = [f64; 32];
 
 /// Several `f64`s that compute as one. A value also proves that its instruction set is there, so new ones are made
 /// from old ones.
@@ -20,6 +24,8 @@ pub trait Lanes:
 {
     /// The number of lanes.
     const WIDTH: usize;
+    /// One lane that rounds in the same way.
+    type Single: Lanes + Default;
 
     /// `value` in every lane.
     fn splat(self, value: f64) -> Self;
@@ -38,6 +44,9 @@ pub trait Lanes:
     /// Changes the bits of each lane.
     fn map_bits(self, change: impl Fn(u64) -> u64 + Copy) -> Self;
 
+    /// The entry of `table` that the lowest bits of each lane name.
+    fn look_up(self, table: &Table) -> Self;
+
     /// The smaller one; `self` if either is NaN.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
@@ -48,6 +57,12 @@ pub trait Lanes:
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         self.if_below(other, other, self)
+    }
+
+    /// One over the square root. Like [`Self::recip`], it may give NaN for zero and infinity.
+    #[inline(always)]
+    fn inverse_sqrt(self) -> Self {
+        self.sqrt().recip()
     }
 
     /// One over `self`.
@@ -64,9 +79,9 @@ pub trait Lanes:
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Vector<S: Simd>(S, S::f64s);
+pub(super) struct Vector<S: Backend>(S, S::f64s);
 
-impl<S: Simd> Vector<S> {
+impl<S: Backend> Vector<S> {
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
         Self(simd, simd.splat_f64s(0.0))
@@ -79,7 +94,7 @@ pub(crate) struct Twice<L>(pub L, pub L);
 
 macro_rules! operator {
     ($Trait:ident, $method:ident, $simd:ident) => {
-        impl<S: Simd> $Trait for Vector<S> {
+        impl<S: Backend> $Trait for Vector<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
@@ -87,7 +102,7 @@ macro_rules! operator {
             }
         }
 
-        impl<S: Simd> $Trait<f64> for Vector<S> {
+        impl<S: Backend> $Trait<f64> for Vector<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
@@ -118,7 +133,7 @@ operator!(Sub, sub, sub_f64s);
 operator!(Mul, mul, mul_f64s);
 operator!(Div, div, div_f64s);
 
-impl<S: Simd> Neg for Vector<S> {
+impl<S: Backend> Neg for Vector<S> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
@@ -134,8 +149,9 @@ impl<L: Lanes> Neg for Twice<L> {
     }
 }
 
-impl<S: Simd> Lanes for Vector<S> {
+impl<S: Backend> Lanes for Vector<S> {
     const WIDTH: usize = S::F64_LANES;
+    type Single = S::Single;
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
@@ -159,7 +175,35 @@ impl<S: Simd> Lanes for Vector<S> {
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(self.0, self.0.sqrt_f64s(self.1))
+        match self.0.rough_inverses(self.1) {
+            Some(_) => self * (self + 1e-300).inverse_sqrt(),
+            None => Self(self.0, self.0.sqrt_f64s(self.1)),
+        }
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        let Some([rough, _]) = self.0.rough_inverses(self.1) else { return self.splat(1.0) / self };
+        // 1/x = r / (1 − e), with e = 1 − x r, to third order.
+        let rough = Self(self.0, rough);
+        let error = (-self).mul_add(rough, self.splat(1.0));
+        let better = rough.mul_add(error, rough);
+        better.mul_add(error * error, better)
+    }
+
+    #[inline(always)]
+    fn inverse_sqrt(self) -> Self {
+        let Some([_, rough]) = self.0.rough_inverses(self.1) else { return self.sqrt().recip() };
+        // 1/√x = r / √(1 − e), with e = 1 − x r², to third order.
+        let rough = Self(self.0, rough);
+        let error = (-self * rough).mul_add(rough, self.splat(1.0));
+        let series = error.mul_add(self.splat(5.0 / 16.0), self.splat(3.0 / 8.0)).mul_add(error, self.splat(0.5));
+        (rough * error).mul_add(series, rough)
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table) -> Self {
+        Self(self.0, self.0.look_up(table, self.1))
     }
 
     #[inline(always)]
@@ -183,6 +227,7 @@ impl<S: Simd> Lanes for Vector<S> {
 
 impl<L: Lanes> Lanes for Twice<L> {
     const WIDTH: usize = 2 * L::WIDTH;
+    type Single = L::Single;
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
@@ -208,6 +253,21 @@ impl<L: Lanes> Lanes for Twice<L> {
     #[inline(always)]
     fn sqrt(self) -> Self {
         Self(self.0.sqrt(), self.1.sqrt())
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        Self(self.0.recip(), self.1.recip())
+    }
+
+    #[inline(always)]
+    fn inverse_sqrt(self) -> Self {
+        Self(self.0.inverse_sqrt(), self.1.inverse_sqrt())
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table) -> Self {
+        Self(self.0.look_up(table), self.1.look_up(table))
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, FRAC_PI_8, LN_2, LOG
 use super::Lanes;
 
 /// Adding this rounds to an integer, which is left in the low bits.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+pub(crate) const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 
 /// `sign^k / (first + step k)!`, or without the factorial.
 const fn series<const N: usize>(first: usize, step: usize, sign: f64, factorial: bool) -> [f64; N] {
@@ -114,6 +114,9 @@ mod tests {
                 close(exp, x.exp(), x.exp());
                 close(exp_m1, x.exp_m1(), x.exp_m1());
                 close(ln(zero.splat(x.exp())), x.exp().ln(), x.exp().ln());
+                close(zero.splat(x.exp()).recip(), (-x).exp(), (-x).exp());
+                close(zero.splat(x.exp()).inverse_sqrt(), (-x / 2.0).exp(), (-x / 2.0).exp());
+                close(zero.splat(t * t).sqrt(), t.abs(), t);
                 let (sin, cos) = sin_cos(zero.splat(t * FRAC_PI_2));
                 close(sin, (t * FRAC_PI_2).sin(), t);
                 close(cos, (t * FRAC_PI_2).cos(), 1.0);

@@ -2,14 +2,16 @@
 //!
 //! Everything between [`Isa::run`] and the lanes must be inlined, or it is compiled without the instruction set.
 
+mod backend;
 mod complex;
 mod lanes;
 pub(crate) mod math;
+mod single;
 
 pub use complex::{Complex, Factor, Real};
 pub use lanes::Lanes;
-pub(crate) use lanes::Twice;
 use lanes::Vector;
+pub(crate) use lanes::{Table, Twice};
 
 /// The number of points that pass through the stages together.
 pub(crate) const BLOCK: usize = 64;
@@ -94,13 +96,12 @@ impl Isa {
 
     #[inline(always)]
     pub(crate) fn run(self, job: impl Job) {
-        use pulp::Simd;
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Tier::Avx512(simd) => Simd::vectorize(simd, WithLanes(job)),
+            Tier::Avx512(simd) => simd.vectorize(WithLanes(simd, job)),
             #[cfg(target_arch = "x86_64")]
-            Tier::Avx2(simd) => Simd::vectorize(simd, WithLanes(job)),
-            Tier::Portable => Simd::vectorize(pulp::Scalar, WithLanes(job)),
+            Tier::Avx2(simd) => simd.vectorize(WithLanes(simd, job)),
+            Tier::Portable => job.run(Vector::zero(pulp::Scalar)),
         }
     }
 }
@@ -112,13 +113,13 @@ impl Default for Isa {
     }
 }
 
-struct WithLanes<J>(J);
+struct WithLanes<S, J>(S, J);
 
-impl<J: Job> pulp::WithSimd for WithLanes<J> {
+impl<S: backend::Backend, J: Job> pulp::NullaryFnOnce for WithLanes<S, J> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, simd: S) {
-        self.0.run(Vector::zero(simd));
+    fn call(self) {
+        self.1.run(Vector::zero(self.0));
     }
 }

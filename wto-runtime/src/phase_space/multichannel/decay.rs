@@ -85,10 +85,10 @@ impl Decay {
             Axis::Fusion { beam, spectator, .. } => k.along(beam, one, zero).add_times(-one, k.p[spectator]),
         };
         let [time, l, t, n] = frame.components(towards);
-        let in_plane = l.mul_add(l, t * t);
-        let length = n.mul_add(n, in_plane).sqrt();
+        let square = n.mul_add(n, l.mul_add(l, t * t));
+        let over_length = square.inverse_sqrt();
         let is_flipped = matches!(self.axis, Axis::Recoil { .. } | Axis::Emission { .. });
-        let unit = length.recip() * if is_flipped { -1.0 } else { 1.0 };
+        let unit = over_length * if is_flipped { -1.0 } else { 1.0 };
         let (l, t, n) = (l * unit, t * unit, n * unit);
 
         // The massless daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
@@ -97,11 +97,11 @@ impl Decay {
             LightCone::zero(zero).add_times(-lambda * 0.5 + 1.0, k.p[self.parent]),
         ];
         let ahead = frame.vector(energy * l, energy * t, energy * n);
-        let v = self.polar(k, &centres, ahead, [energy, time, length], polar, jacobian);
+        let v = self.polar(k, &centres, ahead, [energy, time, square * over_length], polar, jacobian);
         let (cos, sin) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * 2.0);
         let radius = energy * sin;
         let (aside, across) = if matches!(self.axis, Axis::Fusion { .. }) {
-            let norm = radius / l.mul_add(l, t * t).sqrt();
+            let norm = radius * l.mul_add(l, t * t).inverse_sqrt();
             (
                 frame.vector(-t * norm, l * norm, zero),
                 frame.vector(-l * n * norm, -t * n * norm, l.mul_add(l, t * t) * norm),
@@ -145,7 +145,7 @@ impl Decay {
             Axis::Recoil { .. } => (s + rest * k.s_hat / s, 0, 0.0),
             Axis::Scattering { beam, mass_squared, hidden } => (u.splat(mass_squared), beam, hidden),
             Axis::Emission { beam, mass_squared, hidden } => {
-                let t_min = rest * (time * 2.0 / s.sqrt() - 1.0).abs();
+                let t_min = rest * (time * 2.0 * s.inverse_sqrt() - 1.0).abs();
                 (if let Some(mass_squared) = mass_squared { t_min + mass_squared } else { t_min + s }, beam, hidden)
             }
             Axis::Fusion { mass_squared, .. } => {
@@ -197,17 +197,16 @@ impl<L: Lanes> Frame<L> {
     #[inline(always)]
     fn new(p: LightCone<L>, s: L) -> Self {
         let p = LightCone { x: p.x + 1e-100, ..p };
-        let (mass, transverse) = (s.sqrt(), p.transverse_squared().sqrt());
-        let transverse_mass = (p.plus * p.minus).sqrt();
-        let (inverse_mass, over_transverse, over_transverse_mass) =
-            (mass.recip(), transverse.recip(), transverse_mass.recip());
+        let (transverse_squared, transverse_mass_squared) = (p.transverse_squared(), p.plus * p.minus);
+        let (inverse_mass, over_transverse) = (s.inverse_sqrt(), transverse_squared.inverse_sqrt());
+        let over_transverse_mass = transverse_mass_squared.inverse_sqrt();
         Self {
-            mass,
+            mass: s * inverse_mass,
             inverse_mass,
             plus: p.plus * over_transverse_mass,
             minus: p.minus * over_transverse_mass,
-            cosh: transverse_mass * inverse_mass,
-            sinh: transverse * inverse_mass,
+            cosh: transverse_mass_squared * over_transverse_mass * inverse_mass,
+            sinh: transverse_squared * over_transverse * inverse_mass,
             x: p.x * over_transverse,
             y: p.y * over_transverse,
         }

@@ -26,8 +26,8 @@ use crate::points::Points;
 use crate::simd::{At, Isa, Job, Lanes, Twice};
 use crate::{Amplitude, Beams, Cuts};
 
-/// The azimuths, which are periodic as they stand.
-pub(crate) const PERIODIC: [usize; 2] = [4, 6];
+/// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
+pub(crate) const PERIODIC: [usize; 3] = [4, 6, super::RADIATION[1]];
 
 pub(crate) struct Multichannel {
     /// One of each class of channels that the symmetries map onto each other.

@@ -52,7 +52,7 @@ impl Partition {
         self.classes[class].len() as f64
     }
 
-    /// Writes g of the sampled channel and the share of its class.
+    /// Writes the share of the sampled channel, times the number of those that it stands for.
     pub fn evaluate(
         &self,
         class: usize,
@@ -63,14 +63,17 @@ impl Partition {
         isa: Isa,
     ) {
         out.peaks.resize(self.peaks.len(), Column::default());
+        out.classes.resize(self.classes.len(), Column::default());
         isa.run(Evaluate { partition: self, class, alphas, invariants, count, out });
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Shares {
-    pub shape: Column,
     pub share: Column,
+    /// α Σ g of each class, and one over their sum.
+    pub classes: Vec<Column>,
+    pub scale: Column,
     peaks: Vec<Column>,
 }
 
@@ -112,14 +115,17 @@ impl Job for Evaluate<'_> {
                 at.set(column, value);
             }
             let mut total = at.zero;
-            for (members, &alpha) in partition.classes.iter().zip(alphas) {
+            for ((members, &alpha), column) in partition.classes.iter().zip(alphas).zip(&mut out.classes) {
+                let mut sum = at.zero;
                 for &member in members {
-                    total = shape(at, &out.peaks, member).mul_add(s_hat.splat(alpha), total);
+                    sum = sum + shape(at, &out.peaks, member);
                 }
+                at.set(column, sum * alpha);
+                total = sum.mul_add(s_hat.splat(alpha), total);
             }
-            let own = shape(at, &out.peaks, partition.classes[class][0]);
-            at.set(&mut out.shape, own);
-            at.set(&mut out.share, own * (alphas[class] * partition.multiplicity(class)) / total);
+            let (own, scale) = (shape(at, &out.peaks, partition.classes[class][0]), total.recip());
+            at.set(&mut out.scale, scale);
+            at.set(&mut out.share, own * scale * (alphas[class] * partition.multiplicity(class)));
         }
     }
 }

@@ -40,8 +40,8 @@ impl Job for Radiate<'_> {
         let Self { radiation, cube, points } = self;
         let StructureFunction { beta, normalisation, hard } = radiation.function;
         let half = beta / 2.0;
-        // The integrand is constant below these, and the powers would underflow.
-        let floors = [(-300.0 * beta).exp(), (-300.0 * half).exp()];
+        // The integrand is constant below these, and squares of the powers would be subnormal, which is slow.
+        let floors = [(-50.0 * beta).exp(), (-50.0 * half).exp()];
         for vector in 0..points.count.div_ceil(2 * L::WIDTH) {
             let at = At::new(Twice(zero, zero), vector);
             let u = at.get(&cube[RADIATION[0]]).max(at.zero.splat(floors[0]));

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::event::{Momentum, Relabelling};
-use crate::{Amplitude, Cuts, Event};
+use crate::event::{Relabelling, generic_event};
+use crate::{Amplitude, Cuts};
 
 /// Identical particles, equal couplings and CP are all found in one way: by trying them on a few generic points.
 pub(crate) fn symmetries(amplitude: &Amplitude, cuts: &Cuts, energy: f64) -> Vec<Relabelling> {
@@ -35,19 +35,4 @@ pub(crate) fn symmetries(amplitude: &Amplitude, cuts: &Cuts, energy: f64) -> Vec
     };
     let closed = found.iter().cartesian_product(&found).map(compose).all(|product| found.contains(&product));
     if closed { found } else { vec![Relabelling::IDENTITY] }
-}
-
-/// Four massless momenta of no special shape.
-fn generic_event(number: u32, energy: f64) -> Event {
-    let raw = [1, 2, 3, 4].map(|leg| {
-        let [x, y, z] =
-            [1.0, 2.0, 3.0].map(|axis: f64| (f64::from(4 * number + leg).powi(2) * (axis + 1.0).sqrt()).sin());
-        Momentum { e: (x * x + y * y + z * z).sqrt(), x, y, z }
-    });
-    let total: Momentum = raw.into_iter().sum();
-    Event {
-        beams: [energy / 2.0; 2],
-        photons: [0.0; 2],
-        finals: raw.map(|q| q.seen_from(total) * (energy / total.mass())),
-    }
 }
