@@ -123,10 +123,13 @@ impl Integrand {
     pub fn new(setup: Setup) -> Result<Self, Error> {
         setup.check()?;
         let Setup { amplitude, beams, .. } = &setup;
-        let cuts = setup.cuts.relabelled(amplitude.process.to_user.inverse());
+        let from_user = amplitude.process.to_user.inverse();
+        let cuts = setup.cuts.relabelled(from_user);
         let mut symmetries = vec![Relabelling::IDENTITY];
         let sampler = match setup.phase_space {
-            PhaseSpace::Invariants(maps) => Sampler::Paper(Paper::new(amplitude, beams, &cuts, maps)?.into()),
+            PhaseSpace::Invariants(maps) => {
+                Sampler::Paper(Paper::new(&amplitude.diagrams, from_user, beams, &cuts, maps)?.into())
+            }
             PhaseSpace::Multichannel => {
                 if setup.weights.is_empty() && setup.extra.is_none() {
                     symmetries = multichannel::symmetries(amplitude, &cuts, beams.energy);

@@ -18,7 +18,19 @@ const WEIGHT: f64 = 0.1;
 const JUDGED: usize = 10;
 
 /// One vector for all n = 2^m. Each of these lattices holds the smaller ones, so refining discards no point.
-pub const EXTENSIBLE: Fractions = [1, 234401, 380165, 584521, 376625, 986005, 766009, 951565, 964573, 718781, 253337];
+pub const EXTENSIBLE: Fractions = [
+    679_410_139_137,
+    35_173_491_477,
+    793_341_666_481,
+    1_009_687_233_373,
+    315_308_940_313,
+    559_771_415_593,
+    512_699_253_029,
+    866_291_814_957,
+    1_091_286_716_789,
+    54_695_695_413,
+    218_571_491_789,
+];
 
 /// The ten sizes of the paper, with their multipliers.
 pub const PAPER: [(u64, u64); 10] = [

@@ -9,6 +9,8 @@ mod map;
 mod pilot;
 mod place;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};

@@ -31,7 +31,7 @@ impl Stream {
         generator
     }
 
-    pub(super) fn shift(self, seed: u64) -> Fractions {
+    pub fn shift(self, seed: u64) -> Fractions {
         let mut generator = self.generator(seed);
         std::array::from_fn(|_| generator.next_u64())
     }

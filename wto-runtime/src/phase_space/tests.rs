@@ -1,1 +1,174 @@
+use std::f64::consts::PI;
 
+use itertools::Itertools;
+
+use super::multichannel::{Channel, Multichannel, Partition, Radiation, routes};
+use super::paper::Paper;
+use super::*;
+use crate::amplitude::Propagator;
+use crate::cuts::Selection;
+use crate::event::Relabelling;
+use crate::integrate::Stream;
+use crate::integrate::korobov::{EXTENSIBLE, extensible_step};
+use crate::invariants::Legs;
+use crate::points::Points;
+use crate::simd::{BLOCK, Isa};
+use crate::{Beams, Bounds, Cuts, Event, InvariantMaps, Isr, Momentum};
+
+const ENERGY: f64 = 190.0;
+
+/// The mean of weight × `f` over a lattice, and its error.
+fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Event) -> f64) -> (f64, f64) {
+    let step = extensible_step(EXTENSIBLE, size);
+    let shift = |shift| {
+        let start = Stream::Shift { shift, channel: 0 }.shift(7);
+        let block = |first: u64| {
+            let u = |d: usize, point: usize| {
+                start[d].wrapping_add(step[d].wrapping_mul(first + point as u64)) as f64 / 2_f64.powi(64)
+            };
+            let cube = std::array::from_fn(|d| Column(std::array::from_fn(|point| u(d, point))));
+            let mut points = Points::default();
+            (points.count, points.beams, points.weight) = (BLOCK, [Column([ENERGY; BLOCK]); 2], Column([1.0; BLOCK]));
+            sample(&cube, &mut points);
+            points.compact();
+            (0..points.count).map(|point| points.weight.0[point] * f(&points.event(point))).sum::<f64>()
+        };
+        (0..size).step_by(BLOCK).map(block).sum::<f64>() / size as f64
+    };
+    let means = (0..10).map(shift).collect_vec();
+    let mean = means.iter().sum::<f64>() / 10.0;
+    (mean, (means.iter().map(|other| (other - mean).powi(2)).sum::<f64>() / 90.0).sqrt())
+}
+
+fn assert_close((value, error): (f64, f64), exact: f64, precision: f64, what: impl std::fmt::Debug) {
+    assert!(
+        (value - exact).abs() < 6.0 * error && error < precision * exact,
+        "{value} ± {error} is not {exact}: {what:?}"
+    );
+}
+
+/// A sampler for every tree graph of three fermion lines, with each boson massless or resonant.
+fn all_channels(beams: &Beams, cuts: &Cuts) -> Vec<Multichannel> {
+    let line = |legs: &[usize], mass: f64| Propagator {
+        legs: Legs::of(legs.iter().copied()),
+        mass,
+        width: mass / 4.0,
+        particle: 0,
+    };
+    let mut diagrams = Vec::new();
+    for (left, right) in [0, 2, 4].into_iter().permutations(3).cartesian_product([1, 3, 5].into_iter().permutations(3))
+    {
+        let [first, second, third] = [0, 1, 2].map(|index| [left[index], right[index]]);
+        for (m1, m2) in [0.0, 80.0].into_iter().cartesian_product([0.0, 80.0]) {
+            diagrams.push(vec![line(&second, m1), line(&third, m2), line(&[first[0], second[0], second[1]], 0.0)]);
+        }
+        diagrams.push(vec![line(&first, 80.0), line(&second, 80.0), line(&third, 80.0)]);
+    }
+    let each = diagrams
+        .iter()
+        .flat_map(|diagram| routes(std::slice::from_ref(diagram)))
+        .unique_by(|route| format!("{route:?}"));
+    let sampler = |route| Multichannel {
+        channels: vec![Channel::new(&route, cuts, ENERGY * ENERGY)],
+        partition: Partition::new(&[]),
+        radiation: Radiation::new(beams, cuts),
+        routes: vec![route],
+    };
+    each.map(sampler).collect()
+}
+
+fn paper(beams: &Beams, cuts: &Cuts, backward_propagation: bool) -> Paper {
+    let maps = InvariantMaps { backward_propagation, ..InvariantMaps::default() };
+    Paper::new(&[], Relabelling::IDENTITY, beams, cuts, maps).unwrap()
+}
+
+fn cuts_of_all_kinds() -> Cuts {
+    let mut cuts = Cuts::default();
+    (cuts.energy[0].min, cuts.energy[2].max, cuts.energy[3].min) = (12.0, 70.0, 5.0);
+    (cuts.theta[0], cuts.theta[1].min, cuts.theta[3].max) = (Bounds { min: 25.0, max: 160.0 }, 15.0, 150.0);
+    (cuts.mass[0].min, cuts.mass[5], cuts.mass[3].min) = (20.0, Bounds { min: 10.0, max: 120.0 }, 15.0);
+    (cuts.angle[2].min, cuts.angle[0].min, cuts.angle[4].max) = (20.0, 30.0, 170.0);
+    cuts
+}
+
+#[test]
+fn every_channel_has_the_volume_of_phase_space() {
+    let (beams, cuts, volume) =
+        (Beams::new(ENERGY, Isr::None), Cuts::default(), ENERGY.powi(4) / (24576.0 * PI.powi(5)));
+    let selection = Selection::new(&cuts);
+    let samplers = all_channels(&beams, &cuts);
+    assert!(samplers.len() > 100);
+    for sampler in samplers {
+        let estimate =
+            integrate(1 << 15, |cube, points| sampler.sample(0, cube, &selection, points, Isa::default()), |_| 1.0);
+        assert_close(estimate, volume, 0.1, &sampler.routes);
+    }
+    let paper = paper(&beams, &cuts, true);
+    assert_close(
+        integrate(1 << 14, |cube, points| paper.sample(cube, &selection, points, Isa::default()), |_| 1.0),
+        volume,
+        2e-3,
+        "paper",
+    );
+}
+
+#[test]
+fn cuts_as_limits_lose_no_volume() {
+    let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), cuts_of_all_kinds());
+    let selection = Selection::new(&cuts);
+    let volume = |propagation| {
+        let paper = paper(&beams, &cuts, propagation);
+        integrate(1 << 17, |cube, points| paper.sample(cube, &selection, points, Isa::default()), |_| 1.0)
+    };
+    let (plain, error) = volume(false);
+    let against_plain = |(value, own): (f64, f64)| (value, own.hypot(error));
+    assert_close(against_plain(volume(true)), plain, 3e-3, "paper");
+    for sampler in all_channels(&beams, &cuts) {
+        let estimate =
+            integrate(1 << 16, |cube, points| sampler.sample(0, cube, &selection, points, Isa::default()), |_| 1.0);
+        assert_close(against_plain(estimate), plain, 0.1, &sampler.routes);
+    }
+}
+
+#[test]
+fn points_are_on_shell_and_conserve_momentum_with_radiation() {
+    let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), cuts_of_all_kinds());
+    let selection = Selection::new(&cuts);
+    let check = |event: &Event| {
+        let photons =
+            Momentum::from([event.photons[0] + event.photons[1], 0.0, 0.0, event.photons[1] - event.photons[0]]);
+        let total = event.finals.into_iter().sum::<Momentum>() + photons;
+        assert!((total.e - ENERGY).abs() < 1e-8 && total.length() < 1e-8, "{event:?}");
+        assert!(event.finals.iter().all(|q| (q.e - q.length()).abs() < 1e-6), "{event:?}");
+        1.0
+    };
+    for (sampler, isa) in all_channels(&beams, &cuts).iter().cartesian_product(Isa::available()) {
+        assert!(integrate(128, |cube, points| sampler.sample(0, cube, &selection, points, isa), check).0 > 0.0);
+    }
+    let paper = paper(&beams, &cuts, true);
+    assert!(integrate(1024, |cube, points| paper.sample(cube, &selection, points, Isa::default()), check).0 > 0.0);
+}
+
+#[test]
+fn the_structure_function_has_its_moments() {
+    for isr in [Isr::Beta, Isr::Eta, Isr::Mixed] {
+        let beams = Beams::new(ENERGY, isr);
+        let function = beams.structure_function().unwrap();
+        let (half, b) = (function.beta / 2.0, function.hard);
+        // ∫ D and ∫ x D, term by term.
+        let norm = function.normalisation - 3.0 * b / 8.0 - b * b / 32.0 * (9.0 / 4.0 - 2.0 * PI * PI / 3.0);
+        let mean =
+            function.normalisation / (1.0 + half) - 5.0 * b / 24.0 - b * b / 32.0 * (89.0 / 36.0 - 2.0 * PI * PI / 3.0);
+        assert!(isr != Isr::Beta || (norm - 1.0).abs() < 1e-4, "the number of electrons is {norm}");
+
+        let radiation = Radiation::new(&beams, &Cuts::default()).unwrap();
+        let sample = |cube: &Cube, points: &mut Points| radiation.sample(cube, points, Isa::default());
+        let x = |event: &Event, beam: usize| 2.0 * event.beams[beam] / ENERGY;
+        assert_close(integrate(1 << 14, sample, |_| 1.0), norm * norm, 1e-4, isr);
+        assert_close(integrate(1 << 14, sample, |event| x(event, 0)), norm * mean, 1e-4, isr);
+        assert_close(integrate(1 << 14, sample, |event| x(event, 0) * x(event, 1)), mean * mean, 1e-4, isr);
+    }
+    assert!(
+        (Beams::new(ENERGY, Isr::Beta).structure_function().unwrap().normalisation - 1.041_146_737_16).abs() < 1e-10
+    );
+}

@@ -59,7 +59,7 @@ impl Multichannel {
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
     pub fn sample(&self, channel: usize, cube: &Cube, selection: &Selection, points: &mut Points, isa: Isa) {
         if let Some(radiation) = &self.radiation {
-            isa.run(radiation::Radiate { radiation, cube, points });
+            radiation.sample(cube, points, isa);
         }
         isa.run(Sample { channel: &self.channels[channel], cube, selection, points });
     }

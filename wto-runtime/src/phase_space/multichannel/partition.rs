@@ -22,7 +22,7 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
-    pub(super) fn new(classes: &[Vec<Route>]) -> Self {
+    pub fn new(classes: &[Vec<Route>]) -> Self {
         let mut peaks = Vec::new();
         let mut index = |lines: &[Propagator]| {
             let column = lines[0].legs.column();

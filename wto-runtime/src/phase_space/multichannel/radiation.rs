@@ -7,7 +7,7 @@ use crate::beams::StructureFunction;
 use crate::phase_space::{Cube, RADIATION, SMALLEST_TAU};
 use crate::points::Points;
 use crate::simd::math::{exp, exp_and_exp_m1};
-use crate::simd::{At, Job, Lanes, Twice};
+use crate::simd::{At, Isa, Job, Lanes, Twice};
 use crate::{Beams, Cuts};
 
 pub(crate) struct Radiation {
@@ -22,16 +22,21 @@ impl Radiation {
         Some(Self { function: beams.structure_function()?, span })
     }
 
+    /// Takes energy from the beams in `points`.
+    pub fn sample(&self, cube: &Cube, points: &mut Points, isa: Isa) {
+        isa.run(Radiate { radiation: self, cube, points });
+    }
+
     /// ŝ/s at a value of the first coordinate.
     pub fn tau(&self, u: f64) -> f64 {
         (-self.span * u.powf(1.0 / self.function.beta)).exp()
     }
 }
 
-pub(super) struct Radiate<'a> {
-    pub radiation: &'a Radiation,
-    pub cube: &'a Cube,
-    pub points: &'a mut Points,
+struct Radiate<'a> {
+    radiation: &'a Radiation,
+    cube: &'a Cube,
+    points: &'a mut Points,
 }
 
 impl Job for Radiate<'_> {

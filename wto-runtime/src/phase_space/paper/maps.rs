@@ -48,6 +48,14 @@ impl Range {
         self.low + u * (self.high - self.low)
     }
 
+    /// With the density 1/x, down to a floor that only matters if no cut is propagated.
+    pub fn by_logarithm(self, u: f64, weight: &mut f64) -> f64 {
+        const FLOOR: f64 = 1e-10;
+        let x = Self::new((self.low + FLOOR).ln(), (self.high + FLOOR).ln()).flat(u, weight).exp();
+        *weight *= x;
+        (x - FLOOR).max(self.low)
+    }
+
     /// Flat in the mass, for a range of its square.
     pub fn by_root(self, u: f64, weight: &mut f64) -> f64 {
         let root = Self::new(self.low.sqrt(), self.high.sqrt()).flat(u, weight);
@@ -81,9 +89,9 @@ pub(super) struct Resonance {
     pub width: f64,
 }
 
-/// m₋² or m₊². Several resonances, sorted by mass, divide the range between them.
+/// The squared mass of a pair. Its resonances, sorted by mass, divide the range between them; a photon has mass zero.
 pub(super) fn pair_mass(mut range: Range, resonances: &[Resonance], s_hat: f64, mut u: f64, weight: &mut f64) -> f64 {
-    let border = |pair: &[Resonance]| pair[0].mass * pair[1].mass / s_hat;
+    let border = |pair: &[Resonance]| pair[0].mass.max(pair[1].mass / 4.0) * pair[1].mass / s_hat;
     let first = resonances.windows(2).take_while(|pair| border(pair) <= range.low).count();
     let count = 1 + resonances.windows(2).skip(first).take_while(|pair| border(pair) < range.high).count();
     let chosen = first + ((u * count as f64) as usize).min(count - 1);
@@ -95,6 +103,9 @@ pub(super) fn pair_mass(mut range: Range, resonances: &[Resonance], s_hat: f64, 
     }
     if chosen + 1 < first + count {
         range.high = border(&resonances[chosen..]);
+    }
+    if mass == 0.0 {
+        return range.by_logarithm(u, weight);
     }
     // The pole of a running width, 1/((z − M²)² + (z Γ/M)²).
     let ratio = width / mass;

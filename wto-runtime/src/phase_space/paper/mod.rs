@@ -16,13 +16,17 @@ use crate::amplitude::Propagator;
 use crate::beams::StructureFunction;
 use crate::cuts::{PAIRS, Selection, haversine, pair};
 use crate::event::Relabelling;
+use crate::invariants::Legs;
 use crate::points::Points;
 use crate::simd::{At, Isa, Job, Lanes};
-use crate::{Amplitude, Beams, Cuts, Error, Event};
+use crate::{Beams, Cuts, Error, Event};
 use maps::{Range, Resonance};
 
 /// The coordinates of m² and t₁. Each runs through its range twice, for the signs of ε and the roots of t₃.
 pub(crate) const PERIODIC: [usize; 2] = [4, 6];
+
+/// The pairs of m₋², m₊², M₀² and m₀².
+const MAPPED: [[usize; 2]; 4] = [[0, 1], [2, 3], [1, 2], [0, 3]];
 
 /// A δ function that takes the place of one integration. Particles are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +43,7 @@ pub enum Pin {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct InvariantMaps {
-    /// Whether to map the resonances in m₋² and m₊² (the paper's OPEAK). Narrow ones are always mapped.
+    /// Whether to map the resonances in the pair masses (the paper's OPEAK). Narrow ones are always mapped.
     pub resonances: bool,
     /// Whether cuts are propagated backwards into the limits.
     pub backward_propagation: bool,
@@ -58,7 +62,10 @@ pub(crate) struct Paper {
     to_kernel: Relabelling,
     /// The cuts that become limits.
     cuts: Cuts,
-    resonances: [Vec<Resonance>; 2],
+    /// Of m₋², m₊², M₀² and m₀².
+    resonances: [Vec<Resonance>; 4],
+    /// Whether the first particle is the beam electron after it has emitted a photon.
+    is_scattered: bool,
     pin: Option<Pin>,
     function: Option<StructureFunction>,
     smallest_tau: f64,
@@ -66,10 +73,17 @@ pub(crate) struct Paper {
 
 impl Paper {
     /// `cuts` are in the kernel's order, and the pin in the user's.
-    pub fn new(amplitude: &Amplitude, beams: &Beams, cuts: &Cuts, maps: InvariantMaps) -> Result<Self, Error> {
-        let from_user = amplitude.process.to_user.inverse();
+    pub fn new(
+        diagrams: &[Vec<Propagator>],
+        from_user: Relabelling,
+        beams: &Beams,
+        cuts: &Cuts,
+        maps: InvariantMaps,
+    ) -> Result<Self, Error> {
+        let bosons = diagrams.iter().flatten().filter(|line| line.legs.iter().count() == 2);
+        let scatters = |leg: usize| bosons.clone().any(|line| line.mass == 0.0 && line.legs == Legs::of([1, leg + 2]));
         let (places, pin) = match maps.pin {
-            None => ([0, 1, 2, 3], None),
+            None => (if scatters(2) && !scatters(0) { [2, 3, 0, 1] } else { [0, 1, 2, 3] }, None),
             Some(Pin::Masses { pair: [i, j], own, .. }) if i == j || i.max(j) > 3 || own == 0.0 => {
                 return Err(bad_pin());
             }
@@ -85,26 +99,39 @@ impl Paper {
         };
         let to_kernel = Relabelling { places, mirrored: false };
         let is_narrow = |line: &&Propagator| line.width < NARROW * line.mass;
-        let massive = amplitude.diagrams.iter().flatten().filter(|line| line.mass > 0.0 && line.legs.is_timelike());
-        let massive = massive.filter(|line| !line.legs.finals().is_empty());
-        let side =
-            |line: &Propagator| places.chunks(2).position(|legs| legs.iter().copied().sorted().eq(line.legs.finals()));
-        if let Some(line) = massive.clone().filter(is_narrow).find(|line| side(line).is_none()) {
-            let name = amplitude.process.theory.particles[line.particle].name;
+        let decaying = bosons.clone().filter(|line| line.legs.finals().len() == 2);
+        let side = |line: &Propagator| {
+            MAPPED.iter().position(|legs| legs.map(|leg| places[leg]).into_iter().sorted().eq(line.legs.finals()))
+        };
+        if let Some(line) = decaying.clone().filter(is_narrow).find(|line| side(line).is_none_or(|side| side > 1)) {
             return Err(Error::BadValue(format!(
-                "the invariants cannot follow the narrow {name} peak of {}: use the multichannel phase space, and a histogram for a distribution",
-                amplitude.process
+                "the invariants cannot follow the narrow peak at {} GeV in this pair: use the multichannel phase space, \
+                 and a histogram for a distribution",
+                line.mass
             )));
         }
-        let resonances = [0, 1].map(|wanted| {
-            let mapped =
-                massive.clone().filter(|line| side(line) == Some(wanted) && (maps.resonances || is_narrow(line)));
-            let poles = mapped.map(|line| Resonance { mass: line.mass, width: line.width });
+        // Where both pairings have peaks, those of one lie in the tails of the other, which must then be well covered.
+        let widening = if decaying.clone().any(|line| side(line).is_some_and(|side| side > 1)) { 8.0 } else { 1.0 };
+        let resonances = [0, 1, 2, 3].map(|wanted| {
+            let is_mapped = |line: &&Propagator| maps.resonances || is_narrow(line) || line.mass == 0.0;
+            let mapped = decaying.clone().filter(|line| side(line) == Some(wanted)).filter(is_mapped);
+            let poles = mapped.map(|line| Resonance {
+                mass: line.mass,
+                width: line.width * if is_narrow(&line) { 1.0 } else { widening },
+            });
             poles.sorted_by(|a, b| a.mass.total_cmp(&b.mass)).dedup().collect()
         });
         let cuts = if maps.backward_propagation { cuts.relabelled(to_kernel.inverse()) } else { Cuts::default() };
         let smallest_tau = (cuts.threshold() / beams.reach().powi(2)).max(SMALLEST_TAU);
-        Ok(Self { to_kernel, cuts, resonances, pin, function: beams.structure_function(), smallest_tau })
+        Ok(Self {
+            to_kernel,
+            cuts,
+            resonances,
+            is_scattered: scatters(places[0]),
+            pin,
+            function: beams.structure_function(),
+            smallest_tau,
+        })
     }
 
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
@@ -153,12 +180,12 @@ impl Paper {
         let [sum, difference] =
             [-1.0, 1.0].map(|sign| (1.0 - (minus.sqrt() + sign * plus.sqrt()).powi(2)).max(0.0).sqrt());
         let range = allowed(1, 2).and(below(((sum + difference) / 2.0).min(sum - allowed(0, 3).low.sqrt())))?;
-        let big = range.by_root(u[2], weight);
+        let big = maps::pair_mass(range, &self.resonances[2], s_hat, u[2], weight);
         let geometric = Range::new(
             (big.sqrt() - difference).max(0.0).powi(2),
             (sum - big.sqrt()).min(big.sqrt() + difference).powi(2),
         );
-        let small = allowed(0, 3).and(geometric)?.by_root(u[3], weight);
+        let small = maps::pair_mass(allowed(0, 3).and(geometric)?, &self.resonances[3], s_hat, u[3], weight);
 
         let left = 1.0 - minus - plus - big - small;
         let mut range = allowed(0, 2).and(allowed(1, 3).reflected(left))?;
@@ -200,10 +227,18 @@ impl Paper {
         let for_w = Range::new((e_w - p_w) / 2.0, (e_w + p_w) / 2.0)
             .and(t[0].plus(t[1]))?
             .and(t[2].plus(t[3]).reflected(1.0))?;
-        if let Some(Pin::Angle { cos, .. }) = self.pin {
-            let (forward, backward) = (beams[0] * (1.0 + cos), beams[1] * (1.0 - cos));
-            let t_1 = Some(e[0] * forward / (forward + backward)).filter(|&t_1| t[0].contains(t_1))?;
-            *weight *= 2.0 * beams[0] * beams[1] / (forward + backward).powi(2);
+        let first = match self.pin {
+            Some(Pin::Angle { cos, .. }) => {
+                let (forward, backward) = (beams[0] * (1.0 + cos), beams[1] * (1.0 - cos));
+                *weight *= 2.0 * beams[0] * beams[1] / (forward + backward).powi(2);
+                Some(Some(e[0] * forward / (forward + backward)).filter(|&t_1| t[0].contains(t_1))?)
+            }
+            // The photon's pole is in t₁, which must then be chosen before t_W.
+            _ => self
+                .is_scattered
+                .then(|| e[0] * (1.0 - t[0].reflected(e[0]).scaled(1.0 / e[0]).by_logarithm(u[0], weight))),
+        };
+        if let Some(t_1) = first {
             let t_w =
                 maps::arccos(for_w.and(t[1].shifted(t_1))?, circle(e_w, p_w, 1.0 - 2.0 * t_1 / e[0]), u[1], weight)?;
             return Some(Seven { t_w, t_1, ..shape });
