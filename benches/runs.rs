@@ -17,7 +17,11 @@ const CASES: [(&str, &str, f64); 7] = [
 /// The seconds that the program takes with these arguments, which are separated by semicolons.
 fn time(arguments: &str) -> f64 {
     let start = Instant::now();
-    let status = Command::new(env!("CARGO_BIN_EXE_wto")).args(arguments.split(';')).stdout(Stdio::null()).stderr(Stdio::null()).status();
+    let status = Command::new(env!("CARGO_BIN_EXE_wto"))
+        .args(arguments.split(';'))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .status();
     assert!(status.is_ok_and(|status| status.success()), "wto {arguments} has failed");
     start.elapsed().as_secs_f64()
 }
@@ -32,7 +36,12 @@ fn main() {
     let card = |process: &str| format!("--process;{process};--energy;190;--set;model.preset=wto");
     println!("{:18}{:>9}{:>9}{:>9}{:>10}", "s, five seeds", "least", "median", "most", "vs peer");
     for (process, isr, peer) in CASES {
-        let run = |seed| time(&format!("run;{};--set;beams.isr={isr};--set;integration.seed={seed};--precision;1e-4;--threads;1", card(process)));
+        let run = |seed| {
+            time(&format!(
+                "run;{};--set;beams.isr={isr};--set;integration.seed={seed};--precision;1e-4;--threads;1",
+                card(process)
+            ))
+        };
         let times = sorted((1..=5).map(run));
         println!("{process:18}{:>9.2}{:>9.2}{:>9.2}{:>9.0}x", times[0], times[2], times[4], peer / times[2]);
     }

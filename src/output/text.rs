@@ -116,7 +116,8 @@ fn many(report: &Report, out: &mut dyn Write) -> Result<()> {
 
 fn details(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
     if let Some(band) = &row.theory_band {
-        writeln!(out, "\ntheory band{title}: {:.5e} +{:.2e} -{:.2e} pb", band.central_pb, band.plus_pb, band.minus_pb)?;
+        let [plus, minus] = [band.plus_pb, band.minus_pb].map(|reach| 100.0 * reach / band.central_pb);
+        writeln!(out, "\ntheory band{title}: +{plus:.3}% -{minus:.3}% around the scheme gmu with eta")?;
         let lines = band.choices.iter().map(|choice| {
             vec![String::new(), choice.scheme.clone(), choice.isr.clone(), with_error(choice.sigma_pb, choice.error_pb)]
         });

@@ -6,9 +6,9 @@ use crate::cuts::Selection;
 use crate::event::Relabelling;
 use crate::integrate::Map;
 use crate::invariants::{InvariantBlock, Legs};
-use crate::phase_space::multichannel::{self, Multichannel, Shares};
+use crate::phase_space::multichannel::{self, Multichannel};
 use crate::phase_space::paper::{self, Paper};
-use crate::phase_space::{Cube, DIMENSIONS, RADIATION, SPREAD};
+use crate::phase_space::{Cube, DIMENSIONS, Partition, RADIATION, Route, SPREAD, Shares, classes};
 use crate::points::Points;
 use crate::simd::{BLOCK, Column};
 use crate::{Amplitude, Beams, Cuts, Error, Event, InvariantMaps, Isr};
@@ -88,15 +88,18 @@ impl Setup {
     }
 }
 
-pub(crate) enum Sampler {
+enum Sampler {
     Multichannel(Multichannel),
-    Paper(Box<Paper>),
+    Paper(Vec<Paper>),
 }
 
 /// A [`Setup`] that is ready to be integrated.
 pub struct Integrand {
     pub(crate) setup: Setup,
-    pub(crate) sampler: Sampler,
+    /// One of each class of channels that the symmetries map onto each other.
+    pub(crate) routes: Vec<Route>,
+    partition: Partition,
+    sampler: Sampler,
     /// Each sampled point stands for its images under these.
     pub(crate) symmetries: Vec<Relabelling>,
     /// The coordinates in use, each with whether it is periodic as it stands.
@@ -125,16 +128,17 @@ impl Integrand {
         let Setup { amplitude, beams, .. } = &setup;
         let from_user = amplitude.process.to_user.inverse();
         let cuts = setup.cuts.relabelled(from_user);
-        let mut symmetries = vec![Relabelling::IDENTITY];
+        // The paper's phase space folds nothing, so that it checks the folding too.
+        let folds = setup.phase_space == PhaseSpace::Multichannel && setup.weights.is_empty() && setup.extra.is_none();
+        let symmetries =
+            if folds { multichannel::symmetries(amplitude, &cuts, beams.energy) } else { vec![Relabelling::IDENTITY] };
+        let classes = classes(&amplitude.diagrams, &symmetries);
+        let routes: Vec<Route> = classes.iter().map(|class| class[0].clone()).collect();
         let sampler = match setup.phase_space {
-            PhaseSpace::Invariants(maps) => {
-                Sampler::Paper(Paper::new(&amplitude.diagrams, from_user, beams, &cuts, maps)?.into())
-            }
-            PhaseSpace::Multichannel => {
-                if setup.weights.is_empty() && setup.extra.is_none() {
-                    symmetries = multichannel::symmetries(amplitude, &cuts, beams.energy);
-                }
-                Sampler::Multichannel(Multichannel::new(amplitude, beams, &cuts, &symmetries))
+            PhaseSpace::Multichannel => Sampler::Multichannel(Multichannel::new(&routes, beams, &cuts)),
+            PhaseSpace::Invariants(mut maps) => {
+                maps.pin = maps.pin.map(|pin| pin.relabelled(from_user)).transpose()?;
+                Sampler::Paper(routes.iter().map(|route| Paper::new(route, beams, &cuts, maps)).collect())
             }
         };
         let periodic = if let Sampler::Paper(_) = sampler { &paper::PERIODIC[..] } else { &multichannel::PERIODIC };
@@ -142,14 +146,12 @@ impl Integrand {
             (beams.isr != Isr::None || !RADIATION.contains(d)) && (beams.spread > 0.0 || !SPREAD.contains(d))
         };
         let dimensions = (0..DIMENSIONS).filter(used).map(|d| (d, periodic.contains(&d) || d == SPREAD[1])).collect();
-        Ok(Self { selection: Selection::new(&cuts), setup, sampler, symmetries, dimensions })
+        let (partition, selection) = (Partition::new(&classes), Selection::new(&cuts));
+        Ok(Self { setup, routes, partition, sampler, symmetries, dimensions, selection })
     }
 
     pub(crate) fn channels(&self) -> usize {
-        match &self.sampler {
-            Sampler::Multichannel(sampler) => sampler.channels.len(),
-            Sampler::Paper(_) => 1,
-        }
+        self.routes.len()
     }
 
     /// The cross section, then the observer's sums.
@@ -159,18 +161,23 @@ impl Integrand {
 
     /// Where adaptation starts: flat, except for the resonances in ŝ to which radiation can return.
     pub(crate) fn first_map(&self, channel: usize, dimension: usize) -> Map {
-        let Sampler::Multichannel(Multichannel { routes, radiation: Some(radiation), .. }) = &self.sampler else {
-            return Map::flat();
+        let poles = &self.routes[channel].annihilation;
+        let following = |tau: &dyn Fn(f64) -> f64| {
+            Map::following(|u| {
+                let s_hat = tau(u) * self.setup.beams.energy.powi(2);
+                let peak =
+                    |mass: f64, width: f64| s_hat * s_hat / ((s_hat - mass * mass).powi(2) + (mass * width).powi(2));
+                tau(u) * poles.iter().map(|pole| peak(pole.mass, pole.width)).sum::<f64>()
+            })
         };
-        let poles = &routes[channel].annihilation;
-        if dimension != RADIATION[0] || poles.is_empty() {
-            return Map::flat();
+        match &self.sampler {
+            _ if poles.is_empty() || self.setup.beams.isr == Isr::None => Map::flat(),
+            Sampler::Multichannel(Multichannel { radiation: Some(radiation), .. }) if dimension == RADIATION[0] => {
+                following(&|u| radiation.tau(u))
+            }
+            Sampler::Paper(channels) if RADIATION.contains(&dimension) => following(&|u| channels[channel].tau(u)),
+            _ => Map::flat(),
         }
-        Map::following(|u| {
-            let s_hat = radiation.tau(u) * self.setup.beams.energy.powi(2);
-            let peak = |mass: f64, width: f64| s_hat * s_hat / ((s_hat - mass * mass).powi(2) + (mass * width).powi(2));
-            radiation.tau(u) * poles.iter().map(|pole| peak(pole.mass, pole.width)).sum::<f64>()
-        })
     }
 
     /// Takes the coordinates in `work.cube` and the weights in `work.points`, and leaves the points that pass the cuts.
@@ -189,7 +196,7 @@ impl Integrand {
         }
         match &self.sampler {
             Sampler::Multichannel(sampler) => sampler.sample(channel, cube, &self.selection, points, amplitude.isa),
-            Sampler::Paper(sampler) => sampler.sample(cube, &self.selection, points, amplitude.isa),
+            Sampler::Paper(channels) => channels[channel].sample(cube, &self.selection, points, amplitude.isa),
         }
         let event = |points: &Points, point| amplitude.process.to_user.apply(&points.event(point));
         for weight in &self.setup.weights {
@@ -207,12 +214,7 @@ impl Integrand {
             amplitude.evaluate(invariants, points.count, extra);
             (0..points.count).for_each(|point| values.0[point] += extra.0[point] * factor(&event(points, point)));
         }
-        match &self.sampler {
-            Sampler::Multichannel(sampler) => {
-                sampler.partition.evaluate(channel, alphas, invariants, points.count, shares, amplitude.isa)
-            }
-            Sampler::Paper(_) => shares.share = Column([1.0; BLOCK]),
-        }
+        self.partition.evaluate(channel, alphas, invariants, points.count, shares, amplitude.isa);
         let (s_hat, flux) = (&invariants.s[Legs::BEAMS.column()], PICOBARN * self.setup.factor / 2.0);
         for point in 0..points.count.min(BLOCK) {
             values.0[point] *= points.weight.0[point] * shares.share.0[point] * flux / s_hat.0[point];

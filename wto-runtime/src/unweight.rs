@@ -8,7 +8,7 @@ use rand_chacha::rand_core::Rng;
 use rayon::prelude::*;
 
 use crate::event::Relabelling;
-use crate::integrand::{Sampler, Workspace};
+use crate::integrand::Workspace;
 use crate::integrate::Stream;
 use crate::kernel::{Couplings, Weight};
 use crate::phase_space::Cube;
@@ -209,10 +209,7 @@ impl<'a> EventSource<'a> {
         let (sin, cos) = (TAU * turn).sin_cos();
         event.finals = event.finals.map(|q| Momentum { x: q.x * cos - q.y * sin, y: q.x * sin + q.y * cos, ..q });
 
-        let lines = match &self.integrand.sampler {
-            Sampler::Multichannel(sampler) => &sampler.routes[channel].lines[..],
-            Sampler::Paper(_) => &[],
-        };
+        let lines = &self.integrand.routes[channel].lines;
         let resonance = |line: &crate::amplitude::Propagator| {
             let [i, j] =
                 line.legs.finals().into_iter().map(|leg| to_user.places[symmetry.places[leg]]).collect_array()?;

@@ -1,9 +1,18 @@
 //! Maps from the unit cube to phase space. A point's weight is dx₊ dx₋ D(x₊) D(x₋) dΦ₄.
+//!
+//! There is one channel for each set of propagators in the diagrams. The integrand is split by a partition of unity made
+//! of those propagators. Each part is then an integral of its own, with its own maps, and the cuts can serve as its
+//! limits, since no channel needs another's density.
 
 pub(crate) mod multichannel;
 pub(crate) mod paper;
+mod partition;
+mod routes;
 #[cfg(test)]
 mod tests;
+
+pub(crate) use partition::{Partition, Shares};
+pub(crate) use routes::{Route, classes};
 
 use crate::simd::Column;
 

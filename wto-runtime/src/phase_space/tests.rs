@@ -2,12 +2,12 @@ use std::f64::consts::PI;
 
 use itertools::Itertools;
 
-use super::multichannel::{Channel, Multichannel, Partition, Radiation, routes};
+use super::multichannel::{Multichannel, Radiation};
 use super::paper::Paper;
+use super::routes::routes;
 use super::*;
 use crate::amplitude::Propagator;
 use crate::cuts::Selection;
-use crate::event::Relabelling;
 use crate::integrate::Stream;
 use crate::integrate::korobov::{EXTENSIBLE, extensible_step};
 use crate::invariants::Legs;
@@ -47,8 +47,8 @@ fn assert_close((value, error): (f64, f64), exact: f64, precision: f64, what: im
     );
 }
 
-/// A sampler for every tree graph of three fermion lines, with each boson massless or resonant.
-fn all_channels(beams: &Beams, cuts: &Cuts) -> Vec<Multichannel> {
+/// Every tree graph of three fermion lines, with each boson massless or resonant.
+fn all_routes() -> Vec<Route> {
     let line = |legs: &[usize], mass: f64| Propagator {
         legs: Legs::of(legs.iter().copied()),
         mass,
@@ -64,23 +64,24 @@ fn all_channels(beams: &Beams, cuts: &Cuts) -> Vec<Multichannel> {
         }
         diagrams.push(vec![line(&first, 80.0), line(&second, 80.0), line(&third, 80.0)]);
     }
-    let each = diagrams
-        .iter()
-        .flat_map(|diagram| routes(std::slice::from_ref(diagram)))
-        .unique_by(|route| format!("{route:?}"));
-    let sampler = |route| Multichannel {
-        channels: vec![Channel::new(&route, cuts, ENERGY * ENERGY)],
-        partition: Partition::new(&[]),
-        radiation: Radiation::new(beams, cuts),
-        routes: vec![route],
-    };
-    each.map(sampler).collect()
+    let each = diagrams.iter().flat_map(|diagram| routes(std::slice::from_ref(diagram)));
+    each.unique_by(|route| format!("{route:?}")).collect()
 }
 
-fn paper(beams: &Beams, cuts: &Cuts, backward_propagation: bool) -> Paper {
+type Sample = Box<dyn Fn(&Cube, &mut Points)>;
+
+fn paper(route: &Route, beams: &Beams, cuts: &Cuts, backward_propagation: bool) -> Sample {
     let maps = InvariantMaps { backward_propagation, ..InvariantMaps::default() };
-    Paper::new(&[], Relabelling::IDENTITY, beams, cuts, maps).unwrap()
+    let (paper, selection) = (Paper::new(route, beams, cuts, maps), Selection::new(cuts));
+    Box::new(move |cube, points| paper.sample(cube, &selection, points, Isa::default()))
 }
+
+fn multichannel(route: &Route, beams: &Beams, cuts: &Cuts, isa: Isa) -> Sample {
+    let (sampler, selection) = (Multichannel::new(std::slice::from_ref(route), beams, cuts), Selection::new(cuts));
+    Box::new(move |cube, points| sampler.sample(0, cube, &selection, points, isa))
+}
+
+const NO_PEAKS: Route = Route { lines: Vec::new(), annihilation: Vec::new() };
 
 fn cuts_of_all_kinds() -> Cuts {
     let mut cuts = Cuts::default();
@@ -95,45 +96,37 @@ fn cuts_of_all_kinds() -> Cuts {
 fn every_channel_has_the_volume_of_phase_space() {
     let (beams, cuts, volume) =
         (Beams::new(ENERGY, Isr::None), Cuts::default(), ENERGY.powi(4) / (24576.0 * PI.powi(5)));
-    let selection = Selection::new(&cuts);
-    let samplers = all_channels(&beams, &cuts);
-    assert!(samplers.len() > 100);
-    for sampler in samplers {
-        let estimate =
-            integrate(1 << 15, |cube, points| sampler.sample(0, cube, &selection, points, Isa::default()), |_| 1.0);
-        assert_close(estimate, volume, 0.1, &sampler.routes);
+    assert!(all_routes().len() > 100);
+    for route in all_routes() {
+        assert_close(
+            integrate(1 << 15, multichannel(&route, &beams, &cuts, Isa::default()), |_| 1.0),
+            volume,
+            0.1,
+            &route,
+        );
+        assert_close(integrate(1 << 12, paper(&route, &beams, &cuts, true), |_| 1.0), volume, 0.1, ("paper", &route));
     }
-    let paper = paper(&beams, &cuts, true);
-    assert_close(
-        integrate(1 << 14, |cube, points| paper.sample(cube, &selection, points, Isa::default()), |_| 1.0),
-        volume,
-        2e-3,
-        "paper",
-    );
+    assert_close(integrate(1 << 14, paper(&NO_PEAKS, &beams, &cuts, true), |_| 1.0), volume, 2e-3, "paper");
 }
 
 #[test]
 fn cuts_as_limits_lose_no_volume() {
     let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), cuts_of_all_kinds());
-    let selection = Selection::new(&cuts);
-    let volume = |propagation| {
-        let paper = paper(&beams, &cuts, propagation);
-        integrate(1 << 17, |cube, points| paper.sample(cube, &selection, points, Isa::default()), |_| 1.0)
+    let (plain, error) = integrate(1 << 17, paper(&NO_PEAKS, &beams, &cuts, false), |_| 1.0);
+    let volume = |size, sample| {
+        let (value, own): (f64, f64) = integrate(size, sample, |_| 1.0);
+        (value, own.hypot(error))
     };
-    let (plain, error) = volume(false);
-    let against_plain = |(value, own): (f64, f64)| (value, own.hypot(error));
-    assert_close(against_plain(volume(true)), plain, 3e-3, "paper");
-    for sampler in all_channels(&beams, &cuts) {
-        let estimate =
-            integrate(1 << 16, |cube, points| sampler.sample(0, cube, &selection, points, Isa::default()), |_| 1.0);
-        assert_close(against_plain(estimate), plain, 0.1, &sampler.routes);
+    assert_close(volume(1 << 17, paper(&NO_PEAKS, &beams, &cuts, true)), plain, 3e-3, "paper");
+    for route in all_routes() {
+        assert_close(volume(1 << 16, multichannel(&route, &beams, &cuts, Isa::default())), plain, 0.1, &route);
+        assert_close(volume(1 << 12, paper(&route, &beams, &cuts, true)), plain, 0.1, ("paper", &route));
     }
 }
 
 #[test]
 fn points_are_on_shell_and_conserve_momentum_with_radiation() {
     let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), cuts_of_all_kinds());
-    let selection = Selection::new(&cuts);
     let check = |event: &Event| {
         let photons =
             Momentum::from([event.photons[0] + event.photons[1], 0.0, 0.0, event.photons[1] - event.photons[0]]);
@@ -142,11 +135,12 @@ fn points_are_on_shell_and_conserve_momentum_with_radiation() {
         assert!(event.finals.iter().all(|q| (q.e - q.length()).abs() < 1e-6), "{event:?}");
         1.0
     };
-    for (sampler, isa) in all_channels(&beams, &cuts).iter().cartesian_product(Isa::available()) {
-        assert!(integrate(128, |cube, points| sampler.sample(0, cube, &selection, points, isa), check).0 > 0.0);
+    for route in all_routes() {
+        let samplers = Isa::available().into_iter().map(|isa| multichannel(&route, &beams, &cuts, isa));
+        for sample in samplers.chain([paper(&route, &beams, &cuts, true)]) {
+            assert!(integrate(128, sample, check).0 > 0.0);
+        }
     }
-    let paper = paper(&beams, &cuts, true);
-    assert!(integrate(1024, |cube, points| paper.sample(cube, &selection, points, Isa::default()), check).0 > 0.0);
 }
 
 #[test]

@@ -1,59 +1,33 @@
-//! Multichannel phase space: one channel for each set of propagators in the diagrams.
-//!
-//! The integrand is split by a partition of unity made of those propagators. Each part is then an integral of its own,
-//! with its own maps, and the cuts can serve as its limits, since no channel needs another's density.
+//! The default phase space: each channel is a chain of two-body steps along its propagators.
 
 mod channel;
 mod decay;
 mod maps;
-mod partition;
 mod radiation;
-mod routes;
 mod symmetry;
 
-use itertools::Itertools;
-
-pub(crate) use channel::Channel;
-pub(crate) use partition::{Partition, Shares};
+use channel::Channel;
 pub(crate) use radiation::Radiation;
-pub(crate) use routes::{Route, routes};
 pub(crate) use symmetry::symmetries;
 
-use super::Cube;
+use super::{Cube, Route};
 use crate::cuts::Selection;
-use crate::event::Relabelling;
 use crate::points::Points;
 use crate::simd::{At, Isa, Job, Lanes, Twice};
-use crate::{Amplitude, Beams, Cuts};
+use crate::{Beams, Cuts};
 
 /// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
 pub(crate) const PERIODIC: [usize; 3] = [4, 6, super::RADIATION[1]];
 
 pub(crate) struct Multichannel {
-    /// One of each class of channels that the symmetries map onto each other.
-    pub channels: Vec<Channel>,
-    pub routes: Vec<Route>,
-    pub partition: Partition,
+    channels: Vec<Channel>,
     pub radiation: Option<Radiation>,
 }
 
 impl Multichannel {
-    pub fn new(amplitude: &Amplitude, beams: &Beams, cuts: &Cuts, symmetries: &[Relabelling]) -> Self {
-        let mut classes: Vec<Vec<Route>> = Vec::new();
-        for route in routes(&amplitude.diagrams) {
-            if !classes.iter().flatten().any(|known| known.same_as(&route)) {
-                let mut class: Vec<Route> = Vec::new();
-                for image in symmetries.iter().map(|&symmetry| route.relabelled(symmetry)) {
-                    if !class.iter().any(|known| known.same_as(&image)) {
-                        class.push(image);
-                    }
-                }
-                classes.push(class);
-            }
-        }
-        let routes = classes.iter().map(|class| class[0].clone()).collect_vec();
+    pub fn new(routes: &[Route], beams: &Beams, cuts: &Cuts) -> Self {
         let channels = routes.iter().map(|route| Channel::new(route, cuts, beams.energy.powi(2))).collect();
-        Self { channels, routes, partition: Partition::new(&classes), radiation: Radiation::new(beams, cuts) }
+        Self { channels, radiation: Radiation::new(beams, cuts) }
     }
 
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.

@@ -89,21 +89,9 @@ pub(super) struct Resonance {
     pub width: f64,
 }
 
-/// The squared mass of a pair. Its resonances, sorted by mass, divide the range between them; a photon has mass zero.
-pub(super) fn pair_mass(mut range: Range, resonances: &[Resonance], s_hat: f64, mut u: f64, weight: &mut f64) -> f64 {
-    let border = |pair: &[Resonance]| pair[0].mass.max(pair[1].mass / 4.0) * pair[1].mass / s_hat;
-    let first = resonances.windows(2).take_while(|pair| border(pair) <= range.low).count();
-    let count = 1 + resonances.windows(2).skip(first).take_while(|pair| border(pair) < range.high).count();
-    let chosen = first + ((u * count as f64) as usize).min(count - 1);
-    let Some(&Resonance { mass, width }) = resonances.get(chosen) else { return range.by_root(u, weight) };
-    u = u * count as f64 - (chosen - first) as f64;
-    *weight *= count as f64;
-    if chosen > first {
-        range.low = border(&resonances[chosen - 1..]);
-    }
-    if chosen + 1 < first + count {
-        range.high = border(&resonances[chosen..]);
-    }
+/// The squared mass of a pair. A photon is a resonance of mass zero.
+pub(super) fn pair_mass(range: Range, resonance: Option<Resonance>, s_hat: f64, u: f64, weight: &mut f64) -> f64 {
+    let Some(Resonance { mass, width }) = resonance else { return range.by_root(u, weight) };
     if mass == 0.0 {
         return range.by_logarithm(u, weight);
     }

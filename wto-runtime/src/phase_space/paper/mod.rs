@@ -1,32 +1,28 @@
 //! The phase space of hep-ph/9602302: the seven invariants themselves are the variables.
 //!
-//! It shares no map with the multichannel generator, so that each checks the other. It works a point at a time.
+//! It shares no map with the multichannel generator, so that each checks the other. The paper has one order of the
+//! particles for each process; here each set of propagators gets its own. It works a point at a time.
 
+mod layout;
 mod maps;
 mod seven;
 
 use std::f64::consts::PI;
 
-use itertools::Itertools;
-
 pub use seven::Seven;
 
-use super::{Cube, NARROW, RADIATION, SMALLEST_TAU};
-use crate::amplitude::Propagator;
+use super::{Cube, RADIATION, Route, SMALLEST_TAU};
 use crate::beams::StructureFunction;
-use crate::cuts::{PAIRS, Selection, haversine, pair};
+use crate::cuts::{Selection, haversine, pair};
 use crate::event::Relabelling;
-use crate::invariants::Legs;
 use crate::points::Points;
 use crate::simd::{At, Isa, Job, Lanes};
 use crate::{Beams, Cuts, Error, Event};
+use layout::{Layout, Peak};
 use maps::{Range, Resonance};
 
 /// The coordinates of m² and t₁. Each runs through its range twice, for the signs of ε and the roots of t₃.
 pub(crate) const PERIODIC: [usize; 2] = [4, 6];
-
-/// The pairs of m₋², m₊², M₀² and m₀².
-const MAPPED: [[usize; 2]; 4] = [[0, 1], [2, 3], [1, 2], [0, 3]];
 
 /// A δ function that takes the place of one integration. Particles are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,81 +53,54 @@ impl Default for InvariantMaps {
     }
 }
 
+impl Pin {
+    /// The same pin with the particles renumbered.
+    pub(crate) fn relabelled(self, to: Relabelling) -> Result<Self, Error> {
+        match self {
+            Self::Masses { pair: pair @ [i @ 0..4, j @ 0..4], own, other, value } if i != j && own != 0.0 => {
+                Ok(Self::Masses { pair: pair.map(|particle| to.places[particle]), own, other, value })
+            }
+            Self::Angle { particle: particle @ 0..4, cos } => {
+                Ok(Self::Angle { particle: to.places[particle], cos: if to.mirrored { -cos } else { cos } })
+            }
+            _ => Err(Error::BadValue(
+                "a pin needs different particles from 0 to 3, and a coefficient that is not zero".into(),
+            )),
+        }
+    }
+}
+
+/// One channel.
 pub(crate) struct Paper {
     /// From the order here, in which m₋ belongs to the first two particles, to the kernel's.
     to_kernel: Relabelling,
     /// The cuts that become limits.
     cuts: Cuts,
     /// Of m₋², m₊², M₀² and m₀².
-    resonances: [Vec<Resonance>; 4],
-    /// Whether the first particle is the beam electron after it has emitted a photon.
-    is_scattered: bool,
+    resonances: [Option<Resonance>; 4],
+    peak: Peak,
     pin: Option<Pin>,
     function: Option<StructureFunction>,
     smallest_tau: f64,
 }
 
 impl Paper {
-    /// `cuts` are in the kernel's order, and the pin in the user's.
-    pub fn new(
-        diagrams: &[Vec<Propagator>],
-        from_user: Relabelling,
-        beams: &Beams,
-        cuts: &Cuts,
-        maps: InvariantMaps,
-    ) -> Result<Self, Error> {
-        let bosons = diagrams.iter().flatten().filter(|line| line.legs.iter().count() == 2);
-        let scatters = |leg: usize| bosons.clone().any(|line| line.mass == 0.0 && line.legs == Legs::of([1, leg + 2]));
-        let (places, pin) = match maps.pin {
-            None => (if scatters(2) && !scatters(0) { [2, 3, 0, 1] } else { [0, 1, 2, 3] }, None),
-            Some(Pin::Masses { pair: [i, j], own, .. }) if i == j || i.max(j) > 3 || own == 0.0 => {
-                return Err(bad_pin());
-            }
-            Some(Pin::Angle { particle: 4.., .. }) => return Err(bad_pin()),
-            Some(pin @ Pin::Masses { pair: [i, j], .. }) => {
-                let pinned = pair(from_user.places[i], from_user.places[j]);
-                ([PAIRS[5 - pinned], PAIRS[pinned]].concat().try_into().expect("two pairs"), Some(pin))
-            }
-            Some(Pin::Angle { particle, cos }) => {
-                let cos = if from_user.mirrored { -cos } else { cos };
-                ([0, 1, 2, 3].map(|leg| leg ^ from_user.places[particle]), Some(Pin::Angle { particle: 0, cos }))
-            }
-        };
+    /// The cuts and the pin are in the kernel's order.
+    pub fn new(route: &Route, beams: &Beams, cuts: &Cuts, maps: InvariantMaps) -> Self {
+        let Layout { places, poles, peak, pin } = Layout::new(route, maps.pin);
         let to_kernel = Relabelling { places, mirrored: false };
-        let is_narrow = |line: &&Propagator| line.width < NARROW * line.mass;
-        let decaying = bosons.clone().filter(|line| line.legs.finals().len() == 2);
-        let side = |line: &Propagator| {
-            MAPPED.iter().position(|legs| legs.map(|leg| places[leg]).into_iter().sorted().eq(line.legs.finals()))
-        };
-        if let Some(line) = decaying.clone().filter(is_narrow).find(|line| side(line).is_none_or(|side| side > 1)) {
-            return Err(Error::BadValue(format!(
-                "the invariants cannot follow the narrow peak at {} GeV in this pair: use the multichannel phase space, \
-                 and a histogram for a distribution",
-                line.mass
-            )));
-        }
-        // Where both pairings have peaks, those of one lie in the tails of the other, which must then be well covered.
-        let widening = if decaying.clone().any(|line| side(line).is_some_and(|side| side > 1)) { 8.0 } else { 1.0 };
-        let resonances = [0, 1, 2, 3].map(|wanted| {
-            let is_mapped = |line: &&Propagator| maps.resonances || is_narrow(line) || line.mass == 0.0;
-            let mapped = decaying.clone().filter(|line| side(line) == Some(wanted)).filter(is_mapped);
-            let poles = mapped.map(|line| Resonance {
-                mass: line.mass,
-                width: line.width * if is_narrow(&line) { 1.0 } else { widening },
-            });
-            poles.sorted_by(|a, b| a.mass.total_cmp(&b.mass)).dedup().collect()
+        let resonances = poles.map(|line| {
+            let mapped = line.filter(|line| maps.resonances || layout::is_narrow(line) || line.mass == 0.0);
+            mapped.map(|line| Resonance { mass: line.mass, width: line.width })
         });
         let cuts = if maps.backward_propagation { cuts.relabelled(to_kernel.inverse()) } else { Cuts::default() };
         let smallest_tau = (cuts.threshold() / beams.reach().powi(2)).max(SMALLEST_TAU);
-        Ok(Self {
-            to_kernel,
-            cuts,
-            resonances,
-            is_scattered: scatters(places[0]),
-            pin,
-            function: beams.structure_function(),
-            smallest_tau,
-        })
+        Self { to_kernel, cuts, resonances, peak, pin, function: beams.structure_function(), smallest_tau }
+    }
+
+    /// ŝ/s at a value of either coordinate of the radiation, if the other beam radiates nothing.
+    pub fn tau(&self, u: f64) -> f64 {
+        self.function.map_or(1.0, |function| 1.0 - (1.0 - self.smallest_tau) * u.powf(2.0 / function.beta))
     }
 
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
@@ -165,7 +134,7 @@ impl Paper {
         let below = |mass: f64| Range::new(0.0, mass * mass.abs());
 
         let range = allowed(0, 1).and(below(1.0 - allowed(2, 3).low.sqrt()))?;
-        let minus = maps::pair_mass(range, &self.resonances[0], s_hat, u[0], weight);
+        let minus = maps::pair_mass(range, self.resonances[0], s_hat, u[0], weight);
         let range = allowed(2, 3).and(below(1.0 - minus.sqrt()))?;
         let plus = match self.pin {
             Some(Pin::Masses { own, other, value, .. }) => {
@@ -173,19 +142,19 @@ impl Paper {
                 *weight *= 2.0 * mass / (s_hat * own.abs());
                 Some(mass * mass.abs() / s_hat).filter(|&plus| range.contains(plus))?
             }
-            _ => maps::pair_mass(range, &self.resonances[1], s_hat, u[1], weight),
+            _ => maps::pair_mass(range, self.resonances[1], s_hat, u[1], weight),
         };
 
         // R₄ is real somewhere if M₀ + m₀ ≤ sum and |M₀ − m₀| ≤ difference.
         let [sum, difference] =
             [-1.0, 1.0].map(|sign| (1.0 - (minus.sqrt() + sign * plus.sqrt()).powi(2)).max(0.0).sqrt());
         let range = allowed(1, 2).and(below(((sum + difference) / 2.0).min(sum - allowed(0, 3).low.sqrt())))?;
-        let big = maps::pair_mass(range, &self.resonances[2], s_hat, u[2], weight);
+        let big = maps::pair_mass(range, self.resonances[2], s_hat, u[2], weight);
         let geometric = Range::new(
             (big.sqrt() - difference).max(0.0).powi(2),
             (sum - big.sqrt()).min(big.sqrt() + difference).powi(2),
         );
-        let small = maps::pair_mass(allowed(0, 3).and(geometric)?, &self.resonances[3], s_hat, u[3], weight);
+        let small = maps::pair_mass(allowed(0, 3).and(geometric)?, self.resonances[3], s_hat, u[3], weight);
 
         let left = 1.0 - minus - plus - big - small;
         let mut range = allowed(0, 2).and(allowed(1, 3).reflected(left))?;
@@ -234,16 +203,24 @@ impl Paper {
                 Some(Some(e[0] * forward / (forward + backward)).filter(|&t_1| t[0].contains(t_1))?)
             }
             // The photon's pole is in t₁, which must then be chosen before t_W.
-            _ => self
-                .is_scattered
-                .then(|| e[0] * (1.0 - t[0].reflected(e[0]).scaled(1.0 / e[0]).by_logarithm(u[0], weight))),
+            _ => match self.peak {
+                Peak::Scattered(0) => Some(t[0].by_logarithm(u[0], weight)).inspect(|_| *weight /= e[0]),
+                Peak::Scattered(_) => {
+                    Some(e[0] - t[0].reflected(e[0]).by_logarithm(u[0], weight)).inspect(|_| *weight /= e[0])
+                }
+                _ => None,
+            },
         };
         if let Some(t_1) = first {
             let t_w =
                 maps::arccos(for_w.and(t[1].shifted(t_1))?, circle(e_w, p_w, 1.0 - 2.0 * t_1 / e[0]), u[1], weight)?;
             return Some(Seven { t_w, t_1, ..shape });
         }
-        let t_w = for_w.flat(u[0], weight);
+        let t_w = match (self.peak, shape.m_minus2) {
+            (Peak::Emitted(0), mass) => for_w.shifted(-mass).by_logarithm(u[0], weight) + mass,
+            (Peak::Emitted(_), mass) => e_w - mass - for_w.reflected(e_w - mass).by_logarithm(u[0], weight),
+            _ => for_w.flat(u[0], weight),
+        };
         *weight /= p_w;
         let t_1 =
             maps::arccos(t[0].and(t[1].reflected(t_w))?, circle(e[0], e[0], (e_w - 2.0 * t_w) / p_w), u[1], weight)?;
@@ -265,10 +242,6 @@ impl Paper {
             angles.and(energies.scaled(1.0 / (electron - positron)))
         }
     }
-}
-
-fn bad_pin() -> Error {
-    Error::BadValue("a pin needs different particles from 0 to 3, and a coefficient that is not zero".into())
 }
 
 struct Select<'a>(&'a Selection, &'a mut Points);

@@ -27,7 +27,7 @@ impl Route {
         Self { lines, annihilation }
     }
 
-    pub(super) fn relabelled(&self, relabelling: Relabelling) -> Self {
+    fn relabelled(&self, relabelling: Relabelling) -> Self {
         let moved = |line: &Propagator| Propagator {
             legs: Legs::of(line.legs.iter().map(|leg| relabelling.leg(leg))),
             ..*line
@@ -36,7 +36,7 @@ impl Route {
     }
 
     /// Spacelike propagators do not resonate, so the lightest can stand for all.
-    pub(super) fn same_as(&self, other: &Self) -> bool {
+    fn same_as(&self, other: &Self) -> bool {
         let alike = |(a, b): (&Propagator, &Propagator)| a.legs == b.legs && (!a.legs.is_timelike() || same_pole(a, b));
         self.lines.len() == other.lines.len() && self.lines.iter().zip(&other.lines).all(alike)
     }
@@ -62,7 +62,24 @@ impl Route {
     }
 }
 
-pub(crate) fn routes(diagrams: &[Vec<Propagator>]) -> Vec<Route> {
+/// The routes of some diagrams, in classes that the symmetries map onto each other.
+pub(crate) fn classes(diagrams: &[Vec<Propagator>], symmetries: &[Relabelling]) -> Vec<Vec<Route>> {
+    let mut classes: Vec<Vec<Route>> = Vec::new();
+    for route in routes(diagrams) {
+        if !classes.iter().flatten().any(|known| known.same_as(&route)) {
+            let mut class: Vec<Route> = Vec::new();
+            for image in symmetries.iter().map(|&symmetry| route.relabelled(symmetry)) {
+                if !class.iter().any(|known| known.same_as(&image)) {
+                    class.push(image);
+                }
+            }
+            classes.push(class);
+        }
+    }
+    classes
+}
+
+pub(super) fn routes(diagrams: &[Vec<Propagator>]) -> Vec<Route> {
     let mut routes: Vec<Route> = Vec::new();
     let own = diagrams.iter().map(|diagram| Route::new(diagram.iter().copied()));
     for route in own.flat_map(|route| [route.broadened(), Some(route)]).flatten() {
