@@ -5,6 +5,7 @@ use num_complex::Complex64;
 
 use crate::invariants::{InvariantBlock, Legs};
 use crate::kernel::{Batch, Couplings, Pole, Weight};
+use crate::phase_space::NARROW;
 use crate::points::Points;
 use crate::simd::{BLOCK, Column, Isa};
 use crate::tables::{Graph, Spin, ValueKind, Variant};
@@ -44,6 +45,13 @@ pub(crate) struct Propagator {
     pub mass: f64,
     pub width: f64,
     pub particle: usize,
+}
+
+impl Propagator {
+    /// Whether it is a resonance that is lost unless it is mapped.
+    pub fn is_narrow(&self) -> bool {
+        self.legs.is_timelike() && self.width < NARROW * self.mass
+    }
 }
 
 /// |M|² of one process in one model.

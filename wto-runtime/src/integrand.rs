@@ -102,8 +102,8 @@ pub struct Integrand {
     sampler: Sampler,
     /// Each sampled point stands for its images under these.
     pub(crate) symmetries: Vec<Relabelling>,
-    /// The coordinates in use, each with whether it is periodic as it stands.
-    pub(crate) dimensions: Vec<(usize, bool)>,
+    /// The coordinates in use.
+    pub(crate) dimensions: Vec<usize>,
     selection: Selection,
 }
 
@@ -141,11 +141,10 @@ impl Integrand {
                 Sampler::Paper(routes.iter().map(|route| Paper::new(route, beams, &cuts, maps)).collect())
             }
         };
-        let periodic = if let Sampler::Paper(_) = sampler { &paper::PERIODIC[..] } else { &multichannel::PERIODIC };
         let used = |d: &usize| {
             (beams.isr != Isr::None || !RADIATION.contains(d)) && (beams.spread > 0.0 || !SPREAD.contains(d))
         };
-        let dimensions = (0..DIMENSIONS).filter(used).map(|d| (d, periodic.contains(&d) || d == SPREAD[1])).collect();
+        let dimensions = (0..DIMENSIONS).filter(used).collect();
         let (partition, selection) = (Partition::new(&classes), Selection::new(&cuts));
         Ok(Self { setup, routes, partition, sampler, symmetries, dimensions, selection })
     }
@@ -157,6 +156,12 @@ impl Integrand {
     /// The cross section, then the observer's sums.
     pub(crate) fn slots(&self) -> usize {
         1 + self.setup.observer.as_ref().map_or(0, |observer| observer.slots())
+    }
+
+    /// Whether the integrand is periodic in a coordinate as it stands.
+    pub(crate) fn is_periodic(&self, dimension: usize) -> bool {
+        let own = if let Sampler::Paper(_) = self.sampler { &paper::PERIODIC[..] } else { &multichannel::PERIODIC };
+        own.contains(&dimension) || dimension == SPREAD[1]
     }
 
     /// Where adaptation starts: flat, except for the resonances in ŝ to which radiation can return.

@@ -1,4 +1,4 @@
-//! Unweighted events, by hit or miss on the adapted channels.
+//! Unweighted events, by hit or miss on the adapted cells.
 
 use std::f64::consts::TAU;
 
@@ -15,10 +15,10 @@ use crate::phase_space::Cube;
 use crate::simd::BLOCK;
 use crate::{Error, Event, Integrand, Momentum, Plan};
 
-/// The blocks of points that find each channel's ceiling, and that one batch tries.
+/// The blocks of points that find each cell's ceiling, and that one batch tries.
 const SURVEY_BLOCKS: usize = 2048;
 const BATCH_BLOCKS: usize = 512;
-/// The ceiling leaves about this share of a channel's cross section above it.
+/// The ceiling leaves about this share of a cell's cross section above it.
 const EXCESS: f64 = 1e-3;
 /// A pair counts as a resonance's daughters within so many widths of its mass.
 const RESONANCE_WINDOW: f64 = 15.0;
@@ -78,7 +78,7 @@ fn choose(weights: impl Iterator<Item = f64> + Clone, generator: &mut ChaCha8Rng
 }
 
 impl<'a> EventSource<'a> {
-    /// Finds the ceiling of each channel.
+    /// Finds the ceiling of each cell.
     pub fn new(integrand: &'a Integrand, plan: &'a Plan, seed: u64) -> Result<Self, Error> {
         if !plan.fits(integrand) {
             return Err(Error::BadValue("this plan was made for other channels".into()));
@@ -93,31 +93,28 @@ impl<'a> EventSource<'a> {
             })
         });
         let mut source = Self { integrand, plan, ceilings: Vec::new(), parts: parts.collect(), seed };
-        source.ceilings = (0..integrand.channels()).into_par_iter().map(|channel| source.ceiling(channel)).collect();
+        source.ceilings = (0..plan.cells.len()).into_par_iter().map(|cell| source.ceiling(cell)).collect();
         if source.ceilings.iter().all(|&ceiling| ceiling == 0.0) {
             return Err(Error::NoPhaseSpace("no trial event passed them; loosen them".into()));
         }
-        // A channel that showed nothing is still tried now and then.
+        // A cell that showed nothing is still tried now and then.
         let least = 1e-4 * source.ceilings.iter().sum::<f64>();
         source.ceilings.iter_mut().for_each(|ceiling| *ceiling = ceiling.max(least));
         Ok(source)
     }
 
-    fn draw(&self, channel: usize, count: usize, generator: &mut ChaCha8Rng, work: &mut Workspace) {
+    fn draw(&self, cell: usize, count: usize, generator: &mut ChaCha8Rng, work: &mut Workspace) {
         let mut random = Cube::default();
-        self.integrand
-            .dimensions
-            .iter()
-            .for_each(|&(dimension, _)| random[dimension].0.fill_with(|| uniform(generator)));
-        self.integrand.place(&self.plan.maps[channel], Default::default(), &random, count, work);
-        self.integrand.evaluate(channel, &self.plan.alphas, work);
+        self.integrand.dimensions.iter().for_each(|&dimension| random[dimension].0.fill_with(|| uniform(generator)));
+        self.integrand.place(&self.plan.cells[cell], Default::default(), &random, count, work);
+        self.integrand.evaluate(self.plan.cells[cell].channel, &self.plan.alphas, work);
     }
 
-    fn ceiling(&self, channel: usize) -> f64 {
+    fn ceiling(&self, cell: usize) -> f64 {
         let (mut generator, mut work, mut weights) =
-            (Stream::Maxima { channel }.generator(self.seed), Workspace::default(), Vec::new());
-        for _ in 0..SURVEY_BLOCKS.min(4 * SURVEY_BLOCKS / self.integrand.channels()).max(256) {
-            self.draw(channel, BLOCK, &mut generator, &mut work);
+            (Stream::Maxima { cell }.generator(self.seed), Workspace::default(), Vec::new());
+        for _ in 0..SURVEY_BLOCKS.min(4 * SURVEY_BLOCKS / self.plan.cells.len()).max(256) {
+            self.draw(cell, BLOCK, &mut generator, &mut work);
             weights.extend(
                 work.values.0[..work.points.count].iter().filter(|weight| weight.is_finite() && **weight > 0.0),
             );
@@ -135,14 +132,14 @@ impl<'a> EventSource<'a> {
     pub fn batch(&self, batch: u64) -> EventBatch {
         let (mut generator, mut work) = (Stream::Events { batch }.generator(self.seed), Workspace::default());
         let mut result = EventBatch { trials: (BATCH_BLOCKS * BLOCK) as u64, ..EventBatch::default() };
-        // Systematic sampling gives each channel its share of the trials to within one.
+        // Systematic sampling gives each cell its share of the trials to within one.
         let (scale, mut edge) = (result.trials as f64 / self.ceilings.iter().sum::<f64>(), uniform(&mut generator));
         let mut hits = Vec::new();
-        for (channel, &ceiling) in self.ceilings.iter().enumerate() {
+        for (cell, &ceiling) in self.ceilings.iter().enumerate() {
             let trials = (edge + ceiling * scale) as usize - edge as usize;
             edge += ceiling * scale;
             for start in (0..trials).step_by(BLOCK) {
-                self.draw(channel, BLOCK.min(trials - start), &mut generator, &mut work);
+                self.draw(cell, BLOCK.min(trials - start), &mut generator, &mut work);
                 for (point, &weight) in work.values.0[..work.points.count].iter().enumerate() {
                     if weight < 0.0 || !weight.is_finite() {
                         result.unusable += 1;
@@ -153,7 +150,7 @@ impl<'a> EventSource<'a> {
                             self.integrand.symmetries[generator.next_u32() as usize % self.integrand.symmetries.len()];
                         hits.push((
                             generator.next_u64(),
-                            channel,
+                            cell,
                             symmetry,
                             symmetry.apply(&work.points.event(point)),
                             copy > 0,
@@ -171,12 +168,12 @@ impl<'a> EventSource<'a> {
             .iter()
             .map(|parts| parts[..kinds].iter().map(|part| amplitude.m2_with(part, &events)).collect_vec())
             .collect_vec();
-        for (index, (_, channel, symmetry, event, is_repeat)) in hits.into_iter().enumerate() {
+        for (index, (_, cell, symmetry, event, is_repeat)) in hits.into_iter().enumerate() {
             let set = choose(m2.iter().map(|parts| parts[0][index]), &mut generator);
             let flow = choose(m2[set][1..].iter().map(|flow| flow[index]), &mut generator);
             result.events.push(UnweightedEvent {
                 is_repeat,
-                ..self.dress(&event, channel, symmetry, set, flow, uniform(&mut generator))
+                ..self.dress(&event, cell, symmetry, set, flow, uniform(&mut generator))
             });
         }
         result
@@ -186,7 +183,7 @@ impl<'a> EventSource<'a> {
     fn dress(
         &self,
         event: &Event,
-        channel: usize,
+        cell: usize,
         symmetry: Relabelling,
         set: usize,
         flow: usize,
@@ -209,7 +206,7 @@ impl<'a> EventSource<'a> {
         let (sin, cos) = (TAU * turn).sin_cos();
         event.finals = event.finals.map(|q| Momentum { x: q.x * cos - q.y * sin, y: q.x * sin + q.y * cos, ..q });
 
-        let lines = &self.integrand.routes[channel].lines;
+        let lines = &self.integrand.routes[self.plan.cells[cell].channel].lines;
         let resonance = |line: &crate::amplitude::Propagator| {
             let [i, j] =
                 line.legs.finals().into_iter().map(|leg| to_user.places[symmetry.places[leg]]).collect_array()?;

@@ -1,24 +1,27 @@
-//! Integration to a precision: each channel has its own lattice, and those that gain most are doubled.
+//! Integration to a precision: each cell has its own lattice, and those that gain most are doubled.
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::korobov::extensible_step;
-use super::sweep::{Row, Stream, Tally};
+use super::sweep::{ROWS_AT_ONCE, Row, Stream, Tally};
 use super::{Estimate, Monitor, Plan, Target};
 use crate::{Error, Integrand};
 
-const SHIFTS: usize = 16;
 const LOWEST_LEVEL: u32 = 6;
 const HIGHEST_LEVEL: u32 = 40;
 /// Doubling a lattice is expected to divide its variance by this; random points would give 2.
 const GAIN: f64 = 2.5;
 /// A variance that falls by more than this in one doubling is put down to luck, and not believed.
-const BEST_GAIN: f64 = 4.0;
-/// Rows are evaluated so many at a time, which bounds the memory.
-const ROWS_AT_ONCE: usize = 256;
+const BEST_GAIN: f64 = 3.3;
 
-/// One channel's sums.
+/// Few shifts make for large lattices, which are better; but the error needs enough of them in all the cells that matter.
+fn shifts(plan: &Plan) -> usize {
+    let effective_cells = plan.deviation().powi(2) / plan.cells.iter().map(|cell| cell.deviation.powi(2)).sum::<f64>();
+    if effective_cells < 4.0 { 16 } else { 8 }
+}
+
+/// One cell's sums.
 #[derive(Clone)]
 struct Lattice {
     /// `None` before the first points.
@@ -42,8 +45,8 @@ impl Integrand {
         if !plan.fits(self) {
             return Err(Error::BadValue("this plan was made for other channels".into()));
         }
-        let empty = Lattice { level: None, shifts: vec![Tally::new(self.slots()); SHIFTS], variance: 0.0 };
-        let mut lattices = vec![empty; self.channels()];
+        let empty = Lattice { level: None, shifts: vec![Tally::new(self.slots()); shifts(plan)], variance: 0.0 };
+        let mut lattices = vec![empty; plan.cells.len()];
         let mut wanted = if plan.levels.is_empty() { first_levels(plan, target) } else { plan.levels.clone() };
         // The way up passes through the smaller lattices, which costs nothing and tells how the variance falls.
         let mut next = wanted.iter().map(|level| level.saturating_sub(2)).collect_vec();
@@ -81,19 +84,18 @@ impl Integrand {
         seed: u64,
         monitor: &Monitor,
     ) -> Option<()> {
-        let growing =
-            (0..levels.len()).filter(|&channel| lattices[channel].level != Some(levels[channel])).collect_vec();
-        let rows = growing.iter().cartesian_product(0..SHIFTS).flat_map(|(&channel, shift)| {
-            let count = 1 << levels[channel];
+        let growing = (0..levels.len()).filter(|&cell| lattices[cell].level != Some(levels[cell])).collect_vec();
+        let rows = growing.iter().cartesian_product(0..shifts(plan)).flat_map(|(&cell, shift)| {
+            let count = 1 << levels[cell];
             let whole = Row {
-                channel,
-                start: Stream::Shift { shift, channel }.shift(seed),
+                cell,
+                start: Stream::Shift { shift, cell }.shift(seed),
                 step: extensible_step(plan.vector, count),
                 count,
             };
             // The even points are those of the lattice before.
             let odd = Row { step: whole.step.map(|step| step << 1), count: count / 2, ..whole.slice(1, 1) };
-            let new = if lattices[channel].level.is_none() { whole } else { odd };
+            let new = if lattices[cell].level.is_none() { whole } else { odd };
             new.split(1 << 14, 16).map(move |row| (shift, row))
         });
         let mut grown = lattices.to_vec();
@@ -103,50 +105,49 @@ impl Integrand {
                 .with_max_len(1)
                 .map(|&(_, row)| self.tally(plan, row, monitor))
                 .collect::<Option<_>>()?;
-            batch
-                .iter()
-                .zip(&tallies)
-                .for_each(|(&(shift, row), tally)| grown[row.channel].shifts[shift].add(tally, 1.0));
+            batch.iter().zip(&tallies).for_each(|(&(shift, row), tally)| grown[row.cell].shifts[shift].add(tally, 1.0));
         }
-        for channel in growing {
-            let variance =
-                super::estimate::variance_of_mean(grown[channel].means()).max(grown[channel].variance / BEST_GAIN);
-            lattices[channel] =
-                Lattice { level: Some(levels[channel]), shifts: std::mem::take(&mut grown[channel].shifts), variance };
+        for cell in growing {
+            let variance = super::estimate::variance_of_mean(grown[cell].means()).max(grown[cell].variance / BEST_GAIN);
+            lattices[cell] =
+                Lattice { level: Some(levels[cell]), shifts: std::mem::take(&mut grown[cell].shifts), variance };
         }
         Some(())
     }
 }
 
+/// The points of one shift.
 fn cost(levels: &[u32]) -> u64 {
-    levels.iter().map(|level| (SHIFTS as u64) << level).sum()
+    levels.iter().map(|level| 1 << level).sum()
 }
 
-/// A small part of what random points would need, shared out by the pilot's deviations.
+/// A small part of what random points would need, shared out by the pilot's deviations. Much fewer points than the pilot
+/// took would miss the rare large weights, and give too low a value with too small an error.
 fn first_levels(plan: &Plan, target: Target) -> Vec<u32> {
-    let total: f64 = plan.deviations.iter().sum();
-    let points = ((total / target.precision).powi(2) / 256.0).min(target.max_points as f64 / 4.0).min(4e6);
-    let affordable = (target.max_points / cost(&vec![0; plan.deviations.len()])).max(4).ilog2();
+    let (total, shifts) = (plan.deviation(), shifts(plan));
+    let points = ((total / target.precision).powi(2) / 256.0).max(plan.points as f64);
+    let points = points.min(target.max_points as f64 / 4.0).min(4e6);
+    let affordable = (target.max_points / (shifts * plan.cells.len()) as u64).max(4).ilog2();
     let level = |deviation: &f64| {
-        ((points * deviation / total / SHIFTS as f64).log2() as u32).max(LOWEST_LEVEL.min(affordable))
+        ((points * deviation / total / shifts as f64).log2() as u32).max(LOWEST_LEVEL.min(affordable))
     };
-    plan.deviations.iter().map(level).collect()
+    plan.cells.iter().map(|cell| level(&cell.deviation)).collect()
 }
 
 /// The levels for the next step, the same if there is none, and a forecast of the points still needed.
 fn next_levels(lattices: &[Lattice], target: Target) -> (Vec<u32>, u64) {
-    let sigma: f64 = lattices.iter().flat_map(Lattice::means).sum::<f64>() / SHIFTS as f64;
+    let shifts = lattices[0].shifts.len() as u64;
+    let sigma: f64 = lattices.iter().flat_map(Lattice::means).sum::<f64>() / shifts as f64;
     let current = lattices.iter().filter_map(|lattice| lattice.level).collect_vec();
     let mut variances = lattices.iter().map(|lattice| lattice.variance).collect_vec();
     let (mut levels, mut next) = (current.clone(), current.clone());
     while variances.iter().sum::<f64>() > (target.precision * sigma).powi(2) {
         let spent = cost(&levels);
         let affordable =
-            |&channel: &usize| levels[channel] < HIGHEST_LEVEL && spent + cost(&[levels[channel]]) <= target.max_points;
+            |&cell: &usize| levels[cell] < HIGHEST_LEVEL && spent + cost(&[levels[cell]]) <= target.max_points / shifts;
         // A doubling that overshoots the target is worth only what was missing.
         let missing = variances.iter().sum::<f64>() - (target.precision * sigma).powi(2);
-        let worth =
-            |channel: usize| (variances[channel] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[channel]]) as f64;
+        let worth = |cell: usize| (variances[cell] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[cell]]) as f64;
         let best = (0..levels.len()).filter(affordable).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
         let Some(best) = best.filter(|&best| variances[best] > 1e-4 * missing) else { break };
         levels[best] += 1;
@@ -156,5 +157,5 @@ fn next_levels(lattices: &[Lattice], target: Target) -> (Vec<u32>, u64) {
             next.clone_from(&levels);
         }
     }
-    (next, cost(&levels) - cost(&current))
+    (next, shifts * (cost(&levels) - cost(&current)))
 }

@@ -13,7 +13,7 @@ use crate::{Error, Integrand};
 /// The pieces of each shift.
 const PIECES: usize = 64;
 
-/// A Korobov rule of a given size. The channels take consecutive runs of its points.
+/// A Korobov rule of a given size. The cells take consecutive runs of its points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
 pub struct FixedRule {
@@ -58,13 +58,6 @@ impl FixedRule {
     }
 }
 
-impl Plan {
-    /// The points that the pilot stage took.
-    pub fn pilot_points(&self) -> u64 {
-        self.points
-    }
-}
-
 impl Integrand {
     /// Computes some pieces of a rule, in order, until the monitor stops it.
     pub fn pieces<'a>(
@@ -74,22 +67,22 @@ impl Integrand {
         range: Range<usize>,
         monitor: &'a Monitor,
     ) -> Result<impl Iterator<Item = Piece> + 'a, Error> {
-        let channels = self.channels() as u64;
-        if rule.points < channels || rule.shifts < 2 || !plan.fits(self) {
+        let cells = plan.cells.len() as u64;
+        if rule.points < cells || rule.shifts < 2 || !plan.fits(self) {
             return Err(Error::BadValue(format!(
-                "a fixed rule needs 2 shifts or more, and a point for each of the {channels} channels"
+                "a fixed rule needs 2 shifts or more, and a point for each of the {cells} cells"
             )));
         }
         let step = step(multiplier(rule.points), rule.points);
-        let borders = borders(&plan.deviations, rule.points);
+        let borders = borders(plan, rule.points);
         monitor.expect(rule.points * range.len() as u64 / PIECES as u64);
         let piece = move |index: usize| {
             let (shift, part) = (index / PIECES, (index % PIECES) as u64);
             let [from, to] = [part, part + 1].map(|part| rule.points * part / PIECES as u64);
             let mut sum = Tally::new(self.slots());
-            for (channel, run) in borders.windows(2).enumerate().filter(|(_, run)| from.max(run[0]) < to.min(run[1])) {
+            for (cell, run) in borders.windows(2).enumerate().filter(|(_, run)| from.max(run[0]) < to.min(run[1])) {
                 let whole =
-                    Row { channel, start: Stream::Shift { shift, channel }.shift(rule.seed), step, count: rule.points };
+                    Row { cell, start: Stream::Shift { shift, cell }.shift(rule.seed), step, count: rule.points };
                 sum.add(
                     &self.tally(plan, whole.slice(from.max(run[0]), to.min(run[1])), monitor)?,
                     1.0 / (run[1] - run[0]) as f64,
@@ -105,12 +98,12 @@ impl Integrand {
     }
 }
 
-/// Where each channel's run starts, and the last ends. A tenth of the points is shared evenly.
-fn borders(deviations: &[f64], points: u64) -> Vec<u64> {
-    let (total, channels) = (deviations.iter().sum::<f64>(), deviations.len() as u64);
-    let starts = deviations.iter().zip(0..).scan(0.0, |before, (deviation, channel)| {
-        let start = channel + (*before * (points - channels) as f64) as u64;
-        *before += 0.9 * deviation / total + 0.1 / channels as f64;
+/// Where each cell's run starts, and the last ends. A tenth of the points is shared evenly.
+fn borders(plan: &Plan, points: u64) -> Vec<u64> {
+    let (total, cells) = (plan.deviation(), plan.cells.len() as u64);
+    let starts = plan.cells.iter().map(|cell| cell.deviation).zip(0..).scan(0.0, |before, (deviation, cell)| {
+        let start = cell + (*before * (points - cells) as f64) as u64;
+        *before += 0.9 * deviation / total + 0.1 / cells as f64;
         Some(start)
     });
     starts.chain([points]).collect()

@@ -10,7 +10,10 @@ const FLOOR: f64 = 0.12;
 
 /// In each bin of u, x = a + f (b + f c), with f from 0 to 1. These are the tables of a, b and c.
 #[derive(Clone, Debug)]
-pub(crate) struct Map([Table; 3]);
+pub(crate) struct Map {
+    tables: [Table; 3],
+    ends: [f64; 2],
+}
 
 impl Map {
     pub fn flat() -> Self {
@@ -29,12 +32,19 @@ impl Map {
     fn with_edges(edges: [f64; BINS + 1]) -> Self {
         let width = |bin: usize| edges[bin + 1] - edges[bin];
         let slope = |knot: usize| (width(knot.saturating_sub(1)) + width(knot.min(BINS - 1))) / 2.0;
-        let (mut x, [mut a, mut b, mut c]) = (0.0, [Table::default(); 3]);
+        let (mut x, [mut a, mut b, mut c]) = (edges[0], [Table::default(); 3]);
         for bin in 0..BINS {
             (a[bin], b[bin], c[bin]) = (x, slope(bin), (slope(bin + 1) - slope(bin)) / 2.0);
             x += b[bin] + c[bin];
         }
-        Self([a, b, c])
+        Self { tables: [a, b, c], ends: [edges[0], edges[BINS]] }
+    }
+
+    /// The maps of the two parts of its range that get half of its points each.
+    pub fn halves(&self) -> [Self; 2] {
+        [0, BINS].map(|start| {
+            Self::with_edges(std::array::from_fn(|edge| self.x((start + edge) as f64 / (2 * BINS) as f64)))
+        })
     }
 
     pub fn bin(u: f64) -> usize {
@@ -42,9 +52,9 @@ impl Map {
     }
 
     fn x(&self, u: f64) -> f64 {
-        let (bin, [a, b, c]) = (Self::bin(u), &self.0);
+        let (bin, [a, b, c]) = (Self::bin(u), &self.tables);
         let fraction = u * BINS as f64 - bin as f64;
-        a[bin] + fraction * (b[bin] + fraction * c[bin])
+        if u < 1.0 { a[bin] + fraction * (b[bin] + fraction * c[bin]) } else { self.ends[1] }
     }
 
     /// x and dx/du, for u inside 0 to 1.
@@ -52,7 +62,7 @@ impl Map {
     pub fn apply<L: Lanes>(&self, u: L) -> (L, L) {
         let place = u * BINS as f64;
         let bin = place - 0.5 + ROUNDER;
-        let (fraction, [a, b, c]) = (place - (bin - ROUNDER), &self.0);
+        let (fraction, [a, b, c]) = (place - (bin - ROUNDER), &self.tables);
         let curvature = bin.look_up(c);
         let mean_slope = fraction.mul_add(curvature, bin.look_up(b));
         (fraction.mul_add(mean_slope, bin.look_up(a)), fraction.mul_add(curvature, mean_slope) * BINS as f64)
@@ -67,11 +77,9 @@ impl Map {
         if !(total > 0.0 && total.is_finite()) {
             return self.clone();
         }
-        let masses: [f64; BINS] =
-            std::array::from_fn(|bin| wanted[bin] / total + FLOOR * (self.0[1][bin] + self.0[2][bin]));
-        let mut edges = quantiles(&masses).map(|u| self.x(u));
-        (edges[0], edges[BINS]) = (0.0, 1.0);
-        Self::with_edges(edges)
+        let share = |bin: usize| (self.tables[1][bin] + self.tables[2][bin]) / (self.ends[1] - self.ends[0]);
+        let masses: [f64; BINS] = std::array::from_fn(|bin| wanted[bin] / total + FLOOR * share(bin));
+        Self::with_edges(quantiles(&masses).map(|u| self.x(u)))
     }
 }
 

@@ -8,6 +8,8 @@ pub mod korobov;
 mod map;
 mod pilot;
 mod place;
+mod plan;
+mod survey;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -18,7 +20,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 pub use estimate::{Estimate, Quantity};
 pub use fixed::{FixedRule, Piece};
 pub(crate) use map::Map;
-pub use pilot::Plan;
+pub(crate) use plan::Cell;
+pub use plan::Plan;
 pub(crate) use sweep::Stream;
 
 use crate::{Error, Integrand};

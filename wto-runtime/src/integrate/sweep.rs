@@ -9,21 +9,24 @@ use crate::Integrand;
 use crate::integrand::Workspace;
 use crate::simd::{BLOCK, Column};
 
+/// Rows are evaluated so many at a time, which bounds the memory.
+pub(super) const ROWS_AT_ONCE: usize = 256;
+
 /// What random numbers are drawn for. Each use has a stream of its own.
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
-    Pilot { iteration: usize, channel: usize },
-    Shift { shift: usize, channel: usize },
-    Maxima { channel: usize },
+    Pilot { iteration: usize, cell: usize },
+    Shift { shift: usize, cell: usize },
+    Maxima { cell: usize },
     Events { batch: u64 },
 }
 
 impl Stream {
     pub fn generator(self, seed: u64) -> ChaCha8Rng {
         let (kind, major, minor) = match self {
-            Self::Pilot { iteration, channel } => (0, iteration as u64, channel),
-            Self::Shift { shift, channel } => (1, shift as u64, channel),
-            Self::Maxima { channel } => (2, 0, channel),
+            Self::Pilot { iteration, cell } => (0, iteration as u64, cell),
+            Self::Shift { shift, cell } => (1, shift as u64, cell),
+            Self::Maxima { cell } => (2, 0, cell),
             Self::Events { batch } => (3, batch, 0),
         };
         let mut generator = ChaCha8Rng::seed_from_u64(seed);
@@ -37,10 +40,10 @@ impl Stream {
     }
 }
 
-/// The points `start + k · step` of one channel, for k below `count`.
+/// The points `start + k · step` of one cell, for k below `count`.
 #[derive(Clone, Copy)]
 pub(super) struct Row {
-    pub channel: usize,
+    pub cell: usize,
     pub start: Fractions,
     pub step: Fractions,
     pub count: u64,
@@ -103,14 +106,8 @@ impl Integrand {
                 return None;
             }
             for block in stretch.split(BLOCK as u64, u64::MAX) {
-                self.place(
-                    &plan.maps[row.channel],
-                    block.start.map(fraction),
-                    &offsets,
-                    block.count as usize,
-                    &mut work,
-                );
-                self.evaluate(row.channel, &plan.alphas, &mut work);
+                self.place(&plan.cells[row.cell], block.start.map(fraction), &offsets, block.count as usize, &mut work);
+                self.evaluate(plan.cells[row.cell].channel, &plan.alphas, &mut work);
                 visit(&work);
             }
             monitor.advance(stretch.count);

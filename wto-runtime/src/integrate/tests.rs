@@ -59,7 +59,7 @@ fn genz() -> [Genz; 6] {
 fn apply(function: fn([f64; 7]) -> f64, step: Fractions, size: u64) -> (f64, f64, f64) {
     let mut squares = 0.0;
     let shift = |shift| {
-        let start = Stream::Shift { shift, channel: 0 }.shift(3);
+        let start = Stream::Shift { shift, cell: 0 }.shift(3);
         let tent =
             |k: u64, d: usize| (start[d].wrapping_add(step[d].wrapping_mul(k)) as f64 / 2_f64.powi(63) - 1.0).abs();
         (0..size)

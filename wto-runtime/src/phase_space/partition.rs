@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Route;
+use super::{NARROW, Route};
 use crate::amplitude::Propagator;
 use crate::invariants::{InvariantBlock, Legs};
 use crate::simd::{At, Column, Isa, Job, Lanes};
@@ -11,14 +11,20 @@ use crate::simd::{At, Column, Isa, Job, Lanes};
 #[derive(Clone, PartialEq)]
 enum Peak {
     Massless(usize),
-    /// The column, and M² and (MΓ)² of each pole.
-    Poles(usize, Vec<[f64; 2]>),
+    /// The column, and M², (MΓ)² and the numerator of each pole.
+    Poles(usize, Vec<[f64; 3]>),
 }
 
 pub(crate) struct Partition {
     peaks: Vec<Peak>,
     /// The three peaks of each member of each class; the first member is the one that is sampled.
     classes: Vec<Vec<[usize; 3]>>,
+}
+
+/// The map of a narrow peak hardly visits its tails, so they are left to other channels.
+fn pole(line: &Propagator) -> [f64; 3] {
+    let numerator = if line.is_narrow() { line.width / (5.0 * NARROW * line.mass) } else { 1.0 };
+    [line.mass.powi(2), (line.mass * line.width).powi(2), numerator]
 }
 
 impl Partition {
@@ -29,10 +35,7 @@ impl Partition {
             let peak = if lines[0].mass == 0.0 && lines[0].legs != Legs::BEAMS {
                 Peak::Massless(column)
             } else {
-                Peak::Poles(
-                    column,
-                    lines.iter().map(|line| [line.mass.powi(2), (line.mass * line.width).powi(2)]).collect(),
-                )
+                Peak::Poles(column, lines.iter().map(pole).collect())
             };
             peaks.iter().position(|known| *known == peak).unwrap_or_else(|| {
                 peaks.push(peak);
@@ -106,9 +109,12 @@ impl Job for Evaluate<'_> {
                         value = (s_hat * s_hat.mul_add(s_hat.splat(1e-16), at.get(&invariants.s[*s]).abs())).recip()
                     }
                     Peak::Poles(s, poles) => {
-                        for &[mass_squared, height] in poles {
+                        for &[mass_squared, height, numerator] in poles {
                             let off_shell = at.get(&invariants.s[*s]) - mass_squared;
-                            value = value + off_shell.mul_add(off_shell, s_hat.splat(height)).recip();
+                            value = off_shell
+                                .mul_add(off_shell, s_hat.splat(height))
+                                .recip()
+                                .mul_add(s_hat.splat(numerator), value);
                         }
                     }
                 }

@@ -5,7 +5,6 @@ use itertools::Itertools;
 use crate::amplitude::Propagator;
 use crate::event::Relabelling;
 use crate::invariants::Legs;
-use crate::phase_space::NARROW;
 
 /// The peaks that one channel follows.
 #[derive(Clone, Debug)]
@@ -55,10 +54,12 @@ impl Route {
 
     /// The same route with its narrow resonances made broad, for their tails, which their own maps hardly visit.
     fn broadened(&self) -> Option<Self> {
-        let is_narrow = |line: &Propagator| line.legs.is_timelike() && line.width < NARROW * line.mass;
         let broad =
-            |line: &Propagator| if is_narrow(line) { Propagator { width: line.mass / 10.0, ..*line } } else { *line };
-        self.lines.iter().any(is_narrow).then(|| Self { lines: self.lines.iter().map(broad).collect(), ..self.clone() })
+            |line: &Propagator| if line.is_narrow() { Propagator { width: line.mass / 10.0, ..*line } } else { *line };
+        self.lines
+            .iter()
+            .any(Propagator::is_narrow)
+            .then(|| Self { lines: self.lines.iter().map(broad).collect(), ..self.clone() })
     }
 }
 

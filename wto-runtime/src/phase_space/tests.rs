@@ -21,7 +21,7 @@ const ENERGY: f64 = 190.0;
 fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Event) -> f64) -> (f64, f64) {
     let step = extensible_step(EXTENSIBLE, size);
     let shift = |shift| {
-        let start = Stream::Shift { shift, channel: 0 }.shift(7);
+        let start = Stream::Shift { shift, cell: 0 }.shift(7);
         let block = |first: u64| {
             let u = |d: usize, point: usize| {
                 start[d].wrapping_add(step[d].wrapping_mul(first + point as u64)) as f64 / 2_f64.powi(64)

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Pin;
 use crate::amplitude::Propagator;
-use crate::phase_space::{NARROW, Route};
+use crate::phase_space::Route;
 
 /// The pairs of m₋², m₊², M₀² and m₀².
 const MAPPED: [[usize; 2]; 4] = [[0, 1], [2, 3], [1, 2], [0, 3]];
@@ -27,10 +27,6 @@ pub(super) struct Layout {
     pub peak: Peak,
     /// Now always on m₊, or on the angle of the first particle.
     pub pin: Option<Pin>,
-}
-
-pub(super) fn is_narrow(line: &Propagator) -> bool {
-    line.width < NARROW * line.mass
 }
 
 impl Layout {
@@ -59,7 +55,7 @@ impl Layout {
                 (true, pair @ [_, _]) => {
                     // The earlier a mass is chosen, the less its limits move.
                     let side = side(pair).inspect(|&side| layout.poles[side] = Some(*line));
-                    cost += side.map_or(1000, |side| [0, 1, 20, 21][side]) * if is_narrow(line) { 100 } else { 1 };
+                    cost += side.map_or(1000, |side| [0, 1, 20, 21][side]) * if line.is_narrow() { 100 } else { 1 };
                 }
                 (false, &[leg]) if line.mass == 0.0 && leg == places[0] => {
                     layout.peak = Peak::Scattered(line.legs.iter().next()?);

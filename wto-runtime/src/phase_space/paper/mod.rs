@@ -90,7 +90,7 @@ impl Paper {
         let Layout { places, poles, peak, pin } = Layout::new(route, maps.pin);
         let to_kernel = Relabelling { places, mirrored: false };
         let resonances = poles.map(|line| {
-            let mapped = line.filter(|line| maps.resonances || layout::is_narrow(line) || line.mass == 0.0);
+            let mapped = line.filter(|line| maps.resonances || line.is_narrow() || line.mass == 0.0);
             mapped.map(|line| Resonance { mass: line.mass, width: line.width })
         });
         let cuts = if maps.backward_propagation { cuts.relabelled(to_kernel.inverse()) } else { Cuts::default() };
