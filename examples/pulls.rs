@@ -1,6 +1,6 @@
 //! Are the error bars honest? Runs many seeds on a state of each family against a far more precise value.
 //!
-//! `cargo run --release --example pulls -- [SEEDS [PRECISION]...]`; the default is `200 1e-2 5e-4`.
+//! `cargo run --release --example pulls -- [SEEDS [PRECISION]... [FAMILY]...]`; the default is `200 1e-2 5e-4`.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -35,7 +35,9 @@ fn run(process: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
 }
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
-    let mut arguments = std::env::args().skip(1);
+    let is_family = |argument: &String| STATES.iter().any(|state| state.0 == argument);
+    let (families, numbers): (Vec<String>, Vec<String>) = std::env::args().skip(1).partition(is_family);
+    let mut arguments = numbers.iter();
     let seeds: u32 = arguments.next().map_or(Ok(200), |seeds| seeds.parse())?;
     let mut precisions: Vec<f64> = arguments.map(|precision| precision.parse()).collect::<Result<_, _>>()?;
     if precisions.is_empty() {
@@ -43,7 +45,9 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     }
     let mut all_honest = true;
     println!("{:7}{:17}{:>10}{:>7}{:>7}{:>10}", "family", "state", "precision", "mean", "width", "beyond 3");
-    for (family, process) in STATES {
+    for (family, process) in
+        STATES.into_iter().filter(|state| families.is_empty() || families.contains(&state.0.into()))
+    {
         let reference = run(process, precisions.iter().copied().fold(1.0, f64::min) / 15.0, 0)?;
         for &precision in &precisions {
             let pull = |row: Row| (row.sigma_pb - reference.sigma_pb) / row.error_pb;

@@ -1,6 +1,8 @@
 //! |M|² at given momenta.
 
-use wto_gen::internal::{decode, number};
+use std::io::BufRead;
+
+use wto_gen::internal::{lines, number};
 use wto_runtime::{Amplitude, Event, Momentum};
 
 use crate::card::Card;
@@ -12,8 +14,9 @@ use crate::settings::Study;
 /// How far momenta may miss their mass shell and their balance, relative to the total energy.
 const TOLERANCE: f64 = 1e-6;
 
-/// All lines are checked before any is computed, so they must fit in memory.
-pub(crate) const MAX_INPUT: u64 = 1 << 29;
+/// Nothing is printed before all lines are checked, so their values must fit in memory.
+const MAX_POINTS: usize = 20_000_000;
+const POINTS_AT_ONCE: usize = 1024;
 
 /// E, p_x, p_y, p_z of the positron, the electron and the four final particles, in GeV and in any frame.
 pub type Momenta = [[f64; 4]; 6];
@@ -51,7 +54,7 @@ pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
 }
 
 /// Each event has the number of its point or line.
-pub(crate) fn evaluate(amplitude: &Amplitude, events: &[(usize, Event)], unit: &str) -> Result<Vec<f64>> {
+fn evaluate(amplitude: &Amplitude, events: &[(usize, Event)], unit: &str) -> Result<Vec<f64>> {
     let values = amplitude.m2(&events.iter().map(|entry| entry.1).collect::<Vec<_>>());
     match values.iter().position(|value| !value.is_finite()) {
         Some(index) => Err(input!(
@@ -62,25 +65,26 @@ pub(crate) fn evaluate(amplitude: &Amplitude, events: &[(usize, Event)], unit: &
     }
 }
 
-/// The points of a text with 24 numbers a line, each with its line number.
-pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(usize, Event)>> {
-    if bytes.len() as u64 > MAX_INPUT {
-        return Err(input!("the momenta pass the limit of {} MiB; split them", MAX_INPUT >> 20));
+/// |M|² for each line of 24 numbers.
+pub(crate) fn of_lines(amplitude: &Amplitude, stream: impl BufRead) -> Result<Vec<f64>> {
+    let unreadable = |cause| input!("cannot read the momenta: {cause}");
+    let (mut values, mut events, mut number) = (Vec::new(), Vec::new(), 0);
+    for text in lines(stream).map_err(unreadable)? {
+        for line in text.map_err(unreadable)?.lines() {
+            number += 1;
+            let Some(code) = line.split(['#', '!']).next().filter(|code| !code.trim().is_empty()) else { continue };
+            let event = momenta(code).and_then(|point| event(&point));
+            events.push((number, event.map_err(|cause| input!("line {number}: {cause}"))?));
+        }
+        if events.len() >= POINTS_AT_ONCE {
+            values.extend(evaluate(amplitude, &std::mem::take(&mut events), "line")?);
+        }
+        if values.len() > MAX_POINTS {
+            return Err(input!("line {number}: more points than the limit of {MAX_POINTS}; split them"));
+        }
     }
-    let text = decode(bytes);
-    let lines = text
-        .lines()
-        .map(|line| line.split(['#', '!']).next().unwrap_or_default())
-        .zip(1..)
-        .filter(|(line, _)| !line.trim().is_empty());
-    lines
-        .map(|(line, number)| {
-            momenta(line)
-                .and_then(|point| event(&point))
-                .map(|event| (number, event))
-                .map_err(|cause| input!("line {number}: {cause}"))
-        })
-        .collect()
+    values.extend(evaluate(amplitude, &events, "line")?);
+    Ok(values)
 }
 
 fn momenta(line: &str) -> Result<Momenta, String> {

@@ -1,6 +1,5 @@
 //! The commands that compute.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
@@ -122,12 +121,7 @@ pub(super) fn merge(files: &[PathBuf], args: &OutputArgs) -> Result<Status> {
 pub(super) fn m2(card: &CardArgs) -> Result<Status> {
     let (amplitude, warnings) = m2::amplitude(&card.card()?)?;
     warn(&warnings);
-    let mut bytes = Vec::new();
-    std::io::stdin()
-        .take(m2::MAX_INPUT + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|cause| input!("cannot read the standard input: {cause}"))?;
-    let values = m2::evaluate(&amplitude, &m2::parse(&bytes)?, "line")?;
+    let values = m2::of_lines(&amplitude, std::io::stdin().lock())?;
     Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{value:.16e}")))?;
     Ok(Status::Done)
 }

@@ -2,10 +2,10 @@
 
 use std::io::{Result, Write};
 
-use wto_runtime::{Momentum, UnweightedEvent};
+use wto_runtime::{ELECTRON_MASS, Momentum, PAIRS, UnweightedEvent};
 
 use super::{Counts, masses};
-use crate::model::{Parameters, TAU_MASS};
+use crate::model::{MUON_MASS, Parameters, TAU_MASS};
 use crate::output::escaped;
 use crate::particles::is_quark;
 use crate::report::Report;
@@ -73,6 +73,19 @@ impl Writer {
         }
     }
 
+    /// Pythia gives electrons and muons their masses itself, but cannot in a pair that is too light for them.
+    fn masses_for(&self, finals: &[Momentum; 4]) -> [f64; 4] {
+        let mut masses = self.masses;
+        for (code, mass) in [(11, ELECTRON_MASS), (13, MUON_MASS)] {
+            for [i, j] in PAIRS.into_iter().filter(|pair| pair.iter().all(|&place| self.codes[place].abs() == code)) {
+                if (finals[i] + finals[j]).mass() < 3.0 * mass {
+                    (masses[i], masses[j]) = (mass, mass);
+                }
+            }
+        }
+        masses
+    }
+
     /// Appends an event to `text`; `None` if it has no room for its masses.
     pub fn event(&self, unweighted: &UnweightedEvent, text: &mut Vec<u8>) -> Option<()> {
         let UnweightedEvent { event, helicities, colour_pairs, resonances, .. } = unweighted;
@@ -80,9 +93,10 @@ impl Writer {
         let others = |pair: [usize; 2]| {
             std::array::from_fn(|nth| (0..4).filter(|place| !pair.contains(place)).nth(nth).unwrap_or(0))
         };
+        let masses = self.masses_for(&finals);
         masses::reshuffle(
             &mut finals,
-            self.masses,
+            masses,
             resonances.first().map_or(*colour_pairs, |&(_, pair)| [pair, others(pair)]),
         )?;
 
@@ -96,7 +110,7 @@ impl Writer {
         let mut fermions = [0, 1, 2, 3].map(|place| Line {
             code: self.codes[place],
             momentum: finals[place],
-            mass: self.masses[place],
+            mass: masses[place],
             spin: helicities[place + 2],
             ..outgoing
         });

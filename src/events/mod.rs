@@ -61,6 +61,12 @@ impl Generator {
             let mut settings = settings.clone();
             (settings.observables, settings.corrections.theory_band) = (Vec::new(), false);
             let task = Task::new(settings.clone())?;
+            if task.main.amplitude.vanishes() {
+                return Err(input!(
+                    "beams: {} vanishes for these polarisations, so it has no events",
+                    settings.process
+                ));
+            }
             let integrand = Integrand::new(task.main.clone())?;
             // Unweighting gains from good maps, whatever precision the cross section is to have.
             let mut thorough = target(task.rule);

@@ -71,12 +71,12 @@ pub(super) fn at(scale: f64, alpha_s: f64, mw: f64, mb: f64, mc: f64) -> Option<
 
 #[cfg(test)]
 mod tests {
-    /// The check values are those of RunDec (Herren and Steinhauser, arXiv:1703.03751).
+    /// The check values are those of RunDec (Herren and Steinhauser, arXiv:1703.03751), with its exact solver.
     #[test]
     fn agrees_with_rundec() {
         let running = super::at(125.0, 0.12, 80.23, 4.7, 1.55).unwrap();
-        for (ours, theirs) in [(running.alpha_s, 0.112351), (running.mb, 2.76285), (running.mc, 0.58947)] {
-            assert!((ours / theirs - 1.0).abs() < 1e-4, "{ours} is not {theirs}");
+        for (ours, theirs) in [(running.alpha_s, 0.112351), (running.mb, 2.762875), (running.mc, 0.589899)] {
+            assert!((ours / theirs - 1.0).abs() < 1e-5, "{ours} is not {theirs}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::printable;
@@ -82,13 +82,10 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
 
 fn many(report: &Report, out: &mut dyn Write) -> Result<()> {
     let scanned = || report.scanned.iter().filter(|key| *key != "energy");
-    let scalars = |row: &Row| {
-        row.observables
-            .iter()
-            .filter_map(|(name, measured)| Some((printable(name), measured.scalar()?)))
-            .collect::<Vec<_>>()
-    };
-    let names = report.results.first().map(scalars).unwrap_or_default().into_iter().map(|(name, _)| name);
+    let has_value = |(_, measured): &(&str, &Measured)| measured.scalar().is_some();
+    let observables = report.results.iter().flat_map(|row| row.observables.iter().filter(has_value));
+    let columns: IndexSet<&str> = observables.map(|(name, _)| name).collect();
+    let names = columns.iter().map(|name| printable(name));
     let heading =
         ["process", "energy (GeV)"].map(String::from).into_iter().chain(scanned().map(|key| key.replace("model.", "")));
     let mut lines = vec![heading.chain(["sigma (pb)".into()]).chain(names).collect::<Vec<_>>()];
@@ -100,12 +97,11 @@ fn many(report: &Report, out: &mut dyn Write) -> Result<()> {
                 .into_iter()
                 .chain(scanned().filter_map(|key| inputs.get(key)).map(plain))
         };
-        let values =
-            std::iter::once((row.sigma_pb, row.error_pb)).chain(scalars(row).into_iter().map(|(_, value)| value));
+        let scalars = columns.iter().map(|name| row.observables.get(name).and_then(Measured::scalar));
+        let values = std::iter::once(Some((row.sigma_pb, row.error_pb))).chain(scalars);
+        let cells = values.map(|value| value.map_or("-".into(), |(value, error)| with_error(value, error)));
         let mark = (!row.converged).then(|| "(precision not reached)".to_owned());
-        lines.push(
-            start(&row.process).chain(values.map(|(value, error)| with_error(value, error))).chain(mark).collect(),
-        );
+        lines.push(start(&row.process).chain(cells).chain(mark).collect());
         if let Some(sum) = sums.next_if(|sum| sum.rows.last() == Some(&index)) {
             lines.push(start("sum").chain([with_error(sum.sigma_pb, sum.error_pb)]).collect());
         }

@@ -83,6 +83,13 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
             }
         }
     }
+    for state in study.states.iter().filter(|state| state.polarisation != [0.0; 2]) {
+        if setup::amplitude(state)?.vanishes() {
+            let process = state.process;
+            warnings
+                .push(format!("beams: no diagram of {process} couples to these polarisations, so it is exactly zero"));
+        }
+    }
     warnings.extend(cautions(card, study));
     Ok(warnings)
 }

@@ -138,6 +138,7 @@ impl Task {
                         },
                     )
                 }
+                Kind::Moment { normalised: true, .. } if self.main.amplitude.vanishes() => None,
                 _ => Some(self.recorder.result(index, main).ok_or_else(undefined)?),
             };
             observables.0.extend(measured.map(|measured| (observable.name.clone(), measured)));
@@ -167,7 +168,7 @@ impl Task {
             not_finite_points: main.not_finite + further.iter().map(|estimate| estimate.not_finite).sum::<u64>(),
             inputs: serde_json::value::to_raw_value(&self.inputs()).expect("a JSON value can be written"),
             observables,
-            theory_band: band(choices.collect()),
+            theory_band: band(choices.collect()).filter(|band| band.central_pb > 0.0),
         })
     }
 }

@@ -1,9 +1,10 @@
 //! Text as people save it, and names as people misspell them.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// The largest file that a person is taken to have typed, in bytes.
 pub const MAX_FILE_SIZE: usize = 1 << 20;
@@ -18,8 +19,22 @@ pub fn read(path: &Path) -> io::Result<String> {
     Ok(decode(&bytes))
 }
 
+/// The lines of a stream of any length, decoded. Each may be as long as a typed file.
+pub fn lines(mut stream: impl BufRead) -> io::Result<impl Iterator<Item = io::Result<String>>> {
+    let encoding = sniff(stream.fill_buf()?);
+    let mut stream = BufReader::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(stream));
+    Ok(std::iter::from_fn(move || {
+        let mut line = Vec::new();
+        match stream.by_ref().take(MAX_FILE_SIZE as u64).read_until(b'\n', &mut line) {
+            Ok(0) => None,
+            Ok(MAX_FILE_SIZE) => Some(Err(io::Error::other("a line is longer than the limit of 1 MiB; is it text?"))),
+            outcome => Some(outcome.map(|_| decode(&line))),
+        }
+    }))
+}
+
 /// The UTF-8 or UTF-16 encoding that the first bytes of a text give away, if they do.
-pub fn sniff(start: &[u8]) -> Option<&'static Encoding> {
+fn sniff(start: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_bom(start).map(|(encoding, _)| encoding).or(match start {
         [1..=255, 0, ..] => Some(UTF_16LE),
         [0, 1..=255, ..] => Some(UTF_16BE),

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use num_complex::Complex64;
 
+use crate::event::generic_event;
 use crate::invariants::{InvariantBlock, Legs};
 use crate::kernel::{Batch, Couplings, Pole, Weight};
 use crate::phase_space::NARROW;
@@ -106,7 +107,7 @@ impl Amplitude {
         let in_subset = |graph: &&Graph| process.family.diagrams[graph.0].subsets & subset == subset;
         let graphs = process.state.graphs.iter().filter(in_subset).filter(|graph| graph.1.iter().all(is_coupled));
         let diagrams: Vec<_> = graphs.map(|graph| propagators(&process, graph, &values)).try_collect()?;
-        if products.is_empty() || weights.iter().all(|weight| weight.flows[0] == 0.0) {
+        if products.is_empty() {
             return Err(Error::NoDiagrams(process.to_string()));
         }
 
@@ -131,6 +132,11 @@ impl Amplitude {
     /// The number of diagrams that contribute.
     pub fn diagram_count(&self) -> usize {
         self.diagrams.len()
+    }
+
+    /// Whether no diagram couples to beams of these polarisations, so that |M|² is zero everywhere.
+    pub fn vanishes(&self) -> bool {
+        self.m2(&[generic_event(0, 200.0)]) == [0.0]
     }
 
     /// The value of an input, a parameter or a `let` of the diagram files.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::korobov::extensible_step;
 use super::sweep::{ROWS_AT_ONCE, Row, Stream, Tally};
-use super::{Estimate, Monitor, Plan, Target};
+use super::{Cell, Estimate, Monitor, Plan, Target};
 use crate::{Error, Integrand};
 
 const LOWEST_LEVEL: u32 = 6;
@@ -14,6 +14,8 @@ const HIGHEST_LEVEL: u32 = 40;
 const GAIN: f64 = 2.5;
 /// A variance that falls by more than this in one doubling is put down to luck, and not believed.
 const BEST_GAIN: f64 = 3.3;
+/// The power with which a cell's own scatter counts when points are shared out.
+const OWN_SCATTER: f64 = 0.33;
 
 /// Few shifts make for large lattices, which are better; but the error needs enough of them in all the cells that matter.
 fn shifts(plan: &Plan) -> usize {
@@ -58,7 +60,7 @@ impl Integrand {
             }
             if next == wanted {
                 let forecast;
-                (wanted, forecast) = next_levels(&lattices, target);
+                (wanted, forecast) = next_levels(plan, &lattices, target);
                 monitor.expect(forecast);
                 if next == wanted {
                     break;
@@ -134,27 +136,42 @@ fn first_levels(plan: &Plan, target: Target) -> Vec<u32> {
     plan.cells.iter().map(|cell| level(&cell.deviation)).collect()
 }
 
+/// Shares the variance out among the cells, mostly as the pilot stage expects it.
+///
+/// If each cell went by its own scatter alone, those that have met a rare large weight would be diluted with more points
+/// and the others not, and the result would come out low.
+fn expected_variances(plan: &Plan, lattices: &[Lattice]) -> Vec<f64> {
+    let blend = |(lattice, cell): (&Lattice, &Cell)| {
+        let expected = cell.deviation.powi(2) / GAIN.powi(lattice.level.unwrap_or(0) as i32);
+        lattice.variance.powf(OWN_SCATTER) * expected.powf(1.0 - OWN_SCATTER)
+    };
+    let shares = lattices.iter().zip(&plan.cells).map(blend).collect_vec();
+    let (total, sum) = (lattices.iter().map(|lattice| lattice.variance).sum::<f64>(), shares.iter().sum::<f64>());
+    shares.iter().map(|share| if sum > 0.0 { total * share / sum } else { 0.0 }).collect()
+}
+
 /// The levels for the next step, the same if there is none, and a forecast of the points still needed.
-fn next_levels(lattices: &[Lattice], target: Target) -> (Vec<u32>, u64) {
-    let shifts = lattices[0].shifts.len() as u64;
+fn next_levels(plan: &Plan, lattices: &[Lattice], target: Target) -> (Vec<u32>, u64) {
+    let shifts = shifts(plan) as u64;
     let sigma: f64 = lattices.iter().flat_map(Lattice::means).sum::<f64>() / shifts as f64;
     let current = lattices.iter().filter_map(|lattice| lattice.level).collect_vec();
-    let mut variances = lattices.iter().map(|lattice| lattice.variance).collect_vec();
-    let (mut levels, mut next) = (current.clone(), current.clone());
-    while variances.iter().sum::<f64>() > (target.precision * sigma).powi(2) {
-        let spent = cost(&levels);
-        let affordable =
-            |&cell: &usize| levels[cell] < HIGHEST_LEVEL && spent + cost(&[levels[cell]]) <= target.max_points / shifts;
+    let (mut variances, mut levels, mut next) = (expected_variances(plan, lattices), current.clone(), current.clone());
+    loop {
+        let (missing, spent) = (variances.iter().sum::<f64>() - (target.precision * sigma).powi(2), cost(&levels));
+        let is_useful = |&cell: &usize| {
+            let affordable = levels[cell] < HIGHEST_LEVEL && spent + (1 << levels[cell]) <= target.max_points / shifts;
+            missing > 0.0 && affordable && variances[cell] > 1e-3 * missing / levels.len() as f64
+        };
         // A doubling that overshoots the target is worth only what was missing.
-        let missing = variances.iter().sum::<f64>() - (target.precision * sigma).powi(2);
         let worth = |cell: usize| (variances[cell] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[cell]]) as f64;
-        let best = (0..levels.len()).filter(affordable).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
-        let Some(best) = best.filter(|&best| variances[best] > 1e-4 * missing) else { break };
+        let Some(best) = (0..levels.len()).filter(is_useful).max_by(|&a, &b| worth(a).total_cmp(&worth(b))) else {
+            break;
+        };
         levels[best] += 1;
         variances[best] /= GAIN;
         // Look again once the work has doubled.
         if cost(&levels) <= 2 * cost(&current) {
-            next.clone_from(&levels);
+            next[best] = levels[best];
         }
     }
     (next, shifts * (cost(&levels) - cost(&current)))

@@ -13,9 +13,12 @@ use crate::{Error, Integrand};
 const PILOT_SHARE: f64 = 1.0 / 80.0;
 const MOST_POINTS: f64 = 2e7;
 const GROWTH: f64 = 1.5;
+const LEAST_DEVIATION: f64 = 1e-9;
 /// A cell is cut if it gets so many points of the next iteration, and has a coordinate that is so entangled.
 const POINTS_TO_CUT: f64 = 10_000.0;
 const ENTANGLEMENT_TO_CUT: f64 = 0.02;
+/// Roughly. Each cell has its own sums, so this bounds the memory of histograms.
+const MOST_CELLS: f64 = 256.0;
 /// No α moves further from 1 than this factor: a channel may hold a peak that the pilot has barely seen.
 const ALPHA_RANGE: f64 = 100.0;
 
@@ -23,6 +26,10 @@ impl Integrand {
     /// Runs the pilot stage, for longer the more work the target will take.
     pub fn adapt(&self, target: Target, monitor: &Monitor) -> Result<Plan, Error> {
         let mut plan = Plan::new(self);
+        if self.setup.amplitude.vanishes() {
+            plan.cells.iter_mut().for_each(|cell| cell.deviation = LEAST_DEVIATION);
+            return Ok(plan);
+        }
         self.find_points(&mut plan, target.seed, monitor)?;
         let mut budget = 2048.0 * self.channels().max(2) as f64;
         for iteration in 1.. {
@@ -32,7 +39,7 @@ impl Integrand {
             let surveys = self.survey(&mut plan, &sizes, iteration, target.seed, monitor)?;
             let sigma: f64 = surveys.iter().map(|survey| survey.mean().abs()).sum();
             for (cell, survey) in plan.cells.iter_mut().zip(&surveys).filter(|_| sigma > 0.0) {
-                cell.deviation = (survey.deviation() / sigma).max(1e-9);
+                cell.deviation = (survey.deviation() / sigma).max(LEAST_DEVIATION);
                 for &dimension in &self.dimensions {
                     cell.maps[dimension] = cell.maps[dimension].refined(&survey.squares[dimension], survey.trust());
                 }
@@ -54,7 +61,7 @@ impl Integrand {
     }
 
     fn cut_cells(&self, plan: &mut Plan, surveys: &[Survey], budget: f64) {
-        let least = POINTS_TO_CUT / budget * plan.deviation();
+        let least = (POINTS_TO_CUT / budget).max(2.0 / MOST_CELLS) * plan.deviation();
         let parts = |(cell, survey): (Cell, &Survey)| {
             let candidates = self.dimensions.iter().map(|&dimension| (dimension, survey.entanglement(dimension)));
             let entangled = candidates.filter(|&(_, entanglement)| entanglement > ENTANGLEMENT_TO_CUT);

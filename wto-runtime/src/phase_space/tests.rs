@@ -144,6 +144,26 @@ fn points_are_on_shell_and_conserve_momentum_with_radiation() {
 }
 
 #[test]
+fn weights_are_finite_in_the_corners_of_the_cube() {
+    let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), Cuts::default());
+    // A massless boson needs a cut, which keeps its channel out of these corners.
+    let is_massive = |route: &&Route| route.lines.iter().all(|line| line.mass > 0.0 || line.legs.iter().count() == 3);
+    for (route, isa) in all_routes().iter().filter(is_massive).cartesian_product(Isa::available()) {
+        let sample = multichannel(route, &beams, &cuts, isa);
+        // The masses at their ends, with radiation that leaves almost nothing.
+        let cornered = |cube: &Cube, points: &mut Points| {
+            let mut cube = *cube;
+            for (dimension, depth) in [(0, 1e-9), (1, 1e-9), (RADIATION[0], 0.04)] {
+                cube[dimension].0.iter_mut().for_each(|u| *u = ((*u - 0.5) * depth).rem_euclid(1.0));
+            }
+            sample(&cube, points)
+        };
+        let (sum, _) = integrate(256, cornered, |event| event.finals.iter().map(|q| q.length()).sum());
+        assert!(sum.is_finite(), "{route:?}");
+    }
+}
+
+#[test]
 fn the_structure_function_has_its_moments() {
     for isr in [Isr::Beta, Isr::Eta, Isr::Mixed] {
         let beams = Beams::new(ENERGY, isr);

@@ -159,7 +159,8 @@ impl Channel {
         let mut jacobian = Jacobian::new(at.get(&points.weight) * (4.0 * PI * PI * (8.0 * PI).powi(3)).recip());
         let energy = k.s_hat.sqrt();
         for (index, mass) in self.masses.iter().enumerate() {
-            let mut range = Interval::new(zero, mass.min, mass.max);
+            // Far below a resonance its map rounds to the lower limit, and a cluster without mass has no rest frame.
+            let mut range = Interval::new(zero, mass.min.max(1e-30), mass.max);
             let partner = if index == 0 { zero.splat(self.masses[1].min) } else { k.s[FIRST] };
             let room = match (self.is_cascade, index) {
                 (true, 0) => k.s_hat - partner,

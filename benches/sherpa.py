@@ -1,0 +1,144 @@
+"""Runs wto and Sherpa side by side on one core, and draws their errors against CPU time.
+
+    python3.12 benches/sherpa.py [SECONDS]
+
+It needs Python 3.12 or 3.13 and a release build, and installs Sherpa and matplotlib from PyPI under target/.
+Sherpa gets SECONDS (default 60) for each state. Its time to 1e-4 is extrapolated as 1/sqrt(N) from its last steps alone,
+which leaves out its start-up and the steps that optimise it.
+"""
+
+import importlib
+import itertools
+import json
+import math
+import re
+import resource
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENT = ROOT / "target" / "sherpa"
+STATES = {
+    "mu- vm~ u d~": [13, -14, 2, -1],
+    "e- ve~ u d~": [11, -12, 2, -1],
+    "mu- vm~ vm mu+": [13, -14, 14, -13],
+    "d d~ e- e+": [1, -1, 11, -11],
+    "mu- mu+ ta- ta+": [13, -13, 15, -15],
+}
+MODEL = "model={preset='wto', scheme='gmu', widths='fixed', gmu=1.16639e-5, gamma_w=2.0337}"
+
+# CPU seconds and the relative error.
+Point = tuple[float, float]
+
+
+def canonical_cuts(codes: list[int]) -> list[object]:
+    quarks = [code for code in codes if abs(code) < 6]
+    leptons = [code for code in codes if abs(code) in (11, 13, 15)]
+    cuts: list[object] = [["E", code, 3 if code in quarks else 1, 1000] for code in quarks + leptons]
+    cuts += [["Polar_Angle", code, math.radians(10), math.radians(170)] for code in leptons]
+    for pair in itertools.combinations(quarks + leptons, 2):
+        if set(pair) <= set(quarks):
+            cuts.append(["Mass", *pair, 5, 1000])
+            continue
+        cuts.append({"VariableSelector": {"Variable": "Theta2", "Flavs": pair, "Ranges": [[math.radians(5), 4]]}})
+        if sum(pair) == 0:
+            # The other cuts imply this one, and it gives Sherpa's map of the photon its lower limit.
+            cuts.append(["Mass", *pair, 0.087, 1000])
+    return cuts
+
+
+def sherpa_card(codes: list[int]) -> dict[str, object]:
+    massless = {code: {"Massive": False, "Yukawa": 0, "Width": 0, "Stable": 1} for code in (1, 2, 3, 4, 5, 11, 13, 15)}
+    return {
+        **dict.fromkeys(["PDF_LIBRARY", "SHOWER_GENERATOR", "FRAGMENTATION", "MI_HANDLER"], "None"),
+        "BEAMS": [11, -11],
+        "BEAM_ENERGIES": 95,
+        "BEAM_REMNANTS": False,
+        "YFS": {"MODE": "None"},
+        "ME_QED": {"ENABLED": False},
+        "ME_GENERATORS": ["Comix"],
+        "EVENTS": 0,
+        "EW_SCHEME": "Gmu",
+        "GF": 1.16639e-5,
+        "WIDTH_SCHEME": "Fixed",
+        "CKM": {"Order": 0},
+        "SCALES": "VAR{sqr(190)}{sqr(91.1888)}",
+        "PARTICLE_DATA": {23: {"Mass": 91.1888, "Width": 2.4974}, 24: {"Mass": 80.23, "Width": 2.0337}, **massless},
+        "PROCESSES": [{f"11 -11 -> {' '.join(map(str, codes))}": {"Order": {"QCD": 0, "EW": 4}}}],
+        "SELECTORS": canonical_cuts(codes),
+        "INTEGRATION_ERROR": 1e-6,
+        "PSI": {"MAXOPT": 1000},
+    }
+
+
+def child_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def run_wto(state: str, precision: float) -> tuple[float, Point]:
+    options = ["--process", state, "--energy", "190", "--precision", str(precision), "--threads", "1"]
+    command = [str(ROOT / "target/release/wto"), "run", *options, "--set", MODEL, "--set", "beams.isr=none"]
+    before = child_seconds()
+    row = json.loads(subprocess.check_output([*command, "--format", "json"]))["results"][0]
+    return row["sigma_pb"], (child_seconds() - before, row["error_pb"] / row["sigma_pb"])
+
+
+def run_sherpa(codes: list[int], seconds: int) -> tuple[float, list[Point]]:
+    """The last cross section, and the time and the error of each step."""
+    program = Path(sysconfig.get_path("platlib")) / "bin" / "Sherpa"
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "Sherpa.yaml").write_text(json.dumps(sherpa_card(codes)))
+        limited = ["sh", "-c", f'ulimit -t {seconds}; exec "$0"', str(program)]
+        log = subprocess.run(limited, cwd=folder, capture_output=True, text=True, errors="replace", check=False).stdout
+    log = re.sub(r"\x1b\[[0-9;]*m", "", log)
+    steps = re.findall(r"(\S+) pb \+- \( (\S+) pb = .*?\( *(?:(\d+)m )?(\d+)s elapsed", log, re.DOTALL)
+    if len(steps) < 10:
+        sys.exit(f"Sherpa has made too few steps; give it more seconds. It printed:\n{log[-2000:]}")
+    return float(steps[-1][0]), [(60 * int(m or 0) + int(s), float(error) / float(pb)) for pb, error, m, s in steps]
+
+
+def extrapolated(steps: list[Point]) -> float:
+    """Seconds to 1e-4, at the rate at which 1/error² has grown in the last third of the run."""
+    (start, first), (end, last) = next(step for step in steps if step[0] >= steps[-1][0] * 2 / 3), steps[-1]
+    return 1e8 * (end - start) / (last**-2 - first**-2)
+
+
+def draw(curves: dict[str, tuple[list[Point], list[Point]]]) -> None:
+    pyplot = importlib.import_module("matplotlib.pyplot")
+    pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "wto"})
+    figure, axes = pyplot.subplots(figsize=(7.5, 4.5), layout="constrained")
+    for index, (state, (ours, theirs)) in enumerate(curves.items()):
+        axes.loglog(*zip(*ours), "o-", color=f"C{index}", label=state)
+        axes.loglog(*zip(*{time: error for time, error in theirs if time > 0}.items()), "--", color=f"C{index}")
+    axes.set(xlabel="CPU time (s)", ylabel="relative error", title="wto (solid) and Sherpa (dashed), 190 GeV")
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(ROOT / "docs" / "images" / "error_against_time.svg", metadata={"Date": None})
+
+
+def main() -> None:
+    if Path(sys.prefix).resolve() != ENVIRONMENT.resolve():
+        venv.create(ENVIRONMENT, with_pip=True)
+        python = str(ENVIRONMENT / "bin" / "python")
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "sherpa-mc==3.0.3b2", "matplotlib"], check=True)
+        sys.exit(subprocess.run([python, *sys.argv], check=False).returncode)
+    seconds = int(sys.argv[1]) if len(sys.argv) > 1 else 60
+    curves = {}
+    print(f"{'':17}{'wto (pb)':>11}{'Sherpa (pb)':>22}{'wto (s)':>9}{'Sherpa (s)':>12}{'ratio':>8}")
+    for state, codes in STATES.items():
+        ours = {precision: run_wto(state, precision) for precision in (1e-3, 3e-4, 1e-4, 3e-5)}
+        their_sigma, steps = run_sherpa(codes, seconds)
+        (sigma, (time, _)), their_time = ours[1e-4], extrapolated(steps)
+        theirs = f"{their_sigma:.5g} ± {their_sigma * steps[-1][1]:.1e}"
+        print(f"{state:17}{sigma:11.5g}{theirs:>22}{time:9.2f}{their_time:12.0f}{their_time / time:8.0f}", flush=True)
+        curves[state] = ([point for _, point in ours.values()], steps)
+    draw(curves)
+
+
+if __name__ == "__main__":
+    main()

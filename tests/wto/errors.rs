@@ -1,0 +1,48 @@
+//! Error bars, and runs that miss their precision. `examples/pulls.rs` is the full study.
+
+use rayon::prelude::*;
+
+use crate::common::*;
+
+#[test]
+fn pulls_are_those_of_a_standard_normal() {
+    let cases = [(2, 1e-2), (5, 1e-3), (9, 5e-3), (20, 2e-3), (28, 1e-2)];
+    let mut pulls = Vec::new();
+    for (process, precision) in cases {
+        let run = |precision: f64, seed: u32| {
+            sigma(&format!("process={process}; integration={{precision={precision}, seed={seed}}}"))
+        };
+        let exact = run(precision / 15.0, 0).0;
+        pulls.par_extend(
+            (1..=40).into_par_iter().map(|seed| run(precision, seed)).map(|(value, error)| (value - exact) / error),
+        );
+    }
+    let mean = pulls.iter().sum::<f64>() / 200.0;
+    let width = (pulls.iter().map(|pull| (pull - mean).powi(2)).sum::<f64>() / 200.0).sqrt();
+    let beyond = pulls.iter().filter(|pull| pull.abs() > 3.0).count();
+    assert!(mean.abs() < 0.25 && (0.7..1.25).contains(&width) && beyond <= 4, "{mean} {width} {beyond}");
+}
+
+#[test]
+fn a_missed_precision_is_printed_and_exits_with_3() {
+    let outcome = Folder::new()
+        .run("wto run --process 2 --energy 190 --precision 1e-7 --set integration.max_points=1e5 --format json");
+    let row = &json(&outcome.stdout)["results"][0];
+    assert!(outcome.status == 3 && outcome.stderr.contains("precision was not reached"));
+    assert!(row["converged"] == false && row["points"].as_u64().unwrap() <= 100_000);
+}
+
+#[test]
+fn a_hopeless_precision_uses_the_points_that_it_may() {
+    for process in [2, 22] {
+        let report = card(&format!("process={process}; integration={{precision=1e-9, max_points=3e7}}")).run().unwrap();
+        assert!((28_000_000..=30_000_000).contains(&report.results[0].points), "{}", report.results[0].points);
+    }
+}
+
+#[test]
+fn weights_that_are_not_finite_are_counted() {
+    let report = card("process=2; cuts.where=sqrt(energy(1) - 30) > 0").run().unwrap();
+    assert!(report.results[0].not_finite_points > 0 && report.warnings[0].contains("not finite"));
+    assert_agree(number(&report.results[0]), sigma("process=2; cuts.energy.1.min=30"), "the rest");
+}

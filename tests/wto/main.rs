@@ -1,0 +1,23 @@
+//! Tests of the library and the program as users meet them. They need a POSIX shell.
+#![cfg(unix)]
+
+mod bad_input;
+mod beams;
+mod clusters;
+mod common;
+mod corrections;
+mod cross_sections;
+mod dirac;
+mod errors;
+mod events;
+mod generated;
+mod input_forms;
+mod manual;
+mod matrix_elements;
+mod observables;
+mod outputs;
+mod paper_names;
+mod parsers;
+mod scans;
+mod stored;
+mod symmetries;
