@@ -122,6 +122,9 @@ pub(super) fn m2(card: &CardArgs) -> Result<Status> {
     let (amplitude, warnings) = m2::amplitude(&card.card()?)?;
     warn(&warnings);
     let values = m2::of_lines(&amplitude, std::io::stdin().lock())?;
+    if values.is_empty() {
+        say("warning: the standard input holds no momenta");
+    }
     Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{value:.16e}")))?;
     Ok(Status::Done)
 }

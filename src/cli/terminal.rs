@@ -13,6 +13,8 @@ use crate::run::Watch;
 
 /// Writes a line to standard error. If that fails, there is nobody left to tell.
 pub(super) fn say(message: &str) {
+    // Messages quote the input, which must not steer the terminal.
+    let message = message.replace(|c: char| c.is_control() && !"\n\t".contains(c), "\u{fffd}");
     let _ = writeln!(std::io::stderr(), "{}", message.trim_end());
 }
 

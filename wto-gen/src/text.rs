@@ -66,7 +66,7 @@ pub fn suggest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) ->
         (strsim::osa_distance(&name, &other), (1e3 * (1.0 - strsim::jaro_winkler(&name, &other))) as u32)
     };
     match known.iter().min_by_key(|other| distance(other)) {
-        Some(nearest) if distance(nearest).0 <= 1 + name.len() / 3 => format!("did you mean `{nearest}`?"),
+        Some(nearest) if distance(nearest).0 <= 1 + name.chars().count() / 3 => format!("did you mean `{nearest}`?"),
         Some(_) => format!("choose from: {}", known[..known.len().min(40)].join(", ")),
         None => "none is declared".to_owned(),
     }
