@@ -73,7 +73,7 @@ fn ranked(vector: Fractions, level: u32) -> Vec<Fractions> {
     choices.sort_by(|a, b| a.0.total_cmp(&b.0));
     choices
         .iter()
-        .map(|&(_, bits)| std::array::from_fn(|d| vector[d] + (bits as u64 * 2 >> d & 1) * size / 2))
+        .map(|&(_, bits)| std::array::from_fn(|d| vector[d] + ((bits as u64 * 2) >> d & 1) * size / 2))
         .collect()
 }
 

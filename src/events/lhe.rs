@@ -149,12 +149,19 @@ impl Writer {
     }
 }
 
+/// Most integers of an event are one digit, and a third of its reals are zero, so these take a short way.
 fn integer(number: i32, text: &mut Vec<u8>) {
-    text.push(b' ');
-    text.extend(itoa::Buffer::new().format(number).as_bytes());
+    match number {
+        0..10 => text.extend([b' ', b'0' + number as u8]),
+        _ => word(itoa::Buffer::new().format(number), text),
+    }
 }
 
 fn real(number: f64, text: &mut Vec<u8>) {
+    if number == 0.0 { integer(0, text) } else { word(zmij::Buffer::new().format(number), text) }
+}
+
+fn word(word: &str, text: &mut Vec<u8>) {
     text.push(b' ');
-    text.extend(ryu::Buffer::new().format(number).as_bytes());
+    text.extend(word.as_bytes());
 }

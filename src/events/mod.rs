@@ -168,7 +168,8 @@ impl<'a> Supply<'a> {
     }
 
     fn format(&self, number: u64) -> Formatted {
-        let (batch, mut text) = (self.source.batch(number), Vec::new());
+        let batch = self.source.batch(number);
+        let mut text = Vec::with_capacity(1000 * batch.events.len());
         let events: Vec<_> = batch
             .events
             .iter()

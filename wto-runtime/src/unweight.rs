@@ -17,7 +17,7 @@ use crate::{Error, Event, Integrand, Momentum, Plan};
 
 /// The blocks of points that find each cell's ceiling, and that one batch tries.
 const SURVEY_BLOCKS: usize = 2048;
-const BATCH_BLOCKS: usize = 512;
+const BATCH_BLOCKS: usize = 128;
 /// The ceiling leaves about this share of a cell's cross section above it.
 const EXCESS: f64 = 1e-3;
 /// A pair counts as a resonance's daughters within so many widths of its mass.

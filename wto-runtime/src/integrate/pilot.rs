@@ -9,9 +9,9 @@ use super::sweep::{ROWS_AT_ONCE, Row, Stream};
 use super::{Cell, Monitor, Plan, Target};
 use crate::{Error, Integrand};
 
-/// A lattice is taken to need an eighth of the random points, and the pilot may cost a tenth of that, up to a limit.
-const PILOT_SHARE: f64 = 1.0 / 80.0;
-const MOST_POINTS: f64 = 2e7;
+/// A lattice is taken to need a tenth of the random points, and the pilot may cost a tenth of that, up to a limit.
+const PILOT_SHARE: f64 = 0.01;
+const MOST_POINTS: f64 = 6e6;
 const GROWTH: f64 = 1.5;
 const LEAST_DEVIATION: f64 = 1e-9;
 /// A cell is cut if it gets so many points of the next iteration, and has a coordinate that is so entangled.
