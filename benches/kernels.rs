@@ -34,7 +34,7 @@ fn main() -> Result<(), Error> {
     let names: String = isas.iter().map(|isa| format!("{:>10}", isa.name())).collect();
     println!(
         "{:18}{:>11}{:>10}{names}{:>10}{:>9}{:>11}",
-        "ns a point", "operations", "divisions", "of peak", "vs peer", "invariants"
+        "ns a point", "operations", "divisions", "of FMA", "vs peer", "invariants"
     );
     for (particles, peer) in PEERS {
         let amplitude = |isa: Isa| {

@@ -1,22 +1,23 @@
-//! Computes rows. Each depends on its own settings and its anchor's alone, so that shards and resumed runs change no bit.
+//! Computes rows. Each depends on no other row's result, so that shards and resumed runs change no bit.
 
 use std::collections::HashMap;
 
 use wto_runtime::{Estimate, Integrand, Monitor, Plan, Setup, Target};
 
+use super::setup::setup;
 use super::task::{Further, Task};
 use crate::error::{Error, Result, input};
 use crate::report::Row;
 use crate::settings::{Rule, Study};
 
-/// An anchor aims this much lower, so that its lattices are enough for its neighbours too and the curve is smooth.
-const MARGIN: f64 = 0.7;
+/// Shared lattices aim this much lower, so that hardly a row has to enlarge them and the curve is smooth.
+const MARGIN: f64 = 0.95;
 const MOST_ANCHORS: usize = 256;
 
 pub(super) struct Integrator<'a> {
     study: &'a Study,
     monitor: &'a Monitor,
-    anchors: HashMap<usize, Plan>,
+    anchors: HashMap<usize, Option<Plan>>,
 }
 
 /// What the pilot stage should prepare for.
@@ -54,21 +55,33 @@ impl<'a> Integrator<'a> {
     }
 
     fn shared_plan(&mut self, anchor: usize) -> Result<Option<Plan>> {
-        if !self.anchors.contains_key(&anchor) && self.study.has_neighbours(anchor) {
-            let task = Task::new(self.study.row(anchor))?;
-            let (mut setup, mut target) = (task.main, target(task.rule));
-            (setup.observer, target.precision) = (None, MARGIN * target.precision);
-            let integrand = Integrand::new(setup)?;
-            let mut plan = integrand.adapt(target, self.monitor)?;
-            if let Rule::Adaptive(_) = task.rule {
-                integrand.refine(&mut plan, target, self.monitor)?;
-            }
+        if !self.anchors.contains_key(&anchor) {
             if self.anchors.len() == MOST_ANCHORS {
                 self.anchors.clear();
             }
-            self.anchors.insert(anchor, plan);
+            self.anchors.insert(anchor, self.plan_around(anchor)?);
         }
-        Ok(self.anchors.get(&anchor).cloned())
+        Ok(self.anchors[&anchor].clone())
+    }
+
+    /// Maps and lattices that serve the whole neighbourhood of an anchor, if it has one.
+    fn plan_around(&self, anchor: usize) -> Result<Option<Plan>> {
+        let edges = self.study.edges(anchor);
+        if edges.is_empty() {
+            return Ok(None);
+        }
+        let integrand = |row| -> Result<_> { Ok(Integrand::new(setup(&self.study.row(row))?.0)?) };
+        let (centre, rule) = (integrand(anchor)?, Task::new(self.study.row(anchor))?.rule);
+        let edges: Vec<Integrand> = edges.into_iter().map(integrand).collect::<Result<_>>()?;
+        let mut target = target(rule);
+        target.precision *= MARGIN;
+        let mut plan = centre.adapt_with(&edges, target, self.monitor)?;
+        for integrand in std::iter::once(&centre).chain(&edges) {
+            if matches!(rule, Rule::Adaptive(_)) && plan.fits(integrand) {
+                integrand.refine(&mut plan, target, self.monitor)?;
+            }
+        }
+        Ok(Some(plan))
     }
 
     fn further(&self, integral: &Further, plan: &Plan, mut rule: Rule) -> Result<Estimate> {

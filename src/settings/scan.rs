@@ -7,8 +7,9 @@ use crate::model::NUMBERS;
 
 pub(super) const MAX_ROWS: usize = 100_000;
 
-/// Points share their maps with others within this ratio.
-const NEIGHBOURHOOD: f64 = 1.15;
+/// Points share their maps with others within these ratios. A threshold is crossed in a few percent of the energy.
+const NEIGHBOURHOOD: f64 = 1.2;
+const NEIGHBOURHOOD_IN_ENERGY: f64 = 1.06;
 
 /// The values of one number.
 #[derive(Clone, Debug)]
@@ -38,7 +39,8 @@ pub(super) fn axes(card: &Card) -> Result<Vec<Axis>> {
         };
         let values: Vec<f64> =
             elements.iter().map(|element| element.within(low..=high, hint)).collect::<Result<_>>()?;
-        axes.push(Axis { name, anchors: anchors(&values), values, source });
+        let ratio = if name == "energy" { NEIGHBOURHOOD_IN_ENERGY } else { NEIGHBOURHOOD };
+        axes.push(Axis { name, anchors: anchors(&values, ratio), values, source });
     }
     Ok(axes)
 }
@@ -70,7 +72,7 @@ fn range(card: &Card, source: &Entry) -> Result<Vec<Entry>> {
     Ok((0..=(steps + 1e-9) as usize).map(|index| Entry { value: value(index).into(), ..source.clone() }).collect())
 }
 
-fn anchors(values: &[f64]) -> Vec<usize> {
+fn anchors(values: &[f64], ratio: f64) -> Vec<usize> {
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
     // Masses, widths and energies are positive. What passes through zero is a coupling, and moves no peak.
@@ -79,7 +81,7 @@ fn anchors(values: &[f64]) -> Vec<usize> {
     while let Some(&first) = rest.first() {
         let group;
         (group, rest) =
-            rest.split_at(rest.partition_point(|&index| !is_scale || values[index] <= NEIGHBOURHOOD * values[first]));
+            rest.split_at(rest.partition_point(|&index| !is_scale || values[index] <= ratio * values[first]));
         group.iter().for_each(|&index| anchors[index] = group[group.len() / 2]);
     }
     anchors

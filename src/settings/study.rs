@@ -74,10 +74,15 @@ impl Study {
             + self.places(row).map(|(axis, place, stride)| axis.anchors[place] * stride).sum::<usize>()
     }
 
-    /// Whether other rows start from this anchor.
-    pub fn has_neighbours(&self, anchor: usize) -> bool {
-        self.places(anchor)
-            .any(|(axis, place, _)| axis.anchors.iter().filter(|&&other| other == place).nth(1).is_some())
+    /// The other rows at which the neighbourhood of an anchor ends, along each axis.
+    pub fn edges(&self, anchor: usize) -> Vec<usize> {
+        let ends = self.places(anchor).flat_map(|(axis, place, stride)| {
+            let group = (0..axis.values.len()).filter(move |&other| axis.anchors[other] == place);
+            let by_value = |a: &usize, b: &usize| axis.values[*a].total_cmp(&axis.values[*b]);
+            let ends = [group.clone().min_by(by_value), group.max_by(by_value)];
+            ends.into_iter().flatten().map(move |end| anchor - place * stride + end * stride)
+        });
+        ends.filter(|&row| row != anchor).collect()
     }
 }
 

@@ -31,6 +31,12 @@ fn neighbouring_rows_are_far_smoother_than_their_errors() {
     }
 }
 
+#[test]
+fn rows_across_a_threshold_share_one_lattice() {
+    let scan = rows("process=2; cuts.preset=none; beams.isr=none; energy={from=154, to=163, step=1}");
+    assert!(scan.iter().all(|row| row.points == scan[0].points && row.converged));
+}
+
 const SCAN: &str = "wto run --process 2 --energy '{from=170, to=199, step=1}' --precision 3e-4 --threads 1";
 
 fn start(folder: &Folder, script: &str) -> Child {

@@ -25,7 +25,14 @@ const ALPHA_RANGE: f64 = 100.0;
 impl Integrand {
     /// Runs the pilot stage, for longer the more work the target will take.
     pub fn adapt(&self, target: Target, monitor: &Monitor) -> Result<Plan, Error> {
+        self.adapt_with(&[], target, monitor)
+    }
+
+    /// Adapts to this integrand and to those of `neighbours` that have its channels, all with the same say.
+    #[doc(hidden)]
+    pub fn adapt_with(&self, neighbours: &[Self], target: Target, monitor: &Monitor) -> Result<Plan, Error> {
         let mut plan = Plan::new(self);
+        let group = std::iter::once(self).chain(neighbours.iter().filter(|other| plan.fits(other))).collect_vec();
         if self.setup.amplitude.vanishes() {
             plan.cells.iter_mut().for_each(|cell| cell.deviation = LEAST_DEVIATION);
             return Ok(plan);
@@ -35,9 +42,10 @@ impl Integrand {
         for iteration in 1.. {
             // Half of the points are shared evenly, so that small cells adapt too.
             let (total, even) = (plan.deviation(), 1.0 / plan.cells.len() as f64);
-            let sizes = plan.cells.iter().map(|cell| budget * (cell.deviation / total + even) / 2.0).collect_vec();
-            let surveys = self.survey(&mut plan, &sizes, iteration, target.seed, monitor)?;
-            let sigma: f64 = surveys.iter().map(|survey| survey.mean().abs()).sum();
+            let sizes = plan.cells.iter().map(|cell| budget * (cell.deviation / total + even) / 2.0);
+            let sizes = sizes.map(|size| size.max(1024.0) / group.len() as f64).collect_vec();
+            let surveys = survey_group(&group, &mut plan, &sizes, iteration, target.seed, monitor)?;
+            let sigma = cross_section(&surveys);
             for (cell, survey) in plan.cells.iter_mut().zip(&surveys).filter(|_| sigma > 0.0) {
                 cell.deviation = (survey.deviation() / sigma).max(LEAST_DEVIATION);
                 for &dimension in &self.dimensions {
@@ -96,7 +104,7 @@ impl Integrand {
         monitor: &Monitor,
     ) -> Result<Vec<Survey>, Error> {
         let rows = sizes.iter().enumerate().flat_map(|(cell, size)| {
-            let count = 1 << size.log2().round().max(10.0) as u32;
+            let count = 1 << size.log2().round() as u32;
             Row {
                 cell,
                 start: Stream::Pilot { iteration, cell }.shift(seed),
@@ -111,7 +119,7 @@ impl Integrand {
             let parts: Option<Vec<Survey>> =
                 batch.par_iter().with_max_len(1).map(|&row| self.survey_row(plan, row, monitor)).collect();
             for (row, part) in batch.iter().zip(parts.ok_or(Error::Interrupted)?) {
-                surveys[row.cell].add(&part);
+                surveys[row.cell].add(&part, 1.0);
                 plan.points += row.count;
             }
         }
@@ -124,6 +132,31 @@ impl Integrand {
         self.sweep(plan, row, monitor, |work| survey.record(self, work))?;
         Some(survey)
     }
+}
+
+/// The surveys of a mixture, in which each integrand is scaled to the cross section of the first.
+fn survey_group(
+    group: &[&Integrand],
+    plan: &mut Plan,
+    sizes: &[f64],
+    iteration: usize,
+    seed: u64,
+    monitor: &Monitor,
+) -> Result<Vec<Survey>, Error> {
+    let mut mixture = group[0].survey(plan, sizes, iteration, seed, monitor)?;
+    let first = cross_section(&mixture);
+    for (other, offset) in group[1..].iter().zip(1..) {
+        let surveys = other.survey(plan, sizes, iteration, seed.wrapping_add(offset << 32), monitor)?;
+        let scale = first / cross_section(&surveys);
+        if scale.is_normal() {
+            mixture.iter_mut().zip(&surveys).for_each(|(sum, survey)| sum.add(survey, scale));
+        }
+    }
+    Ok(mixture)
+}
+
+fn cross_section(surveys: &[Survey]) -> f64 {
+    surveys.iter().map(|survey| survey.mean().abs()).sum()
 }
 
 /// Moves the α's down the gradient of the work, which is the sum of the cells' root-mean-square weights.

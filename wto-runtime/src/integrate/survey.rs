@@ -30,15 +30,19 @@ impl Survey {
         Self { points: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, overlaps, squares, moments }
     }
 
-    pub fn add(&mut self, other: &Self) {
-        let add = |sums: &mut [f64], others: &[f64]| sums.iter_mut().zip(others).for_each(|(sum, other)| *sum += other);
+    /// Adds the points of another survey, with their weights times `scale`.
+    pub fn add(&mut self, other: &Self, scale: f64) {
+        let add = |sums: &mut [f64], others: &[f64], factor: f64| {
+            sums.iter_mut().zip(others).for_each(|(sum, other)| *sum += factor * other)
+        };
+        let square = scale * scale;
         self.points += other.points;
-        self.sum += other.sum;
-        self.square += other.square;
-        self.fourth_power += other.fourth_power;
-        add(&mut self.overlaps, &other.overlaps);
-        add(self.squares.as_flattened_mut(), other.squares.as_flattened());
-        add(self.moments.as_flattened_mut(), other.moments.as_flattened());
+        self.sum += scale * other.sum;
+        self.square += square * other.square;
+        self.fourth_power += square * square * other.fourth_power;
+        add(&mut self.overlaps, &other.overlaps, square);
+        add(self.squares.as_flattened_mut(), other.squares.as_flattened(), square);
+        add(self.moments.as_flattened_mut(), other.moments.as_flattened(), scale);
     }
 
     /// Adds an evaluated block.
