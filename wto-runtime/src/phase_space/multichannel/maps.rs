@@ -23,8 +23,9 @@ impl<L: Lanes> Jacobian<L> {
         self.value = self.value * factor;
     }
 
+    /// Closes the points at which `length` is not positive.
     #[inline(always)]
-    fn require(&mut self, length: L) {
+    pub fn require(&mut self, length: L) {
         self.open = length.if_below(length.splat(1e-300), length.splat(0.0), self.open);
     }
 
