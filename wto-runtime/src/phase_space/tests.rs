@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::multichannel::{Multichannel, Radiation};
 use super::paper::Paper;
@@ -148,12 +148,12 @@ fn weights_are_finite_in_the_corners_of_the_cube() {
     let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), Cuts::default());
     // A massless boson needs a cut, which keeps its channel out of these corners.
     let is_massive = |route: &&Route| route.lines.iter().all(|line| line.mass > 0.0 || line.legs.iter().count() == 3);
-    for (route, isa) in all_routes().iter().filter(is_massive).cartesian_product(Isa::available()) {
+    for (route, isa, near) in iproduct!(all_routes().iter().filter(is_massive), Isa::available(), [1e-9, 1e-15]) {
         let sample = multichannel(route, &beams, &cuts, isa);
         // The masses at their ends, with radiation that leaves almost nothing.
         let cornered = |cube: &Cube, points: &mut Points| {
             let mut cube = *cube;
-            for (dimension, depth) in [(0, 1e-9), (1, 1e-9), (RADIATION[0], 0.04)] {
+            for (dimension, depth) in [(0, near), (1, near), (RADIATION[0], 0.04)] {
                 cube[dimension].0.iter_mut().for_each(|u| *u = ((*u - 0.5) * depth).rem_euclid(1.0));
             }
             sample(&cube, points)

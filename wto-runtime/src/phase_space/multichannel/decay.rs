@@ -76,6 +76,7 @@ impl Decay {
         let frame = Frame::new(k.p[self.parent], s);
         let lambda = (s - rest) * frame.inverse_mass * frame.inverse_mass;
         let energy = lambda * frame.mass * 0.5;
+        jacobian.require(lambda);
         jacobian.times(lambda);
 
         let towards = match self.axis {
