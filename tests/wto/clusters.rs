@@ -8,16 +8,17 @@ const RULE: &str = "wto run --process 5 --energy 190 --set integration.points=50
 
 #[test]
 fn merged_shards_are_the_bits_of_the_whole() {
-    for (command, count) in [(SCAN, 1), (SCAN, 3), (SCAN, 11), (RULE, 2), (RULE, 7)] {
-        let folder = Folder::new();
-        (0..count).for_each(|index| {
-            drop(folder.ok(&format!("{command} --shard {index}/{count} --output {}.json", count - index)))
-        });
-        for format in ["json", "csv", "text"] {
-            assert!(
-                folder.ok(&format!("wto merge *.json --format {format}"))
-                    == folder.ok(&format!("{command} --format {format}"))
-            );
+    for (command, counts) in [(SCAN, &[1, 3, 11][..]), (RULE, &[2, 7])] {
+        let wholes =
+            ["json", "csv", "text"].map(|format| (format, Folder::new().ok(&format!("{command} --format {format}"))));
+        for count in counts {
+            let folder = Folder::new();
+            for index in 0..*count {
+                folder.ok(&format!("{command} --shard {index}/{count} --output {}.json", count - index));
+            }
+            for (format, whole) in &wholes {
+                assert!(folder.ok(&format!("wto merge *.json --format {format}")) == *whole);
+            }
         }
     }
 }

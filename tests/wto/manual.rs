@@ -95,6 +95,8 @@ fn the_tutorial_adds_a_z_prime_without_any_rust() {
         ln -s '{target}' target",
         root = root.display(), target = target.display(), built = built.display(),
     ));
+    // Optimising the kernels would take longer than all that they compute here.
+    folder.ok("mkdir .cargo; echo profile.release.package.wto.opt-level = 1 > .cargo/config.toml");
     replay("docs/tutorial.md", &folder, "unset CARGO_TARGET_DIR");
 
     let report: wto::Report = serde_json::from_str(&folder.read("zprime.json")).unwrap();
