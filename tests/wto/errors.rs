@@ -35,8 +35,8 @@ fn a_missed_precision_is_printed_and_exits_with_3() {
 #[test]
 fn a_hopeless_precision_uses_the_points_that_it_may() {
     for process in [2, 22] {
-        let report = card(&format!("process={process}; integration={{precision=1e-9, max_points=6e6}}")).run().unwrap();
-        assert!((5_600_000..=6_000_000).contains(&report.results[0].points), "{}", report.results[0].points);
+        let report = card(&format!("process={process}; integration={{precision=1e-9, max_points=3e7}}")).run().unwrap();
+        assert!((28_000_000..=30_000_000).contains(&report.results[0].points), "{}", report.results[0].points);
     }
 }
 
