@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 use wto::theory::THEORY;
-use wto_runtime::korobov::{Fractions, PAPER, search};
+use wto_runtime::korobov::{EXTENSIBLE, Fractions, PAPER, search};
 use wto_runtime::{Amplitude, Beams, Bounds, Cuts, Error, Integrand, Isr, Monitor, Physics, Plan, Setup, Target};
 
 /// Two masses, five angles, ŝ, the sharing of radiation, and the spread of the beams.
@@ -85,7 +85,8 @@ fn main() -> Result<(), Error> {
         };
         panel.iter().map(|case| Ok(estimate(case)?.sigma().error().ln())).sum()
     };
-    let mut vector = [1; 11];
+    // The further coordinates are in none of these integrals, and keep their components.
+    let mut vector: Fractions = std::array::from_fn(|d| if d < WEIGHTS.len() { 1 } else { EXTENSIBLE[d] });
     for level in 2..=LAST_RANKED {
         let mut choices = ranked(vector, level);
         // Choices that differ only in the spread look the same to the panel.
@@ -104,7 +105,7 @@ fn main() -> Result<(), Error> {
         }
     }
     // Higher bits are left to chance, here the golden ratio's.
-    let filled: Fractions =
+    let filled: [u64; WEIGHTS.len()] =
         std::array::from_fn(|d| vector[d] + ((vector[d].wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 52) << LAST_RANKED));
     println!("EXTENSIBLE = {filled:?}");
     for (size, _) in PAPER {

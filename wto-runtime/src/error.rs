@@ -17,6 +17,10 @@ pub enum Error {
     BadValue(String),
     #[error("the cuts leave a massless pole open, so the cross section is infinite:\n{0}")]
     OpenPole(String),
+    #[error(
+        "wto cannot tell whether the cuts close a massless pole, without which σ is finite. Add a plain bound that they imply:\n{0}"
+    )]
+    UnsurePole(String),
     #[error("the cuts leave no phase space: {0}")]
     NoPhaseSpace(String),
     #[error("interrupted before the first estimate")]

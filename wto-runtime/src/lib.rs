@@ -13,41 +13,41 @@
 //!     Ok(estimate.sigma().value())
 //! }
 //! ```
+//!
+//! Each folder imports only from those after it: `cross_section`, `phase_space`, `amplitude`, `kinematics`,
+//! `integration`, `simd`.
 
 mod amplitude;
-mod beams;
-mod cuts;
+mod cross_section;
 mod error;
-mod event;
-mod integrand;
-mod integrate;
-mod invariants;
-#[doc(hidden)]
-pub mod kernel;
+mod integration;
+mod kinematics;
 mod phase_space;
-mod points;
-mod poles;
-mod process;
-mod simd;
 #[doc(hidden)]
-pub mod stages;
-#[doc(hidden)]
-pub mod tables;
-mod unweight;
+pub mod simd;
 
-pub use amplitude::{Amplitude, Physics, Widths};
+pub use amplitude::tables::Theory;
+pub use amplitude::{Amplitude, Physics, Process, Widths};
 #[doc(hidden)]
-pub use beams::{ALPHA_0, ELECTRON_MASS};
-pub use beams::{Beams, Isr};
-pub use cuts::{Bounds, Cuts, PAIRS};
+pub use amplitude::{kernel, stages, tables};
+#[doc(hidden)]
+pub use cross_section::{BlockFunction, Recorder, Variation};
+pub use cross_section::{
+    EventBatch, EventFunction, EventSource, Integrand, Observer, PhaseSpace, Setup, UnweightedEvent,
+};
 pub use error::Error;
-pub use event::{Event, Momentum};
-pub use integrand::{EventFunction, Integrand, Observer, PhaseSpace, Setup};
+pub use integration::{Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Target};
 #[doc(hidden)]
-pub use integrate::korobov;
-pub use integrate::{Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Target};
+pub use integration::{Goal, Sink, korobov};
+pub use kinematics::{Event, Momentum, PAIRS};
+#[doc(hidden)]
+pub use kinematics::{Events, LightCone, Masses};
 pub use phase_space::paper::{InvariantMaps, Pin, Seven};
-pub use process::Process;
+#[doc(hidden)]
+pub use phase_space::{ALPHA_0, ELECTRON_MASS};
+pub use phase_space::{Beams, Bounds, Cuts, Isr};
 pub use simd::Isa;
-pub use tables::Theory;
-pub use unweight::{EventBatch, EventSource, UnweightedEvent};
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}

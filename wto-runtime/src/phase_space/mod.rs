@@ -4,28 +4,26 @@
 //! of those propagators. Each part is then an integral of its own, with its own maps, and the cuts can serve as its
 //! limits, since no channel needs another's density.
 
+mod beams;
+mod cuts;
 pub(crate) mod multichannel;
 pub(crate) mod paper;
 mod partition;
 mod routes;
+mod selection;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use partition::{Partition, Shares};
-pub(crate) use routes::{Route, classes};
+pub use beams::{ALPHA_0, Beams, ELECTRON_MASS, Isr};
+pub use cuts::{Bounds, Cuts};
+pub(crate) use partition::{Partition, Work};
+pub(crate) use routes::{Detour, Route, classes, detours};
+pub(crate) use selection::Selection;
 
-use crate::simd::Column;
+use crate::integration::Cube;
 
-/// Seven for the final state, two for radiation, two for the spread of the beams.
-pub(crate) const DIMENSIONS: usize = 11;
+/// The final state has the first seven coordinates. These are the others.
 pub(crate) const RADIATION: [usize; 2] = [7, 8];
 pub(crate) const SPREAD: [usize; 2] = [9, 10];
-
-/// The coordinates of a block of points.
-pub(crate) type Cube = [Column; DIMENSIONS];
-
-/// Radiation is followed down to this ŝ/s if no cut stops it sooner. What lies below vanishes with a power of ŝ.
-pub(crate) const SMALLEST_TAU: f64 = 1e-7;
-
-/// A resonance with Γ/M below this is lost unless it is mapped.
-pub(crate) const NARROW: f64 = 0.005;
+/// The turn of the whole event around the beams.
+pub(crate) const TURN: usize = 13;

@@ -1,18 +1,58 @@
-//! The partition of unity: channel c takes the share α_c g_c / Σ α g of the integrand, with g a product of propagators.
+//! The partition of unity: channel c takes the share α_c g_c / Σ α g of the integrand.
+//!
+//! g is a product with a factor for each propagator. But for logarithms, it is the density of the channel's own points,
+//! so no channel gets a share where it has no points.
 
 use itertools::Itertools;
 
-use super::{NARROW, Route};
-use crate::amplitude::Propagator;
-use crate::invariants::{InvariantBlock, Legs};
-use crate::simd::{At, Column, Isa, Job, Lanes};
+use super::Route;
+use crate::amplitude::{NARROW, Propagator};
+use crate::integration::Block;
+use crate::kinematics::{InvariantBlock, Points};
+use crate::simd::{At, Column, Isa, Job, Lanes, Twice};
 
-/// A squared propagator. Numerators cancel one power of a massless one, except in ŝ.
+/// A squared propagator, of which the numerators cancel one power far from the pole.
 #[derive(Clone, PartialEq)]
-enum Peak {
-    Massless(usize),
-    /// The column, and M², (MΓ)² and the numerator of each pole.
-    Poles(usize, Vec<[f64; 3]>),
+struct Peak {
+    column: usize,
+    /// The squared masses of the particles that do not resonate.
+    poles: Vec<f64>,
+    /// M², (MΓ)² and the height of those that do.
+    resonances: Vec<[f64; 3]>,
+    /// Whether it fades with the radiated energy, as the points of a return to a resonance do against the others.
+    returns: bool,
+}
+
+impl Peak {
+    fn new(lines: &[Propagator], returns: bool) -> Self {
+        let resonates = |line: &&Propagator| line.legs.is_timelike() && line.width > 0.0;
+        // A narrow resonance gets the area of a W, and leaves its far tails to other channels.
+        let height = |line: &Propagator| (line.width / (5.0 * NARROW * line.mass)).min(1.0);
+        let resonance = |line: &Propagator| [line.mass.powi(2), (line.mass * line.width).powi(2), height(line)];
+        Self {
+            column: lines[0].legs.column(),
+            poles: lines.iter().filter(|line| !resonates(line)).map(|line| line.mass.powi(2)).collect(),
+            resonances: lines.iter().filter(resonates).map(resonance).collect(),
+            returns,
+        }
+    }
+
+    #[inline(always)]
+    fn at<L: Lanes>(&self, at: At<L>, invariants: &InvariantBlock, points: &Points) -> L {
+        let (s, mut value) = (at.get(&invariants.s[self.column]), at.zero);
+        for &mass_squared in &self.poles {
+            value = value + ((s - mass_squared).abs() + 1e-60).recip();
+        }
+        for &[mass_squared, width, height] in &self.resonances {
+            let off_shell = s - mass_squared;
+            value = off_shell.mul_add(off_shell, s.splat(width)).recip().mul_add((s + mass_squared) * height, value);
+        }
+        if self.returns {
+            let lost = at.get(&points.photons[0]) + at.get(&points.photons[1]);
+            value = value * lost / (lost + s.sqrt());
+        }
+        value
+    }
 }
 
 pub(crate) struct Partition {
@@ -21,72 +61,45 @@ pub(crate) struct Partition {
     classes: Vec<Vec<[usize; 3]>>,
 }
 
-/// The map of a narrow peak hardly visits its tails, so they are left to other channels.
-fn pole(line: &Propagator) -> [f64; 3] {
-    let numerator = if line.is_narrow() { line.width / (5.0 * NARROW * line.mass) } else { 1.0 };
-    [line.mass.powi(2), (line.mass * line.width).powi(2), numerator]
-}
-
 impl Partition {
     pub fn new(classes: &[Vec<Route>]) -> Self {
         let mut peaks = Vec::new();
-        let mut index = |lines: &[Propagator]| {
-            let column = lines[0].legs.column();
-            let peak = if lines[0].mass == 0.0 && lines[0].legs != Legs::BEAMS {
-                Peak::Massless(column)
-            } else {
-                Peak::Poles(column, lines.iter().map(pole).collect())
-            };
+        let mut index = |peak: Peak| {
             peaks.iter().position(|known| *known == peak).unwrap_or_else(|| {
                 peaks.push(peak);
                 peaks.len() - 1
             })
         };
         let mut member = |route: &Route| {
-            let groups = route.lines.chunks(1).chain([&route.annihilation[..]]).filter(|lines| !lines.is_empty());
-            groups.map(&mut index).collect_array().expect("a diagram has three propagators")
+            let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation, route.returns));
+            let all = route.lines.chunks(1).map(|line| Peak::new(line, false)).chain(annihilation);
+            all.map(&mut index).collect_array().expect("a diagram has three propagators")
         };
         let classes = classes.iter().map(|class| class.iter().map(&mut member).collect()).collect();
         Self { peaks, classes }
     }
 
-    /// How many channels a class stands for.
-    pub fn multiplicity(&self, class: usize) -> f64 {
-        self.classes[class].len() as f64
-    }
-
-    /// Writes the share of the sampled channel, times the number of those that it stands for.
-    pub fn evaluate(
-        &self,
-        class: usize,
-        alphas: &[f64],
-        invariants: &InvariantBlock,
-        count: usize,
-        out: &mut Shares,
-        isa: Isa,
-    ) {
-        out.peaks.resize(self.peaks.len(), Column::default());
-        out.classes.resize(self.classes.len(), Column::default());
-        isa.run(Evaluate { partition: self, class, alphas, invariants, count, out });
+    /// Multiplies the weights by the share of the sampled class, and tells the block the shares of all.
+    pub fn apply(&self, class: usize, alphas: &[f64], work: Work<'_>, isa: Isa) {
+        work.peaks.resize(self.peaks.len(), Column::default());
+        work.block.shares.resize(self.classes.len(), Column::default());
+        isa.run(Apply { partition: self, class, alphas, work });
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Shares {
-    pub share: Column,
-    /// α Σ g of each class, and one over their sum.
-    pub classes: Vec<Column>,
-    pub scale: Column,
-    peaks: Vec<Column>,
+/// The memory that [`Partition::apply`] works on.
+pub(crate) struct Work<'a> {
+    pub points: &'a mut Points,
+    pub invariants: &'a InvariantBlock,
+    pub block: &'a mut Block,
+    pub peaks: &'a mut Vec<Column>,
 }
 
-struct Evaluate<'a> {
+struct Apply<'a> {
     partition: &'a Partition,
     class: usize,
     alphas: &'a [f64],
-    invariants: &'a InvariantBlock,
-    count: usize,
-    out: &'a mut Shares,
+    work: Work<'a>,
 }
 
 #[inline(always)]
@@ -94,44 +107,29 @@ fn shape<L: Lanes>(at: At<L>, peaks: &[Column], [a, b, c]: [usize; 3]) -> L {
     at.get(&peaks[a]) * at.get(&peaks[b]) * at.get(&peaks[c])
 }
 
-impl Job for Evaluate<'_> {
+impl Job for Apply<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        let Self { partition, class, alphas, invariants, count, out } = self;
-        let beams = &invariants.s[Legs::BEAMS.column()];
-        for vector in 0..count.div_ceil(2 * L::WIDTH) {
-            let at = At::new(crate::simd::Twice(zero, zero), vector);
-            let s_hat = at.get(beams);
-            for (peak, column) in partition.peaks.iter().zip(&mut out.peaks) {
-                let mut value = at.zero;
-                match peak {
-                    Peak::Massless(s) => {
-                        value = (s_hat * s_hat.mul_add(s_hat.splat(1e-16), at.get(&invariants.s[*s]).abs())).recip()
-                    }
-                    Peak::Poles(s, poles) => {
-                        for &[mass_squared, height, numerator] in poles {
-                            let off_shell = at.get(&invariants.s[*s]) - mass_squared;
-                            value = off_shell
-                                .mul_add(off_shell, s_hat.splat(height))
-                                .recip()
-                                .mul_add(s_hat.splat(numerator), value);
-                        }
-                    }
-                }
-                at.set(column, value);
+        let Self { partition, class, alphas, work: Work { points, invariants, block, peaks } } = self;
+        let members = &partition.classes[class];
+        for vector in 0..points.count.div_ceil(2 * L::WIDTH) {
+            let at = At::new(Twice(zero, zero), vector);
+            for (peak, column) in partition.peaks.iter().zip(peaks.iter_mut()) {
+                at.set(column, peak.at(at, invariants, points));
             }
             let mut total = at.zero;
-            for ((members, &alpha), column) in partition.classes.iter().zip(alphas).zip(&mut out.classes) {
+            for ((members, &alpha), column) in partition.classes.iter().zip(alphas).zip(&mut block.shares) {
                 let mut sum = at.zero;
                 for &member in members {
-                    sum = sum + shape(at, &out.peaks, member);
+                    sum = sum + shape(at, peaks, member);
                 }
                 at.set(column, sum * alpha);
-                total = sum.mul_add(s_hat.splat(alpha), total);
+                total = sum.mul_add(sum.splat(alpha), total);
             }
-            let (own, scale) = (shape(at, &out.peaks, partition.classes[class][0]), total.recip());
-            at.set(&mut out.scale, scale);
-            at.set(&mut out.share, own * scale * (alphas[class] * partition.multiplicity(class)));
+            let unit = total.recip();
+            at.set(&mut block.share_unit, unit);
+            let weight = at.get(&points.weight) * shape(at, peaks, members[0]) * unit;
+            at.set(&mut points.weight, weight * (alphas[class] * members.len() as f64));
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use super::{Beams, Isr};
 use crate::amplitude::Propagator;
-use crate::event::Relabelling;
-use crate::invariants::Legs;
+use crate::kinematics::{Legs, Relabelling};
 
 /// The peaks that one channel follows.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub(crate) struct Route {
     pub lines: Vec<Propagator>,
     /// The propagators in ŝ.
     pub annihilation: Vec<Propagator>,
+    /// Whether the radiation is to bring ŝ onto the one of those.
+    pub returns: bool,
 }
 
 fn same_pole(a: &Propagator, b: &Propagator) -> bool {
@@ -23,7 +25,7 @@ impl Route {
     fn new(propagators: impl Iterator<Item = Propagator>) -> Self {
         let (annihilation, lines) =
             propagators.sorted_by_key(|line| line.legs).partition(|line| line.legs == Legs::BEAMS);
-        Self { lines, annihilation }
+        Self { lines, annihilation, returns: false }
     }
 
     fn relabelled(&self, relabelling: Relabelling) -> Self {
@@ -31,13 +33,15 @@ impl Route {
             legs: Legs::of(line.legs.iter().map(|leg| relabelling.leg(leg))),
             ..*line
         };
-        Self::new(self.lines.iter().chain(&self.annihilation).map(moved))
+        Self { returns: self.returns, ..Self::new(self.lines.iter().chain(&self.annihilation).map(moved)) }
     }
 
     /// Spacelike propagators do not resonate, so the lightest can stand for all.
     fn same_as(&self, other: &Self) -> bool {
         let alike = |(a, b): (&Propagator, &Propagator)| a.legs == b.legs && (!a.legs.is_timelike() || same_pole(a, b));
-        self.lines.len() == other.lines.len() && self.lines.iter().zip(&other.lines).all(alike)
+        self.return_to() == other.return_to()
+            && self.lines.len() == other.lines.len()
+            && self.lines.iter().zip(&other.lines).all(alike)
     }
 
     fn absorb(&mut self, other: &Self) {
@@ -52,21 +56,75 @@ impl Route {
         self.annihilation.extend(new);
     }
 
-    /// The same route with its narrow resonances made broad, for their tails, which their own maps hardly visit.
-    fn broadened(&self) -> Option<Self> {
-        let broad =
-            |line: &Propagator| if line.is_narrow() { Propagator { width: line.mass / 10.0, ..*line } } else { *line };
-        self.lines
-            .iter()
-            .any(Propagator::is_narrow)
-            .then(|| Self { lines: self.lines.iter().map(broad).collect(), ..self.clone() })
+    fn return_to(&self) -> Option<(f64, f64)> {
+        self.annihilation.first().filter(|_| self.returns).map(|pole| (pole.mass, pole.width))
     }
 }
 
+/// A further route for a diagram, to a region that the maps of its own would hardly visit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Detour {
+    /// Two resonances do not fit together, so the line with this number stays below a mass and leaves room for the other.
+    Detune { line: usize, room: f64 },
+    /// Radiation returns to a resonance in ŝ, which the other routes then leave out unless the beams are on it.
+    Return { line: usize, is_tuned: bool },
+}
+
+/// The detours that a diagram needs with these beams.
+pub(crate) fn detours(diagram: &[Propagator], beams: &Beams) -> Vec<Detour> {
+    let resonances = diagram.iter().enumerate().filter(|(_, line)| line.is_resonance());
+    let (annihilation, finals): (Vec<_>, Vec<_>) = resonances.partition(|(_, line)| line.legs == Legs::BEAMS);
+    let mut detours = Vec::new();
+    for (line, pole) in annihilation.into_iter().filter(|_| beams.isr != Isr::None) {
+        // A wide resonance near the full energy is within reach of the adaptive maps.
+        if pole.mass < beams.reach() * if pole.is_narrow() { 1.0 } else { crate::tune("RET", 0.3) } {
+            detours.push(Detour::Return { line, is_tuned: (beams.energy - pole.mass).abs() < 50.0 * pole.width });
+        }
+    }
+    for (&(line, own), &(_, other)) in finals.iter().cartesian_product(&finals).filter(|(a, b)| a.0 != b.0) {
+        let room = match [own, other].map(|line| line.legs.finals().len()) {
+            [2, 2] => beams.energy - other.mass,
+            [2, 3] => other.mass,
+            _ => continue,
+        };
+        if other.mass < beams.energy && own.mass - 2.0 * (own.width + other.width) > room {
+            detours.push(Detour::Detune { line, room: room.max(0.2 * other.mass) });
+        }
+    }
+    detours
+}
+
+/// A diagram's own route, and those of its detours.
+fn with_detours(diagram: &[Propagator], detours: &[Detour]) -> Vec<Route> {
+    let flattened = |lines: &[Propagator], line: usize, mass: f64| {
+        let mut lines = lines.to_vec();
+        lines[line] = Propagator::flat(lines[line].legs, mass);
+        lines
+    };
+    let mut all = vec![diagram.to_vec()];
+    for detour in detours {
+        if let Detour::Detune { line, room } = *detour {
+            all.push(flattened(diagram, line, room));
+        }
+    }
+    let routes = |lines: Vec<Propagator>| match detours.first() {
+        Some(&Detour::Return { line, is_tuned }) => {
+            let direct = if is_tuned { lines.clone() } else { flattened(&lines, line, lines[line].mass) };
+            vec![Route::new(direct.into_iter()), Route { returns: true, ..Route::new(lines.into_iter()) }]
+        }
+        _ => vec![Route::new(lines.into_iter())],
+    };
+    all.into_iter().flat_map(routes).collect()
+}
+
 /// The routes of some diagrams, in classes that the symmetries map onto each other.
-pub(crate) fn classes(diagrams: &[Vec<Propagator>], symmetries: &[Relabelling]) -> Vec<Vec<Route>> {
+pub(crate) fn classes(
+    diagrams: &[Vec<Propagator>],
+    detours: &[Vec<Detour>],
+    symmetries: &[Relabelling],
+) -> Vec<Vec<Route>> {
     let mut classes: Vec<Vec<Route>> = Vec::new();
-    for route in routes(diagrams) {
+    for route in routes(diagrams, detours) {
         if !classes.iter().flatten().any(|known| known.same_as(&route)) {
             let mut class: Vec<Route> = Vec::new();
             for image in symmetries.iter().map(|&symmetry| route.relabelled(symmetry)) {
@@ -80,10 +138,9 @@ pub(crate) fn classes(diagrams: &[Vec<Propagator>], symmetries: &[Relabelling]) 
     classes
 }
 
-pub(super) fn routes(diagrams: &[Vec<Propagator>]) -> Vec<Route> {
+pub(super) fn routes(diagrams: &[Vec<Propagator>], detours: &[Vec<Detour>]) -> Vec<Route> {
     let mut routes: Vec<Route> = Vec::new();
-    let own = diagrams.iter().map(|diagram| Route::new(diagram.iter().copied()));
-    for route in own.flat_map(|route| [route.broadened(), Some(route)]).flatten() {
+    for route in diagrams.iter().zip(detours).flat_map(|(diagram, detours)| with_detours(diagram, detours)) {
         match routes.iter_mut().find(|known| known.same_as(&route)) {
             Some(known) => known.absorb(&route),
             None => routes.push(route),
@@ -92,6 +149,7 @@ pub(super) fn routes(diagrams: &[Vec<Propagator>]) -> Vec<Route> {
     // A pair of bosons from an annihilation is covered by the same pair with a fermion exchanged between them.
     let covers = |large: &Route, small: &Route| {
         large.lines.len() > small.lines.len()
+            && !small.returns
             && small.lines.iter().all(|line| large.lines.iter().any(|other| same_pole(line, other)))
     };
     routes.iter().filter(|route| !routes.iter().any(|other| covers(other, route))).cloned().collect()

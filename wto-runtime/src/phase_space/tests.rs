@@ -7,13 +7,11 @@ use super::paper::Paper;
 use super::routes::routes;
 use super::*;
 use crate::amplitude::Propagator;
-use crate::cuts::Selection;
-use crate::integrate::Stream;
-use crate::integrate::korobov::{EXTENSIBLE, extensible_step};
-use crate::invariants::Legs;
-use crate::points::Points;
-use crate::simd::{BLOCK, Isa};
-use crate::{Beams, Bounds, Cuts, Event, InvariantMaps, Isr, Momentum};
+use crate::integration::Stream;
+use crate::integration::korobov::{EXTENSIBLE, extensible_step};
+use crate::kinematics::{Legs, Points};
+use crate::simd::{BLOCK, Column, Isa};
+use crate::{Event, InvariantMaps, Momentum};
 
 const ENERGY: f64 = 190.0;
 
@@ -30,7 +28,7 @@ fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Event) 
             let mut points = Points::default();
             (points.count, points.beams, points.weight) = (BLOCK, [Column([ENERGY; BLOCK]); 2], Column([1.0; BLOCK]));
             sample(&cube, &mut points);
-            points.compact();
+            points.compact(&mut []);
             (0..points.count).map(|point| points.weight.0[point] * f(&points.event(point))).sum::<f64>()
         };
         (0..size).step_by(BLOCK).map(block).sum::<f64>() / size as f64
@@ -53,7 +51,7 @@ fn all_routes() -> Vec<Route> {
         legs: Legs::of(legs.iter().copied()),
         mass,
         width: mass / 4.0,
-        particle: 0,
+        particle: Some(0),
     };
     let mut diagrams = Vec::new();
     for (left, right) in [0, 2, 4].into_iter().permutations(3).cartesian_product([1, 3, 5].into_iter().permutations(3))
@@ -64,7 +62,7 @@ fn all_routes() -> Vec<Route> {
         }
         diagrams.push(vec![line(&first, 80.0), line(&second, 80.0), line(&third, 80.0)]);
     }
-    let each = diagrams.iter().flat_map(|diagram| routes(std::slice::from_ref(diagram)));
+    let each = diagrams.iter().flat_map(|diagram| routes(std::slice::from_ref(diagram), &[Vec::new()]));
     each.unique_by(|route| format!("{route:?}")).collect()
 }
 
@@ -77,11 +75,11 @@ fn paper(route: &Route, beams: &Beams, cuts: &Cuts, backward_propagation: bool) 
 }
 
 fn multichannel(route: &Route, beams: &Beams, cuts: &Cuts, isa: Isa) -> Sample {
-    let (sampler, selection) = (Multichannel::new(std::slice::from_ref(route), beams, cuts), Selection::new(cuts));
-    Box::new(move |cube, points| sampler.sample(0, cube, &selection, points, isa))
+    let (sampler, selection) = (Multichannel::new(route, beams, cuts), Selection::new(cuts));
+    Box::new(move |cube, points| sampler.sample(cube, &selection, points, isa))
 }
 
-const NO_PEAKS: Route = Route { lines: Vec::new(), annihilation: Vec::new() };
+const NO_PEAKS: Route = Route { lines: Vec::new(), annihilation: Vec::new(), returns: false };
 
 fn cuts_of_all_kinds() -> Cuts {
     let mut cuts = Cuts::default();
@@ -175,7 +173,7 @@ fn the_structure_function_has_its_moments() {
             function.normalisation / (1.0 + half) - 5.0 * b / 24.0 - b * b / 32.0 * (89.0 / 36.0 - 2.0 * PI * PI / 3.0);
         assert!(isr != Isr::Beta || (norm - 1.0).abs() < 1e-4, "the number of electrons is {norm}");
 
-        let radiation = Radiation::new(&beams, &Cuts::default()).unwrap();
+        let radiation = Radiation::new(&NO_PEAKS, &beams, &Cuts::default()).unwrap();
         let sample = |cube: &Cube, points: &mut Points| radiation.sample(cube, points, Isa::default());
         let x = |event: &Event, beam: usize| 2.0 * event.beams[beam] / ENERGY;
         assert_close(integrate(1 << 14, sample, |_| 1.0), norm * norm, 1e-4, isr);

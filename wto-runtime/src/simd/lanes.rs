@@ -90,7 +90,7 @@ impl<S: Backend> Vector<S> {
 
 /// Two vectors side by side. Phase space is one long chain of dependent steps, and this fills the waits.
 #[derive(Clone, Copy)]
-pub(crate) struct Twice<L>(pub L, pub L);
+pub struct Twice<L>(pub L, pub L);
 
 macro_rules! operator {
     ($Trait:ident, $method:ident, $simd:ident) => {

@@ -37,7 +37,7 @@ fn polynomial<L: Lanes, const N: usize>(x: L, coefficients: &[f64; N]) -> L {
 
 /// e^x and e^x − 1, for |x| < 700.
 #[inline(always)]
-pub(crate) fn exp_and_exp_m1<L: Lanes>(x: L) -> (L, L) {
+pub fn exp_and_exp_m1<L: Lanes>(x: L) -> (L, L) {
     const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
     const LN_2_LOW: f64 = 4.749_325_039_031_672_6e-7;
     let rounded = x * LOG2_E + ROUNDER;
@@ -49,7 +49,7 @@ pub(crate) fn exp_and_exp_m1<L: Lanes>(x: L) -> (L, L) {
 }
 
 #[inline(always)]
-pub(crate) fn exp<L: Lanes>(x: L) -> L {
+pub fn exp<L: Lanes>(x: L) -> L {
     exp_and_exp_m1(x).0
 }
 
@@ -68,7 +68,7 @@ pub(super) fn ln<L: Lanes>(x: L) -> L {
 
 /// Sine and cosine, for |x| ≤ π/2.
 #[inline(always)]
-pub(crate) fn sin_cos<L: Lanes>(x: L) -> (L, L) {
+pub fn sin_cos<L: Lanes>(x: L) -> (L, L) {
     let square = x * x;
     let sine = x * polynomial(square, &const { series::<10>(1, 2, -1.0, true) });
     (sine, polynomial(square, &const { series::<12>(0, 2, -1.0, true) }))
@@ -76,7 +76,7 @@ pub(crate) fn sin_cos<L: Lanes>(x: L) -> (L, L) {
 
 /// The angle of (x, y), from 0 to π, for y ≥ 0.
 #[inline(always)]
-pub(crate) fn angle<L: Lanes>(x: L, y: L) -> L {
+pub fn angle<L: Lanes>(x: L, y: L) -> L {
     let (small, large) = (x.abs().min(y), x.abs().max(y));
     // Turn back by 0, π/8 or π/4, whichever leaves less than π/16.
     let (mut tangent, mut turned) = (x.splat(0.0), x.splat(0.0));

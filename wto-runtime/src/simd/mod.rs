@@ -5,21 +5,22 @@
 mod backend;
 mod complex;
 mod lanes;
-pub(crate) mod math;
+pub mod math;
 mod single;
 
 pub use complex::{Complex, Factor, Real};
 pub use lanes::Lanes;
+pub(crate) use lanes::Table;
+pub use lanes::Twice;
 use lanes::Vector;
-pub(crate) use lanes::{Table, Twice};
 
 /// The number of points that pass through the stages together.
-pub(crate) const BLOCK: usize = 64;
+pub const BLOCK: usize = 64;
 
 /// One quantity for each point of a block.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(crate) struct Column(pub [f64; BLOCK]);
+pub struct Column(pub [f64; BLOCK]);
 
 impl Default for Column {
     fn default() -> Self {
@@ -27,9 +28,19 @@ impl Default for Column {
     }
 }
 
+impl Column {
+    /// Replaces each value by a function of it and of the other column's.
+    #[inline(always)]
+    pub fn combine(&mut self, other: &Self, function: impl Fn(f64, f64) -> f64) {
+        for point in 0..BLOCK {
+            self.0[point] = function(self.0[point], other.0[point]);
+        }
+    }
+}
+
 /// The points of a block that one vector holds.
 #[derive(Clone, Copy)]
-pub(crate) struct At<L> {
+pub struct At<L> {
     pub zero: L,
     start: usize,
 }
@@ -53,7 +64,7 @@ impl<L: Lanes> At<L> {
 }
 
 /// Work that is written once for all instruction sets.
-pub(crate) trait Job {
+pub trait Job {
     fn run<L: Lanes>(self, zero: L);
 }
 
@@ -95,7 +106,8 @@ impl Isa {
     }
 
     #[inline(always)]
-    pub(crate) fn run(self, job: impl Job) {
+    #[doc(hidden)]
+    pub fn run(self, job: impl Job) {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Tier::Avx512(simd) => simd.vectorize(WithLanes(simd, job)),

@@ -7,13 +7,13 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 
 use super::Route;
-use super::decay::{Axis, Decay, Kinematics};
+use super::decay::{Axis, Decay, Kinematics, extremes, tamed};
 use super::maps::{Interval, Jacobian, MassMap};
-use crate::Cuts;
 use crate::amplitude::Propagator;
-use crate::cuts::{Linear, haversine, pair};
-use crate::phase_space::Cube;
-use crate::points::{LightCone, Points};
+use crate::integration::{Cube, Map};
+use crate::kinematics::{LightCone, Masses, Points, pair};
+use crate::phase_space::cuts::{Linear, haversine};
+use crate::phase_space::{Bounds, Cuts};
 use crate::simd::{At, Lanes};
 
 /// The places of the two clusters after the four particles. In a cascade the second contains the first.
@@ -22,14 +22,21 @@ const SECOND: usize = 5;
 
 struct Mass {
     map: MassMap,
-    min: f64,
-    max: f64,
+    /// Of its square.
+    range: Bounds,
 }
 
 impl Mass {
-    fn of_pair(line: Option<&Propagator>, [i, j]: [usize; 2], cuts: &Cuts, s: f64) -> Self {
-        let offset = if line.is_some() { 1e-9 * s } else { 1e-3 * s };
-        Self { map: MassMap::new(line, offset), min: cuts.pair_threshold(i, j), max: cuts.mass[pair(i, j)].max.powi(2) }
+    /// Without a propagator the points follow 1/(s + `scale`).
+    fn of_pair(line: Option<&Propagator>, [i, j]: [usize; 2], cuts: &Cuts, s: f64, scale: f64) -> Self {
+        let range = Bounds { min: cuts.pair_threshold(i, j), max: cuts.mass[pair(i, j)].max.powi(2).min(s) };
+        let offset = match line {
+            None => scale,
+            Some(_) if range.min > 0.0 => 0.0,
+            // With a least angle only a soft particle makes the pair light, and those add little.
+            Some(_) => s * if cuts.angle[pair(i, j)].min > 0.0 { 1e-9 } else { 1e-18 },
+        };
+        Self { map: MassMap::new(line, range, offset), range }
     }
 }
 
@@ -41,6 +48,10 @@ pub(crate) struct Channel {
     beam: usize,
     /// The squared mass exchanged between the products.
     exchange: Option<f64>,
+    /// On minus the square of the momentum exchanged, and on the squared transverse momentum.
+    transfer: Bounds,
+    least_pt2: f64,
+    legs: Masses,
     limits: [Vec<Linear>; 2],
     decays: [Decay; 2],
 }
@@ -50,6 +61,7 @@ fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
 }
 
 impl Channel {
+    /// `s` is the largest ŝ.
     pub fn new(route: &Route, cuts: &Cuts, s: f64) -> Self {
         let with = |timelike: bool, finals: usize| {
             let fitting = route
@@ -69,19 +81,28 @@ impl Channel {
 
     fn two_pairs(mut lines: [&Propagator; 2], exchange: Option<&Propagator>, cuts: &Cuts, s: f64) -> Self {
         // The narrower resonance goes first, and so gets the whole range.
-        let breadth = |line: &Propagator| if line.mass > 0.0 { line.width / line.mass } else { f64::INFINITY };
+        let breadth = |line: &Propagator| if line.width > 0.0 { line.width / line.mass } else { f64::INFINITY };
         lines.sort_by(|a, b| breadth(a).total_cmp(&breadth(b)));
         let [first, second] =
             lines.map(|line| <[usize; 2]>::try_from(line.legs.finals()).expect("a pair has two legs"));
         let beam = usize::from(exchange.is_none_or(|line| line.legs.finals() == first));
         Self {
-            masses: [Mass::of_pair(Some(lines[0]), first, cuts, s), Mass::of_pair(Some(lines[1]), second, cuts, s)],
+            masses: [
+                Mass::of_pair(Some(lines[0]), first, cuts, s, 0.0),
+                Mass::of_pair(Some(lines[1]), second, cuts, s, 0.0),
+            ],
             is_cascade: false,
             products: [FIRST, SECOND],
             beam,
             exchange: exchange.map(|line| line.mass.powi(2)),
+            transfer: Bounds::POSITIVE,
+            least_pt2: 0.0,
+            legs: cuts.masses,
             limits: [cuts.on_momentum(&first), cuts.on_momentum(&second)],
-            decays: [Decay::in_flight(FIRST, first, cuts), Decay::in_flight(SECOND, second, cuts)],
+            decays: [
+                Decay::in_flight(FIRST, first, cuts),
+                Decay::in_flight(SECOND, second, cuts).with_windows(&first, cuts, s),
+            ],
         }
     }
 
@@ -109,9 +130,12 @@ impl Channel {
         let hidden = |legs: &[usize]| haversine(cuts.clearance(legs, other_beam));
         let axis = match (scatterings, exchange) {
             ([], _) => Axis::Recoil { lone },
-            ([_, line], _) => {
-                Axis::Scattering { beam: other_beam, mass_squared: line.mass.powi(2), hidden: hidden(&[spectator]) }
-            }
+            ([_, line], _) => Axis::Scattering {
+                beam: other_beam,
+                mass_squared: line.mass.powi(2),
+                hidden: hidden(&[spectator]),
+                transfer: cuts.q2[other_beam][spectator],
+            },
             (_, line) => Axis::Emission {
                 beam: other_beam,
                 mass_squared: line.map(|line| line.mass.powi(2)),
@@ -126,43 +150,65 @@ impl Channel {
                 let [near, far] = if with_electron == (other_beam == 1) { ends } else { [ends[1], ends[0]] };
                 Decay::new(
                     FIRST,
-                    near,
-                    far,
+                    [near, far],
                     Axis::Fusion { beam: other_beam, spectator, mass_squared: line.mass.powi(2) },
                     [vec![], vec![]],
+                    cuts,
                 )
             }
         };
-        let inner =
-            Decay::new(SECOND, spectator, FIRST, axis, [cuts.on_momentum(&[spectator]), cuts.on_momentum(&ends)]);
-        let rest = ends.iter().map(|&end| cuts.pair_threshold(end, spectator)).sum();
+        let limits = [cuts.on_momentum(&[spectator]), cuts.on_momentum(&ends)];
+        let inner = Decay::new(SECOND, [spectator, FIRST], axis, limits, cuts);
+        let squares: f64 = others::<3>(&[lone]).iter().map(|&leg| cuts.masses.finals[leg].powi(2)).sum();
+        let rest = ends.iter().map(|&end| cuts.pair_threshold(end, spectator)).sum::<f64>() - squares;
+        let range = Bounds { min: rest, max: s };
+        // A fused pair is no lighter than the harder of the two bosons is virtual.
+        let virtuality = |line: &&Propagator| {
+            let beam = line.legs.iter().next().unwrap_or(1);
+            line.mass.powi(2) + s * haversine(cuts.clearance(&[scattered(line)], beam))
+        };
+        let scale = scatterings.iter().map(virtuality).fold(1e-18 * s, f64::max).min(1e-3 * s);
+        let offset = if cuts.masses.any() { -cuts.masses.finals[spectator].powi(2) } else { 1e-12 * s };
         Self {
             masses: [
-                Mass::of_pair(boson, ends, cuts, s),
-                Mass { map: MassMap::new(triple, 1e-9 * s), min: rest, max: f64::INFINITY },
+                Mass::of_pair(boson, ends, cuts, s, scale),
+                Mass { map: MassMap::new(triple, range, offset), range },
             ],
+            transfer: cuts.q2[beam][lone],
+            least_pt2: cuts.pt[lone].min.powi(2),
+            legs: cuts.masses,
             is_cascade: true,
             products: [lone, SECOND],
             beam,
             exchange: scatterings.first().map(|line| line.mass.powi(2)),
             limits: [cuts.on_momentum(&[lone]), cuts.on_momentum(&others::<3>(&[lone]))],
-            decays: [inner, last],
+            decays: [inner.with_windows(&[lone], cuts, s), last.with_windows(&[lone, spectator], cuts, s)],
         }
+    }
+
+    /// Where the adaptation of one of the two masses starts.
+    pub(super) fn first_map(&self, mass: usize) -> Map {
+        self.masses[mass].map.first_map(self.masses[mass].range)
     }
 
     #[inline(always)]
     pub(super) fn sample<L: Lanes>(&self, at: At<L>, cube: &Cube, points: &mut Points) {
         let zero = at.zero;
         let beams = [at.get(&points.beams[0]), at.get(&points.beams[1])];
-        let mut k = Kinematics { beams, s_hat: beams[0] * beams[1], s: [zero; 6], p: [LightCone::zero(zero); 6] };
+        let (s_hat, beam_square) = (beams[0] * beams[1], self.legs.beam.powi(2));
+        let (s, p) = ([zero; 6], [LightCone::zero(zero); 6]);
+        let mut k = Kinematics { beams, s_hat, s, p, beam_square, ahead: zero.splat(1.0), transfer: zero };
+        for leg in 0..4 {
+            k.s[leg] = zero.splat(self.legs.finals[leg].powi(2));
+        }
         // ds/2π for each mass, and 1/8π for each two-body phase space.
         let mut jacobian = Jacobian::new(at.get(&points.weight) * (4.0 * PI * PI * (8.0 * PI).powi(3)).recip());
         let energy = k.s_hat.sqrt();
         for (index, mass) in self.masses.iter().enumerate() {
             // Far below a resonance its map rounds to the lower limit, and a cluster without mass has no rest frame.
-            let mut range = Interval::new(zero, mass.min.max(1e-30), mass.max);
-            let partner = if index == 0 { zero.splat(self.masses[1].min) } else { k.s[FIRST] };
-            let room = match (self.is_cascade, index) {
+            let mut range = Interval::new(zero, mass.range.min.max(1e-30), mass.range.max);
+            let partner = if index == 0 { zero.splat(self.masses[1].range.min) } else { k.s[FIRST] };
+            let mut room = match (self.is_cascade, index) {
                 (true, 0) => k.s_hat - partner,
                 (true, _) => {
                     range.low = range.low + partner;
@@ -170,6 +216,15 @@ impl Channel {
                 }
                 (false, _) => (energy - partner.sqrt()) * (energy - partner.sqrt()).abs(),
             };
+            if self.is_cascade && self.legs.any() {
+                let (lone, spectator) = (self.legs.finals[self.products[0]], self.legs.finals[self.decays[0].first()]);
+                let left = energy - if index == 0 { lone + spectator } else { lone };
+                room = room.min(left * left.abs());
+                if index == 1 {
+                    let least = partner.sqrt() + spectator;
+                    range.low = range.low.max(least * least);
+                }
+            }
             range.high = range.high.min(room);
             k.s[FIRST + index] = mass.map.sample(range, at.get(&cube[index]), &mut jacobian);
         }
@@ -206,10 +261,26 @@ impl Channel {
                 range.narrow(limit.of(starts[product]) - limit.bound, limit.of(slope) * sign);
             }
         }
+        // −t/ŝ = least + reach · v
+        let (mut least, mut reach) = (t_min, lambda);
+        if k.beam_square > 0.0 {
+            let beam = scale * k.beam_square;
+            let speed = (-beam * 4.0 + 1.0).abs().sqrt();
+            (k.ahead, reach) = (speed * 0.5 + 0.5, lambda * speed);
+            least = extremes([beam, beam, first, second], zero.splat(1.0)) * 2.0 / (rest - beam * 2.0 + reach);
+        }
+        range.confine(least * k.s_hat, reach * k.s_hat, self.transfer);
+        if self.least_pt2 > 0.0 {
+            // p_T² = λ² ŝ v (1 − v)
+            let product = (scale * self.least_pt2 / (lambda * lambda)).min(zero.splat(0.25));
+            let edge = product / ((-product + 0.25).sqrt() + 0.5);
+            (range.low, range.high) = (range.low.max(edge), range.high.min(-edge + 1.0));
+        }
         let v = match self.exchange {
-            Some(mass_squared) => range.pole(super::decay::tamed((t_min + scale * mass_squared) / lambda), u, jacobian),
+            Some(mass_squared) => range.pole(tamed((least + scale * mass_squared) / reach), u, jacobian),
             None => range.flat(u, jacobian),
         };
+        k.transfer = reach.mul_add(v, least) * k.s_hat;
         jacobian.times(lambda);
         let transverse = lambda * (k.s_hat * v * (-v + 1.0)).abs().sqrt();
         k.p[self.products[0]] = LightCone { x: transverse, ..starts[0].add_times(v, slope) };

@@ -1,12 +1,13 @@
-//! The decay of a cluster into a massless particle and the rest, with the cuts as limits of its angles.
+//! The decay of a cluster into a particle and the rest, with the cuts as limits of its angles.
 //!
 //! If the polar axis lies in the space of the cluster and the beams, q⁺ and q⁻ of both daughters are linear in cos φ.
 //! So are all cuts on energies and beam angles, which then leave one interval of cos φ.
 
+use super::frame::Frame;
 use super::maps::{Interval, Jacobian};
-use crate::Cuts;
-use crate::cuts::{Linear, haversine, pair};
-use crate::points::LightCone;
+use crate::kinematics::{LightCone, pair};
+use crate::phase_space::cuts::{Linear, haversine};
+use crate::phase_space::{Bounds, Cuts};
 use crate::simd::Lanes;
 
 /// A point under construction: four particles and two clusters.
@@ -15,9 +16,24 @@ pub(super) struct Kinematics<L> {
     pub s_hat: L,
     pub s: [L; 6],
     pub p: [LightCone<L>; 6],
+    /// The beams' squared mass, and the share of the total along its own direction that each has.
+    pub beam_square: f64,
+    pub ahead: L,
+    /// Minus the square of what the beam of the first step has passed on.
+    pub transfer: L,
 }
 
 impl<L: Lanes> Kinematics<L> {
+    #[inline(always)]
+    fn beam(&self, beam: usize) -> LightCone<L> {
+        let behind = if self.beam_square > 0.0 {
+            (self.s_hat * self.ahead).recip() * self.beam_square
+        } else {
+            self.s_hat.splat(0.0)
+        };
+        self.along(beam, self.ahead, behind)
+    }
+
     /// The sum of the share `own` of a beam and the share `other` of the opposite one.
     #[inline(always)]
     pub fn along(&self, beam: usize, own: L, other: L) -> LightCone<L> {
@@ -34,56 +50,119 @@ pub(super) enum Axis {
     Flight { opening: f64 },
     /// The particle that recoils against the cluster: a soft boson is emitted from either.
     Recoil { lone: usize },
-    /// A beam that turns into the massless daughter.
-    Scattering { beam: usize, mass_squared: f64, hidden: f64 },
-    /// A beam that emits the heavy daughter and becomes a fermion of this squared mass; `None` if the massless
+    /// A particle that is already there, with which a daughter must have a mass in a narrow window.
+    Partner { leg: usize },
+    /// A beam that turns into the first daughter, with a Q² within `transfer`.
+    Scattering { beam: usize, mass_squared: f64, hidden: f64, transfer: Bounds },
+    /// A beam that emits the second daughter and becomes a fermion of this squared mass; `None` if the first
     /// daughter emits it.
     Emission { beam: usize, mass_squared: Option<f64>, hidden: f64 },
     /// The boson that a beam has emitted on turning into `spectator`.
     Fusion { beam: usize, spectator: usize, mass_squared: f64 },
 }
 
+/// Bounds on the squared mass of a daughter together with a particle that is already there.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    pub daughter: usize,
+    pub partner: usize,
+    pub bounds: Bounds,
+}
+
 pub(super) struct Decay {
     parent: usize,
-    /// The massless daughter, and the other.
+    /// A particle, and a particle or a cluster.
     daughters: [usize; 2],
     axis: Axis,
     polar_limits: [Vec<Linear>; 2],
     azimuth_limits: [Vec<Linear>; 2],
+    polar_window: Option<Window>,
+    azimuth_window: Option<Window>,
+    is_massive: bool,
 }
 
 /// Keeps the offset of a pole where its logarithmic map is precise.
 #[inline(always)]
 pub(super) fn tamed<L: Lanes>(offset: L) -> L {
-    offset.max(offset.splat(1e-14)).min(offset.splat(1e3))
+    offset.max(offset.splat(1e-40)).min(offset.splat(1e3))
+}
+
+/// The product of the least and the greatest t in a b → c d, with t = (a − c)² and these squared masses. It gives the
+/// least |t| without a subtraction.
+#[inline(always)]
+pub(super) fn extremes<L: Lanes>([a, b, c, d]: [L; 4], over_s: L) -> L {
+    let difference = a - c;
+    // a d − b c, and a + d − b − c, so written that equal masses cancel exactly.
+    let crossed = difference.mul_add(d, c * (d - b));
+    difference.mul_add(b - d, (difference + (d - b)) * crossed * over_s)
 }
 
 impl Decay {
-    pub fn new(parent: usize, massless: usize, other: usize, axis: Axis, azimuth_limits: [Vec<Linear>; 2]) -> Self {
-        Self { parent, daughters: [massless, other], axis, polar_limits: Default::default(), azimuth_limits }
+    pub fn new(parent: usize, daughters: [usize; 2], axis: Axis, limits: [Vec<Linear>; 2], cuts: &Cuts) -> Self {
+        let (polar_limits, polar_window, azimuth_window) = Default::default();
+        let is_massive = cuts.masses.any();
+        Self { parent, daughters, axis, polar_limits, azimuth_limits: limits, polar_window, azimuth_window, is_massive }
     }
 
     pub fn in_flight(parent: usize, legs @ [i, j]: [usize; 2], cuts: &Cuts) -> Self {
-        let axis = Axis::Flight { opening: haversine(cuts.angle[pair(i, j)].min) };
-        let polar_limits = legs.map(|leg| cuts.on_energy(&[leg]));
-        Self { polar_limits, ..Self::new(parent, i, j, axis, legs.map(|leg| cuts.on_direction(&[leg]))) }
+        let opening = if cuts.masses.any() { 0.0 } else { haversine(cuts.angle[pair(i, j)].min) };
+        let (polar_limits, limits) =
+            (legs.map(|leg| cuts.on_energy(&[leg])), legs.map(|leg| cuts.on_direction(&[leg])));
+        Self { polar_limits, ..Self::new(parent, legs, Axis::Flight { opening }, limits, cuts) }
+    }
+
+    /// The daughter that is a particle in any case.
+    pub fn first(&self) -> usize {
+        self.daughters[0]
+    }
+
+    /// Makes the narrowest windows on masses with the `known` particles limits: of the polar angle if that has no peak
+    /// to follow, and of the azimuth.
+    pub fn with_windows(mut self, known: &[usize], cuts: &Cuts, s: f64) -> Self {
+        let daughters = self.daughters.into_iter().enumerate().filter(|&(_, leg)| leg < 4);
+        let all = daughters.flat_map(|(daughter, leg)| {
+            known.iter().map(move |&partner| {
+                let Bounds { min, max } = cuts.mass[pair(leg, partner)];
+                Window { daughter, partner, bounds: Bounds { min: min * min, max: max * max } }
+            })
+        });
+        let breadth = |window: &Window| window.bounds.max - window.bounds.min;
+        let mut narrow: Vec<Window> =
+            all.filter(|window| breadth(window) < 0.03 * s.min(8.0 * window.bounds.max).max(0.1 * s)).collect();
+        narrow.sort_by(|a, b| breadth(a).total_cmp(&breadth(b)));
+        let mut narrow = narrow.into_iter();
+        if matches!(self.axis, Axis::Flight { .. } | Axis::Recoil { .. }) {
+            self.polar_window = narrow.next();
+        }
+        if let (Axis::Flight { .. }, Some(window)) = (self.axis, self.polar_window) {
+            (self.axis, self.azimuth_limits) = (Axis::Partner { leg: window.partner }, Default::default());
+        }
+        self.azimuth_window = narrow.next();
+        self
     }
 
     #[inline(always)]
     pub fn sample<L: Lanes>(&self, k: &mut Kinematics<L>, polar: L, azimuth: L, jacobian: &mut Jacobian<L>) {
         let (zero, one) = (polar.splat(0.0), polar.splat(1.0));
-        let (s, rest) = (k.s[self.parent], k.s[self.daughters[1]]);
-        let frame = Frame::new(k.p[self.parent], s);
-        let lambda = (s - rest) * frame.inverse_mass * frame.inverse_mass;
-        let energy = lambda * frame.mass * 0.5;
+        let (parent, s, own, rest) =
+            (k.p[self.parent], k.s[self.parent], k.s[self.daughters[0]], k.s[self.daughters[1]]);
+        let frame = Frame::new(parent, s);
+        let over_s = frame.inverse_mass * frame.inverse_mass;
+        let (mut lambda, share) = ((s - rest - own) * over_s, (s - rest + own) * over_s * 0.5);
         jacobian.require(lambda);
+        if self.is_massive {
+            let square = lambda * lambda - own * rest * over_s * over_s * 4.0;
+            jacobian.require(square);
+            lambda = square.abs().sqrt();
+        }
+        let momentum = lambda * frame.mass * 0.5;
         jacobian.times(lambda);
 
         let towards = match self.axis {
             Axis::Flight { .. } => LightCone { plus: one, minus: one, x: zero, y: zero },
-            Axis::Recoil { lone } => k.p[lone],
-            Axis::Scattering { beam, .. } | Axis::Emission { beam, .. } => k.along(beam, one, zero),
-            Axis::Fusion { beam, spectator, .. } => k.along(beam, one, zero).add_times(-one, k.p[spectator]),
+            Axis::Recoil { lone: leg } | Axis::Partner { leg } => k.p[leg],
+            Axis::Scattering { beam, .. } | Axis::Emission { beam, .. } => k.beam(beam),
+            Axis::Fusion { beam, spectator, .. } => k.beam(beam).add_times(-one, k.p[spectator]),
         };
         let [time, l, t, n] = frame.components(towards);
         let square = n.mul_add(n, l.mul_add(l, t * t));
@@ -92,65 +171,108 @@ impl Decay {
         let unit = over_length * if is_flipped { -1.0 } else { 1.0 };
         let (l, t, n) = (l * unit, t * unit, n * unit);
 
-        // The massless daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
-        let centres = [
-            LightCone::zero(zero).add_times(lambda * 0.5, k.p[self.parent]),
-            LightCone::zero(zero).add_times(-lambda * 0.5 + 1.0, k.p[self.parent]),
-        ];
-        let ahead = frame.vector(energy * l, energy * t, energy * n);
-        let v = self.polar(k, &centres, ahead, [energy, time, square * over_length], polar, jacobian);
-        let (cos, sin) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * 2.0);
-        let radius = energy * sin;
-        let (aside, across) = if matches!(self.axis, Axis::Fusion { .. }) {
-            let norm = radius * l.mul_add(l, t * t).inverse_sqrt();
-            (
-                frame.vector(-t * norm, l * norm, zero),
-                frame.vector(-l * n * norm, -t * n * norm, l.mul_add(l, t * t) * norm),
-            )
+        // The first daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
+        let centres =
+            [LightCone::zero(zero).add_times(share, parent), LightCone::zero(zero).add_times(-share + 1.0, parent)];
+        let ahead = frame.vector(momentum * l, momentum * t, momentum * n);
+        let rest_frame = RestFrame { energy: share * frame.mass, momentum, time, length: square * over_length, over_s };
+        let v = self.polar(k, &centres, ahead, rest_frame, polar, jacobian);
+        let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * momentum * 2.0);
+        let (aside, across) = if matches!(self.axis, Axis::Fusion { .. } | Axis::Partner { .. }) {
+            let (mut a, mut b, mut c) = (-t, l, zero);
+            if let Some(window) = self.azimuth_window {
+                let [_, x, y, z] = frame.components(k.p[window.partner]);
+                let along = x.mul_add(l, y.mul_add(t, z * n));
+                (a, b, c) = (x - along * l, y - along * t, z - along * n);
+            }
+            let norm = radius * a.mul_add(a, b.mul_add(b, c * c)).inverse_sqrt();
+            let (a, b, c) = (a * norm, b * norm, c * norm);
+            (frame.vector(a, b, c), frame.vector(t * c - n * b, n * a - l * c, l * b - t * a))
         } else {
             (frame.vector(-t * radius, l * radius, zero), frame.vector(zero, zero, radius))
         };
 
         let circles = [centres[0].add_times(cos, ahead), centres[1].add_times(-cos, ahead)];
-        let range = narrowed(Interval::new(zero, -1.0, 1.0), &self.azimuth_limits, &circles, aside);
-        let limited = !self.azimuth_limits[0].is_empty() || !self.azimuth_limits[1].is_empty();
+        let mut range = narrowed(Interval::new(zero, -1.0, 1.0), &self.azimuth_limits, &circles, aside);
+        if let Some(window) = self.azimuth_window {
+            let (constant, slope) = self.mass_along(window, k, &circles, aside);
+            range.confine(constant, slope, window.bounds);
+        }
+        let limited = self.azimuth_window.is_some() || self.azimuth_limits.iter().any(|limits| !limits.is_empty());
         let (cos, sin) = range.azimuth(limited, azimuth, jacobian);
-        k.p[self.daughters[0]] = circles[0].add_times(cos, aside).add_times(sin, across);
-        k.p[self.daughters[1]] = circles[1].add_times(-cos, aside).add_times(-sin, across);
+        let mut daughters = [
+            circles[0].add_times(cos, aside).add_times(sin, across),
+            circles[1].add_times(-cos, aside).add_times(-sin, across),
+        ];
+        if self.is_massive {
+            daughters = [on_shell(daughters[0], own, parent), on_shell(daughters[1], rest, parent)];
+        }
+        (k.p[self.daughters[0]], k.p[self.daughters[1]]) = (daughters[0], daughters[1]);
     }
 
-    /// Samples v = (1 − cos θ)/2. The triple holds, in the rest frame, the daughter's energy and that and the length
-    /// of the axis.
+    /// The squared mass of a window as constant + slope · x, where the daughters are `centres ± x · step`.
+    #[inline(always)]
+    fn mass_along<L: Lanes>(
+        &self,
+        window: Window,
+        k: &Kinematics<L>,
+        centres: &[LightCone<L>; 2],
+        step: LightCone<L>,
+    ) -> (L, L) {
+        let (partner, squares) = (k.p[window.partner], k.s[window.partner] + k.s[self.daughters[window.daughter]]);
+        (partner.twice_dot(centres[window.daughter]) + squares, partner.twice_dot(step) * [1.0, -1.0][window.daughter])
+    }
+
+    /// Samples v = (1 − cos θ)/2.
     #[inline(always)]
     fn polar<L: Lanes>(
         &self,
         k: &Kinematics<L>,
         centres: &[LightCone<L>; 2],
         ahead: LightCone<L>,
-        [energy, time, length]: [L; 3],
+        RestFrame { energy, momentum, time, length, over_s }: RestFrame<L>,
         u: L,
         jacobian: &mut Jacobian<L>,
     ) -> L {
-        let (parent, s, rest) = (k.p[self.parent], k.s[self.parent], k.s[self.daughters[1]]);
-        let reach = energy * length * 4.0;
+        let (parent, s, own, rest) =
+            (k.p[self.parent], k.s[self.parent], k.s[self.daughters[0]], k.s[self.daughters[1]]);
+        let (reach, beam_square) = (momentum * length * 4.0, u.splat(k.beam_square));
+        let mut range = Interval::new(u, 0.0, 1.0);
+        if let Some(window) = self.polar_window {
+            let (constant, slope) = self.mass_along(window, k, centres, ahead);
+            range.confine(constant + slope, slope * -2.0, window.bounds);
+        }
         let (gap, beam, hidden) = match self.axis {
             Axis::Flight { opening } => {
                 let range = narrowed(Interval::new(u, -1.0, 1.0), &self.polar_limits, centres, ahead);
-                // 4 E₁ E₂ = E² − p² cos²θ must stay below s / sin²(ψ/2).
-                let closed =
-                    (parent.energy() * parent.energy() - s * opening.max(1e-200).recip()).max(u.splat(0.0)).sqrt();
-                let edge = closed / (ahead.energy().abs() * 2.0 + 1e-100);
                 jacobian.times(u.splat(0.5));
+                if opening == 0.0 {
+                    return range.flat(u, jacobian) * -0.5 + 0.5;
+                }
+                // 4 E₁ E₂ = E² − p² cos²θ must stay below s / sin²(ψ/2).
+                let closed = (parent.energy() * parent.energy() - s * opening.recip()).max(u.splat(0.0)).sqrt();
+                let edge = closed / (ahead.energy().abs() * 2.0 + 1e-100);
                 return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
             }
-            Axis::Recoil { .. } => (s + rest * k.s_hat / s, 0, 0.0),
-            Axis::Scattering { beam, mass_squared, hidden } => (u.splat(mass_squared), beam, hidden),
+            Axis::Partner { .. } => return range.flat(u, jacobian),
+            Axis::Recoil { .. } => (s + rest * k.s_hat * over_s, 0, 0.0),
+            Axis::Scattering { beam, mass_squared, hidden, transfer } => {
+                let mut least = u.splat(0.0);
+                if self.is_massive {
+                    let most = (time * energy * 2.0 + reach * 0.5) - beam_square - own;
+                    least = extremes([beam_square, -k.transfer, own, rest], over_s) / most;
+                }
+                range.confine(least, reach, transfer);
+                (least + mass_squared, beam, hidden)
+            }
             Axis::Emission { beam, mass_squared, hidden } => {
-                let t_min = rest * (time * 2.0 * s.inverse_sqrt() - 1.0).abs();
-                (if let Some(mass_squared) = mass_squared { t_min + mass_squared } else { t_min + s }, beam, hidden)
+                let most = time * (s - own + rest) * over_s * s.sqrt() + reach * 0.5 - beam_square - rest;
+                let least = extremes([beam_square, -k.transfer, rest, own], over_s) / most;
+                (if let Some(mass_squared) = mass_squared { least + mass_squared } else { least + s }, beam, hidden)
             }
             Axis::Fusion { mass_squared, .. } => {
-                (((length - time) * (length + time - energy * 2.0)).abs() + mass_squared, 0, 0.0)
+                let least = (length - time) * (length + time) + (time * energy - length * momentum) * 2.0 - own;
+                ((least + mass_squared).abs(), 0, 0.0)
             }
         };
         let mut offset = gap / reach;
@@ -158,8 +280,26 @@ impl Decay {
             let boost = if beam == 1 { parent.plus / parent.minus } else { parent.minus / parent.plus };
             offset = offset + boost * hidden;
         }
-        Interval::new(u, 0.0, 1.0).pole(tamed(offset), u, jacobian)
+        range.pole(tamed(offset), u, jacobian)
     }
+}
+
+/// In the parent's rest frame: the first daughter's energy and momentum, those of the axis, and one over s.
+struct RestFrame<L> {
+    energy: L,
+    momentum: L,
+    time: L,
+    length: L,
+    over_s: L,
+}
+
+/// Of q⁺ and q⁻, the one that is the smaller part of the parent's is what a subtraction has left. The mass shell gives
+/// its digits back.
+#[inline(always)]
+fn on_shell<L: Lanes>(q: LightCone<L>, square: L, parent: LightCone<L>) -> LightCone<L> {
+    let (plus, minus) = (q.plus * parent.minus, q.minus * parent.plus);
+    let other = (q.transverse_squared() + square) / plus.if_below(minus, q.minus, q.plus);
+    LightCone { plus: plus.if_below(minus, other, q.plus), minus: plus.if_below(minus, q.minus, other), ..q }
 }
 
 /// Narrows the range of x, where the daughters are `centres ± x · step`.
@@ -176,65 +316,4 @@ fn narrowed<L: Lanes>(
         }
     }
     range
-}
-
-/// A cluster's rest frame, reached by a boost along the beams and then one across. Its axes are longitudinal (l),
-/// along the transverse momentum (t), and normal to both (n).
-struct Frame<L> {
-    mass: L,
-    inverse_mass: L,
-    /// e^(±rapidity)
-    plus: L,
-    minus: L,
-    /// m_T/m and p_T/m
-    cosh: L,
-    sinh: L,
-    /// The direction of the transverse momentum.
-    x: L,
-    y: L,
-}
-
-impl<L: Lanes> Frame<L> {
-    #[inline(always)]
-    fn new(p: LightCone<L>, s: L) -> Self {
-        let p = LightCone { x: p.x + 1e-100, ..p };
-        let (transverse_squared, transverse_mass_squared) = (p.transverse_squared(), p.plus * p.minus);
-        let (inverse_mass, over_transverse) = (s.inverse_sqrt(), transverse_squared.inverse_sqrt());
-        let over_transverse_mass = transverse_mass_squared.inverse_sqrt();
-        Self {
-            mass: s * inverse_mass,
-            inverse_mass,
-            plus: p.plus * over_transverse_mass,
-            minus: p.minus * over_transverse_mass,
-            cosh: transverse_mass_squared * over_transverse_mass * inverse_mass,
-            sinh: transverse_squared * over_transverse * inverse_mass,
-            x: p.x * over_transverse,
-            y: p.y * over_transverse,
-        }
-    }
-
-    /// Time, l, t and n in this frame.
-    #[inline(always)]
-    fn components(&self, q: LightCone<L>) -> [L; 4] {
-        let (forward, backward) = (q.plus * self.minus * 0.5, q.minus * self.plus * 0.5);
-        let (time, t) = (forward + backward, q.x.mul_add(self.x, q.y * self.y));
-        [
-            time * self.cosh - t * self.sinh,
-            forward - backward,
-            t * self.cosh - time * self.sinh,
-            q.y * self.x - q.x * self.y,
-        ]
-    }
-
-    /// A spatial vector of this frame, in the laboratory.
-    #[inline(always)]
-    fn vector(&self, l: L, t: L, n: L) -> LightCone<L> {
-        let (time, t) = (t * self.sinh, t * self.cosh);
-        LightCone {
-            plus: (time + l) * self.plus,
-            minus: (time - l) * self.minus,
-            x: t * self.x - n * self.y,
-            y: t.mul_add(self.y, n * self.x),
-        }
-    }
 }

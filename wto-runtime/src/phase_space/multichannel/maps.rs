@@ -3,8 +3,10 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::amplitude::Propagator;
+use crate::integration::Map;
+use crate::phase_space::Bounds;
 use crate::simd::Lanes;
-use crate::simd::math::{angle, exp_and_exp_m1, sin_cos};
+use crate::simd::math::{angle, exp, exp_and_exp_m1, sin_cos};
 
 /// The Jacobian so far. Where an interval was empty, later steps give NaN, so that is remembered apart.
 pub(super) struct Jacobian<L> {
@@ -55,6 +57,17 @@ impl<L: Lanes> Interval<L> {
         self.high = slope.if_below(zero, self.high.min(root), self.high);
     }
 
+    /// Keeps the part where `constant + slope · x` lies within bounds.
+    #[inline(always)]
+    pub fn confine(&mut self, constant: L, slope: L, bounds: Bounds) {
+        if bounds.min > 0.0 {
+            self.narrow(constant - bounds.min, slope);
+        }
+        if bounds.max < f64::INFINITY {
+            self.narrow(-constant + bounds.max, -slope);
+        }
+    }
+
     #[inline(always)]
     pub fn flat(self, u: L, jacobian: &mut Jacobian<L>) -> L {
         let length = self.high - self.low;
@@ -95,6 +108,20 @@ impl<L: Lanes> Interval<L> {
         (tangent * width + centre).max(self.low).min(self.high)
     }
 
+    /// With the density (spread² + ξ²)^(−3/2) in ξ = asinh((x − centre)/width). That has the core of a resonance, and
+    /// tails that fall like 1/x but for logarithms.
+    #[inline(always)]
+    fn tailed(self, [centre, width, spread]: [f64; 3], u: L, jacobian: &mut Jacobian<L>) -> L {
+        jacobian.require(self.high - self.low);
+        let (low, high) = ((self.low - centre) * width.recip(), (self.high - centre) * width.recip());
+        let f = Self { low: cumulated(low, spread), high: cumulated(high, spread) }.flat(u, jacobian);
+        let stretch = ((-f + 1.0) * (f + 1.0)).inverse_sqrt();
+        let growth = exp(f * stretch * spread);
+        let inverse = growth.recip();
+        jacobian.times(stretch * stretch * stretch * (growth + inverse) * (spread * width / 2.0));
+        ((growth - inverse) * (width / 2.0) + centre).max(self.low).min(self.high)
+    }
+
     /// Takes the interval as limits on cos φ, and gives cos φ and sin φ. The Jacobian is that of φ/2π.
     #[inline(always)]
     pub fn azimuth(self, limited: bool, u: L, jacobian: &mut Jacobian<L>) -> (L, L) {
@@ -115,29 +142,65 @@ fn half_arccos<L: Lanes>(cos: L) -> L {
     angle(cos, ((-cos + 1.0) * (cos + 1.0)).abs().sqrt()) * 0.5
 }
 
+/// ξ/√(spread² + ξ²), with ξ = asinh x.
+#[inline(always)]
+fn cumulated<L: Lanes>(x: L, spread: f64) -> L {
+    let xi = (x.abs() + x.mul_add(x, x.splat(1.0)).sqrt()).ln();
+    x.if_below(x.splat(0.0), -xi, xi) * xi.mul_add(xi, x.splat(spread * spread)).inverse_sqrt()
+}
+
 /// How a squared mass is distributed.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum MassMap {
-    Resonance { centre: f64, width: f64 },
-    Pole { offset: f64 },
+    Resonance {
+        centre: f64,
+        width: f64,
+    },
+    /// The centre, the width and the spread of [`Interval::tailed`].
+    Tailed([f64; 3]),
+    Pole {
+        offset: f64,
+    },
 }
 
 impl MassMap {
-    /// `offset` tames a massless pole where the lower limit does not.
-    pub fn new(line: Option<&Propagator>, offset: f64) -> Self {
-        match line {
-            Some(line) if line.mass > 0.0 => {
-                Self::Resonance { centre: line.mass.powi(2), width: line.mass * line.width }
-            }
-            _ => Self::Pole { offset },
+    /// For squared masses within `range`. `offset` tames a massless pole where the lower limit does not.
+    pub fn new(line: Option<&Propagator>, range: Bounds, offset: f64) -> Self {
+        let Some(line) = line.filter(|line| line.mass > 0.0) else { return Self::Pole { offset } };
+        let (centre, width) = (line.mass.powi(2), line.mass * line.width);
+        if width == 0.0 {
+            // A stable particle is lighter than all that it can turn into.
+            return Self::Pole { offset: -centre };
         }
+        if !line.is_resonance() || centre > 3.0 * range.max {
+            return Self::Pole { offset: centre };
+        }
+        // Far above a resonance |M|² falls like 1/s only, which the resonance's own shape would not reach.
+        if range.max < crate::tune("BW", 9.0) * centre && range.min < centre && !line.is_narrow() {
+            return Self::Resonance { centre, width };
+        }
+        let farthest = (range.max / width).asinh();
+        Self::Tailed([centre, width, (crate::tune("TAIL", 0.6) * width / centre * farthest.powi(3)).max(3.0).sqrt()])
     }
 
     #[inline(always)]
     pub fn sample<L: Lanes>(self, interval: Interval<L>, u: L, jacobian: &mut Jacobian<L>) -> L {
         match self {
             Self::Resonance { centre, width } => interval.resonance(centre, width, u, jacobian),
+            Self::Tailed(shape) => interval.tailed(shape, u, jacobian),
             Self::Pole { offset } => interval.pole(u.splat(offset), u, jacobian),
         }
+    }
+
+    /// Where adaptation starts: on the peak, which a tailed map leaves too few points.
+    pub fn first_map(self, range: Bounds) -> Map {
+        let Self::Tailed([centre, width, spread]) = self else { return Map::flat() };
+        let [low, high] =
+            [range.min, range.max].map(|s| ((s - centre) / width).asinh()).map(|xi| xi / xi.hypot(spread));
+        Map::following(|u| {
+            let f = low + u * (high - low);
+            let stretch = (1.0 - f * f).sqrt().recip();
+            stretch.powi(3) * ((spread * f * stretch).cosh().recip() + width / centre)
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 mod channel;
 mod decay;
+mod frame;
 mod maps;
 mod radiation;
 mod symmetry;
@@ -10,32 +11,43 @@ use channel::Channel;
 pub(crate) use radiation::Radiation;
 pub(crate) use symmetry::symmetries;
 
-use super::{Cube, Route};
-use crate::cuts::Selection;
-use crate::points::Points;
+use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
+use crate::integration::{Axis, Map};
+use crate::kinematics::Points;
 use crate::simd::{At, Isa, Job, Lanes, Twice};
-use crate::{Beams, Cuts};
 
 /// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
-pub(crate) const PERIODIC: [usize; 3] = [4, 6, super::RADIATION[1]];
+const PERIODIC: [usize; 3] = [4, 6, RADIATION[1]];
 
+/// One channel, with its radiation.
 pub(crate) struct Multichannel {
-    channels: Vec<Channel>,
-    pub radiation: Option<Radiation>,
+    channel: Channel,
+    radiation: Option<Radiation>,
 }
 
 impl Multichannel {
-    pub fn new(routes: &[Route], beams: &Beams, cuts: &Cuts) -> Self {
-        let channels = routes.iter().map(|route| Channel::new(route, cuts, beams.energy.powi(2))).collect();
-        Self { channels, radiation: Radiation::new(beams, cuts) }
+    pub fn new(route: &Route, beams: &Beams, cuts: &Cuts) -> Self {
+        Self {
+            channel: Channel::new(route, cuts, beams.reach().powi(2)),
+            radiation: Radiation::new(route, beams, cuts),
+        }
+    }
+
+    pub fn axis(&self, dimension: usize, route: &Route, beams: &Beams) -> Axis {
+        let map = match &self.radiation {
+            _ if dimension < 2 => self.channel.first_map(dimension),
+            Some(radiation) if dimension == RADIATION[0] => radiation.first_map(&route.annihilation, beams),
+            _ => Map::flat(),
+        };
+        Axis { map, periodic: PERIODIC.contains(&dimension) }
     }
 
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
-    pub fn sample(&self, channel: usize, cube: &Cube, selection: &Selection, points: &mut Points, isa: Isa) {
+    pub fn sample(&self, cube: &Cube, selection: &Selection, points: &mut Points, isa: Isa) {
         if let Some(radiation) = &self.radiation {
             radiation.sample(cube, points, isa);
         }
-        isa.run(Sample { channel: &self.channels[channel], cube, selection, points });
+        isa.run(Sample { channel: &self.channel, cube, selection, points });
     }
 }
 

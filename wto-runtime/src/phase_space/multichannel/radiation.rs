@@ -3,23 +3,30 @@
 //! With y = −ln x, each beam's density goes as y^(β/2−1). One coordinate gives y₊ + y₋ = −ln(ŝ/s), so that resonances
 //! and thresholds in ŝ lie along an axis; the other shares it out between the beams.
 
-use crate::beams::StructureFunction;
-use crate::phase_space::{Cube, RADIATION, SMALLEST_TAU};
-use crate::points::Points;
+use super::maps::{Interval, Jacobian, MassMap};
+use crate::amplitude::Propagator;
+use crate::integration::{Cube, Map};
+use crate::kinematics::Points;
+use crate::phase_space::beams::StructureFunction;
+use crate::phase_space::{Beams, Bounds, Cuts, RADIATION, Route};
 use crate::simd::math::{exp, exp_and_exp_m1};
 use crate::simd::{At, Isa, Job, Lanes, Twice};
-use crate::{Beams, Cuts};
 
 pub(crate) struct Radiation {
     function: StructureFunction,
     /// The largest y₊ + y₋.
     span: f64,
+    /// Of ŝ; and its map, if the radiation is to return to a resonance.
+    range: Bounds,
+    resonance: Option<MassMap>,
 }
 
 impl Radiation {
-    pub fn new(beams: &Beams, cuts: &Cuts) -> Option<Self> {
-        let span = -(cuts.threshold() / beams.reach().powi(2)).max(SMALLEST_TAU).ln();
-        Some(Self { function: beams.structure_function()?, span })
+    pub fn new(route: &Route, beams: &Beams, cuts: &Cuts) -> Option<Self> {
+        let (tau, s) = (beams.smallest_tau(cuts.threshold()), beams.reach().powi(2));
+        let range = Bounds { min: tau * s, max: s };
+        let resonance = route.returns.then(|| MassMap::new(route.annihilation.first(), range, 0.0));
+        Some(Self { function: beams.structure_function()?, span: -tau.ln(), range, resonance })
     }
 
     /// Takes energy from the beams in `points`.
@@ -27,9 +34,12 @@ impl Radiation {
         isa.run(Radiate { radiation: self, cube, points });
     }
 
-    /// ŝ/s at a value of the first coordinate.
-    pub fn tau(&self, u: f64) -> f64 {
-        (-self.span * u.powf(1.0 / self.function.beta)).exp()
+    /// Where the adaptation of ŝ starts.
+    pub fn first_map(&self, poles: &[Propagator], beams: &Beams) -> Map {
+        match self.resonance {
+            Some(map) => map.first_map(self.range),
+            None => beams.towards(poles, |u| (-self.span * u.powf(1.0 / self.function.beta)).exp()),
+        }
     }
 }
 
@@ -49,13 +59,25 @@ impl Job for Radiate<'_> {
         let floors = [(-50.0 * beta).exp(), (-50.0 * half).exp()];
         for vector in 0..points.count.div_ceil(2 * L::WIDTH) {
             let at = At::new(Twice(zero, zero), vector);
-            let u = at.get(&cube[RADIATION[0]]).max(at.zero.splat(floors[0]));
+            let u = at.get(&cube[RADIATION[0]]);
             let side = at.get(&cube[RADIATION[1]]) * 2.0 - 1.0;
             let v = (-side.abs() + 1.0).max(at.zero.splat(floors[1]));
             let ratio = exp(v.ln() * half.recip());
-            let larger = exp(u.ln() * beta.recip()) * radiation.span / (ratio + 1.0);
+            // The sum of the y's, and its logarithmic derivative by u.
+            let (sum, rate) = if let Some(map) = radiation.resonance {
+                let s = at.get(&points.beams[0]) * at.get(&points.beams[1]);
+                let mut jacobian = Jacobian::new(at.zero.splat(1.0));
+                let s_hat =
+                    map.sample(Interval { low: s.splat(radiation.range.min).min(s * 0.5), high: s }, u, &mut jacobian);
+                let sum = (s / s_hat).ln().max(s.splat(1e-20));
+                (sum, jacobian.finish() / (s_hat * sum))
+            } else {
+                let u = u.max(u.splat(floors[0]));
+                (exp(u.ln() * beta.recip()) * radiation.span, (u * beta).recip())
+            };
+            let larger = sum / (ratio + 1.0);
             let smaller = larger * ratio;
-            let mut weight = at.get(&points.weight) / (u * v * (half * half));
+            let mut weight = at.get(&points.weight) * rate / (v * (half / 2.0));
             for (beam, y) in [side.if_below(at.zero, larger, smaller), side.if_below(at.zero, smaller, larger)]
                 .into_iter()
                 .enumerate()

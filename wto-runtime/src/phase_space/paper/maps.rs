@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use spec_math::cephes64::{ellik, ellpj};
 
-use crate::beams::StructureFunction;
+use crate::amplitude::NARROW;
+use crate::phase_space::beams::StructureFunction;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Range {
@@ -99,8 +100,20 @@ pub(super) fn pair_mass(range: Range, resonance: Option<Resonance>, s_hat: f64, 
     let ratio = width / mass;
     let centre = mass * mass / (s_hat * (1.0 + ratio * ratio));
     let phase = |z: f64| ((z / centre - 1.0) / ratio).atan();
-    let tangent = Range::new(phase(range.low), phase(range.high)).flat(u, weight).tan();
-    *weight *= centre * ratio * (1.0 + tangent * tangent);
+    let phases = Range::new(phase(range.low), phase(range.high));
+    // Far above the pole, or beside a narrow one, a part of the points follows 1/√ of that for the tails.
+    let xi = |z: f64| ((z / centre - 1.0) / ratio).asinh();
+    let (logs, tails) =
+        (Range::new(xi(range.low), xi(range.high)), if ratio < NARROW || centre < 0.1 { 0.3 } else { 0.0 });
+    let tangent = if u < tails {
+        logs.flat(u / tails, &mut 1.0).sinh()
+    } else {
+        phases.flat((u - tails) / (1.0 - tails), &mut 1.0).tan()
+    };
+    let square = 1.0 + tangent * tangent;
+    let density =
+        (1.0 - tails) / (square * (phases.high - phases.low)) + tails / (square.sqrt() * (logs.high - logs.low));
+    *weight *= if density.is_finite() { centre * ratio / density } else { 0.0 };
     (centre * (1.0 + ratio * tangent)).clamp(range.low, range.high)
 }
 

@@ -9,20 +9,20 @@ mod seven;
 
 use std::f64::consts::PI;
 
-pub use seven::Seven;
-
-use super::{Cube, RADIATION, Route, SMALLEST_TAU};
-use crate::beams::StructureFunction;
-use crate::cuts::{Selection, haversine, pair};
-use crate::event::Relabelling;
-use crate::points::Points;
+use super::beams::StructureFunction;
+use super::cuts::haversine;
+use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
+use crate::Error;
+use crate::integration::{Axis, Map};
+use crate::kinematics::{Event, Points, Relabelling, pair};
 use crate::simd::{At, Isa, Job, Lanes};
-use crate::{Beams, Cuts, Error, Event};
 use layout::{Layout, Peak};
 use maps::{Range, Resonance};
 
+pub use seven::Seven;
+
 /// The coordinates of m² and t₁. Each runs through its range twice, for the signs of ε and the roots of t₃.
-pub(crate) const PERIODIC: [usize; 2] = [4, 6];
+const PERIODIC: [usize; 2] = [4, 6];
 
 /// A δ function that takes the place of one integration. Particles are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,13 +94,17 @@ impl Paper {
             mapped.map(|line| Resonance { mass: line.mass, width: line.width })
         });
         let cuts = if maps.backward_propagation { cuts.relabelled(to_kernel.inverse()) } else { Cuts::default() };
-        let smallest_tau = (cuts.threshold() / beams.reach().powi(2)).max(SMALLEST_TAU);
+        let smallest_tau = beams.smallest_tau(cuts.threshold());
         Self { to_kernel, cuts, resonances, peak, pin, function: beams.structure_function(), smallest_tau }
     }
 
-    /// ŝ/s at a value of either coordinate of the radiation, if the other beam radiates nothing.
-    pub fn tau(&self, u: f64) -> f64 {
-        self.function.map_or(1.0, |function| 1.0 - (1.0 - self.smallest_tau) * u.powf(2.0 / function.beta))
+    pub fn axis(&self, dimension: usize, route: &Route, beams: &Beams) -> Axis {
+        // ŝ/s at a value of either coordinate of the radiation, if the other beam radiates nothing.
+        let tau = |beta: f64, u: f64| 1.0 - (1.0 - self.smallest_tau) * u.powf(2.0 / beta);
+        let function = self.function.filter(|_| RADIATION.contains(&dimension));
+        let map =
+            function.map_or_else(Map::flat, |function| beams.towards(&route.annihilation, |u| tau(function.beta, u)));
+        Axis { map, periodic: PERIODIC.contains(&dimension) }
     }
 
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.

@@ -1,0 +1,118 @@
+//! Where generated code meets the runtime. Like the tables, it belongs to `wto-gen` of the same version.
+
+use num_complex::Complex64;
+
+use crate::kinematics::InvariantBlock;
+pub use crate::kinematics::Invariants;
+use crate::simd::{At, BLOCK, Column, Job};
+pub use crate::simd::{Complex, Factor, Isa, Lanes, Real};
+
+/// A squared matrix element, as a straight-line function of the invariants.
+pub trait Kernel {
+    /// The weighted sum over helicities and colours.
+    fn m2<L: Lanes>(x: Invariants<'_, L>, couplings: &Couplings) -> L;
+}
+
+/// All that a kernel takes from the model and the flavours, formed once a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Couplings {
+    pub(crate) constants: Vec<Complex64>,
+    pub(crate) weights: Vec<Weight>,
+    /// By particle.
+    pub(crate) poles: Box<[Pole; 256]>,
+}
+
+impl Couplings {
+    /// The coupling products, and the weight of each helicity set, with lengths that spare the bounds checks.
+    #[inline(always)]
+    pub fn sized<const C: usize, const H: usize>(&self) -> (&[Complex64; C], &[Weight; H]) {
+        self.constants.first_chunk().zip(self.weights.first_chunk()).expect("couplings are made for their kernel")
+    }
+
+    /// The propagator of a massive particle.
+    #[inline(always)]
+    pub fn pole(&self, particle: u8) -> &Pole {
+        &self.poles[usize::from(particle)]
+    }
+}
+
+/// The denominator s − M² + i (constant + slope · s).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pole {
+    pub(crate) mass_squared: f64,
+    pub(crate) constant: f64,
+    pub(crate) slope: f64,
+}
+
+impl Pole {
+    /// The propagator at s > 0.
+    #[inline(always)]
+    pub fn timelike<L: Lanes>(&self, Real(s): Real<L>) -> Complex<L> {
+        inverse(s - self.mass_squared, s.mul_add(s.splat(self.slope), s.splat(self.constant)))
+    }
+
+    /// The propagator at s < 0, where a running width vanishes.
+    #[inline(always)]
+    pub fn spacelike<L: Lanes>(&self, Real(s): Real<L>) -> Complex<L> {
+        inverse(s - self.mass_squared, s.splat(self.constant))
+    }
+}
+
+#[inline(always)]
+fn inverse<L: Lanes>(re: L, im: L) -> Complex<L> {
+    let z = Complex::new(re, im);
+    z.conj().times(Real(z.norm_squared().recip()))
+}
+
+/// The colour matrix of a helicity set, times its polarisation and symmetry factors.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Weight {
+    pub(crate) flows: [f64; 2],
+    pub(crate) interference: f64,
+}
+
+impl Weight {
+    /// Adds the square of an amplitude to `sum`.
+    #[inline(always)]
+    pub fn one_flow<L: Lanes>(&self, flow: usize, amplitude: Complex<L>, sum: Real<L>) -> Real<L> {
+        Real(amplitude.norm_squared().mul_add(sum.0.splat(self.flows[flow]), sum.0))
+    }
+
+    /// Adds the square of an amplitude with both colour flows to `sum`.
+    #[inline(always)]
+    pub fn two_flows<L: Lanes>(&self, first: Complex<L>, second: Complex<L>, sum: Real<L>) -> Real<L> {
+        let overlap = first.re.times(second.re).plus_product(first.im, second.im);
+        let sum = sum.plus_product(overlap, Real(sum.0.splat(2.0 * self.interference)));
+        self.one_flow(0, first, self.one_flow(1, second, sum))
+    }
+}
+
+/// The points for one call of a kernel, and room for its results.
+pub struct Batch<'a> {
+    pub(crate) invariants: &'a InvariantBlock,
+    pub(crate) count: usize,
+    pub(crate) couplings: &'a Couplings,
+    pub(crate) m2: &'a mut Column,
+}
+
+/// Runs a kernel with an instruction set.
+#[inline(always)]
+pub fn dispatch<K: Kernel>(isa: Isa, batch: Batch<'_>) {
+    isa.run(Run::<K>(batch, std::marker::PhantomData));
+}
+
+struct Run<'a, K>(Batch<'a>, std::marker::PhantomData<K>);
+
+impl<K: Kernel> Job for Run<'_, K> {
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) {
+        let Batch { invariants, count, couplings, m2 } = self.0;
+        // A local column cannot overlap the inputs, and whole vectors leave no remainder to be done lane by lane.
+        let mut results = Column::default();
+        for point in 0..count.next_multiple_of(8).min(BLOCK) {
+            let at = At::new(L::Single::default(), point);
+            at.set(&mut results, K::m2(invariants.at(at), couplings));
+        }
+        *m2 = results;
+    }
+}

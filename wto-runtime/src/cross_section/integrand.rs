@@ -1,0 +1,240 @@
+//! The cross section as a function on the unit cube: phase space, cuts, kernel and corrections, a block at a time.
+
+use std::f64::consts::PI;
+
+use itertools::Itertools;
+
+use super::setup::blockwise;
+use super::{BlockFunction, PhaseSpace, Setup, Variation};
+use crate::Error;
+use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
+use crate::kinematics::{Events, InvariantBlock, Legs, Points, Relabelling};
+use crate::phase_space::multichannel::{self, Multichannel};
+use crate::phase_space::paper::Paper;
+use crate::phase_space::{
+    Cuts, Detour, Isr, Partition, RADIATION, Route, SPREAD, Selection, TURN, Work, classes, detours,
+};
+use crate::simd::{BLOCK, Column};
+
+/// (ħc)² in pb GeV².
+const PICOBARN: f64 = 0.389_379_66e9;
+
+enum Sampler {
+    Multichannel(Box<Multichannel>),
+    Paper(Box<Paper>),
+}
+
+/// A [`Setup`] that is ready to be integrated.
+pub struct Integrand {
+    pub(super) setup: Setup,
+    /// Those of each diagram.
+    pub(super) detours: Vec<Vec<Detour>>,
+    /// One of each class of channels that the symmetries map onto each other.
+    pub(super) routes: Vec<Route>,
+    samplers: Vec<Sampler>,
+    partition: Partition,
+    selection: Selection,
+    /// Each sampled point stands for its images under these.
+    pub(super) symmetries: Vec<Relabelling>,
+    filters: Vec<BlockFunction>,
+    /// The setup's own, and then its variations.
+    pub(super) models: Vec<Variation>,
+    domain: Domain,
+}
+
+/// The memory of one thread.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    pub(super) points: Points,
+    pub(super) invariants: InvariantBlock,
+    peaks: Vec<Column>,
+    /// What the filters leave of each image; empty without filters.
+    filtered: Vec<Column>,
+    /// The weights in pb of each image, or of one if all have the same; for the model that was weighed last.
+    pub(super) images: Vec<Column>,
+    /// The same for all models, image after image.
+    weights: Vec<Column>,
+}
+
+impl Integrand {
+    /// Checks the setup, and derives the channels.
+    pub fn new(setup: Setup) -> Result<Self, Error> {
+        setup.check()?;
+        Self::unchecked(setup, None)
+    }
+
+    /// With the channels that `other` has, as far as the diagrams are the same, so that one plan serves both.
+    #[doc(hidden)]
+    pub fn like(setup: Setup, other: &Self) -> Result<Self, Error> {
+        setup.check()?;
+        Self::unchecked(setup, Some(other))
+    }
+
+    pub(super) fn unchecked(setup: Setup, like: Option<&Self>) -> Result<Self, Error> {
+        let Setup { amplitude, beams, .. } = &setup;
+        let from_user = amplitude.process.to_user.inverse();
+        let given = Cuts { masses: amplitude.masses, ..setup.cuts.relabelled(from_user) };
+        let cuts = given.implied(beams.reach());
+        let models = std::iter::once(setup.variation()).chain(setup.variations.clone()).collect_vec();
+        let is_multichannel = setup.phase_space == PhaseSpace::Multichannel;
+
+        // The paper's phase space folds nothing, so that it checks the folding too. Functions of one event at a time
+        // would cost more on all images than those save.
+        let mut symmetries = vec![Relabelling::IDENTITY];
+        if is_multichannel && setup.weights.is_empty() && setup.extra.is_none() {
+            let amplitudes =
+                models.iter().flat_map(|model| model.corrections.iter().map(|part| &part.0).chain([&model.amplitude]));
+            symmetries = multichannel::symmetries(&amplitudes.collect_vec(), &given, beams.energy);
+        }
+        let needed = |diagram: &Vec<_>| detours(diagram, beams).into_iter().filter(|_| is_multichannel).collect();
+        let detours = match like.filter(|other| other.detours.len() == amplitude.diagrams.len()) {
+            Some(other) => other.detours.clone(),
+            None => amplitude.diagrams.iter().map(needed).collect_vec(),
+        };
+        let classes = classes(&amplitude.diagrams, &detours, &symmetries);
+        let routes = classes.iter().map(|class| class[0].clone()).collect_vec();
+        let sampler = |route: &Route| match setup.phase_space {
+            PhaseSpace::Multichannel => Ok(Sampler::Multichannel(Multichannel::new(route, beams, &cuts).into())),
+            PhaseSpace::Invariants(mut maps) => {
+                maps.pin = maps.pin.map(|pin| pin.relabelled(from_user)).transpose()?;
+                Ok(Sampler::Paper(Paper::new(route, beams, &cuts, maps).into()))
+            }
+        };
+        let samplers = routes.iter().map(sampler).collect::<Result<_, Error>>()?;
+
+        let further = [(beams.isr != Isr::None, &RADIATION[..]), (beams.spread > 0.0, &SPREAD), (setup.turns, &[TURN])];
+        let domain = Domain {
+            channels: routes.len(),
+            dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
+            slots: setup.slots() * models.len(),
+            goals: setup.recorder.as_ref().map(|recorder| recorder.goals()).unwrap_or_default(),
+            isa: amplitude.isa,
+        };
+        let filters = setup.filters.iter().cloned().chain(setup.weights.iter().cloned().map(blockwise)).collect();
+        let (partition, selection) = (Partition::new(&classes), Selection::new(&given));
+        Ok(Self { setup, detours, routes, samplers, partition, selection, symmetries, filters, models, domain })
+    }
+
+    fn events<'a>(&self, points: &'a Points, image: usize) -> Events<'a> {
+        Events::new(points, self.symmetries[image].then(self.setup.amplitude.process.to_user), self.domain.isa)
+    }
+
+    /// Leaves the points that pass the cuts and filters, with their invariants and the weights of phase space.
+    pub(super) fn sample(&self, channel: usize, block: &Block, work: &mut Workspace) {
+        let (points, beams, cube, isa) = (&mut work.points, &self.setup.beams, &block.cube, self.domain.isa);
+        (points.count, points.weight, points.beams) = (block.count, block.values, [Column([beams.energy; BLOCK]); 2]);
+        for point in (0..points.count).filter(|_| beams.spread > 0.0) {
+            [points.beams[0].0[point], points.beams[1].0[point]] =
+                beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
+        }
+        match &self.samplers[channel] {
+            Sampler::Multichannel(sampler) => sampler.sample(cube, &self.selection, points, isa),
+            Sampler::Paper(sampler) => sampler.sample(cube, &self.selection, points, isa),
+        }
+        if self.setup.turns {
+            turn(points, cube);
+        }
+        if !self.filters.is_empty() {
+            let alive = Column(points.weight.0.map(|weight| f64::from(weight != 0.0)));
+            work.filtered.resize(self.symmetries.len(), alive);
+            for (image, column) in work.filtered.iter_mut().enumerate() {
+                *column = alive;
+                self.filters.iter().for_each(|filter| filter(&self.events(points, image), column));
+            }
+            for (point, weight) in points.weight.0.iter_mut().enumerate() {
+                if *weight == 0.0 || work.filtered.iter().all(|column| column.0[point] == 0.0) {
+                    *weight = 0.0;
+                }
+            }
+        }
+        points.compact(&mut work.filtered);
+        work.invariants.fill(points, isa);
+    }
+
+    /// The weight of each sampled point in one of the models, summed over its images.
+    pub(super) fn weigh(&self, model: usize, work: &mut Workspace) -> Column {
+        let (Workspace { points, invariants, filtered, images, .. }, model) = (work, &self.models[model]);
+        let mut m2 = Column::default();
+        model.amplitude.evaluate(invariants, points.count, &mut m2);
+        images.clear();
+        images.resize(if filtered.is_empty() && model.corrections.is_empty() { 1 } else { self.symmetries.len() }, m2);
+        for (amplitude, function) in &model.corrections {
+            amplitude.evaluate(invariants, points.count, &mut m2);
+            for (image, column) in images.iter_mut().enumerate() {
+                let mut term = m2;
+                function(&self.events(points, image), &mut term);
+                column.combine(&term, |sum, term| sum + term);
+            }
+        }
+        images.iter_mut().zip(filtered).for_each(|(column, left)| column.combine(left, |m2, left| m2 * left));
+        let (factor, mut sum) = (model.factor / images.len() as f64, Column::default());
+        for column in images {
+            column.combine(&points.weight, |m2, weight| m2 * weight * factor);
+            sum.combine(column, |sum, weight| sum + weight);
+        }
+        sum
+    }
+}
+
+/// Turns each event around the beams. The samplers leave that azimuth out, as nothing else depends on it.
+fn turn(points: &mut Points, cube: &Cube) {
+    for point in 0..points.count {
+        let event = points.event(point).turned(2.0 * PI * cube[TURN].0[point]);
+        points.set_transverse(point, &event);
+    }
+}
+
+impl Function for Integrand {
+    type Scratch = Workspace;
+
+    fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    fn axis(&self, channel: usize, dimension: usize) -> Axis {
+        let (route, beams) = (&self.routes[channel], &self.setup.beams);
+        match &self.samplers[channel] {
+            _ if [SPREAD[1], TURN].contains(&dimension) => Axis { map: Map::flat(), periodic: true },
+            Sampler::Multichannel(sampler) => sampler.axis(dimension, route, beams),
+            Sampler::Paper(sampler) => sampler.axis(dimension, route, beams),
+        }
+    }
+
+    fn evaluate(&self, channel: usize, alphas: &[f64], block: &mut Block, work: &mut Workspace) {
+        self.sample(channel, block, work);
+        let Workspace { points, invariants, peaks, .. } = work;
+        self.partition.apply(channel, alphas, Work { points, invariants, block, peaks }, self.domain.isa);
+        points.weight.combine(&invariants.s[Legs::BEAMS.column()], |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
+        (block.count, block.origin) = (points.count, points.origin);
+        block.values = self.weigh(0, work);
+    }
+
+    fn observe(&self, block: &Block, work: &mut Workspace, sink: &mut Sink<'_>) {
+        let (images, models, stride) = (self.symmetries.len(), self.models.len(), self.setup.slots());
+        work.weights.resize(if stride > 1 { images * models } else { 0 }, Column::default());
+        // Points that are not finite count as zero.
+        let usable = |weight: f64, own: f64| if (weight + own).is_finite() { weight } else { 0.0 };
+        for model in 0..models {
+            if model > 0 {
+                let mut weights = self.weigh(model, work);
+                weights.combine(&block.values, usable);
+                sink.add_all(&weights.0[..block.count], model * stride);
+            }
+            let share = work.images.len() as f64 / images as f64;
+            for (weights, image) in work.weights.chunks_mut(models).zip(work.images.iter().cycle()) {
+                weights[model] = *image;
+                weights[model].combine(&block.values, |weight, own| usable(weight, own) * share);
+            }
+        }
+        for (image, weights) in work.weights.chunks(models).enumerate() {
+            let events = self.events(&work.points, image);
+            if let Some(recorder) = &self.setup.recorder {
+                recorder.record(&events, weights, sink);
+            } else if let Some(observer) = &self.setup.observer {
+                for point in (0..block.count).filter(|&point| block.values.0[point].is_finite()) {
+                    observer.record(&events.event(point), weights[0].0[point], &mut sink.sums[1..stride]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! All that defines a cross section.
+
+use std::sync::Arc;
+
+use crate::Error;
+use crate::amplitude::Amplitude;
+use crate::integration::{Goal, Sink};
+use crate::kinematics::{Event, Events};
+use crate::phase_space::paper::InvariantMaps;
+use crate::phase_space::{Beams, Cuts};
+use crate::simd::Column;
+
+/// A function of the point.
+pub type EventFunction = Arc<dyn Fn(&Event) -> f64 + Send + Sync>;
+
+/// Quantities that are integrated along with the cross section.
+pub trait Observer: Send + Sync {
+    /// How many sums it keeps.
+    fn slots(&self) -> usize;
+    /// Adds a point of `weight` pb to them.
+    fn record(&self, event: &Event, weight: f64, sums: &mut [f64]);
+}
+
+/// Multiplies a column by a function of each point of a block.
+pub type BlockFunction = Arc<dyn Fn(&Events<'_>, &mut Column) + Send + Sync>;
+
+/// An [`Observer`] of whole blocks.
+pub trait Recorder: Send + Sync {
+    /// How many sums it keeps.
+    fn slots(&self) -> usize;
+    /// The precisions that they must reach. Its slots count from 1 here.
+    fn goals(&self) -> Vec<Goal>;
+    /// Adds a block, once for each column of weights. The n-th column's sums start at slot 1 + n (1 + `slots`).
+    fn record(&self, events: &Events<'_>, weights: &[Column], sink: &mut Sink<'_>);
+}
+
+/// The parts of a [`Setup`] that another model changes.
+#[derive(Clone)]
+#[allow(missing_docs)]
+pub struct Variation {
+    pub amplitude: Amplitude,
+    pub factor: f64,
+    pub corrections: Vec<(Amplitude, BlockFunction)>,
+}
+
+/// The choice of variables.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum PhaseSpace {
+    /// One channel for each set of propagators.
+    #[default]
+    Multichannel,
+    /// The seven invariants, as in the paper.
+    Invariants(InvariantMaps),
+}
+
+/// All that defines a cross section.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The process and the model.
+    pub amplitude: Amplitude,
+    /// The collider.
+    pub beams: Beams,
+    /// In the order of the process.
+    pub cuts: Cuts,
+    /// The variables.
+    pub phase_space: PhaseSpace,
+    /// A constant factor.
+    pub factor: f64,
+    /// Factors that depend on the point: corrections, or 0 and 1 for further cuts.
+    pub weights: Vec<EventFunction>,
+    /// Adds the function times |M|² of another amplitude of the same process.
+    pub extra: Option<(Amplitude, EventFunction)>,
+    /// What else to integrate.
+    pub observer: Option<Arc<dyn Observer>>,
+    /// Like `weights`, `extra` and `observer`, a block at a time.
+    #[doc(hidden)]
+    pub filters: Vec<BlockFunction>,
+    #[doc(hidden)]
+    pub corrections: Vec<(Amplitude, BlockFunction)>,
+    #[doc(hidden)]
+    pub recorder: Option<Arc<dyn Recorder>>,
+    /// Whether those depend on the azimuth of the whole event.
+    #[doc(hidden)]
+    pub turns: bool,
+    /// Other models, to be integrated on the same points.
+    #[doc(hidden)]
+    pub variations: Vec<Variation>,
+}
+
+impl Setup {
+    /// The plain cross section.
+    pub fn new(amplitude: Amplitude, beams: Beams, cuts: Cuts) -> Self {
+        Self {
+            amplitude,
+            beams,
+            cuts,
+            phase_space: PhaseSpace::Multichannel,
+            factor: 1.0,
+            weights: Vec::new(),
+            extra: None,
+            observer: None,
+            filters: Vec::new(),
+            corrections: Vec::new(),
+            recorder: None,
+            turns: false,
+            variations: Vec::new(),
+        }
+    }
+
+    /// Refuses beams out of range, open poles, and cuts that plainly leave nothing.
+    pub fn check(&self) -> Result<(), Error> {
+        self.beams.check()?;
+        let cuts = self.implied_cuts();
+        let needed = cuts.threshold().sqrt().max(cuts.energy.iter().map(|energy| energy.min).sum());
+        if needed >= self.beams.reach() {
+            let cause =
+                format!("the smallest energies and masses need {needed:.4} GeV, and there are {}", self.beams.energy);
+            return Err(Error::NoPhaseSpace(cause));
+        }
+        super::poles::check(self)
+    }
+
+    /// The cuts with the masses of the amplitude and all bounds that follow, in the order of the process.
+    pub(super) fn implied_cuts(&self) -> Cuts {
+        let masses = self.amplitude.masses.relabelled(self.amplitude.process.to_user);
+        Cuts { masses, ..self.cuts.clone() }.implied(self.beams.reach())
+    }
+
+    /// Its own model, as a variation for another setup.
+    #[doc(hidden)]
+    pub fn variation(&self) -> Variation {
+        let mut corrections = self.corrections.clone();
+        corrections.extend(self.extra.clone().map(|(amplitude, function)| (amplitude, blockwise(function))));
+        Variation { amplitude: self.amplitude.clone(), factor: self.factor, corrections }
+    }
+
+    /// The sums that each model has: the cross section, and those of the observer or the recorder.
+    #[doc(hidden)]
+    pub fn slots(&self) -> usize {
+        let observed = self.observer.as_ref().map(|observer| observer.slots());
+        1 + self.recorder.as_ref().map(|recorder| recorder.slots()).or(observed).unwrap_or(0)
+    }
+}
+
+/// Calls `function` for the points that are still there.
+pub(super) fn blockwise(function: EventFunction) -> BlockFunction {
+    Arc::new(move |events, column| {
+        for (point, value) in column.0[..events.count].iter_mut().enumerate().filter(|(_, value)| **value != 0.0) {
+            *value *= function(&events.event(point));
+        }
+    })
+}

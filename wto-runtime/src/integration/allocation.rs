@@ -1,0 +1,142 @@
+//! How large each cell's lattice should be, and when to stop.
+
+use itertools::Itertools;
+
+use super::adaptive::Lattice;
+use super::{Cell, Estimate, Goal, Plan, Target};
+
+const LOWEST_LEVEL: u32 = 6;
+const HIGHEST_LEVEL: u32 = 40;
+/// Doubling a lattice is expected to divide its variance by this; random points would give 2.
+const GAIN: f64 = 2.5;
+/// The power with which a cell's own scatter counts when points are shared out.
+const OWN_SCATTER: f64 = 0.33;
+/// If one point adds more than this share of the error, others like it may not have been met yet.
+const MOST_INFLUENCE: f64 = 0.5;
+/// A smooth function has an error far below what one point adds. So the error counts as at least that which was asked
+/// for, up to this.
+const ROUGH: f64 = 3e-3;
+
+/// Few shifts make for large lattices, which are better; but the error needs enough of them in all the cells that matter.
+pub(super) fn shifts(plan: &Plan) -> usize {
+    let effective_cells = plan.deviation().powi(2) / plan.cells.iter().map(|cell| cell.deviation.powi(2)).sum::<f64>();
+    if effective_cells < 4.0 { 16 } else { 8 }
+}
+
+/// The points of one shift.
+fn cost(levels: &[u32]) -> u64 {
+    levels.iter().map(|level| 1 << level).sum()
+}
+
+/// A small part of what random points would need, shared out by the pilot's deviations. Much fewer points than the pilot
+/// took would miss the rare large weights, and give too low a value with too small an error.
+pub(super) fn first_levels(plan: &Plan, target: Target) -> Vec<u32> {
+    let (total, shifts) = (plan.deviation(), shifts(plan));
+    let points = ((total / target.precision).powi(2) / 256.0).max(plan.points as f64);
+    let points = points.min(target.max_points as f64 / 4.0).min(4e6);
+    let affordable = (target.max_points / (shifts * plan.cells.len()) as u64).max(4).ilog2();
+    let level =
+        |deviation: f64| ((points * deviation / total / shifts as f64).log2() as u32).max(LOWEST_LEVEL.min(affordable));
+    plan.cells.iter().map(|cell| level(cell.deviation)).collect()
+}
+
+/// The levels to go on to, the same if there is no need or no room, and the points that all the rest may take.
+pub(super) struct Step {
+    pub levels: Vec<u32>,
+    pub forecast: u64,
+}
+
+/// A run between two steps.
+pub(super) struct Allocation<'a> {
+    plan: &'a Plan,
+    lattices: &'a [Lattice],
+    levels: Vec<u32>,
+    target: Target,
+    integral: f64,
+    variance: f64,
+}
+
+impl<'a> Allocation<'a> {
+    pub fn new(plan: &'a Plan, lattices: &'a [Lattice], target: Target, integral: f64) -> Self {
+        let levels = lattices.iter().filter_map(|lattice| lattice.level).collect();
+        let variance = lattices.iter().map(|lattice| lattice.variance).sum();
+        Self { plan, lattices, levels, target, integral, variance }
+    }
+
+    /// The cells in which the error rests on a single weight.
+    pub fn outliers(&self) -> impl Iterator<Item = usize> {
+        let error = self.variance.sqrt().max(self.target.precision.min(ROUGH) * self.integral.abs());
+        let is_watched = self.target.precision.is_finite();
+        self.lattices.iter().positions(move |lattice| is_watched && lattice.influence() > MOST_INFLUENCE * error)
+    }
+
+    /// Towards the precision of the integral, and then on until no weight stands out.
+    pub fn for_integral(&self) -> Step {
+        let allowed = (self.target.precision * self.integral).powi(2);
+        let mut step = self.step(self.lattices.iter().map(|lattice| lattice.variance), allowed / self.variance);
+        if step.levels == self.levels {
+            for cell in self.outliers() {
+                step.levels[cell] += u32::from(self.can_double(&step.levels, cell));
+            }
+        }
+        step
+    }
+
+    /// Towards the precision of the other sums. Unless they are pooled, the estimate has a stratum for each cell.
+    pub fn for_goals(&self, goals: &[Goal], estimate: &Estimate, is_pooled: bool) -> Step {
+        let (mut worst, mut needs) = (0.0, vec![f64::from(is_pooled); self.levels.len()]);
+        for goal in goals.iter().filter(|_| self.target.precision.is_finite()) {
+            for quantity in estimate.asked(goal) {
+                let allowed = (goal.precision * quantity.value()).powi(2);
+                let excess = quantity.error().powi(2) / allowed;
+                worst = excess.max(worst);
+                if excess > 1.0 && !is_pooled {
+                    let variances = quantity.variances(shifts(self.plan));
+                    needs.iter_mut().zip(variances).for_each(|(need, variance)| *need += variance / allowed);
+                }
+            }
+        }
+        // A pooled step repeats all points, so it had better be a large one.
+        let least_gain = if is_pooled { 2.0 } else { 1.2 };
+        self.step(needs.into_iter(), if worst > 1.0 { worst.max(least_gain).recip() } else { 1.0 })
+    }
+
+    fn can_double(&self, levels: &[u32], cell: usize) -> bool {
+        let most = self.target.max_points / shifts(self.plan) as u64;
+        levels[cell] < HIGHEST_LEVEL && cost(levels) + (1 << levels[cell]) <= most
+    }
+
+    /// Each cell's share of a variance, mostly as the pilot stage expects it.
+    ///
+    /// If each cell went by its own scatter alone, those that have met a rare large weight would be diluted with more
+    /// points and the others not, and the result would come out low.
+    fn shares(&self, variances: impl Iterator<Item = f64>) -> Vec<f64> {
+        let blend = |((variance, &level), cell): ((f64, &u32), &Cell)| {
+            let expected = cell.deviation.powi(2) / GAIN.powi(level as i32);
+            variance.powf(OWN_SCATTER) * expected.powf(1.0 - OWN_SCATTER)
+        };
+        let shares = variances.zip(&self.levels).zip(&self.plan.cells).map(blend).collect_vec();
+        let sum: f64 = shares.iter().sum();
+        shares.iter().map(|share| if sum > 0.0 { share / sum } else { 0.0 }).collect()
+    }
+
+    /// The cheapest way to bring the sum of `variances` down to the fraction `allowed` of it.
+    fn step(&self, variances: impl Iterator<Item = f64>, allowed: f64) -> Step {
+        let (mut shares, mut levels, mut next) = (self.shares(variances), self.levels.clone(), self.levels.clone());
+        while allowed < 1.0 {
+            let missing = shares.iter().sum::<f64>() - allowed;
+            let is_useful = |&cell: &usize| missing > 0.0 && shares[cell] > 1e-3 * missing / levels.len() as f64;
+            // A doubling that overshoots the target is worth only what was missing.
+            let worth = |cell: usize| (shares[cell] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[cell]]) as f64;
+            let ranked = (0..levels.len()).filter(is_useful).sorted_by(|&a, &b| worth(b).total_cmp(&worth(a)));
+            let Some(best) = ranked.into_iter().find(|&cell| self.can_double(&levels, cell)) else { break };
+            levels[best] += 1;
+            shares[best] /= GAIN;
+            // Look again once the work has doubled.
+            if cost(&levels) <= 2 * cost(&self.levels) {
+                next[best] = levels[best];
+            }
+        }
+        Step { levels: next, forecast: shifts(self.plan) as u64 * (cost(&levels) - cost(&self.levels)) }
+    }
+}

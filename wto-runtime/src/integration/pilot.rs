@@ -1,0 +1,194 @@
+//! The pilot stage: adapts the maps and the partition, and cuts channels into cells. Its points are not used again.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::korobov::extensible_step;
+use super::survey::Survey;
+use super::sweep::{Row, Stream, rows_at_once, sweep};
+use super::{Cell, Domain, Function, Monitor, Plan, Sink, Target};
+use crate::Error;
+use crate::simd::Column;
+
+/// A lattice is taken to need a tenth of the random points, and the pilot may cost a tenth of that, up to a limit.
+const PILOT_SHARE: f64 = 0.01;
+const MOST_POINTS: f64 = 6e6;
+const GROWTH: f64 = 1.5;
+pub(super) const LEAST_DEVIATION: f64 = 1e-9;
+/// A cell is cut if it gets so many points of the next iteration, and has a coordinate that is so entangled.
+const POINTS_TO_CUT: f64 = 10_000.0;
+const ENTANGLEMENT_TO_CUT: f64 = 0.02;
+/// Roughly. Smaller cells would have small lattices, which gain little over random points.
+const MOST_CELLS: f64 = 256.0;
+/// No α moves further from 1 than this factor: a channel may hold a peak that the pilot has barely seen.
+const ALPHA_RANGE: f64 = 1000.0;
+
+/// Runs the pilot stage, for longer the more work the target will take. All functions of the group have the same
+/// channels, and the same say.
+pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor) -> Result<Plan, Error> {
+    let domain = group[0].domain();
+    let mut pilot = Pilot { plan: Plan::new(group[0]), scales: Vec::new(), iteration: 0, monitor };
+    let mut budget = 2048.0 * domain.channels.max(2) as f64;
+    loop {
+        pilot.iteration += 1;
+        // Half of the points are shared evenly, so that small cells adapt too.
+        let (total, even) = (pilot.plan.deviation(), 1.0 / pilot.plan.cells.len() as f64);
+        let sizes = pilot.plan.cells.iter().map(|cell| budget * (cell.deviation / total + even) / 2.0);
+        let sizes = sizes.map(|size| size.max(1024.0) / group.len() as f64).collect_vec();
+        let mut surveys = pilot.survey_group(group, &sizes, target.seed)?;
+        if pilot.iteration == 1 && surveys.iter().all(|survey| survey.square == 0.0) {
+            surveys = pilot.search(group[0], target.seed)?;
+        }
+        pilot.learn(domain, &surveys);
+        pilot.scales = scales(domain, &surveys, target);
+
+        let (iteration, plan) = (pilot.iteration, &mut pilot.plan);
+        let random_points = (plan.deviation() / target.precision).powi(2);
+        // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
+        let (share, fewest) = match domain.goals.len() {
+            1.. => (10.0 * PILOT_SHARE, 8),
+            // Maps need three iterations for a rough result, and five to be good.
+            0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { 3 } else { 5 }),
+        };
+        let allowance = (share * random_points).min(target.max_points as f64 / 10.0).min(MOST_POINTS);
+        if iteration >= fewest && plan.points as f64 + budget > allowance {
+            return Ok(pilot.plan);
+        }
+        budget *= GROWTH;
+        if iteration >= 3 && plan.points as f64 + budget < allowance {
+            cut_cells(plan, domain, &surveys, budget);
+        }
+    }
+}
+
+struct Pilot<'a> {
+    plan: Plan,
+    /// For each sum, the error allowed to the integral over that allowed to the sum; empty without goals.
+    scales: Vec<f64>,
+    iteration: usize,
+    monitor: &'a Monitor,
+}
+
+impl Pilot<'_> {
+    fn learn(&mut self, domain: &Domain, surveys: &[Survey]) {
+        // Points are shared out as if each sum with a goal were the only one, but all have to be served.
+        let sums = 1 + self.scales.iter().filter(|&&scale| scale > 0.0).count();
+        let unit = integral(surveys) * (sums as f64).sqrt();
+        for (cell, survey) in self.plan.cells.iter_mut().zip(surveys).filter(|_| unit > 0.0) {
+            cell.deviation = (survey.deviation() / unit).max(LEAST_DEVIATION);
+            for &dimension in &domain.dimensions {
+                cell.maps[dimension] = cell.maps[dimension].refined(&survey.squares[dimension], survey.trust());
+            }
+        }
+        balance(&mut self.plan, surveys);
+    }
+
+    /// Takes more points until the function is not zero at some.
+    fn search(&mut self, function: &impl Function, seed: u64) -> Result<Vec<Survey>, Error> {
+        for size in [1 << 14, 1 << 18] {
+            let surveys = self.survey(function, &vec![f64::from(size); self.plan.cells.len()], seed)?;
+            if surveys.iter().any(|survey| survey.square > 0.0) {
+                return Ok(surveys);
+            }
+        }
+        let tried = self.plan.points;
+        Err(Error::NoPhaseSpace(format!("none of {tried} trial points passed them with a finite weight; loosen them")))
+    }
+
+    /// The surveys of a mixture, in which each function is scaled to the integral of the first.
+    fn survey_group<F: Function>(&mut self, group: &[&F], sizes: &[f64], seed: u64) -> Result<Vec<Survey>, Error> {
+        let mut mixture = self.survey(group[0], sizes, seed)?;
+        let first = integral(&mixture);
+        for (other, offset) in group[1..].iter().zip(1..) {
+            let surveys = self.survey(*other, sizes, seed.wrapping_add(offset << 32))?;
+            let scale = first / integral(&surveys);
+            if scale.is_normal() {
+                mixture.iter_mut().zip(&surveys).for_each(|(sum, survey)| sum.add(survey, scale));
+            }
+        }
+        Ok(mixture)
+    }
+
+    fn survey(&mut self, function: &impl Function, sizes: &[f64], seed: u64) -> Result<Vec<Survey>, Error> {
+        let rows = sizes.iter().enumerate().flat_map(|(cell, size)| {
+            let count = 1 << size.log2().round() as u32;
+            let start = Stream::Pilot { iteration: self.iteration, cell }.shift(seed);
+            Row { cell, start, step: extensible_step(self.plan.vector, count), count }.split(2048, 16)
+        });
+        let mut surveys = vec![Survey::new(function.domain()); sizes.len()];
+        for batch in rows.collect_vec().chunks(rows_at_once(surveys[0].sums.len())) {
+            let parts: Option<Vec<Survey>> =
+                batch.par_iter().with_max_len(1).map(|&row| self.survey_row(function, row)).collect();
+            for (row, part) in batch.iter().zip(parts.ok_or(Error::Interrupted)?) {
+                surveys[row.cell].add(&part, 1.0);
+                self.plan.points += row.count;
+            }
+        }
+        Ok(surveys)
+    }
+
+    fn survey_row(&self, function: &impl Function, row: Row) -> Option<Survey> {
+        let (domain, mut survey) = (function.domain(), Survey::new(function.domain()));
+        survey.points = row.count as f64;
+        sweep(function, &self.plan, row, self.monitor, |block, scratch| {
+            if domain.goals.is_empty() {
+                return survey.record(domain, block, None);
+            }
+            let mut needs = Column::default();
+            let steering = (!self.scales.is_empty()).then_some((&self.scales[..], &mut needs));
+            function.observe(block, scratch, &mut Sink { sums: &mut survey.sums, steering });
+            survey.record(domain, block, Some(&needs));
+        })?;
+        Some(survey)
+    }
+}
+
+fn integral(surveys: &[Survey]) -> f64 {
+    surveys.iter().map(|survey| survey.mean(0).abs()).sum()
+}
+
+/// See [`Pilot::scales`]. A sum that no point has reached yet is taken to be like the smallest of its goal.
+fn scales(domain: &Domain, surveys: &[Survey], target: Target) -> Vec<f64> {
+    let mut scales = vec![0.0; if domain.goals.is_empty() { 0 } else { domain.slots }];
+    let allowed = integral(surveys) * target.precision;
+    for goal in &domain.goals {
+        let sizes = goal.slots.clone().map(|slot| surveys.iter().map(|survey| survey.mean(slot).abs()).sum::<f64>());
+        let sizes = sizes.collect_vec();
+        let least = sizes.iter().copied().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
+        for (scale, size) in scales[goal.slots.clone()].iter_mut().zip(sizes) {
+            *scale = allowed / (goal.precision * size.max(least));
+        }
+    }
+    scales
+}
+
+fn cut_cells(plan: &mut Plan, domain: &Domain, surveys: &[Survey], budget: f64) {
+    let least = (POINTS_TO_CUT / budget).max(2.0 / MOST_CELLS) * plan.deviation();
+    let parts = |(cell, survey): (Cell, &Survey)| {
+        let candidates = domain.dimensions.iter().map(|&dimension| (dimension, survey.entanglement(dimension)));
+        let entangled = candidates.filter(|&(_, entanglement)| entanglement > ENTANGLEMENT_TO_CUT);
+        match entangled.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((dimension, _)) if cell.deviation > least => cell.halves(dimension).into(),
+            _ => vec![cell],
+        }
+    };
+    plan.cells = plan.cells.drain(..).zip(surveys).flat_map(parts).collect();
+}
+
+/// Moves the α's down the gradient of the work, which is the sum of the cells' root-mean-square weights.
+fn balance(plan: &mut Plan, surveys: &[Survey]) {
+    let (mut gains, mut costs) = (vec![0.0; plan.alphas.len()], vec![0.0; plan.alphas.len()]);
+    for (cell, survey) in plan.cells.iter().zip(surveys).filter(|(_, survey)| survey.square > 0.0) {
+        for (other, overlap) in survey.overlaps.iter().enumerate().filter(|(other, _)| *other != cell.channel) {
+            // How much the work of the cell falls as the α of another channel grows.
+            let relief = overlap / (survey.square * survey.points).sqrt();
+            gains[other] += relief;
+            costs[cell.channel] += relief;
+        }
+    }
+    for ((alpha, gain), cost) in plan.alphas.iter_mut().zip(gains).zip(costs) {
+        if gain > 0.0 && cost > 0.0 {
+            *alpha = (*alpha * (gain / cost).powf(0.7).clamp(0.3, 3.3)).clamp(ALPHA_RANGE.recip(), ALPHA_RANGE);
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! What one iteration of the pilot stage has seen of one cell.
+
+use super::map::BINS;
+use super::{Block, Cube, DIMENSIONS, Domain, Map};
+use crate::simd::{BLOCK, Column, Job, Lanes};
+
+/// The first two Legendre polynomials of each coordinate.
+const FEATURES: usize = (2 * DIMENSIONS).next_multiple_of(8);
+
+#[derive(Clone)]
+pub(super) struct Survey {
+    pub points: f64,
+    sum: f64,
+    pub square: f64,
+    fourth_power: f64,
+    /// The function's own sums, if it has goals.
+    pub sums: Vec<f64>,
+    /// The squared weights by the channel that has its share of each point, and by the bin of each coordinate.
+    pub overlaps: Vec<f64>,
+    pub squares: [[f64; BINS]; DIMENSIONS],
+    /// The sums of the weight times a coordinate, or in the last row times 1, times each feature.
+    moments: [[f64; FEATURES]; DIMENSIONS + 1],
+}
+
+impl Survey {
+    pub fn new(domain: &Domain) -> Self {
+        let (squares, moments) = Default::default();
+        let overlaps = vec![0.0; domain.channels];
+        let sums = vec![0.0; if domain.goals.is_empty() { 1 } else { domain.slots }];
+        Self { points: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, squares, moments }
+    }
+
+    /// Adds the points of another survey, with their weights times `scale`.
+    pub fn add(&mut self, other: &Self, scale: f64) {
+        let add = |sums: &mut [f64], others: &[f64], factor: f64| {
+            sums.iter_mut().zip(others).for_each(|(sum, other)| *sum += factor * other)
+        };
+        let square = scale * scale;
+        self.points += other.points;
+        self.sum += scale * other.sum;
+        self.square += square * other.square;
+        self.fourth_power += square * square * other.fourth_power;
+        add(&mut self.sums, &other.sums, scale);
+        add(&mut self.overlaps, &other.overlaps, square);
+        add(self.squares.as_flattened_mut(), other.squares.as_flattened(), square);
+        add(self.moments.as_flattened_mut(), other.moments.as_flattened(), scale);
+    }
+
+    /// Adds an evaluated block. `needs` is what the goals add to the square of each weight.
+    pub fn record(&mut self, domain: &Domain, block: &Block, needs: Option<&Column>) {
+        let (mut weights, mut squares) = (Column::default(), Column::default());
+        for point in (0..block.count).filter(|&point| block.values.0[point].is_finite()) {
+            let (value, origin) = (block.values.0[point], block.origin[point]);
+            let weight = needs.map_or(value, |needs| (value * value + needs.0[point]).sqrt());
+            let square = weight * weight;
+            (weights.0[origin], squares.0[point]) = (weight, square * block.share_unit.0[point]);
+            self.sums[0] += value;
+            self.sum += weight;
+            self.square += square;
+            self.fourth_power += square * square;
+            for &dimension in &domain.dimensions {
+                self.squares[dimension][Map::bin(block.uniform[dimension].0[origin])] += square;
+            }
+        }
+        for (overlap, shares) in self.overlaps.iter_mut().zip(&block.shares) {
+            let product = |point: usize| if squares.0[point] > 0.0 { squares.0[point] * shares.0[point] } else { 0.0 };
+            *overlap += super::sweep::sum(&std::array::from_fn::<_, BLOCK, _>(product));
+        }
+        domain.isa.run(Moments {
+            survey: self,
+            dimensions: &domain.dimensions,
+            uniform: &block.uniform,
+            weights: &weights,
+        });
+    }
+
+    pub fn mean(&self, slot: usize) -> f64 {
+        self.sums[slot] / self.points
+    }
+
+    /// The standard deviation of one point.
+    pub fn deviation(&self) -> f64 {
+        (self.square / self.points - self.mean(0).powi(2)).max(0.0).sqrt()
+    }
+
+    /// How far to follow the histograms, given the effective number of points in them.
+    pub fn trust(&self) -> f64 {
+        let effective = self.square * self.square / self.fourth_power;
+        (effective / (effective + 2.0 * BINS as f64)).max(0.3)
+    }
+
+    /// The sum of the squared correlations of a coordinate with the others, which no product of maps can remove.
+    pub fn entanglement(&self, dimension: usize) -> f64 {
+        let (plain, own) = (&self.moments[DIMENSIONS], &self.moments[dimension]);
+        let covariance = |feature: usize| (own[feature] - plain[2 * dimension] * plain[feature] / self.sum) / self.sum;
+        (0..FEATURES).filter(|feature| feature / 2 != dimension).map(|feature| covariance(feature).powi(2)).sum()
+    }
+}
+
+struct Moments<'a> {
+    survey: &'a mut Survey,
+    dimensions: &'a [usize],
+    uniform: &'a Cube,
+    weights: &'a Column,
+}
+
+impl Job for Moments<'_> {
+    /// The features are the lanes here, so that the order of the sums does not depend on their width.
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) {
+        let mut features = [[0.0; FEATURES]; BLOCK];
+        for &dimension in self.dimensions {
+            for point in 0..BLOCK {
+                let centred = 2.0 * self.uniform[dimension].0[point] - 1.0;
+                features[point][2 * dimension] = 3_f64.sqrt() * centred;
+                features[point][2 * dimension + 1] = 5_f64.sqrt() * (1.5 * centred * centred - 0.5);
+            }
+        }
+        for &row in self.dimensions.iter().chain(&[DIMENSIONS]) {
+            let mut sums = self.survey.moments[row];
+            for point in 0..BLOCK {
+                let weight = self.weights.0[point] * if row < DIMENSIONS { features[point][2 * row] } else { 1.0 };
+                for feature in 0..FEATURES {
+                    sums[feature] += weight * features[point][feature];
+                }
+            }
+            self.survey.moments[row] = sums;
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Points of phase space: one at a time, in blocks, and as the invariants that kernels take.
+
+mod event;
+mod invariants;
+mod legs;
+mod points;
+
+pub(crate) use event::Relabelling;
+pub use event::{Event, Momentum, generic_event};
+pub(crate) use invariants::InvariantBlock;
+pub use invariants::Invariants;
+pub(crate) use legs::{Legs, pair};
+pub use legs::{Masses, PAIRS};
+pub(crate) use points::Points;
+pub use points::{Events, LightCone};

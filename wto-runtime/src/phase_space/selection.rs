@@ -1,0 +1,105 @@
+//! Applies the cuts to blocks of points.
+
+use super::cuts::{Linear, haversine};
+use super::{Bounds, Cuts};
+use crate::kinematics::{Masses, PAIRS, Points};
+use crate::simd::{At, Lanes};
+
+/// A quantity that is not linear in the light-cone components.
+enum Curved {
+    PtSquared,
+    /// From this beam.
+    Transfer(usize),
+    /// sin(θ − θ₀) times the momentum, with sin θ₀ and cos θ₀.
+    Beyond((f64, f64)),
+}
+
+/// The cuts as lists of the conditions that are in force.
+pub(crate) struct Selection {
+    masses: Masses,
+    linear: Vec<(usize, Linear)>,
+    curved: Vec<(usize, Curved, Bounds)>,
+    /// `a · 2 p·q + b · E E' ≥ c`
+    pairs: Vec<([usize; 2], [f64; 3])>,
+    /// On sin²(ψ/2) between massive particles.
+    openings: Vec<([usize; 2], Bounds)>,
+}
+
+impl Selection {
+    pub fn new(cuts: &Cuts) -> Self {
+        let (linear, curved, pairs, openings) = Default::default();
+        let mut selection = Self { masses: cuts.masses, linear, curved, pairs, openings };
+        (0..4).for_each(|leg| selection.add_particle(leg, cuts));
+        PAIRS
+            .into_iter()
+            .enumerate()
+            .for_each(|(pair, legs)| selection.add_pair(legs, cuts.mass[pair], cuts.angle[pair]));
+        selection
+    }
+
+    fn add_particle(&mut self, leg: usize, cuts: &Cuts) {
+        let (is_massive, pt, theta) = (self.masses.finals[leg] > 0.0, cuts.pt[leg], cuts.theta[leg]);
+        let linear = if is_massive { cuts.on_energy(&[leg]) } else { cuts.on_momentum(&[leg]) };
+        self.linear.extend(linear.into_iter().map(|linear| (leg, linear)));
+        let bounded = [
+            (Curved::PtSquared, Bounds { min: pt.min * pt.min, max: pt.max * pt.max }),
+            (Curved::Transfer(0), cuts.q2[0][leg]),
+            (Curved::Transfer(1), cuts.q2[1][leg]),
+        ];
+        let bounded = bounded.into_iter().filter(|(_, bounds)| *bounds != Bounds::POSITIVE);
+        self.curved.extend(bounded.map(|(quantity, bounds)| (leg, quantity, bounds)));
+        for (degrees, bounds) in [(theta.min, Bounds::POSITIVE), (theta.max, Bounds { min: f64::MIN, max: 0.0 })] {
+            if is_massive && degrees > 0.0 && degrees < 180.0 {
+                self.curved.push((leg, Curved::Beyond(degrees.to_radians().sin_cos()), bounds));
+            }
+        }
+    }
+
+    fn add_pair(&mut self, legs: [usize; 2], mass: Bounds, angle: Bounds) {
+        let squares: f64 = legs.iter().map(|&leg| self.masses.finals[leg].powi(2)).sum();
+        let conditions = [
+            (mass.min > 0.0).then(|| [1.0, 0.0, mass.min.powi(2) - squares]),
+            (mass.max < f64::INFINITY).then(|| [-1.0, 0.0, squares - mass.max.powi(2)]),
+            (angle.min > 0.0 && squares == 0.0).then(|| [1.0, -4.0 * haversine(angle.min), 0.0]),
+            (angle.max < 180.0 && squares == 0.0).then(|| [-1.0, 4.0 * haversine(angle.max), 0.0]),
+        ];
+        self.pairs.extend(conditions.into_iter().flatten().map(|condition| (legs, condition)));
+        if squares > 0.0 && (angle.min > 0.0 || angle.max < 180.0) {
+            let min = if angle.min > 0.0 { haversine(angle.min) } else { -1.0 };
+            self.openings.push((legs, Bounds { min, max: if angle.max < 180.0 { haversine(angle.max) } else { 2.0 } }));
+        }
+    }
+
+    /// Sets the weight of failing points to zero. A point that is not finite passes, so that it is counted later.
+    #[inline(always)]
+    pub fn apply<L: Lanes>(&self, at: At<L>, points: &mut Points) {
+        let (zero, mut weight) = (at.zero, at.get(&points.weight));
+        for &(leg, linear) in &self.linear {
+            weight = linear.of(points.momentum(at, leg)).if_below(zero.splat(linear.bound), zero, weight);
+        }
+        for &([i, j], [a, b, c]) in &self.pairs {
+            let (p, q) = (points.momentum(at, i), points.momentum(at, j));
+            weight = (p.twice_dot(q) * a + p.energy() * q.energy() * b).if_below(zero.splat(c), zero, weight);
+        }
+        for (leg, quantity, bounds) in &self.curved {
+            let q = points.momentum(at, *leg);
+            let value = match *quantity {
+                Curved::PtSquared => q.transverse_squared(),
+                Curved::Transfer(beam) => q.transfer(beam, at.get(&points.beams[beam]), self.masses.beam.powi(2)),
+                Curved::Beyond((sin, cos)) => q.transverse_squared().sqrt() * cos - q.z() * sin,
+            };
+            weight = within(value, *bounds, weight);
+        }
+        for &([i, j], bounds) in &self.openings {
+            let (p, q) = (points.momentum(at, i), points.momentum(at, j));
+            weight = within(p.dot3(q) * (p.dot3(p) * q.dot3(q)).inverse_sqrt() * -0.5 + 0.5, bounds, weight);
+        }
+        at.set(&mut points.weight, weight);
+    }
+}
+
+#[inline(always)]
+fn within<L: Lanes>(value: L, bounds: Bounds, weight: L) -> L {
+    let zero = value.splat(0.0);
+    value.if_below(zero.splat(bounds.min), zero, zero.splat(bounds.max).if_below(value, zero, weight))
+}
