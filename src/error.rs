@@ -15,6 +15,12 @@ pub enum Error {
     Interrupted,
 }
 
+impl Error {
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Output(_, cause) if cause.kind() == std::io::ErrorKind::BrokenPipe)
+    }
+}
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// An [`Error::Input`] from a format string.

@@ -13,12 +13,15 @@
 //! A [`Card`] holds the inputs, under the keys of `docs/cards.md`. [`Card::run`] gives a [`Report`], and [`Card::m2`]
 //! the squared matrix element. To compile diagram files of your own, use the crates `wto-gen` and `wto-runtime`.
 
+mod beams;
 mod card;
 #[doc(hidden)]
 pub mod cli;
 mod corrections;
+mod cuts;
 mod error;
 mod events;
+mod expression;
 mod m2;
 mod model;
 mod observables;

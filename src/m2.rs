@@ -8,7 +8,9 @@ use wto_runtime::{Amplitude, Event, Momentum};
 use crate::card::Card;
 use crate::corrections::Corrections;
 use crate::error::{Result, input};
-use crate::run::{review, setup};
+use crate::model::numbers::ENERGY;
+use crate::run::review;
+use crate::run::setup::Tree;
 use crate::settings::Study;
 
 /// How far momenta may miss their mass shell and their balance, relative to the total energy.
@@ -36,7 +38,7 @@ impl Card {
 pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
     let mut study = Study::read(card)?;
     if study.states.len() > 1
-        || study.scanned().any(|(name, _)| name != "energy" || study.states[0].model.running_alpha)
+        || study.scanned().any(|(number, _)| number != ENERGY || study.states[0].model.running_alpha)
     {
         return Err(input!("m2 takes one process and one value of each parameter; set them with --set"));
     }
@@ -50,7 +52,7 @@ pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
                 .into(),
         );
     }
-    Ok((setup::amplitude(&study.states[0])?, warnings))
+    Ok((Tree::new(&study.states[0])?.amplitude, warnings))
 }
 
 /// Each event has the number of its point or line.

@@ -1,24 +1,22 @@
 //! Final states and their particles, in the spellings of MadGraph, WHIZARD, the paper and the PDG.
 
 use wto_gen::internal::suggest;
-use wto_runtime::Process;
 use wto_runtime::tables::{Particle, Spin};
-
-use crate::theory::THEORY;
+use wto_runtime::{Process, Theory};
 
 /// WHIZARD's names, in which a capital marks the antiparticle.
 const WHIZARD: [&str; 12] = ["e1", "e2", "e3", "n1", "n2", "n3", "d", "u", "s", "c", "b", "t"];
 
-fn anti(particle: &'static Particle) -> &'static Particle {
-    &THEORY.particles[particle.anti]
+pub(crate) fn anti(theory: &'static Theory, particle: &Particle) -> &'static Particle {
+    &theory.particles[particle.anti]
 }
 
-fn fermions() -> impl Iterator<Item = &'static Particle> {
-    THEORY.particles.iter().filter(|particle| particle.spin == Spin::Fermion)
+fn fermions(theory: &'static Theory) -> impl Iterator<Item = &'static Particle> {
+    theory.particles.iter().filter(|particle| particle.spin == Spin::Fermion)
 }
 
 /// Reads a name without regard to case.
-fn spelled(name: &str) -> Option<&'static Particle> {
+fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
     let name = name
         .to_lowercase()
         .replace('⁻', "-")
@@ -30,7 +28,7 @@ fn spelled(name: &str) -> Option<&'static Particle> {
     let plain = |name: &str| {
         let is_called =
             |p: &&Particle| p.name.eq_ignore_ascii_case(name) || p.aliases.contains(&name) || name.parse() == Ok(p.pdg);
-        fermions().find(is_called)
+        fermions(theory).find(is_called)
     };
     let barred = || {
         let stems = ["~", "_bar", "bar", "\u{304}", "b"].iter().filter_map(|mark| name.strip_suffix(mark));
@@ -40,23 +38,62 @@ fn spelled(name: &str) -> Option<&'static Particle> {
         stems.filter_map(|stem| plain(&stem)).next()
     };
     let opposite = || if name == "positron" { plain("e-") } else { plain(&format!("{}-", name.strip_suffix('+')?)) };
-    plain(&name).or_else(|| barred().or_else(opposite).map(anti))
+    plain(&name).or_else(|| barred().or_else(opposite).map(|particle| anti(theory, particle)))
 }
 
 /// Reads a name with WHIZARD's meaning of capitals.
-fn spelled_with_case(name: &str) -> Option<&'static Particle> {
+fn spelled_with_case(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
     let is_anti = WHIZARD.contains(&name.to_lowercase().as_str()) && name.starts_with(char::is_uppercase);
-    spelled(name).map(|particle| if is_anti { anti(particle) } else { particle })
+    spelled(theory, name).map(|particle| if is_anti { anti(theory, particle) } else { particle })
 }
 
-fn unknown(name: &str) -> String {
-    format!("unknown particle `{name:.30}`; {}", suggest(name, fermions().map(|particle| particle.name)))
+/// Bosons and their usual decays, for those who name one in a final state.
+const DECAYS: [(&[&str], [&str; 2]); 6] = [
+    (&["w-", "wm", "w⁻"], ["mu- vm~", "d u~"]),
+    (&["w+", "wp", "w⁺"], ["u d~", "vt ta+"]),
+    (&["w"], ["mu- vm~", "u d~"]),
+    (&["z", "z0", "a", "gamma", "photon", "γ"], ["mu- mu+", "u u~"]),
+    (&["h", "h0", "higgs"], ["b b~", "ta- ta+"]),
+    (&["g", "gluon"], ["u u~", "d d~"]),
+];
+
+/// If some of the words are bosons, the process that their decays give.
+fn of_bosons(names: &[&str]) -> Option<String> {
+    let names = match names {
+        [pair] if ["ww", "w+w-", "w-w+"].contains(&pair.to_lowercase().as_str()) => &["w-", "w+"],
+        [pair] if pair.eq_ignore_ascii_case("zz") => &["z", "z"],
+        [pair] if ["zh", "hz"].contains(&pair.to_lowercase().as_str()) => &["z", "h"],
+        [one] if ["w", "w+", "w-"].contains(&one.to_lowercase().as_str()) => &["w-", "w+"],
+        [one] if one.eq_ignore_ascii_case("z") => &["z", "z"],
+        [one] if one.eq_ignore_ascii_case("h") => &["z", "h"],
+        other => other,
+    };
+    let (mut seen, mut line) = (Vec::new(), Vec::new());
+    for &name in names {
+        let boson = DECAYS.iter().position(|(spellings, _)| spellings.contains(&name.to_lowercase().as_str()));
+        line.push(boson.map_or(name, |boson| DECAYS[boson].1[usize::from(seen.contains(&boson))]));
+        seen.extend(boson);
+    }
+    let line = Some(line.join(" ")).filter(|line| words(line).count() == 4).unwrap_or("mu- vm~ u d~".into());
+    (!seen.is_empty()).then(|| {
+        format!("a process is four fermions, and wto finds the bosons that make them; name what they decay into, as in process = \"{line}\"")
+    })
+}
+
+fn unknown(theory: &'static Theory, name: &str, names: &[&str]) -> String {
+    let known = fermions(theory).map(|particle| particle.name);
+    // Any one letter is as near to `d` as to anything else.
+    let hint = match name.chars().filter(|c| c.is_alphanumeric()).count() {
+        0 | 1 => format!("a process is four fermions of: {}", known.collect::<Vec<_>>().join(" ")),
+        _ => suggest(name, known),
+    };
+    of_bosons(names).unwrap_or_else(|| format!("unknown particle `{name:.30}`; {hint}"))
 }
 
 /// A catalogue number or four particles, perhaps after `e+ e- >`.
-pub(crate) fn process(text: &str) -> Result<Process, String> {
+pub(crate) fn process(theory: &'static Theory, text: &str) -> Result<Process, String> {
     if let Ok(number) = text.trim().parse::<i64>() {
-        let found = THEORY.catalogue().find(|entry| i64::from(entry.0) == number);
+        let found = theory.catalogue().find(|entry| i64::from(entry.0) == number);
         return found
             .map(|entry| entry.1)
             .ok_or_else(|| format!("the catalogue has no number {number}; `wto list` shows it"));
@@ -66,7 +103,7 @@ pub(crate) fn process(text: &str) -> Result<Process, String> {
     if let Some(beams) = beams {
         let beams = beams.to_lowercase().replace("e+e-", "e+ e-").replace("e-e+", "e- e+").replace("e1", "e-");
         let codes: Vec<Option<i32>> =
-            words(&beams).map(|name| spelled(name).map(|particle| particle.pdg.abs())).collect();
+            words(&beams).map(|name| spelled(theory, name).map(|particle| particle.pdg.abs())).collect();
         let same_charge = words(&beams).all(|name| name == "e+")
             || !text.to_lowercase().contains("e1") && words(&beams).all(|name| name == "e-");
         if codes != [Some(11); 2] || same_charge {
@@ -74,13 +111,15 @@ pub(crate) fn process(text: &str) -> Result<Process, String> {
         }
     }
     let names: Vec<&str> = words(finals).collect();
-    let read = |spelled: fn(&str) -> Option<&'static Particle>| {
-        let particles: Vec<_> =
-            names.iter().map(|name| spelled(name).ok_or_else(|| unknown(name))).collect::<Result<_, _>>()?;
+    let read = |spelled: fn(&'static Theory, &str) -> Option<&'static Particle>| {
+        let particles: Vec<_> = names
+            .iter()
+            .map(|name| spelled(theory, name).ok_or_else(|| unknown(theory, name, &names)))
+            .collect::<Result<_, _>>()?;
         let count = |particles: Vec<_>| {
             format!("a final state has four fermions, separated by spaces, and this has {}", particles.len())
         };
-        find(particles.try_into().map_err(count)?)
+        find(theory, particles.try_into().map_err(count)?)
     };
     // `U` is an antiquark to WHIZARD and a quark to those who type in capitals; charge and flavour tell which.
     read(spelled_with_case).or_else(|_| read(spelled))
@@ -90,9 +129,9 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || ",;\"'[]()".contains(c)).filter(|word| !word.is_empty())
 }
 
-fn find(particles: [&'static Particle; 4]) -> Result<Process, String> {
+fn find(theory: &'static Theory, particles: [&'static Particle; 4]) -> Result<Process, String> {
     let names = particles.map(|particle| particle.name);
-    THEORY.process(names).map_err(|error| {
+    theory.process(names).map_err(|error| {
         let (state, charge) = (names.join(" "), particles.iter().map(|particle| particle.charge).sum::<f64>());
         let number = |of: &Particle| {
             let doublet = |particle: &&&Particle| (particle.pdg.abs() + 1) / 2 == (of.pdg.abs() + 1) / 2;
@@ -111,40 +150,73 @@ fn find(particles: [&'static Particle; 4]) -> Result<Process, String> {
     })
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Breadth {
+    Class,
+    Name,
+    Place,
+}
+
 /// The places in a process that a word stands for.
 pub(crate) struct Selection {
     pub places: Vec<usize>,
-    /// 0 for a class, 1 for a name, 2 for a place. The narrower cut wins.
+    pub breadth: Breadth,
+    /// Of two cuts, the narrower wins.
     pub narrowness: u8,
+    /// Where the antiparticle stands, if the word shows no charge and so may have been meant for it too.
+    pub leaves_out: Option<usize>,
 }
 
-/// Reads a place from 1 to 4, a particle, or a class. What is not in the process gives no places.
+/// Reads a place from 1 to 4, a particle, one with `+-` for both charges, or a class. What is not in the process gives
+/// no places.
 pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String> {
-    let particles = process.particles();
-    let among = |narrowness, fits: &dyn Fn(&Particle) -> bool| Selection {
-        places: (0..4).filter(|&place| fits(particles[place])).collect(),
+    let (theory, particles) = (process.theory(), process.particles());
+    let among = |breadth, narrowness, fits: &dyn Fn(usize) -> bool| Selection {
+        places: (0..4).filter(|&place| fits(place)).collect(),
+        breadth,
         narrowness,
+        leaves_out: None,
     };
-    let named = |wanted: &Particle| among(1, &|particle| particle.name == wanted.name);
     if let Ok(place) = word.parse::<usize>() {
         let absent = || format!("there is no particle {place}; places run from 1 to 4");
         return (1..=4)
             .contains(&place)
-            .then(|| Selection { places: vec![place - 1], narrowness: 2 })
+            .then(|| among(Breadth::Place, 4, &|other| other + 1 == place))
             .ok_or_else(absent);
     }
+    let class = |fits: fn(&Particle) -> bool| Ok(among(Breadth::Class, 0, &|place| fits(particles[place])));
     match word.to_lowercase().as_str() {
-        "lepton" => Ok(among(0, &is_lepton)),
-        "quark" => Ok(among(0, &is_quark)),
-        "neutrino" => Ok(among(0, &|particle| !is_lepton(particle) && !is_quark(particle))),
-        _ => {
-            let known = fermions().map(|particle| particle.name).chain(["lepton", "quark", "neutrino"]);
-            let readings = spelled_with_case(word).zip(spelled(word));
-            let (strict, loose) =
-                readings.ok_or_else(|| format!("unknown particle `{word:.30}`; {}", suggest(word, known)))?;
-            Ok(Some(named(strict)).filter(|selection| !selection.places.is_empty()).unwrap_or_else(|| named(loose)))
-        }
+        "lepton" => return class(is_lepton),
+        "quark" => return class(is_quark),
+        "neutrino" => return class(is_neutrino),
+        _ => {}
     }
+    let known = fermions(theory).map(|particle| particle.name).chain(["lepton", "quark", "neutrino"]);
+    let unknown = || format!("unknown particle `{word:.30}`; {}", suggest(word, known));
+    let is = |place: usize, wanted: &Particle| particles[place].name == wanted.name;
+    if let Some(stem) = word.strip_suffix("+-").or(word.strip_suffix('±')) {
+        let one = spelled(theory, &format!("{stem}-")).or_else(|| spelled(theory, stem)).ok_or_else(unknown)?;
+        return Ok(among(Breadth::Class, 1, &|place| is(place, one) || is(place, anti(theory, one))));
+    }
+    let (strict, loose) = spelled_with_case(theory, word).zip(spelled(theory, word)).ok_or_else(unknown)?;
+    let wanted = if (0..4).any(|place| is(place, strict)) { strict } else { loose };
+    let shows_charge = word.contains(['+', '-', '~']) || wanted.pdg < 0 || wanted.charge == 0.0;
+    let leaves_out = (0..4).find(|&place| !shows_charge && is(place, anti(theory, wanted)));
+    Ok(Selection { leaves_out, ..among(Breadth::Name, 2, &|place| is(place, wanted)) })
+}
+
+/// The word for a particle and its antiparticle together.
+pub(crate) fn both_charges(particle: &Particle) -> String {
+    format!("{}+-", particle.name.trim_end_matches(['+', '-', '~']))
+}
+
+/// The beam, 0 the positive and 1 the negative, that the particle in this place is like.
+pub(crate) fn beam_of(process: &Process, place: usize) -> Option<usize> {
+    process.beams().iter().position(|beam| beam.name == process.particles()[place].name)
+}
+
+pub(crate) fn is_neutrino(particle: &Particle) -> bool {
+    !is_lepton(particle) && !is_quark(particle)
 }
 
 /// Whether it is a charged lepton.

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use crate::run::validity::{self, Doubt};
+
 /// The version of the JSON files: results, shards and journals.
 pub(crate) const FORMAT: u32 = 1;
 
@@ -57,6 +59,11 @@ pub struct Row {
     pub observables: Observables,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) theory_band: Option<Band>,
+    /// Whether single weights stand out so much that the error cannot be trusted.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) heavy_tail: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) doubts: Vec<Doubt>,
 }
 
 /// The observables of a row, in the order of the card.
@@ -150,6 +157,14 @@ impl Report {
         if not_finite > 0 {
             warnings.push(format!("{not_finite} points had a weight that is not finite, and count as zero"));
         }
+        if let Some(row) = results.iter().find(|row| row.heavy_tail && !interrupted) {
+            warnings.push(format!(
+                "the error of {} at {} GeV cannot be trusted: it rests on a single large weight, and larger ones may have been \
+                 missed; allow more points",
+                row.process, row.energy
+            ));
+        }
+        warnings.extend(validity::warnings(&results));
         Self { format: FORMAT, results, sums, scanned: outline.scanned.clone(), interrupted, warnings }
     }
 
@@ -163,6 +178,14 @@ impl Row {
     /// A number among the settings and derived parameters, by its dotted key, as in `model.gamma_w`.
     pub fn input(&self, key: &str) -> Option<f64> {
         self.flat_inputs().get(key)?.as_f64()
+    }
+
+    /// The inputs that all of some rows have in common.
+    pub(crate) fn common_inputs<'a>(rows: impl Iterator<Item = &'a Self>) -> IndexMap<String, Value> {
+        let mut rows = rows.map(Self::flat_inputs);
+        let mut common = rows.next().unwrap_or_default();
+        rows.for_each(|inputs| common.retain(|key, value| inputs.get(key) == Some(value)));
+        common
     }
 
     pub(crate) fn flat_inputs(&self) -> IndexMap<String, Value> {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 use toml::Value;
-use wto_gen::internal::{number, suggest};
+use wto_gen::internal::{Unit, number, quantity, suggest};
 
 use crate::error::{Error, Result, input};
 
@@ -19,12 +19,27 @@ pub(crate) struct Entry {
     pub is_override: bool,
 }
 
+/// The numbers that a key takes, and what to tell who gives another.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Range {
+    pub low: f64,
+    pub high: f64,
+    pub unit: Unit,
+    pub hint: &'static str,
+}
+
+impl Range {
+    pub const fn new(low: f64, high: f64, unit: Unit, hint: &'static str) -> Self {
+        Self { low, high, unit, hint }
+    }
+}
+
 impl Entry {
     /// Keys are read without regard to case, except for the names of particles and those that users choose.
     pub fn new(mut path: Vec<String>, value: Value, place: String, is_override: bool) -> Self {
         let section = path[0].to_lowercase();
         for (depth, part) in path.iter_mut().enumerate() {
-            if !matches!((section.as_str(), depth), ("cuts", 2) | ("observables", 1)) {
+            if !matches!((section.as_str(), depth), ("cuts", 2) | ("observables", 1) | ("events", 2)) {
                 *part = part.to_lowercase();
             }
         }
@@ -63,22 +78,32 @@ impl Entry {
     }
 
     pub fn number(&self) -> Result<f64> {
+        self.measuring(Unit::None)
+    }
+
+    /// A number, which may have a unit of this kind.
+    pub fn measuring(&self, unit: Unit) -> Result<f64> {
         let value = match &self.value {
             Value::Integer(value) => *value as f64,
             Value::Float(value) => *value,
             Value::String(text) if number(&text.trim().replace(',', ".")).is_some() && text.contains(',') => {
                 return Err(self.error(format!("`{text}` has a decimal comma; write a point, or a list as [a, b]")));
             }
-            Value::String(text) => number(text.trim()).ok_or_else(|| self.expected("a number, without a unit"))?,
+            Value::String(text) => match (number(text.trim()), quantity(text.trim())) {
+                (Some(value), _) => value,
+                (_, Some((value, given))) if given == unit => value,
+                _ if unit == Unit::None => return Err(self.expected(unit.wanted())),
+                _ => return Err(self.expected(&format!("a number, plain or with the unit {}", unit.wanted()))),
+            },
             _ => return Err(self.expected("a number")),
         };
         if value.is_finite() { Ok(value) } else { Err(self.error("the value is not finite; give a number")) }
     }
 
-    pub fn within(&self, range: RangeInclusive<f64>, hint: &str) -> Result<f64> {
-        let value = self.number()?;
-        let outside = || self.error(format!("{value} lies outside {} to {}; {hint}", range.start(), range.end()));
-        if range.contains(&value) { Ok(value) } else { Err(outside()) }
+    pub fn within(&self, Range { low, high, unit, hint }: Range) -> Result<f64> {
+        let value = self.measuring(unit)?;
+        let outside = || self.error(format!("{value} lies outside {low} to {high}; {hint}"));
+        if (low..=high).contains(&value) { Ok(value) } else { Err(outside()) }
     }
 
     pub fn whole(&self, range: RangeInclusive<u64>) -> Result<u64> {

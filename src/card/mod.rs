@@ -6,7 +6,7 @@ mod syntax;
 
 use std::path::Path;
 
-pub(crate) use entry::Entry;
+pub(crate) use entry::{Entry, Range};
 use toml::Value;
 use wto_gen::internal::read;
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use toml::Value;
 use toml::de::{DeTable, DeValue};
-use wto_gen::internal::number;
+use wto_gen::internal::{number, quantity};
 
 use super::Entry;
 use crate::error::{Result, input};
@@ -81,7 +81,7 @@ fn owned(value: &DeValue) -> Value {
     }
 }
 
-/// Rewrites `1.5D-3`, `190.`, `.5` and `TRUE` outside strings and comments in the way TOML wants them.
+/// Rewrites `1.5D-3`, `190.`, `.5`, `TRUE` and `3 TeV` outside strings and comments in the way TOML wants them.
 fn normalised(text: &str) -> String {
     let in_word = |c: char| c.is_ascii_alphanumeric() || "._+-".contains(c);
     let (mut result, mut rest) = (String::new(), text);
@@ -101,6 +101,11 @@ fn normalised(text: &str) -> String {
             _ => rest.find(|c| !in_word(c)).unwrap_or(rest.len()).max(first.len_utf8()),
         };
         let token;
+        if let Some(length) = with_unit(rest).filter(|_| first.is_ascii_digit() || "+-.".contains(first)) {
+            (token, rest) = rest.split_at(length);
+            result += &format!("\"{token}\"");
+            continue;
+        }
         (token, rest) = rest.split_at(length);
         let is_value = in_word(first) && !rest.trim_start_matches([' ', '\t']).starts_with('=');
         let is_fortran = || token.contains(['d', 'D']) || token.contains('.') && DeValue::parse(token).is_err();
@@ -113,6 +118,13 @@ fn normalised(text: &str) -> String {
         }
     }
     result
+}
+
+/// The length of the value at the start of `text`, if it is a number with a unit.
+fn with_unit(text: &str) -> Option<usize> {
+    let end = text.char_indices().take(40).find(|(_, c)| ",]}#\n".contains(*c)).map_or(text.len(), |(end, _)| end);
+    let value = Some(&text[..end]).filter(|value| value.len() < 40)?.trim_end();
+    quantity(value).map(|_| value.len())
 }
 
 fn diagnosis(line: &str, message: &str) -> String {

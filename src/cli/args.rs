@@ -47,6 +47,9 @@ pub(super) enum Command {
         /// Compute part I of N, with I from 0, for `wto merge`
         #[arg(long, value_name = "I/N", conflicts_with = "plot")]
         shard: Option<Share>,
+        /// Check the card and the outputs, and compute nothing
+        #[arg(long)]
+        check: bool,
     },
     /// Print |M|² for each line of 24 numbers on standard input: E px py pz of e+, e- and the final state
     #[command(after_help = "Example:\n  wto m2 --process \"mu- vm~ u d~\" < momenta.txt")]
@@ -105,12 +108,14 @@ pub(super) enum Command {
         /// The drawing
         #[arg(long, short, value_name = "FILE.svg")]
         output: PathBuf,
-        /// Draw the logarithm
+        /// Make the axes logarithmic: σ, and x if it spans decades
         #[arg(long)]
         log: bool,
     },
     /// Print a commented card
     Init,
+    /// List the keys of a card
+    Keys,
     /// Print a file in the paper's names as a TOML card
     Translate {
         #[arg(value_name = "FILE")]
@@ -141,7 +146,7 @@ pub(super) struct CardArgs {
 
 #[derive(Args)]
 pub(super) struct OutputArgs {
-    /// [default: by the extension of the output, else text]
+    /// [default: by the ending of the output, else text]
     #[arg(long, ignore_case = true)]
     pub format: Option<Format>,
     /// Write to a file; a scan that is stopped then resumes from its finished rows
@@ -171,9 +176,11 @@ impl CardArgs {
 }
 
 impl OutputArgs {
-    pub fn format(&self) -> Format {
-        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
-        self.format.or_else(|| clap::ValueEnum::from_str(extension?, true).ok()).unwrap_or(Format::Text)
+    pub fn format(&self) -> Result<Format> {
+        match (self.format, &self.output) {
+            (Some(format), _) => Ok(format),
+            (None, path) => path.as_deref().map_or(Ok(Format::Text), Format::of_file),
+        }
     }
 }
 

@@ -2,20 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
-
 use super::Status;
 use super::args::{CardArgs, OutputArgs};
 use super::terminal::{interruptible, say, warn, with_progress};
 use crate::error::{Result, input};
-use crate::events::{Counts, Generator};
 use crate::observables::Kind;
 use crate::output::file::Destination;
-use crate::output::{self, Format, plot};
+use crate::output::{self, Format, format, plot};
 use crate::report::Report;
 use crate::run::shard::{self, Share};
-use crate::run::{Journal, Run};
+use crate::run::{Journal, Run, setup};
 use crate::{m2, validate};
 
 /// Where a report goes.
@@ -31,15 +27,15 @@ impl Outputs {
         let report = Destination::new(args.output.as_deref(), &taken)?;
         taken.extend(args.output.as_deref());
         Ok(Self {
-            format: args.format(),
+            format: args.format()?,
             report,
             plot: args.plot.as_deref().map(|path| Destination::svg(path, &taken)).transpose()?,
         })
     }
 
     fn journal(&self, run: &Run) -> Result<Option<Journal>> {
-        let (Destination::File(path), 2..) = (&self.report, run.outline.rows) else { return Ok(None) };
-        let journal = Journal::open(path, &run.fingerprint()?)?;
+        let (Destination::File(path, _), 2..) = (&self.report, run.outline.rows) else { return Ok(None) };
+        let journal = Journal::open(path, &run.fingerprint(&build())?)?;
         if journal.finished_rows() > 0 {
             say(&format!("resuming with {} finished rows from {}", journal.finished_rows(), journal.path.display()));
         }
@@ -49,13 +45,13 @@ impl Outputs {
     /// `told` is the number of warnings that were shown before the run.
     fn deliver(&self, report: &Report, told: usize) -> Result<Status> {
         warn(&report.warnings[told..]);
-        let write = |destination: &Destination| destination.write(|out| report.write(self.format, out));
+        let write = |destination: &Destination| destination.offer(|out| report.write(self.format, out));
         if report.interrupted {
             say("interrupted: this is the estimate so far, and no file is written");
             return write(&Destination::Stdout).map(|()| Status::Imprecise);
         }
         if let Err(error) = write(&self.report) {
-            if matches!(self.report, Destination::File(_)) {
+            if matches!(self.report, Destination::File(..)) {
                 say("the file cannot be written, so the results go to the standard output");
                 write(&Destination::Stdout)?;
             }
@@ -63,13 +59,19 @@ impl Outputs {
         }
         if let Some(destination) = &self.plot {
             let svg = plot::svg(std::slice::from_ref(report), false)?;
-            destination.write(|out| out.write_all(svg.as_bytes()))?;
+            destination.offer(|out| out.write_all(svg.as_bytes()))?;
         }
         Ok(precision_status(report.converged()))
     }
 }
 
-fn precision_status(converged: bool) -> Status {
+/// Tells this build from others, whose rows would have other bits.
+fn build() -> Vec<u8> {
+    let program = std::fs::read(super::program()).unwrap_or_default();
+    [program, setup::isa().map(|isa| isa.name() == "portable").unwrap_or_default().to_string().into()].concat()
+}
+
+pub(super) fn precision_status(converged: bool) -> Status {
     if converged {
         return Status::Done;
     }
@@ -77,16 +79,38 @@ fn precision_status(converged: bool) -> Status {
     Status::Imprecise
 }
 
-pub(super) fn run(card: &CardArgs, args: &OutputArgs) -> Result<Status> {
-    let run = Run::new(&card.card()?)?;
+pub(super) fn run(card_args: &CardArgs, args: &OutputArgs, share: Option<Share>, only_check: bool) -> Result<Status> {
+    let card = card_args.card()?;
+    let run = Run::new(&card)?;
     let has_histogram =
         run.study.states[0].observables.iter().any(|observable| matches!(observable.kind, Kind::Histogram { .. }));
     if args.plot.is_some() && run.outline.scanned.is_empty() && !has_histogram {
         return Err(input!("--plot: {}", plot::NOTHING_TO_PLOT));
     }
-    let outputs = Outputs::new(args, card.path.as_slice())?;
+    if share.is_some() {
+        if args.format.is_some_and(|format| format != Format::Json) {
+            return Err(input!("--format: a shard is always JSON; choose the format in `wto merge`"));
+        }
+        args.output
+            .as_deref()
+            .filter(|_| args.format.is_none())
+            .map(|path| format::promised(path, &[("json", ())]))
+            .transpose()?;
+        run.check_division()?;
+    }
+    let outputs = Outputs::new(args, card_args.path.as_slice())?;
     warn(&run.outline.warnings);
+    if only_check {
+        return super::print(format!("no mistake found in this run of {} row(s)\n", run.outline.rows).as_bytes());
+    }
     let (watch, mut journal) = (interruptible(), outputs.journal(&run)?);
+    if let Some(share) = share {
+        let rows = run.outline.rows.div_ceil(share.count) as u64;
+        let shard = with_progress(&watch, rows, || run.shard(&card, share, &watch, journal.as_mut()))?;
+        outputs.report.offer(|out| output::json(&shard, out))?;
+        journal.into_iter().for_each(Journal::close);
+        return Ok(precision_status(shard.results.iter().all(|row| row.converged)));
+    }
     let report = with_progress(&watch, run.outline.rows as u64, || run.report(&watch, journal.as_mut()))?;
     let status = outputs.deliver(&report, run.outline.warnings.len())?;
     match journal {
@@ -97,21 +121,6 @@ pub(super) fn run(card: &CardArgs, args: &OutputArgs) -> Result<Status> {
         None => {}
     }
     Ok(status)
-}
-
-pub(super) fn shard(card_args: &CardArgs, args: &OutputArgs, share: Share) -> Result<Status> {
-    if args.format.is_some_and(|format| format != Format::Json) {
-        return Err(input!("--format: a shard is always JSON; choose the format in `wto merge`"));
-    }
-    let card = card_args.card()?;
-    let (run, outputs) = (Run::new(&card)?, Outputs::new(args, card_args.path.as_slice())?);
-    warn(&run.outline.warnings);
-    let (watch, mut journal) = (interruptible(), outputs.journal(&run)?);
-    let rows = run.outline.rows.div_ceil(share.count) as u64;
-    let shard = with_progress(&watch, rows, || run.shard(&card, share, &watch, journal.as_mut()))?;
-    outputs.report.write(|out| output::json(&shard, out))?;
-    journal.into_iter().for_each(Journal::close);
-    Ok(precision_status(shard.results.iter().all(|row| row.converged)))
 }
 
 pub(super) fn merge(files: &[PathBuf], args: &OutputArgs) -> Result<Status> {
@@ -127,36 +136,6 @@ pub(super) fn m2(card: &CardArgs) -> Result<Status> {
     }
     Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{value:.16e}")))?;
     Ok(Status::Done)
-}
-
-pub(super) fn events(card: &CardArgs, count: u64, path: &Path) -> Result<Status> {
-    let run = Run::new(&card.card()?)?;
-    let destination = Destination::new(Some(path), card.path.as_deref().as_slice())?;
-    warn(&run.outline.warnings);
-    if !run.study.states[0].observables.is_empty() || run.study.states[0].corrections.theory_band {
-        warn(&["observables and the theory band are computed by `wto run`, not with events".into()]);
-    }
-    let watch = interruptible();
-    let generator = with_progress(&watch, 1, || Generator::new(&run, &watch.monitor))?;
-    warn(&generator.report.warnings[run.outline.warnings.len()..]);
-    let mut counts = Counts::default();
-    let is_compressed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    with_progress(&watch, count, || {
-        destination.write(|out| {
-            if is_compressed {
-                let mut packed = std::io::BufWriter::with_capacity(1 << 16, GzEncoder::new(out, Compression::new(2)));
-                counts = generator.write(count, &watch, &mut packed)?;
-                packed.into_inner()?.try_finish()
-            } else {
-                generator.write(count, &watch, out).map(|written| counts = written)
-            }
-        })
-    })?;
-    if matches!(destination, Destination::File(_)) {
-        Destination::Stdout.write(|out| generator.report.write(Format::Text, out))?;
-    }
-    say(&counts.to_string());
-    Ok(precision_status(generator.report.converged()))
 }
 
 pub(super) fn validate() -> Result<Status> {

@@ -9,13 +9,13 @@ use super::{Status, print};
 use crate::error::{Error, Result, input};
 use crate::output::file::Destination;
 use crate::output::plot;
+use crate::output::read_json;
 use crate::report::Report;
-use crate::run::shard::read_json;
 use crate::theory::SOURCES;
 use crate::{particles, show};
 
 pub(super) fn show(process: &str, code: bool, svg: Option<&Path>) -> Result<Status> {
-    let process = particles::process(process).map_err(|cause| input!("process: {cause}"))?;
+    let process = particles::process(&crate::theory::THEORY, process).map_err(|cause| input!("process: {cause}"))?;
     if let Some(path) = svg {
         Destination::svg(path, &[])?.write(|out| out.write_all(show::svg(&process).as_bytes()))?;
     }

@@ -2,10 +2,10 @@
 
 mod args;
 mod compute;
+mod events;
 mod inspect;
 mod terminal;
 
-use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches};
@@ -14,6 +14,7 @@ use crate::card::Card;
 use crate::error::{Error, Result};
 use crate::output::file::Destination;
 use crate::run::setup::isa;
+use crate::settings::keys;
 use args::{Cli, Command};
 
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ pub fn main() -> ExitCode {
         pool.map_err(|cause| Error::Input(format!("--threads: cannot start the threads: {cause}; ask for fewer")));
     let status = outcome.and_then(|()| execute(cli.command)).unwrap_or_else(|error| match error {
         // The reader has all that it wants.
-        Error::Output(_, cause) if cause.kind() == ErrorKind::BrokenPipe => Status::Done,
+        error if error.is_closed_pipe() => Status::Done,
         error => {
             terminal::say(&format!("error: {}", error.to_string().trim_start().trim_start_matches("× ")));
             if matches!(error, Error::Input(_)) { Status::WrongInput } else { Status::Failed }
@@ -45,19 +46,24 @@ pub fn main() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
+/// The file that holds this code.
+fn program() -> std::path::PathBuf {
+    std::env::current_exe().unwrap_or_default()
+}
+
 fn execute(command: Command) -> Result<Status> {
     match command {
-        Command::Run { card, output, shard: None } => compute::run(&card, &output),
-        Command::Run { card, output, shard: Some(share) } => compute::shard(&card, &output, share),
+        Command::Run { card, output, shard, check } => compute::run(&card, &output, shard, check),
         Command::M2 { card } => compute::m2(&card),
-        Command::Events { card, count, output } => compute::events(&card, count, &output),
+        Command::Events { card, count, output } => events::write(&card, count, &output),
         Command::Merge { files, output } => compute::merge(&files, &output),
         Command::Validate => compute::validate(),
         Command::Plot { files, output, log } => inspect::plot(&files, &output, log),
         Command::List => Destination::Stdout.write(crate::show::list).map(|()| Status::Done),
         Command::Show { process, code, svg } => inspect::show(&process.join(" "), code, svg.as_deref()),
         Command::Check { files, alone } => inspect::check(&files, alone),
-        Command::Init => print(include_bytes!("card.toml")),
+        Command::Init => print(keys::commented_card().as_bytes()),
+        Command::Keys => print(keys::table().as_bytes()),
         Command::Translate { file } => print(Card::read(file)?.to_toml().as_bytes()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

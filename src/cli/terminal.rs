@@ -30,11 +30,27 @@ pub(super) fn interruptible() -> Watch {
         let _ = flag::register_conditional_shutdown(signal, 1, watch.monitor.stop_flag());
         let _ = flag::register(signal, watch.monitor.stop_flag());
     }
-    // A limit on file size then shows as a failed write.
     #[cfg(unix)]
-    let _ =
-        flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false)));
+    {
+        use signal_hook::consts::{SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
+        // Batch systems send these, some again and again, so a second one must not cut the cleaning up short.
+        for signal in
+            [SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU].into_iter().filter(|&signal| signal != SIGHUP || !ignores_hangup())
+        {
+            let _ = flag::register(signal, watch.monitor.stop_flag());
+        }
+        // A limit on file size then shows as a failed write.
+        let _ = flag::register(SIGXFSZ, std::sync::Arc::default());
+    }
     watch
+}
+
+/// Whether the program runs under `nohup`. Where the system does not tell, output that is not a terminal suggests so.
+#[cfg(unix)]
+fn ignores_hangup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.map_or(!std::io::stdout().is_terminal(), |signals| signals & 1 == 1)
 }
 
 /// Shows a bar on a terminal while `work` lasts: of `items` rows or events if there are several, else of points.

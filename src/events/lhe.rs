@@ -58,12 +58,16 @@ impl Writer {
     pub fn new(settings: &Settings, parameters: &Parameters, number: usize) -> Self {
         let particles = settings.process.particles();
         let masses = particles.map(|particle| match particle.pdg.abs() {
-            4 => parameters["mc"],
-            5 => parameters["mb"],
+            4 => parameters[crate::model::numbers::MC],
+            5 => parameters[crate::model::numbers::MB],
             15 => TAU_MASS,
             _ => 0.0,
         });
-        let couplings = format!(" {:.6e} {:.6e}\n", parameters["alpha_inverse"].recip(), parameters["alpha_s"]);
+        let couplings = format!(
+            " {:.6e} {:.6e}\n",
+            parameters[crate::model::numbers::ALPHA_INVERSE].recip(),
+            parameters[crate::model::numbers::ALPHA_S]
+        );
         Self {
             codes: particles.map(|particle| particle.pdg),
             masses,

@@ -28,6 +28,12 @@ pub(crate) struct Counts {
     pub unusable: u64,
 }
 
+impl Counts {
+    pub fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
 impl std::fmt::Display for Counts {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { events, repeats, below_threshold, unusable } = self;
@@ -59,7 +65,7 @@ impl Generator {
         let (mut processes, mut rows) = (Vec::new(), Vec::<Row>::new());
         for (settings, number) in run.study.states.iter().zip(1..) {
             let mut settings = settings.clone();
-            (settings.observables, settings.corrections.theory_band) = (Vec::new(), false);
+            (settings.observables, settings.options.corrections.theory_band) = (Vec::new(), false);
             let task = Task::new(settings.clone())?;
             if task.main.amplitude.vanishes() {
                 return Err(input!(
@@ -72,12 +78,16 @@ impl Generator {
             let mut thorough = target(task.rule);
             thorough.precision = thorough.precision.min(1e-4);
             let mut plan = integrand.adapt(thorough, monitor)?;
-            rows.push(task.row(&estimate(&integrand, &mut plan, task.rule, monitor)?, &[])?);
+            rows.push(task.row(
+                &estimate(&integrand, &mut plan, task.rule, monitor)?,
+                &[],
+                task.doubts(&integrand, &plan, monitor)?,
+            )?);
             processes.push(Integrated {
                 integrand,
                 plan,
                 seed: thorough.seed,
-                writer: Writer::new(&settings, &task.parameters, number),
+                writer: Writer::new(&settings, &task.tree.derived.numbers, number),
             });
         }
         Ok(Self { processes, report: Report::new(&run.outline, rows, false) })

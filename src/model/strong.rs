@@ -51,22 +51,33 @@ pub(super) struct Running {
     pub alpha_s: f64,
     pub mb: f64,
     pub mc: f64,
+    pub ms: f64,
 }
 
-/// From α_s(M_W) and the pole masses; `None` if perturbation theory breaks down above the charm quark.
-pub(super) fn at(scale: f64, alpha_s: f64, mw: f64, mb: f64, mc: f64) -> Option<Running> {
+/// Running masses of the b, the c and the s, each with its scale: those of the LHC Higgs working group, and the PDG's.
+const MS_BAR: [(f64, f64); 3] = [(4.18, 4.18), (0.986, 3.0), (0.0935, 2.0)];
+
+/// From α_s(M_W), and from the pole masses of the b and the c or else from [`MS_BAR`]. A pole mass too light to be run
+/// stays as it is. `None` if perturbation theory breaks down above the charm quark.
+pub(super) fn at(scale: f64, alpha_s: f64, mw: f64, [mb, mc]: [Option<f64>; 2]) -> Option<Running> {
     let start = Point { scale: mw, a: alpha_s / PI, ln_mass: 0.0 };
-    let (end, bottom) = (start.run_to(scale, 5.0), start.run_to(mb, 5.0));
+    let (end, bottom) = (start.run_to(scale, 5.0), start.run_to(mb.filter(|&mb| mb >= 2.5).unwrap_or(4.7), 5.0));
     let square = bottom.a * bottom.a;
     let decoupled = Point {
         a: bottom.a * (1.0 - 7.0 / 24.0 * square),
         ln_mass: bottom.ln_mass + (89.0 / 432.0 * square).ln_1p(),
         ..bottom
     };
-    let charm = decoupled.run_to(mc, 4.0);
-    let mass = |own: Point, lighter| own.own_mass(lighter) * (end.ln_mass - own.ln_mass).exp();
-    let running = Running { alpha_s: end.a * PI, mb: mass(bottom, 4.0), mc: mass(charm, 3.0) };
-    [charm.a, end.a].iter().all(|a| (0.0..0.22).contains(a)).then_some(running)
+    let mass = |pole: Option<f64>, (running, at): (f64, f64), from: Point, flavours: f64| match pole {
+        Some(pole) if pole < [1.0, 2.5][flavours as usize - 4] => Some(pole),
+        _ => {
+            let own = from.run_to(pole.unwrap_or(at), flavours);
+            let there = if pole.is_some() { own.own_mass(flavours - 1.0) } else { running };
+            [own.a, end.a].iter().all(|a| (0.0..0.22).contains(a)).then(|| there * (end.ln_mass - own.ln_mass).exp())
+        }
+    };
+    let (mb, mc) = (mass(mb, MS_BAR[0], bottom, 5.0)?, mass(mc, MS_BAR[1], decoupled, 4.0)?);
+    Some(Running { alpha_s: end.a * PI, mb, mc, ms: mass(None, MS_BAR[2], decoupled, 4.0)? })
 }
 
 #[cfg(test)]
@@ -74,7 +85,7 @@ mod tests {
     /// The check values are those of RunDec (Herren and Steinhauser, arXiv:1703.03751), with its exact solver.
     #[test]
     fn agrees_with_rundec() {
-        let running = super::at(125.0, 0.12, 80.23, 4.7, 1.55).unwrap();
+        let running = super::at(125.0, 0.12, 80.23, [Some(4.7), Some(1.55)]).unwrap();
         for (ours, theirs) in [(running.alpha_s, 0.112351), (running.mb, 2.762875), (running.mc, 0.589899)] {
             assert!((ours / theirs - 1.0).abs() < 1e-5, "{ours} is not {theirs}");
         }

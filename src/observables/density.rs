@@ -2,12 +2,13 @@
 
 use wto_runtime::Pin;
 
-use super::expression::{Expression, Measure};
+use crate::expression::{Expression, Measure};
 
 /// The δ function for `of = at`, and the Jacobian that it lacks.
-pub(crate) fn pin(of: &Expression, at: f64) -> Result<(Pin, f64), String> {
+pub(crate) fn pin(of: &[Expression], at: f64) -> Result<(Pin, f64), String> {
     let unfit = "a density is of pair masses, as in mass(1,2) - mass(3,4), or of one particle's theta or cos_theta; for others use a histogram";
     let mut terms = Vec::new();
+    let [of] = of else { return Err(unfit.into()) };
     linear(of, 1.0, &mut terms).ok_or(unfit)?;
     match terms[..] {
         [(factor, Measure::CosTheta, &[particle])] if (at / factor).abs() < 1.0 => {

@@ -1,17 +1,17 @@
-//! A line for each row, with its observables and inputs under dotted names.
+//! A line for each row, with its observables and inputs under dotted names; then one for each sum.
 
 use std::io::{Error, Result, Write};
 
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use crate::report::{Report, Row, flatten};
+use crate::report::{Report, Row, Sum, flatten};
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     let columns: IndexSet<String> = report.results.iter().flat_map(|row| cells(row).into_keys()).collect();
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(&columns).map_err(cause)?;
-    for cells in report.results.iter().map(cells) {
+    for cells in report.results.iter().map(cells).chain(report.sums.iter().map(|sum| of_sum(sum, report))) {
         writer
             .write_record(columns.iter().map(|column| cells.get(column).map(text).unwrap_or_default()))
             .map_err(cause)?;
@@ -29,6 +29,22 @@ fn cells(row: &Row) -> IndexMap<String, Value> {
     cells.extend(settings.into_iter().map(|(key, value)| {
         (key.strip_prefix("observables.").map_or(key.clone(), |rest| format!("definitions.{rest}")), value)
     }));
+    cells
+}
+
+/// A sum has the inputs that its rows share.
+fn of_sum(sum: &Sum, report: &Report) -> IndexMap<String, Value> {
+    let rows = || sum.rows.iter().filter_map(|&row| report.results.get(row));
+    let mut cells = Row::common_inputs(rows());
+    cells.retain(|key, _| !key.starts_with("observables."));
+    let own = serde_json::json!({
+        "process": "sum",
+        "sigma_pb": sum.sigma_pb,
+        "error_pb": sum.error_pb,
+        "points": rows().map(|row| row.points).sum::<u64>(),
+        "converged": rows().all(|row| row.converged),
+    });
+    flatten("", own, &mut cells);
     cells
 }
 

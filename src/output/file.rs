@@ -5,12 +5,15 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::format::is_compressed;
+use super::gzip::Gzip;
 use crate::error::{Error, Result, input};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Destination {
     Stdout,
-    File(PathBuf),
+    /// With all links followed, and whether its name asks for compression.
+    File(PathBuf, bool),
     /// A device or a pipe, which cannot be replaced.
     Stream(PathBuf),
 }
@@ -30,17 +33,15 @@ impl Destination {
             }
             _ => {}
         }
-        let resolved = |path: &Path| {
-            path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
-        };
-        let path = resolved(path);
+
+        let (compressed, path) = (is_compressed(path), resolved(path));
         if inputs.iter().any(|other| resolved(other) == path) {
             return Err(input!(
                 "{name} is also an input or another output, and would be overwritten; name another file"
             ));
         }
         match temporary(&path) {
-            Ok(_) => Ok(Self::File(path)),
+            Ok(_) => Ok(Self::File(path, compressed)),
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 Err(input!("cannot create {name}: its folder does not exist; make it first"))
             }
@@ -58,6 +59,11 @@ impl Destination {
         }
     }
 
+    /// Like [`Self::write`], but a reader that has closed its pipe has all that it wants.
+    pub fn offer(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        self.write(content).or_else(|error| if error.is_closed_pipe() { Ok(()) } else { Err(error) })
+    }
+
     pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let buffered = |out: &mut dyn Write| {
             let mut out = BufWriter::with_capacity(1 << 16, out);
@@ -69,9 +75,17 @@ impl Destination {
                 path.display().to_string(),
                 std::fs::File::options().append(true).open(path).and_then(|mut file| buffered(&mut file)),
             ),
-            Self::File(path) => {
+            Self::File(path, compressed) => {
                 let whole = temporary(path).and_then(|mut file| {
-                    buffered(file.as_file_mut())?;
+                    if *compressed {
+                        let mut gzip = Gzip::new(file.as_file_mut())?;
+                        buffered(&mut gzip).and_then(|()| gzip.finish())?;
+                    } else {
+                        buffered(file.as_file_mut())?;
+                    }
+                    if let Ok(old) = path.metadata() {
+                        file.as_file().set_permissions(old.permissions())?;
+                    }
                     file.as_file().sync_all()?;
                     file.persist(path).map(drop).map_err(|failure| failure.error)
                 });
@@ -80,6 +94,17 @@ impl Destination {
         };
         outcome.map_err(|cause| cause.downcast::<Error>().unwrap_or_else(|cause| Error::Output(name, cause)))
     }
+}
+
+/// The file that a name leads to, also through links to one that does not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    for _ in 0..40 {
+        let Ok(target) = path.read_link() else { break };
+        path = path.with_file_name("").join(target);
+    }
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    in_folder().unwrap_or(path)
 }
 
 fn temporary(path: &Path) -> io::Result<NamedTempFile> {

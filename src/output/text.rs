@@ -19,7 +19,7 @@ pub(crate) fn with_error(value: f64, error: f64) -> String {
 }
 
 /// An input, with numbers to nine digits.
-pub(super) fn plain(value: &Value) -> String {
+pub(crate) fn plain(value: &Value) -> String {
     match (value, value.as_f64()) {
         (Value::String(text), _) => printable(text),
         (Value::Number(number), Some(float)) if number.is_f64() => {
@@ -60,6 +60,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
 fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
     let mark = match (interrupted, row.converged) {
         (true, _) => "  (interrupted: the estimate so far)",
+        (false, false) if row.heavy_tail => "  (the error cannot be trusted)",
         (false, false) => "  (precision not reached)",
         (false, true) => "",
     };
@@ -67,7 +68,7 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "for e+ e- -> {} at {} GeV", row.process, row.energy)?;
     let (relative, passed) = (
         row.error_pb / row.sigma_pb.abs().max(f64::MIN_POSITIVE),
-        100.0 * row.passed_points as f64 / row.points as f64,
+        100.0 * row.passed_points as f64 / row.points.max(1) as f64,
     );
     writeln!(out, "relative error {relative:.1e}, from {} points of which {passed:.1}% passed the cuts", row.points)?;
     let line = |(name, measured): (&str, &Measured)| {
@@ -156,13 +157,14 @@ fn details(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
 
 /// The inputs that all rows have in common, by section.
 fn inputs(report: &Report, out: &mut dyn Write) -> Result<()> {
-    let mut rows = report.results.iter().map(Row::flat_inputs);
-    let mut common = rows.next().unwrap_or_default();
-    rows.for_each(|inputs| common.retain(|key, value| inputs.get(key) == Some(value)));
+    let common = Row::common_inputs(report.results.iter());
     let mut sections: IndexMap<&str, Vec<String>> = IndexMap::new();
     for (key, value) in common.iter().filter(|(key, _)| !["process", "energy"].contains(&key.as_str())) {
         let (section, name) = key.split_once('.').unwrap_or(("process", key));
-        sections.entry(section).or_default().push(format!("{} = {}", printable(name), plain(value)));
+        match value.as_f64().filter(|_| section == "higgs_branching_ratios") {
+            Some(ratio) => sections.entry("H branching").or_default().push(format!("{name} {:.3}%", 100.0 * ratio)),
+            None => sections.entry(section).or_default().push(format!("{} = {}", printable(name), plain(value))),
+        }
     }
     writeln!(out)?;
     for (section, items) in sections {

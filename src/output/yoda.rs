@@ -2,22 +2,57 @@
 
 use std::io::{Result, Write};
 
-use super::printable;
+use super::{printable, series};
 use crate::report::{Measured, Report};
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+    rows(report, out)?;
+    for (index, sum) in report.sums.iter().enumerate() {
+        let path = if report.sums.len() > 1 { format!("/WTO/sum{index}/_XSEC") } else { "/WTO/sum/_XSEC".into() };
+        heading("Scatter1D", &path, "sum", out)?;
+        writeln!(out, "Energy: {}\n---", sum.energy)?;
+        point(sum.sigma_pb, sum.error_pb, out)?;
+    }
+    for (index, scan) in series::scans(report).iter().enumerate() {
+        let name = scan.observable.as_deref().unwrap_or("_XSEC");
+        heading("Scatter2D", &format!("/WTO/scan{index}/{}", path_part(name)), name, out)?;
+        writeln!(out, "XLabel: {}", quoted(&scan.axis))?;
+        for key in ["process", "energy"]
+            .into_iter()
+            .chain(report.scanned.iter().map(String::as_str).filter(|key| *key != "energy"))
+        {
+            scan.inputs
+                .get(key)
+                .map_or(Ok(()), |value| writeln!(out, "{key}: {}", value.as_str().map_or(value.to_string(), quoted)))?;
+        }
+        writeln!(out, "---\n# xval\t xerr-\t xerr+\t yval\t yerr-\t yerr+")?;
+        scan.points
+            .iter()
+            .try_for_each(|[x, y, error]| writeln!(out, "{x:e}\t0e0\t0e0\t{y:e}\t{error:e}\t{error:e}"))?;
+        writeln!(out, "END YODA_SCATTER2D_V2\n")?;
+    }
+    Ok(())
+}
+
+/// A YAML string. Readers look for `BEGIN ` and `END ` anywhere in a line, so the space after those is escaped.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(printable(text)).to_string().replace("END ", "END\\x20").replace("BEGIN ", "BEGIN\\x20")
+}
+
+fn heading(kind: &str, path: &str, title: &str, out: &mut dyn Write) -> Result<()> {
+    writeln!(out, "BEGIN YODA_{}_V2 {path}\nPath: {path}\nTitle: {}\nType: {kind}", kind.to_uppercase(), quoted(title))
+}
+
+fn point(value: f64, error: f64, out: &mut dyn Write) -> Result<()> {
+    writeln!(out, "# xval\t xerr-\t xerr+\n{value:e}\t{error:e}\t{error:e}\nEND YODA_SCATTER1D_V2\n")
+}
+
+fn rows(report: &Report, out: &mut dyn Write) -> Result<()> {
     for (index, row) in report.results.iter().enumerate() {
         let folder = if report.results.len() > 1 { format!("/WTO/row{index}") } else { "/WTO".to_owned() };
         let inputs = row.flat_inputs();
         let begin = |kind: &str, name: &str, out: &mut dyn Write| {
-            let path = format!("{folder}/{}", path_part(name));
-            let quoted = |text: &str| serde_json::Value::from(printable(text));
-            writeln!(
-                out,
-                "BEGIN YODA_{}_V2 {path}\nPath: {path}\nTitle: {}\nType: {kind}",
-                kind.to_uppercase(),
-                quoted(name)
-            )?;
+            heading(kind, &format!("{folder}/{}", path_part(name)), name, out)?;
             writeln!(out, "Process: {}\nEnergy: {}\nConverged: {}", quoted(&row.process), row.energy, row.converged)?;
             report
                 .scanned
@@ -29,7 +64,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         let scalars = row.observables.iter().filter_map(|(name, measured)| Some((name, measured.scalar()?)));
         for (name, (value, error)) in [("_XSEC", (row.sigma_pb, row.error_pb))].into_iter().chain(scalars) {
             begin("Scatter1D", name, out)?;
-            writeln!(out, "# xval\t xerr-\t xerr+\n{value:e}\t{error:e}\t{error:e}\nEND YODA_SCATTER1D_V2\n")?;
+            point(value, error, out)?;
         }
         for (name, measured) in row.observables.iter() {
             let Measured::Histogram {

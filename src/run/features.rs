@@ -1,45 +1,73 @@
 //! What the diagrams of a process have that some option needs.
 
-use wto_runtime::Process;
-use wto_runtime::tables::Diagram;
+use wto_runtime::tables::Spin;
+use wto_runtime::{Amplitude, Cuts, Line};
 
-use crate::settings::Settings;
-use crate::theory::THEORY;
+pub(crate) const Z: i32 = 23;
+pub(crate) const W: i32 = 24;
+pub(crate) const HIGGS: i32 = 25;
 
-const HIGGS: i32 = 25;
+/// The lines inside each diagram.
+#[derive(Clone)]
+pub(crate) struct Features(Vec<Vec<Line>>);
 
-fn diagrams(process: &Process, subset: Option<&str>) -> impl Iterator<Item = &'static Diagram> + use<> {
-    let bit = subset.map(|name| THEORY.subsets.iter().position(|other| *other == name));
-    let (family, state) = process.tables();
-    let is_in = move |diagram: &&Diagram| bit.is_none_or(|bit| bit.is_some_and(|bit| diagram.subsets >> bit & 1 == 1));
-    state.graphs.iter().map(|graph| &family.diagrams[graph.0]).filter(is_in)
+fn decays(line: &Line, pdg: i32) -> Option<[usize; 2]> {
+    line.finals[..].try_into().ok().filter(|_| line.beam.is_none() && line.particle.pdg.abs() == pdg)
 }
 
-pub(crate) fn has_higgs(settings: &Settings) -> bool {
-    let mut branches = diagrams(&settings.process, settings.subset.as_deref()).flat_map(|diagram| diagram.branches);
-    branches.any(|&(boson, _)| THEORY.particles[boson].pdg == HIGGS)
-}
+impl Features {
+    pub fn of(amplitude: &Amplitude) -> Self {
+        Self(amplitude.lines())
+    }
 
-/// The daughters of the two W's, if the process has W-pair diagrams.
-pub(super) fn w_pairs(process: &Process) -> Option<[[usize; 2]; 2]> {
-    let (legs, _) = process.legs();
-    let decays = diagrams(process, Some("cc03")).next()?.branches.iter().filter(|(_, line)| line[0] >= 2);
-    decays.map(|(_, line)| line.map(|leg| legs[leg] - 2)).collect::<Vec<_>>().try_into().ok()
-}
+    pub fn lines(&self) -> impl Iterator<Item = &Line> {
+        self.0.iter().flatten()
+    }
 
-pub(super) fn has_fermion_loop(process: &Process) -> bool {
-    process.tables().0.variants.iter().any(|variant| variant.options.contains(&"fermion_loop"))
-}
+    pub fn has(&self, pdg: i32) -> bool {
+        self.lines().any(|line| line.particle.pdg.abs() == pdg)
+    }
 
-/// Whether a beam can scatter by a photon into less than `degrees`.
-pub(super) fn has_forward_electron(settings: &Settings, degrees: f64) -> bool {
-    let (legs, _) = settings.process.legs();
-    let branches = diagrams(&settings.process, settings.subset.as_deref()).flat_map(|diagram| diagram.branches);
-    branches.filter(|&&(boson, _)| THEORY.particles[boson].mass.is_none()).any(|(_, line)| {
-        match [legs[line[0]].min(legs[line[1]]), legs[line[0]].max(legs[line[1]])] {
-            [0, leg @ 2..6] => 180.0 - settings.cuts.theta[leg - 2].max < degrees,
-            [1, leg @ 2..6] => settings.cuts.theta[leg - 2].min < degrees,
-            _ => false,
-        }
-    })
+    /// Whether the particle can be on its peak.
+    pub fn resonates(&self, pdg: i32) -> bool {
+        self.lines().any(|line| line.particle.pdg.abs() == pdg && line.beam.is_none())
+    }
+
+    /// The daughters of the two W's, if there are W-pair diagrams.
+    pub fn w_pairs(&self) -> Option<[[usize; 2]; 2]> {
+        self.0
+            .iter()
+            .find_map(|lines| lines.iter().filter_map(|line| decays(line, W)).collect::<Vec<_>>().try_into().ok())
+    }
+
+    /// Whether the final state comes from W's alone: no other boson decays, and no beam runs through.
+    pub fn is_w_decays_alone(&self) -> bool {
+        let mut bosons = self.lines().filter(|line| line.particle.spin != Spin::Fermion && !line.finals.is_empty());
+        self.w_pairs().is_some() && bosons.all(|line| decays(line, W).is_some())
+    }
+
+    /// The pairs that a boson makes.
+    pub fn pairs(&self) -> Vec<[usize; 2]> {
+        let mut pairs: Vec<_> = self.lines().filter_map(|line| decays(line, line.particle.pdg.abs())).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs
+    }
+
+    /// Each beam that can scatter by a massless boson, with the particle that it becomes.
+    pub fn scatterings(&self) -> Vec<(usize, usize)> {
+        let massless = self.lines().filter(|line| line.mass == 0.0 && line.particle.spin != Spin::Fermion);
+        let mut all: Vec<_> = massless.filter_map(|line| line.beam.zip(line.finals.first().copied())).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// Whether the cuts let one of those come closer to its beam than `degrees`.
+    pub fn goes_forward(&self, cuts: &Cuts, degrees: f64) -> bool {
+        let clearance = |(beam, place): (usize, usize)| {
+            if beam == 1 { cuts.theta[place].min } else { 180.0 - cuts.theta[place].max }
+        };
+        self.scatterings().into_iter().any(|scattering| clearance(scattering) < degrees)
+    }
 }

@@ -1,94 +1,48 @@
 //! The record of every setting and derived parameter of a row, laid out like a card.
 
-use serde_json::{Map, Value, json};
-use wto_runtime::{Bounds, Cuts, PAIRS, PhaseSpace, Setup};
+use serde_json::{Value, json};
+use wto_runtime::Setup;
 
-use crate::model::{PRESETS, Parameters, SCHEMES, WIDTHS};
-use crate::settings::{ISR, Rule, Settings, name_of};
+use super::features::HIGGS;
+use super::setup::Tree;
+use crate::cuts;
+use crate::model::numbers::{GAMMA_H, SQRT_S};
+use crate::settings::Settings;
+use crate::settings::keys::KEYS;
 
-pub(crate) fn record(settings: &Settings, parameters: &Parameters, setup: &Setup) -> Value {
-    let Settings { model, corrections, .. } = settings;
+pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     let mut inputs = json!({
         "process": settings.process.to_string(),
         "energy": settings.energy,
         "family": settings.process.family(),
-        "diagrams": settings.subset.as_deref().unwrap_or("all"),
+        "diagrams": if settings.subsets.is_empty() { "all".into() } else { settings.subsets.join(", ") },
         "diagram_count": setup.amplitude.diagram_count(),
-        "model": {
-            "preset": name_of(&PRESETS, model.preset),
-            "scheme": name_of(&SCHEMES, model.scheme),
-            "widths": name_of(&WIDTHS, model.widths),
-        },
-        "beams": {
-            "isr": name_of(&ISR, settings.isr),
-            "electron_polarisation": settings.polarisation[1],
-            "positron_polarisation": settings.polarisation[0],
-            "spread": settings.spread,
-        },
-        "corrections": { "coulomb": corrections.coulomb, "naive_qcd": corrections.naive_qcd, "theory_band": corrections.theory_band },
-        "cuts": cuts(settings),
-        "integration": integration(settings),
     });
-    for (name, value) in parameters.0.iter().filter(|(name, _)| *name != "sqrt_s") {
-        inputs["model"][name] = json!(value);
+    let mut put = |key: &str, value: Value| *key.split('.').fold(&mut inputs, |table, part| &mut table[part]) = value;
+    let mut options = settings.options.clone();
+    for key in KEYS.iter().filter(|key| !key.name.starts_with("events.")) {
+        key.value(&mut options).into_iter().for_each(|value| put(key.name, value));
     }
-    inputs["model"]["running_alpha"] = json!(model.running_alpha);
-    inputs["model"]["higgs_to_gluons"] = json!(model.higgs_to_gluons);
+    for (number, value) in tree.parameters.0.iter().filter(|(number, _)| *number != SQRT_S) {
+        put(&format!("model.{}", number.0), json!(value));
+    }
+    for &(number, _) in &tree.derived.unconverted.0 {
+        put(&format!("model.propagator_{}", number.0), json!(tree.derived.numbers[number]));
+    }
+    put("model.running_alpha", json!(settings.model.running_alpha));
+    for (name, width) in tree.derived.higgs.iter().filter(|_| tree.features.has(HIGGS)).flat_map(|decays| &decays.0) {
+        put(&format!("higgs_branching_ratios.{name}"), json!(width / tree.derived.numbers[GAMMA_H]));
+    }
     if let Some(function) = setup.beams.structure_function() {
-        inputs["beams"]["beta"] = json!(function.beta);
-        inputs["beams"]["gribov_lipatov"] = json!(function.normalisation);
+        put("beams.beta", json!(function.beta));
+        put("beams.gribov_lipatov", json!(function.normalisation));
     }
-    if let Some(cone) = corrections.fsr_cone {
-        inputs["corrections"]["fsr_cone"] = json!(cone);
+    cuts::keys::listed(&setup.cuts).into_iter().for_each(|(key, value)| put(&key, json!(value)));
+    if !settings.cuts.requirements.is_empty() {
+        put("cuts.where", settings.cuts.requirements.iter().map(|requirement| requirement.text.as_str()).collect());
     }
     for observable in &settings.observables {
         inputs["observables"][&observable.name] = Value::Object(observable.definition.clone());
     }
     inputs
-}
-
-/// The bounds that are in force.
-fn cuts(settings: &Settings) -> Value {
-    let (cuts, open) = (&settings.cuts, Cuts::default());
-    let mut record = json!({ "preset": settings.cut_preset });
-    let all: [(&str, &[Bounds], Bounds); 4] = [
-        ("energy", &cuts.energy, open.energy[0]),
-        ("theta", &cuts.theta, open.theta[0]),
-        ("mass", &cuts.mass, open.mass[0]),
-        ("angle", &cuts.angle, open.angle[0]),
-    ];
-    for (quantity, list, open) in all {
-        for (index, bounds) in list.iter().enumerate().filter(|(_, bounds)| **bounds != open) {
-            let label = if list.len() == 4 {
-                format!("{}", index + 1)
-            } else {
-                format!("{}-{}", PAIRS[index][0] + 1, PAIRS[index][1] + 1)
-            };
-            let set = [("min", bounds.min, open.min), ("max", bounds.max, open.max)]
-                .into_iter()
-                .filter(|(_, value, open)| value != open);
-            record[quantity][label] =
-                Value::Object(set.map(|(name, value, _)| (name.to_owned(), json!(value))).collect::<Map<_, _>>());
-        }
-    }
-    if !settings.conditions.is_empty() {
-        record["where"] = settings.conditions.iter().map(|condition| condition.text.as_str()).collect();
-    }
-    record
-}
-
-fn integration(settings: &Settings) -> Value {
-    let mut record = match settings.rule {
-        Rule::Adaptive(target) => {
-            json!({ "precision": target.precision, "max_points": target.max_points, "seed": target.seed })
-        }
-        Rule::Fixed(rule) => json!({ "points": rule.points, "shifts": rule.shifts, "seed": rule.seed }),
-    };
-    record["phase_space"] = json!("multichannel");
-    if let PhaseSpace::Invariants(maps) = settings.phase_space {
-        record["phase_space"] = json!("invariants");
-        record["resonance_map"] = json!(maps.resonances);
-        record["backward_propagation"] = json!(maps.backward_propagation);
-    }
-    record
 }

@@ -1,10 +1,10 @@
 //! Computes rows. Each depends on no other row's result, so that shards and resumed runs change no bit.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
-use wto_runtime::{Estimate, Integrand, Monitor, Plan, Setup, Target};
+use wto_runtime::{Estimate, Integrand, Monitor, Plan, Target};
 
-use super::setup::setup;
 use super::task::{Further, Task};
 use crate::error::{Error, Result, input};
 use crate::report::Row;
@@ -17,7 +17,7 @@ const MOST_ANCHORS: usize = 256;
 pub(super) struct Integrator<'a> {
     study: &'a Study,
     monitor: &'a Monitor,
-    anchors: HashMap<usize, Option<Plan>>,
+    anchors: HashMap<usize, Option<Rc<(Integrand, Plan)>>>,
 }
 
 /// What the pilot stage should prepare for.
@@ -38,23 +38,45 @@ impl<'a> Integrator<'a> {
     }
 
     pub fn row(&mut self, row: usize) -> Result<Row> {
-        let task = Task::new(self.study.row(row))?;
-        let integrand = Integrand::new(task.main.clone())?;
-        let shared = self.shared_plan(self.study.anchor(row))?.filter(|plan| plan.fits(&integrand));
-        let mut plan = shared.map_or_else(|| integrand.adapt(target(task.rule), self.monitor), Ok)?;
-        let main = estimate(&integrand, &mut plan, task.rule, self.monitor)?;
-        let mut further = Vec::new();
-        for integral in &task.further {
-            match self.further(integral, &plan, task.rule) {
-                Ok(estimate) if !estimate.interrupted => further.push(estimate),
-                Ok(_) | Err(Error::Interrupted) => break,
-                Err(error) => return Err(error),
-            }
-        }
-        task.row(&main, &further)
+        let (task, shared) = (Task::new(self.study.row(row))?, self.shared_plan(self.study.anchor(row))?);
+        let like = shared
+            .as_ref()
+            .map(|shared| Ok::<_, Error>((Integrand::like(task.main.clone(), &shared.0)?, shared.1.clone())));
+        let (integrand, plan) = match like.transpose()?.filter(|(integrand, plan)| plan.fits(integrand)) {
+            Some(both) => both,
+            None => adapted(&task, self.monitor)?,
+        };
+        self.finish(&task, &integrand, plan)
     }
 
-    fn shared_plan(&mut self, anchor: usize) -> Result<Option<Plan>> {
+    fn finish(&self, task: &Task, integrand: &Integrand, mut plan: Plan) -> Result<Row> {
+        let mut rule = task.rule;
+        loop {
+            let (main, mut further) = (estimate(integrand, &mut plan, rule, self.monitor)?, Vec::new());
+            for integral in &task.further {
+                let prepared = prepare(integral, (integrand, &plan), task.rule, self.monitor);
+                match prepared
+                    .and_then(|(integrand, mut plan, rule)| estimate(&integrand, &mut plan, rule, self.monitor))
+                {
+                    Ok(estimate) if !estimate.interrupted => further.push(estimate),
+                    Ok(_) | Err(Error::Interrupted) => break,
+                    Err(error) => return Err(error),
+                }
+            }
+            // A derivative has the points of σ, and so gets more precise only together with that.
+            let (shortfall, reached) = (task.shortfall(&further), main.sigma().error() / main.sigma().value().abs());
+            match &mut rule {
+                Rule::Adaptive(target)
+                    if shortfall > 1.0 && reached <= target.precision && !self.monitor.is_stopped() =>
+                {
+                    target.precision = reached / (1.1 * shortfall).min(10.0);
+                }
+                _ => return task.row(&main, &further, task.doubts(integrand, &plan, self.monitor)?),
+            }
+        }
+    }
+
+    fn shared_plan(&mut self, anchor: usize) -> Result<Option<Rc<(Integrand, Plan)>>> {
         if !self.anchors.contains_key(&anchor) {
             if self.anchors.len() == MOST_ANCHORS {
                 self.anchors.clear();
@@ -65,14 +87,15 @@ impl<'a> Integrator<'a> {
     }
 
     /// Maps and lattices that serve the whole neighbourhood of an anchor, if it has one.
-    fn plan_around(&self, anchor: usize) -> Result<Option<Plan>> {
+    fn plan_around(&self, anchor: usize) -> Result<Option<Rc<(Integrand, Plan)>>> {
         let edges = self.study.edges(anchor);
         if edges.is_empty() {
             return Ok(None);
         }
-        let integrand = |row| -> Result<_> { Ok(Integrand::new(setup(&self.study.row(row))?.0)?) };
-        let (centre, rule) = (integrand(anchor)?, Task::new(self.study.row(anchor))?.rule);
-        let edges: Vec<Integrand> = edges.into_iter().map(integrand).collect::<Result<_>>()?;
+        let Task { main, rule, .. } = Task::new(self.study.row(anchor))?;
+        let centre = Integrand::new(main)?;
+        let like = |row| Ok(Integrand::like(Task::new(self.study.row(row))?.main, &centre)?);
+        let edges: Vec<Integrand> = edges.into_iter().map(like).collect::<Result<_>>()?;
         let mut target = target(rule);
         target.precision *= MARGIN;
         let mut plan = centre.adapt_with(&edges, target, self.monitor)?;
@@ -81,15 +104,7 @@ impl<'a> Integrator<'a> {
                 integrand.refine(&mut plan, target, self.monitor)?;
             }
         }
-        Ok(Some(plan))
-    }
-
-    fn further(&self, integral: &Further, plan: &Plan, mut rule: Rule) -> Result<Estimate> {
-        if let (Further::Alike(_), Rule::Adaptive(target)) = (integral, &mut rule) {
-            target.precision = f64::INFINITY;
-        }
-        let (integrand, mut plan) = prepare(integral, plan, rule, self.monitor)?;
-        estimate(&integrand, &mut plan, rule, self.monitor)
+        Ok(Some(Rc::new((centre, plan))))
     }
 }
 
@@ -102,23 +117,42 @@ pub(crate) fn estimate(integrand: &Integrand, plan: &mut Plan, rule: Rule, monit
     })
 }
 
-/// A further integral with its plan, given that of the cross section.
-pub(super) fn prepare(integral: &Further, main: &Plan, rule: Rule, monitor: &Monitor) -> Result<(Integrand, Plan)> {
-    let (Further::Alike(setup) | Further::Apart(setup, _)) = integral;
-    let integrand = Integrand::new(Setup::clone(setup))?;
-    let plan = match integral {
-        Further::Alike(_) if main.fits(&integrand) => main.clone(),
-        Further::Alike(_) => {
-            return Err(input!(
-                "observables: a derivative cannot be taken where diagrams switch on; scan the parameter instead"
-            ));
-        }
-        Further::Apart(_, name) => integrand.adapt(target(rule), monitor).map_err(|error| match error {
-            wto_runtime::Error::NoPhaseSpace(_) => {
-                input!("{name}: no point has this value and passes the cuts; change `at`")
-            }
-            other => other.into(),
-        })?,
-    };
+/// The cross section of a task, with maps of its own.
+pub(crate) fn adapted(task: &Task, monitor: &Monitor) -> Result<(Integrand, Plan)> {
+    let integrand = Integrand::new(task.main.clone())?;
+    let plan = integrand.adapt(target(task.rule), monitor)?;
     Ok((integrand, plan))
+}
+
+/// A further integral with its plan and its rule, given those of the cross section.
+pub(super) fn prepare(
+    integral: &Further,
+    (main, plan): (&Integrand, &Plan),
+    mut rule: Rule,
+    monitor: &Monitor,
+) -> Result<(Integrand, Plan, Rule)> {
+    if let Rule::Adaptive(target) = &mut rule {
+        target.precision = match integral {
+            Further::Alike(_) => f64::INFINITY,
+            Further::Apart(_, _, own) => own.unwrap_or(target.precision),
+        };
+    }
+    match integral {
+        Further::Alike(setup) => match Integrand::like(setup.clone(), main)? {
+            integrand if plan.fits(&integrand) => Ok((integrand, plan.clone(), rule)),
+            _ => Err(input!(
+                "observables: a derivative cannot be taken where diagrams switch on; scan the parameter instead"
+            )),
+        },
+        Further::Apart(setup, name, _) => {
+            let integrand = Integrand::new(setup.clone())?;
+            let plan = integrand.adapt(target(rule), monitor).map_err(|error| match error {
+                wto_runtime::Error::NoPhaseSpace(_) => {
+                    input!("{name}: no point has this value and passes the cuts; change `at`")
+                }
+                other => other.into(),
+            })?;
+            Ok((integrand, plan, rule))
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! Runs a card: settings → setups → estimates → rows.
 
+mod cautions;
+mod earlier;
 pub(crate) mod features;
 mod inputs;
 mod integrator;
@@ -8,6 +10,7 @@ mod review;
 pub(crate) mod setup;
 pub(crate) mod shard;
 mod task;
+pub(crate) mod validity;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -21,6 +24,7 @@ use wto_runtime::{Integrand, Monitor};
 
 use crate::card::Card;
 use crate::error::{Error, Result, input};
+use crate::model::numbers::ENERGY;
 use crate::report::{Outline, Report, Row};
 use crate::settings::Study;
 use crate::theory::SOURCES;
@@ -63,14 +67,14 @@ impl Run {
                 }
             };
             for integral in Task::new(settings.clone()).map_err(context)?.further {
-                if let Further::Apart(setup, name) = integral {
+                if let Further::Apart(setup, name, _) = integral {
                     Integrand::new(setup).map_err(|error| input!("{name}: {error}"))?;
                 }
             }
         }
         let scanned = study
             .scanned()
-            .map(|(name, _)| if name == "energy" { name.into() } else { format!("model.{name}") })
+            .map(|(number, _)| if number == ENERGY { number.0.into() } else { format!("model.{}", number.0) })
             .collect();
         Ok(Self { outline: Outline { rows: study.rows(), processes: study.states.len(), scanned, warnings }, study })
     }
@@ -108,9 +112,10 @@ impl Run {
     }
 
     /// A hash of all that the results depend on: the program, its diagrams and the inputs, however they were typed.
-    pub fn fingerprint(&self) -> Result<String> {
+    pub fn fingerprint(&self, build: &[u8]) -> Result<String> {
         let mut crc = flate2::Crc::new();
         crc.update(env!("CARGO_PKG_VERSION").as_bytes());
+        crc.update(build);
         SOURCES.iter().for_each(|(_, text)| crc.update(text.as_bytes()));
         for state in &self.study.states {
             crc.update(Task::new(state.clone())?.inputs().to_string().as_bytes());

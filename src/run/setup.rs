@@ -3,12 +3,16 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use wto_runtime::{Amplitude, Beams, Isa, Physics, Setup};
+use wto_runtime::{Amplitude, Isa, Physics, Setup};
 
-use super::features;
+use super::features::{Features, HIGGS};
+use crate::beams::Radiation;
 use crate::corrections::{coulomb, fsr};
+use crate::cuts;
 use crate::error::{Result, input};
-use crate::model::{Context, Parameters, Widths};
+use crate::expression::{Expression, Frame, Measure};
+use crate::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, MW, Number, SQRT_S, YUKAWA_MB};
+use crate::model::{Context, Derived, Parameters, Preset, higgs};
 use crate::particles::is_quark;
 use crate::settings::Settings;
 
@@ -20,60 +24,106 @@ pub(crate) fn isa() -> Result<Isa> {
     found.ok_or_else(|| input!("WTO_SIMD: this machine has no `{}`; choose from: {}", wanted.display(), names()))
 }
 
-pub(crate) fn physics(settings: &Settings) -> Result<(Physics, Parameters)> {
-    let qcd = settings.corrections.naive_qcd;
-    let w_qcd = qcd && features::w_pairs(&settings.process).is_some();
-    let context = Context { energy: settings.energy, has_higgs: features::has_higgs(settings), w_qcd, higgs_qcd: qcd };
-    let mut parameters = settings.model.derive(context)?;
-    let mut physics = Physics::default();
-    physics.values = settings.model.inputs(&parameters);
-    (physics.subset, physics.polarisation, physics.isa) = (settings.subset.clone(), settings.polarisation, isa()?);
-    if matches!(settings.model.widths, Widths::Running | Widths::FermionLoop) {
-        physics.widths = wto_runtime::Widths::Running;
-    }
-    parameters.set("sqrt_s", settings.energy);
-    Ok((physics, parameters))
+/// The tree-level amplitude of a row, and all that went into it.
+#[derive(Clone)]
+pub(crate) struct Tree {
+    pub amplitude: Amplitude,
+    pub features: Features,
+    pub derived: Derived,
+    /// The numbers that matter here, as reports and expressions see them.
+    pub parameters: Parameters,
+    physics: Physics,
+    /// Whether `naive_qcd` is a factor on σ for each pair of quarks.
+    qcd_on_pairs: bool,
 }
 
-pub(crate) fn amplitude(settings: &Settings) -> Result<Amplitude> {
-    Ok(Amplitude::new(settings.process, &physics(settings)?.0)?)
+impl Tree {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        let (model, naive_qcd) = (&settings.model, settings.corrections.naive_qcd);
+        let tree = Self::with(settings, naive_qcd)?;
+        // In the paper a Higgs process gets the factor of its own decay, and no other.
+        let is_papers = model.preset == Preset::Wto && tree.features.has(HIGGS) && tree.features.w_pairs().is_none();
+        if naive_qcd && is_papers { Self::with(settings, false) } else { Ok(tree) }
+    }
+
+    fn with(settings: &Settings, qcd_on_pairs: bool) -> Result<Self> {
+        let (model, theory, naive_qcd) = (&settings.model, settings.process.theory(), settings.corrections.naive_qcd);
+        let derived =
+            model.derive(Context { theory, energy: settings.energy, naive_qcd, on_every_pair: qcd_on_pairs })?;
+        let mut physics = Physics::default();
+        physics.values = model.inputs(&derived, theory);
+        (physics.subsets, physics.polarisation, physics.isa) =
+            (settings.subsets.clone(), settings.beams.polarisation, isa()?);
+        if model.widths.run() {
+            physics.widths = wto_runtime::Widths::Running;
+        }
+        let amplitude = Amplitude::new(settings.process, &physics)?;
+        let features = Features::of(&amplitude);
+
+        let mut parameters = derived.numbers.clone();
+        let is_given = |number| model.given.get(number).is_some();
+        match &derived.higgs {
+            _ if !features.has(HIGGS) => parameters.remove(&higgs::NUMBERS),
+            Err(cause) if naive_qcd || !is_given(YUKAWA_MB) || !is_given(GAMMA_H) => return Err(input!("{cause}")),
+            _ => {}
+        }
+        if !model.fermion_masses {
+            parameters.remove(&numbers::LIGHT_MASSES);
+        }
+        derived.unconverted.0.iter().for_each(|&(number, value)| parameters.set(number, value));
+        for number in numbers::declared(theory).chain([Number("e"), Number("g")]) {
+            amplitude.value(number.0).into_iter().for_each(|value| parameters.set(number, value.re));
+        }
+        parameters.set(SQRT_S, settings.energy);
+        Ok(Self { amplitude, features, derived, parameters, physics, qcd_on_pairs })
+    }
+
+    pub fn frame(&self, settings: &Settings) -> Frame {
+        Frame { energy: settings.energy, beam_mass: self.amplitude.masses().beam }
+    }
+
+    pub fn cut_context(&self, settings: &Settings) -> cuts::Context {
+        let reach = settings.beams.at(settings.energy).reach();
+        let gains_energy = reach > settings.energy;
+        let loses_energy = gains_energy || settings.beams.isr != Radiation::None;
+        cuts::Context { reach, masses: self.amplitude.masses(), loses_energy, gains_energy }
+    }
+
+    /// The cross section with its corrections and cuts.
+    pub fn setup(&self, settings: &Settings) -> Result<Setup> {
+        let (process, corrections, numbers) = (settings.process, settings.corrections, &self.derived.numbers);
+        let (cuts, filter) =
+            settings.cuts.resolved(&self.parameters, &self.cut_context(settings), self.frame(settings))?;
+        let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), cuts);
+        setup.phase_space = settings.integration.phase_space();
+        setup.filters.extend(filter);
+        let is_azimuth = |part: &Expression| matches!(part, Expression::Measure(Measure::Phi, _));
+        setup.turns =
+            settings.cuts.has(&is_azimuth) || settings.observables.iter().any(|observable| observable.has(&is_azimuth));
+
+        if self.qcd_on_pairs {
+            let pairs = process.particles().into_iter().filter(|particle| is_quark(particle)).count() / 2;
+            setup.factor = (1.0 + numbers[ALPHA_S] / PI).powi(pairs as i32);
+        }
+        if let Some(pairs) = self.features.w_pairs().filter(|_| corrections.coulomb) {
+            let mut physics = self.physics.clone();
+            physics.subsets = vec!["cc03".into()];
+            setup
+                .corrections
+                .push((Amplitude::new(process, &physics)?, coulomb::delta(pairs, numbers[MW], numbers[GAMMA_W])));
+        }
+        if let Some(cone) = corrections.fsr_cone {
+            let lines = [0, 1, 2, 3]
+                .map(|place| fsr::Line::new(process.particles()[place], setup.cuts.energy[place].min, cone));
+            setup.weights.push(Arc::new(move |event| {
+                lines.iter().zip(&event.finals).map(|(line, q)| line.factor(q.e)).product()
+            }));
+        }
+        setup.check()?;
+        Ok(setup)
+    }
 }
 
-/// The cross section with its corrections and cuts, and all parameters that went into it.
-pub(crate) fn setup(settings: &Settings) -> Result<(Setup, Parameters)> {
-    let Settings { process, corrections, .. } = *settings;
-    let (mut physics, mut parameters) = physics(settings)?;
-    let mut beams = Beams::new(settings.energy, settings.isr);
-    beams.spread = settings.spread;
-    let mut setup = Setup::new(Amplitude::new(process, &physics)?, beams, settings.cuts.clone());
-    setup.phase_space = settings.phase_space;
-    for name in crate::model::declared_parameters().chain(["e", "g"]) {
-        setup.amplitude.value(name).into_iter().for_each(|value| parameters.set(name, value.re));
-    }
-    for condition in &settings.conditions {
-        setup.weights.push(Arc::new(condition.weight(&parameters)));
-    }
-    if let Some(pairs) = features::w_pairs(&process) {
-        if corrections.naive_qcd {
-            let hadronic = pairs.iter().filter(|pair| is_quark(process.particles()[pair[0]])).count();
-            setup.factor = (1.0 + parameters["alpha_s"] / PI).powi(hadronic as i32);
-        }
-        if corrections.coulomb {
-            let (mw, gamma_w) = (parameters["mw"], parameters["gamma_w"]);
-            physics.subset = Some("cc03".into());
-            setup.extra = Some((
-                Amplitude::new(process, &physics)?,
-                Arc::new(move |event| coulomb::delta(event, pairs, mw, gamma_w)),
-            ));
-        }
-    }
-    if let Some(cone) = corrections.fsr_cone {
-        let lines =
-            [0, 1, 2, 3].map(|place| fsr::Line::new(process.particles()[place], settings.cuts.energy[place].min, cone));
-        setup
-            .weights
-            .push(Arc::new(move |event| lines.iter().zip(&event.finals).map(|(line, q)| line.factor(q.e)).product()));
-    }
-    setup.check()?;
-    Ok((setup, parameters))
+pub(crate) fn setup(settings: &Settings) -> Result<Setup> {
+    Tree::new(settings)?.setup(settings)
 }

@@ -1,13 +1,15 @@
 //! Parts of a run for a cluster: a scan is divided by rows, and a single fixed rule by points.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use wto_runtime::{Estimate, FixedRule, Integrand, Piece, Plan};
 
-use super::{Journal, Run, Task, Watch, integrator, setup, target};
+use super::validity::Doubt;
+use super::{Journal, Run, Task, Watch, earlier, integrator, setup};
 use crate::card::{Card, Entry};
 use crate::error::{Error, Result, input};
+use crate::output::read_json;
 use crate::report::{FORMAT, Outline, Report, Row};
 use crate::settings::Rule;
 
@@ -54,6 +56,11 @@ pub(crate) struct Shard {
     pub results: Vec<Row>,
     /// For a single row, each of its integrals.
     integrals: Vec<Part>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    doubts: Vec<Doubt>,
+    /// Of the program. The first release wrote none.
+    #[serde(default)]
+    version: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,7 +72,8 @@ struct Part {
 
 impl Run {
     pub fn shard(&self, card: &Card, share: Share, watch: &Watch, journal: Option<&mut Journal>) -> Result<Shard> {
-        let (mut results, mut integrals, mut fingerprint) = (Vec::new(), Vec::new(), self.fingerprint()?);
+        let (mut results, mut integrals, mut fingerprint) = (Vec::new(), Vec::new(), self.fingerprint(&[])?);
+        let mut doubts = Vec::new();
         if self.outline.rows > 1 {
             let interrupted;
             (results, interrupted) = self.rows(share.rows(&self.outline), watch, journal)?;
@@ -75,7 +83,7 @@ impl Run {
         } else {
             // All shards must adapt the very same maps, and arithmetic without fused operations rounds differently.
             fingerprint += if setup::isa()?.name() == "portable" { "-portable" } else { "" };
-            integrals = self.parts(share, watch)?;
+            (integrals, doubts) = self.parts(share, watch)?;
         }
         Ok(Shard {
             format: FORMAT,
@@ -85,6 +93,8 @@ impl Run {
             card: card.entries.clone(),
             results,
             integrals,
+            doubts,
+            version: Some(env!("CARGO_PKG_VERSION").into()),
         })
     }
 
@@ -98,9 +108,9 @@ impl Run {
         Ok((task, rule))
     }
 
-    fn parts(&self, share: Share, watch: &Watch) -> Result<Vec<Part>> {
+    fn parts(&self, share: Share, watch: &Watch) -> Result<(Vec<Part>, Vec<Doubt>)> {
         let (task, rule) = self.fixed_task()?;
-        let part = |(integrand, plan): &(Integrand, Plan)| {
+        let part = |integrand: &Integrand, plan: &Plan| {
             let pieces = integrand.pieces(plan, rule, share.pieces(rule), &watch.monitor)?;
             let pieces = pieces.map(|piece| (piece.sums, [piece.points, piece.passed, piece.not_finite])).collect();
             if watch.monitor.is_stopped() {
@@ -109,36 +119,18 @@ impl Run {
                 Ok(Part { pilot_points: plan.pilot_points(), pieces })
             }
         };
-        let integrand = Integrand::new(task.main.clone())?;
-        let plan = integrand.adapt(target(task.rule), &watch.monitor)?;
-        let main = (integrand, plan);
-        let further = task
-            .further
-            .iter()
-            .map(|integral| part(&integrator::prepare(integral, &main.1, task.rule, &watch.monitor)?));
-        std::iter::once(part(&main)).chain(further).collect()
+        let (integrand, plan) = integrator::adapted(&task, &watch.monitor)?;
+        let further = task.further.iter().map(|integral| {
+            let (integrand, plan, _) = integrator::prepare(integral, (&integrand, &plan), task.rule, &watch.monitor)?;
+            part(&integrand, &plan)
+        });
+        let parts = std::iter::once(part(&integrand, &plan)).chain(further).collect::<Result<_>>()?;
+        Ok((parts, task.doubts(&integrand, &plan, &watch.monitor)?))
     }
-}
 
-/// Reads a JSON file of this program, after a look at its format.
-pub(crate) fn read_json<T: serde::de::DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
-    #[derive(Deserialize)]
-    struct Header {
-        format: u32,
-    }
-    let name = path.display();
-    let open = || {
-        std::fs::File::open(path).map(std::io::BufReader::new).map_err(|cause| input!("cannot read {name}: {cause}"))
-    };
-    let broken = |cause: serde_json::Error| match cause.is_eof() {
-        true => input!("{name} is cut short; run its job again"),
-        false => input!("{name} is not {what}: {cause}"),
-    };
-    match serde_json::from_reader(open()?).map_err(broken)? {
-        Header { format: FORMAT } => serde_json::from_reader(open()?).map_err(broken),
-        Header { format } => {
-            Err(input!("{name} has format {format}, and this program reads format {FORMAT}; update wto"))
-        }
+    /// Refuses a run that cannot be divided.
+    pub fn check_division(&self) -> Result<()> {
+        if self.outline.rows > 1 { Ok(()) } else { self.fixed_task().map(drop) }
     }
 }
 
@@ -198,11 +190,13 @@ fn check_set(shards: &[(String, Shard)]) -> Result<()> {
 
 fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
     let entries = shards[0].1.card.iter().filter(|entry| !entry.path.is_empty()).cloned().collect();
-    let run = Run::new(&Card { entries })?;
+    let mut card = Card { entries };
+    if shards[0].1.version.is_none() {
+        earlier::restore_defaults(&mut card)?;
+    }
+    let run = Run::new(&card)?;
     let (task, rule) = run.fixed_task()?;
-    let slots = |integral: usize| {
-        1 + task.main.observer.as_ref().filter(|_| integral == 0).map_or(0, |observer| observer.slots())
-    };
+    let slots = |integral: usize| if integral == 0 { task.main.slots() * (1 + task.main.variations.len()) } else { 1 };
     for (name, shard) in shards {
         let is_whole = |(integral, part): (usize, &Part)| {
             part.pieces.len() == shard.shard.pieces(rule).len()
@@ -218,5 +212,9 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
         rule.assemble(pieces, shards[0].1.integrals[integral].pilot_points)
     };
     let estimates: Vec<Estimate> = (0..=task.further.len()).map(estimate).collect::<Result<_, _>>()?;
-    Ok(Report::new(&run.outline, vec![task.row(&estimates[0], &estimates[1..])?], false))
+    Ok(Report::new(
+        &shards[0].1.outline,
+        vec![task.row(&estimates[0], &estimates[1..], shards[0].1.doubts.clone())?],
+        false,
+    ))
 }

@@ -2,28 +2,31 @@
 
 use std::sync::Arc;
 
-use wto_runtime::{Estimate, InvariantMaps, Isr, Observer, PhaseSpace, Setup};
+use wto_runtime::{Estimate, Integrand, Monitor, PhaseSpace, Plan, Quantity, Recorder as _, Setup};
 
-use super::{inputs, setup};
+use super::inputs;
+use super::setup::{self, Tree};
+use super::validity::{self, Doubt};
+use crate::beams::Radiation;
 use crate::error::{Result, input};
-use crate::model::{Parameters, SCHEMES, Scheme};
+use crate::model::Scheme;
+use crate::model::numbers::{ENERGY, GAMMA_W, Number};
 use crate::observables::{Kind, Recorder};
 use crate::particles::sorted_codes;
 use crate::report::{Band, Choice, Measured, Observables, Row};
-use crate::settings::{ISR, Rule, Settings, name_of};
-use crate::theory::THEORY;
+use crate::settings::{Choice as _, Rule, Settings};
 
 /// An integral besides the cross section.
 pub(super) enum Further {
     /// On the very points of the cross section, so that differences are precise.
     Alike(Setup),
-    /// With maps of its own, and what to call it in a message.
-    Apart(Setup, String),
+    /// With maps of its own, what to call it in a message, and its own precision.
+    Apart(Setup, String, Option<f64>),
 }
 
 pub(crate) struct Task {
-    settings: Settings,
-    pub parameters: Parameters,
+    pub settings: Settings,
+    pub tree: Tree,
     pub main: Setup,
     /// In the order of the observables, then the theory band.
     pub(super) further: Vec<Further>,
@@ -32,46 +35,49 @@ pub(crate) struct Task {
     recorder: Arc<Recorder>,
 }
 
-const BAND: [(Scheme, Isr); 6] = [
-    (Scheme::Alpha, Isr::Beta),
-    (Scheme::Alpha, Isr::Eta),
-    (Scheme::Alpha, Isr::Mixed),
-    (Scheme::Gmu, Isr::Beta),
-    (Scheme::Gmu, Isr::Eta),
-    (Scheme::Gmu, Isr::Mixed),
+const BAND: [(Scheme, Radiation); 6] = [
+    (Scheme::Alpha, Radiation::Beta),
+    (Scheme::Alpha, Radiation::Eta),
+    (Scheme::Alpha, Radiation::Mixed),
+    (Scheme::Gmu, Radiation::Beta),
+    (Scheme::Gmu, Radiation::Eta),
+    (Scheme::Gmu, Radiation::Mixed),
 ];
 /// The paper centres the band on the choice that keeps gauge invariance.
 const BAND_CENTRE: usize = 4;
 
 impl Task {
     pub fn new(settings: Settings) -> Result<Self> {
-        let (mut main, parameters) = setup::setup(&settings)?;
+        let tree = Tree::new(&settings)?;
+        let mut main = tree.setup(&settings)?;
         let varied = |change: &dyn Fn(&mut Settings)| {
             let mut other = settings.clone();
             change(&mut other);
-            setup::setup(&other).map(|(setup, _)| Further::Alike(setup))
+            setup::setup(&other).map(Further::Alike)
         };
         let mut further = Vec::new();
         for observable in &settings.observables {
             match observable.kind {
                 Kind::Density { pin, .. } => {
-                    let (mut pinned, mut maps) = (main.clone(), InvariantMaps::default());
-                    if let PhaseSpace::Invariants(given) = settings.phase_space {
-                        maps = given;
-                    }
+                    let (mut pinned, mut maps) = (main.clone(), settings.integration.maps());
                     maps.pin = Some(pin);
                     pinned.phase_space = PhaseSpace::Invariants(maps);
-                    further.push(Further::Apart(pinned, format!("observables.{}", observable.name)));
+                    further.push(Further::Apart(
+                        pinned,
+                        format!("observables.{}", observable.name),
+                        observable.precision,
+                    ));
                 }
                 Kind::Derivative { by } => {
                     let absent = || {
                         input!(
-                            "observables.{}: {by} enters no diagram of {}; remove it",
+                            "observables.{}: {} enters no diagram of {}; remove it",
                             observable.name,
+                            by.0,
                             settings.process
                         )
                     };
-                    let (centre, step) = stencil(by, &settings, &parameters).ok_or_else(absent)?;
+                    let (centre, step) = stencil(by, &settings, &tree).ok_or_else(absent)?;
                     further.extend([
                         varied(&|other| other.set(by, centre + step))?,
                         varied(&|other| other.set(by, centre - step))?,
@@ -81,41 +87,71 @@ impl Task {
             }
         }
         for (scheme, isr) in BAND.into_iter().filter(|_| settings.corrections.theory_band) {
-            further.push(varied(&|other| (other.model.scheme, other.isr) = (scheme, isr))?);
+            further.push(varied(&|other| (other.options.model.scheme, other.options.beams.isr) = (scheme, isr))?);
         }
-        let recorder = Arc::new(Recorder::new(&settings.observables, &parameters));
-        main.observer = (recorder.slots() > 0).then(|| recorder.clone() as _);
+        let recorder = Arc::new(Recorder::new(&settings.observables, &tree.parameters, tree.frame(&settings)));
+        main.recorder = (recorder.slots() > 0).then(|| recorder.clone() as _);
 
         // The rows of a sum must not share their shifts, or their errors would be correlated.
-        let own = |seed: u64| {
-            sorted_codes(&settings.process)
-                .iter()
-                .fold(seed, |seed, &code| seed.wrapping_mul(1_000_003).wrapping_add(code as u64))
-        };
-        let mut rule = settings.rule;
-        match &mut rule {
-            Rule::Adaptive(target) => target.seed = own(target.seed),
-            Rule::Fixed(rule) => rule.seed = own(rule.seed),
+        let codes = sorted_codes(&settings.process);
+        let seed = codes
+            .iter()
+            .fold(settings.integration.seed, |seed, &code| seed.wrapping_mul(1_000_003).wrapping_add(code as u64));
+        Ok(Self { rule: settings.integration.rule(seed), settings, tree, main, further, recorder })
+    }
+
+    pub fn doubts(&self, integrand: &Integrand, plan: &Plan, monitor: &Monitor) -> Result<Vec<Doubt>> {
+        match validity::doubts(&self.settings, &self.tree, &self.main, (integrand, plan), monitor) {
+            Err(crate::Error::Interrupted) => Ok(Vec::new()),
+            other => other,
         }
-        Ok(Self { settings, parameters, main, further, rule, recorder })
+    }
+
+    /// The derivatives, each with the precision asked of it, as far as `further` has their integrals.
+    fn slopes(&self, further: &[Estimate]) -> Vec<(Quantity, Option<f64>)> {
+        let alike = self.further.iter().zip(further).filter(|(integral, _)| matches!(integral, Further::Alike(_)));
+        let sigmas: Vec<Quantity> = alike.map(|(_, estimate)| estimate.sigma()).collect();
+        let steps = self.settings.observables.iter().filter_map(|observable| match observable.kind {
+            Kind::Derivative { by } => Some((stencil(by, &self.settings, &self.tree)?.1, observable.precision)),
+            _ => None,
+        });
+        let slope = |(pair, (step, precision)): (&[Quantity], (f64, _))| {
+            (pair[0].combined(0.5 / step, &pair[1], -0.5 / step), precision)
+        };
+        sigmas.chunks_exact(2).zip(steps).map(slope).collect()
+    }
+
+    /// The largest error of a derivative, over that which is asked of it.
+    pub fn shortfall(&self, further: &[Estimate]) -> f64 {
+        let excess =
+            |(slope, precision): (Quantity, Option<f64>)| Some(slope.error() / (precision? * slope.value().abs()));
+        self.slopes(further).into_iter().filter_map(excess).fold(0.0, f64::max)
     }
 
     pub fn inputs(&self) -> serde_json::Value {
-        inputs::record(&self.settings, &self.parameters, &self.main)
+        inputs::record(&self.settings, &self.tree, &self.main)
     }
 
     /// If the run was interrupted, `further` may end early.
-    pub fn row(&self, main: &Estimate, further: &[Estimate]) -> Result<Row> {
-        let reached = |estimate: &Estimate| {
-            let precise = |target: wto_runtime::Target| {
-                estimate.sigma().error() <= target.precision * estimate.sigma().value().abs()
-            };
-            !estimate.interrupted && if let Rule::Adaptive(target) = self.rule { precise(target) } else { true }
+    pub fn row(&self, main: &Estimate, further: &[Estimate], doubts: Vec<Doubt>) -> Result<Row> {
+        let reached = |estimate: &Estimate, precision: Option<f64>| {
+            let is_precise = |precision: f64| estimate.sigma().error() <= precision * estimate.sigma().value().abs();
+            let is_fixed = matches!(self.rule, Rule::Fixed(_));
+            !estimate.interrupted && (is_fixed || is_precise(precision.unwrap_or(self.settings.integration.precision)))
         };
-        let is_done =
-            |(integral, estimate): (&Further, &Estimate)| matches!(integral, Further::Alike(_)) || reached(estimate);
-        let converged =
-            reached(main) && further.len() == self.further.len() && self.further.iter().zip(further).all(is_done);
+        let apart = self.further.iter().zip(further).filter_map(|(integral, estimate)| match integral {
+            Further::Apart(_, _, precision) => Some((estimate, *precision)),
+            Further::Alike(_) => None,
+        });
+        let mut all = apart.chain([(main, None)]);
+        let heavy_tail = all.clone().any(|(estimate, _)| !estimate.trusted);
+        let converged = all.all(|(estimate, precision)| reached(estimate, precision))
+            && further.len() == self.further.len()
+            && !heavy_tail
+            && self.recorder.is_precise(main)
+            && self.shortfall(further) <= 1.0;
+
+        let mut slopes = self.slopes(further).into_iter();
         let (mut observables, mut rest) = (Observables::default(), further.iter().map(Estimate::sigma));
         for (index, observable) in self.settings.observables.iter().enumerate() {
             let undefined = || {
@@ -130,22 +166,18 @@ impl Task {
                     error: sigma.error() * jacobian,
                     at,
                 }),
-                Kind::Derivative { by } => {
-                    rest.next().zip(rest.next()).zip(stencil(by, &self.settings, &self.parameters)).map(
-                        |((up, down), (_, step))| {
-                            let slope = up.combined(0.5 / step, &down, -0.5 / step);
-                            Measured::Derivative { derivative: slope.value(), error: slope.error() }
-                        },
-                    )
+                Kind::Derivative { .. } => {
+                    let slope = rest.nth(1).and(slopes.next());
+                    slope.map(|(slope, _)| Measured::Derivative { derivative: slope.value(), error: slope.error() })
                 }
                 Kind::Moment { normalised: true, .. } if self.main.amplitude.vanishes() => None,
-                _ => Some(self.recorder.result(index, main).ok_or_else(undefined)?),
+                _ => Some(self.recorder.result(index, main, Some(&main.sigma())).ok_or_else(undefined)?),
             };
             observables.0.extend(measured.map(|measured| (observable.name.clone(), measured)));
         }
         let choices = BAND.iter().zip(rest).map(|(&(scheme, isr), sigma)| Choice {
-            scheme: name_of(&SCHEMES, scheme).into(),
-            isr: name_of(&ISR, isr).into(),
+            scheme: scheme.name().into(),
+            isr: isr.name().into(),
             sigma_pb: sigma.value(),
             error_pb: sigma.error(),
         });
@@ -163,6 +195,8 @@ impl Task {
             error_pb: sigma.error(),
             points: main.points,
             converged,
+            heavy_tail,
+            doubts,
             pilot_points: main.pilot_points,
             passed_points: main.passed,
             not_finite_points: main.not_finite + further.iter().map(|estimate| estimate.not_finite).sum::<u64>(),
@@ -180,14 +214,12 @@ fn band(choices: Vec<Choice>) -> Option<Band> {
 }
 
 /// The centre and the step of a central difference, which is a fiftieth of the scale on which σ can change.
-fn stencil(by: &str, settings: &Settings, parameters: &Parameters) -> Option<(f64, f64)> {
-    if by == "energy" {
-        return Some((settings.energy, parameters["gamma_w"] / 50.0));
+fn stencil(by: Number, settings: &Settings, tree: &Tree) -> Option<(f64, f64)> {
+    if by == ENERGY {
+        return Some((settings.energy, tree.parameters[GAMMA_W] / 50.0));
     }
-    let centre = parameters.get(by)?;
-    let values = (THEORY.evaluate)(&|name| parameters.get(name));
-    let of_this_mass =
-        THEORY.particles.iter().filter(|particle| particle.mass.is_some_and(|mass| values[mass].re == centre));
-    let width = of_this_mass.filter_map(|particle| Some(values[particle.width?].re)).next();
+    let centre = tree.parameters.get(by)?;
+    let mass = tree.derived.numbers.get(by).unwrap_or(centre);
+    let width = tree.features.lines().find(|line| line.mass == mass && line.width > 0.0).map(|line| line.width);
     Some((centre, width.unwrap_or(if centre == 0.0 { 0.5 } else { centre.abs() / 2.0 }) / 50.0))
 }

@@ -1,84 +1,110 @@
-//! The keys that a card may have.
+//! The keys of a card. Each is declared here, or as a number in `model/numbers.rs`, and nowhere else.
 
-use wto_gen::internal::suggest;
+use wto_gen::internal::Unit;
 
-use crate::card::{Card, Entry};
-use crate::error::Result;
-use crate::model;
+use super::Variables;
+use super::key::Fallback::{self, ByPreset, Is, Unset};
+use super::key::{Key, Proviso, Slot};
+use crate::beams::Radiation;
+use crate::card::Range;
+use crate::model::numbers::STANDARD;
 
-const PLAIN: [&str; 24] = [
-    "process",
-    "diagrams",
-    "model.preset",
-    "model.scheme",
-    "model.widths",
-    "model.higgs_to_gluons",
-    "beams.isr",
-    "beams.electron_polarisation",
-    "beams.positron_polarisation",
-    "beams.spread",
-    "corrections.coulomb",
-    "corrections.naive_qcd",
-    "corrections.fsr_cone",
-    "corrections.theory_band",
-    "cuts.preset",
-    "cuts.where",
-    "integration.precision",
-    "integration.seed",
-    "integration.phase_space",
-    "integration.resonance_map",
-    "integration.backward_propagation",
-    "integration.points",
-    "integration.shifts",
-    "integration.max_points",
+const POLARISATION: Range = Range::new(-1.0, 1.0, Unit::None, "give a fraction, as -0.8 for -80%");
+const SPREAD: Range = Range::new(0.0, 0.05, Unit::None, "give a fraction, as 0.001 for 0.1%");
+pub(super) const PRECISION: Range = Range::new(1e-12, 0.5, Unit::None, "give a relative error, as 1e-3 for 0.1%");
+
+const ADAPTIVE: Proviso =
+    (|o| o.integration.points == 0, "this does not apply to the fixed rule that `points` asks for; remove one of them");
+const FIXED: Proviso =
+    (|o| o.integration.points > 0, "this applies only to a fixed rule; give `points` too, or remove this");
+const INVARIANTS: Proviso = (
+    |o| o.integration.variables == Variables::Invariants,
+    "this applies only with phase_space = \"invariants\"; set that, or remove this",
+);
+const RADIATING: Proviso =
+    (|o| o.beams.isr != Radiation::None, "this applies only with radiation; set beams.isr, or remove this");
+
+const fn special(name: &'static str, fallback: Fallback, help: &'static str) -> Key {
+    Key::new(name, fallback, help, |_| Slot::Special)
+}
+
+/// In the order in which they are read.
+#[rustfmt::skip]
+pub(crate) const KEYS: &[Key] = &[
+    special("process", Unset("required"), "four fermions or classes, in any order; a number of `wto list`; or a list, which is summed"),
+    special("energy", Unset("required"), "√s"),
+    special("diagrams", Is("all"), "a subset: `cc03`, `nc02`, `electroweak`, `gluon`, `higgs`, `background`; a list keeps what is in all").shown(),
+
+    Key::new("model.preset", Is("pdg"), "the PDG's inputs, or those of hep-ph/9602302", |o| Slot::Choice(&mut o.model.preset)).shown(),
+    Key::new("model.scheme", ByPreset(["gmu", "alpha"]), "what fixes the mixing angle", |o| Slot::Choice(&mut o.model.scheme)).example("alpha"),
+    Key::new("model.widths", ByPreset(["complex-mass", "running"]), "the propagators", |o| Slot::Choice(&mut o.model.widths)).example("fixed"),
+    Key::new("model.mass_convention", Is("propagator"), "what given masses and widths of W and Z mean", |o| Slot::Choice(&mut o.model.mass_convention)),
+    Key::new("model.higgs_to_gluons", Is("true"), "whether Γ_H has H → gg", |o| Slot::Flag(&mut o.model.higgs_to_gluons)),
+
+    Key::new("beams.isr", Is("beta"), "the structure function", |o| Slot::Choice(&mut o.beams.isr)).shown(),
+    Key::new("beams.electron_polarisation", Is("0"), "of the negative beam: −1 is left-handed", |o| Slot::Number(&mut o.beams.polarisation[1], POLARISATION)).shown(),
+    Key::new("beams.positron_polarisation", Is("0"), "of the positive beam: +1 is right-handed", |o| Slot::Number(&mut o.beams.polarisation[0], POLARISATION)).shown(),
+    Key::new("beams.spread", Is("0"), "the relative Gaussian spread of each beam; 0.1% is 0.001", |o| Slot::Number(&mut o.beams.spread, SPREAD)).shown(),
+
+    Key::new("corrections.coulomb", Is("false"), "the Coulomb attraction of a W pair", |o| Slot::Flag(&mut o.corrections.coulomb)).shown(),
+    Key::new("corrections.naive_qcd", Is("false"), "QCD factors on widths and on quark pairs", |o| Slot::Flag(&mut o.corrections.naive_qcd)).shown(),
+    Key::new("corrections.theory_band", Is("false"), "σ under other schemes and structure functions", |o| Slot::Flag(&mut o.corrections.theory_band)),
+    Key::new("corrections.fsr_cone", Unset("off"), "the half-opening angle for final-state radiation",
+        |o| Slot::Optional(&mut o.corrections.fsr_cone, Range::new(1e-3, 45.0, Unit::Degree, "give a small angle in degrees"))),
+
+    Key::new("cuts.preset", Is("canonical"), "the cuts that the others start from", |o| Slot::Choice(&mut o.cuts.preset)).shown(),
+    special("cuts.where", Unset(""), "conditions").example("[\"pt(each quark) > 10\", \"abs(mass(3,4) - mw) < 20\"]"),
+
+    Key::new("integration.points", Unset(""), "a fixed rule of this size, in place of a precision", |o| Slot::Whole(&mut o.integration.points, 100..=1 << 40)),
+    Key::new("integration.shifts", Is("6"), "of a fixed rule", |o| Slot::Whole(&mut o.integration.shifts, 2..=1000)).only_if(FIXED),
+    Key::new("integration.precision", Is("1e-3"), "the relative standard error of σ", |o| Slot::Number(&mut o.integration.precision, PRECISION)).only_if(ADAPTIVE).shown(),
+    Key::new("integration.max_points", Is("1e11"), "where to give up", |o| Slot::Whole(&mut o.integration.max_points, 1..=1 << 60)).only_if(ADAPTIVE).example("1e9"),
+    Key::new("integration.seed", Is("1"), "chooses the shifts", |o| Slot::Whole(&mut o.integration.seed, 0..=i64::MAX as u64)).shown(),
+    Key::new("integration.phase_space", Is("multichannel"), "the second is the paper's", |o| Slot::Choice(&mut o.integration.variables)),
+    Key::new("integration.resonance_map", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.resonance_map)).only_if(INVARIANTS),
+    Key::new("integration.backward_propagation", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.backward_propagation)).only_if(INVARIANTS),
 ];
 
-pub(super) const CUTS: [&str; 4] = ["energy", "theta", "mass", "angle"];
-pub(super) const OBSERVABLE_KINDS: [&str; 5] = ["mean", "moment", "histogram", "density", "derivative"];
-const OBSERVABLE_OPTIONS: [&str; 5] = ["order", "range", "bins", "edges", "at"];
-
-/// The keys that may be scanned, each with the name of its number.
-pub(super) fn scannable() -> impl Iterator<Item = (String, &'static str)> {
-    std::iter::once(("energy".to_owned(), "energy"))
-        .chain(model::number_names().map(|name| (format!("model.{name}"), name)))
+/// The table of all keys, as the manual has it.
+pub(crate) fn table() -> String {
+    let row = |name: &str, default: String, help: &str| format!("| `{name}` | {default} | {help} |\n");
+    let by_preset = |[pdg, wto]: [String; 2]| if pdg == wto { pdg } else { format!("{pdg}; `wto`: {wto}") };
+    let key = |key: &Key| {
+        let default = match key.fallback {
+            Is(value) => format!("`{value}`"),
+            ByPreset(values) => by_preset(values.map(|value| format!("`{value}`"))),
+            Unset(words) => words.into(),
+        };
+        row(key.name, default, &key.described())
+    };
+    let numbers = STANDARD.iter().map(|standard| {
+        let plain = |value: f64| crate::output::text::plain(&value.into());
+        let default = by_preset(standard.presets.map(|value| value.map_or("computed".into(), plain)));
+        row(&format!("model.{}", standard.number.0), default, standard.help)
+    });
+    let (first, last) = KEYS.split_at(KEYS.iter().position(|key| key.name.starts_with("beams.")).unwrap_or_default());
+    let rows = first.iter().map(key).chain(numbers).chain(last.iter().map(key));
+    format!("| key | default | meaning |\n|---|---|---|\n{}", rows.collect::<String>())
 }
 
-pub(super) fn check(card: &Card) -> Result<()> {
-    let scannable: Vec<String> = scannable().map(|(key, _)| key).collect();
-    card.entries.iter().try_for_each(|entry| match hint(entry, &scannable) {
-        Some(hint) => Err(entry.error(format!("unknown key; {hint}"))),
-        None => Ok(()),
-    })
-}
-
-/// What to say about a key, if it is unknown.
-fn hint(entry: &Entry, scannable: &[String]) -> Option<String> {
-    let (key, path) = (entry.key(), entry.path.iter().map(String::as_str).collect::<Vec<_>>());
-    let among = |word: &str, known: &[&str]| (!known.contains(&word)).then(|| suggest(word, known));
-    let known = || PLAIN.into_iter().chain(scannable.iter().map(String::as_str));
-    let (parent, last) = key.rsplit_once('.').unwrap_or(("", &key));
-    match path[..] {
-        _ if known().any(|other| other == key) => None,
-        _ if scannable.iter().any(|other| other == parent) => among(last, &["from", "to", "step"]),
-        ["cuts", quantity, _, bound] if CUTS.contains(&quantity) => among(bound, &["min", "max"]),
-        ["cuts", quantity, ..] if CUTS.contains(&quantity) => {
-            Some("a cut is written as in cuts.energy.quark.min or cuts.mass.3-4.max".into())
+/// The commented card of `wto init`. Its template has a line `{SECTION}` where the keys of a section go.
+pub(crate) fn commented_card() -> String {
+    let line = |key: &Key| {
+        let (mark, value) = match (key.shown?, key.fallback) {
+            (None, Is(value)) => ("", value),
+            (example, _) => ("# ", example?),
+        };
+        let is_word = value.starts_with(char::is_alphabetic) && !["true", "false"].contains(&value);
+        let quote = if is_word { "\"" } else { "" };
+        let setting = format!("{mark}{} = {quote}{value}{quote}", key.name.rsplit('.').next()?);
+        Some(format!("{setting:29} # {}\n", key.described().replace('`', "")))
+    };
+    let filled = |text: &str| match text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
+        Some(section) => {
+            let own = KEYS.iter().filter(|key| key.name.rsplit_once('.').map_or("", |parts| parts.0) == section);
+            own.filter_map(line).collect()
         }
-        ["observables", _, option] => among(option, &[OBSERVABLE_KINDS, OBSERVABLE_OPTIONS].concat()),
-        ["observables", ..] => {
-            Some(format!("write observables.NAME.KIND = \"expression\", with one of {}", OBSERVABLE_KINDS.join(", ")))
-        }
-        _ => Some(match known().find(|other| other.rsplit('.').next() == Some(last)) {
-            Some(moved) if moved.contains('.') => format!("did you mean `{moved}`?"),
-            Some(moved) => format!("did you mean `{moved}`? It stands above the first [section]"),
-            None if path[0] == "cuts" && path.len() > 1 => {
-                suggest(path[1], CUTS.into_iter().chain(["preset", "where"]))
-            }
-            None => {
-                let siblings: Vec<&str> =
-                    known().filter_map(|other| other.strip_prefix(path[0])?.strip_prefix('.')).collect();
-                if siblings.is_empty() || path.len() == 1 { suggest(&key, known()) } else { suggest(path[1], siblings) }
-            }
-        }),
-    }
+        None => format!("{text}\n"),
+    };
+    include_str!("card.toml").lines().map(filled).collect()
 }

@@ -1,28 +1,26 @@
 //! The validated settings of one row of results, and how they are read from a card.
 
-mod cuts;
-mod keys;
+mod key;
+pub(crate) mod keys;
 mod observables;
-mod read;
+mod processes;
 mod scan;
+mod spelling;
 mod study;
 
-use wto_runtime::{Cuts, FixedRule, Isr, PhaseSpace, Process, Target};
+use wto_runtime::{FixedRule, InvariantMaps, PhaseSpace, Process, Target};
 
-pub(crate) use cuts::Condition;
+pub(crate) use key::{Choice, choices};
 pub(crate) use study::Study;
 
+use crate::beams::BeamSettings;
 use crate::corrections::Corrections;
+use crate::cuts::Acceptance;
 use crate::model::Model;
+use crate::model::numbers::{ENERGY, Number};
 use crate::observables::Observable;
 
-pub(crate) const ISR: [(&str, Isr); 4] =
-    [("beta", Isr::Beta), ("eta", Isr::Eta), ("mixed", Isr::Mixed), ("none", Isr::None)];
-
-/// The name of a value in its list of choices.
-pub(crate) fn name_of<T: PartialEq>(choices: &[(&'static str, T)], value: T) -> &'static str {
-    choices.iter().find(|choice| choice.1 == value).map_or("", |choice| choice.0)
-}
+choices!(Variables { Multichannel = "multichannel", Invariants = "invariants" });
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Rule {
@@ -30,29 +28,81 @@ pub(crate) enum Rule {
     Fixed(FixedRule),
 }
 
+/// The `[integration]` table.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Integration {
+    pub precision: f64,
+    pub max_points: u64,
+    /// 0 unless the rule is fixed.
+    pub points: u64,
+    pub shifts: u64,
+    pub seed: u64,
+    pub variables: Variables,
+    pub resonance_map: bool,
+    pub backward_propagation: bool,
+}
+
+impl Integration {
+    pub fn rule(&self, seed: u64) -> Rule {
+        if self.points > 0 {
+            return Rule::Fixed(FixedRule { points: self.points, shifts: self.shifts as usize, seed });
+        }
+        let mut target = Target::new(self.precision);
+        (target.max_points, target.seed) = (self.max_points, seed);
+        Rule::Adaptive(target)
+    }
+
+    pub fn maps(&self) -> InvariantMaps {
+        let mut maps = InvariantMaps::default();
+        (maps.resonances, maps.backward_propagation) = (self.resonance_map, self.backward_propagation);
+        maps
+    }
+
+    pub fn phase_space(&self) -> PhaseSpace {
+        match self.variables {
+            Variables::Multichannel => PhaseSpace::Multichannel,
+            Variables::Invariants => PhaseSpace::Invariants(self.maps()),
+        }
+    }
+}
+
+/// All that is the same for each process of a card, but for the cuts on its particles.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    /// NaN if the card has none.
+    pub energy: f64,
+    pub subsets: Vec<String>,
+    pub model: Model,
+    pub beams: BeamSettings,
+    pub corrections: Corrections,
+    pub cuts: Acceptance,
+    pub integration: Integration,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
     pub process: Process,
-    pub energy: f64,
-    pub subset: Option<String>,
-    pub model: Model,
-    pub isr: Isr,
-    /// Of the positron and the electron.
-    pub polarisation: [f64; 2],
-    pub spread: f64,
-    pub corrections: Corrections,
-    pub cut_preset: &'static str,
-    pub cuts: Cuts,
-    pub conditions: Vec<Condition>,
-    pub phase_space: PhaseSpace,
-    /// With the seed as the card gives it.
-    pub rule: Rule,
+    pub options: Options,
     pub observables: Vec<Observable>,
 }
 
-impl Settings {
+impl std::ops::Deref for Settings {
+    type Target = Options;
+
+    fn deref(&self) -> &Options {
+        &self.options
+    }
+}
+
+impl std::ops::DerefMut for Settings {
+    fn deref_mut(&mut self) -> &mut Options {
+        &mut self.options
+    }
+}
+
+impl Options {
     /// Sets the energy, or a number of the model.
-    pub fn set(&mut self, name: &'static str, value: f64) {
-        if name == "energy" { self.energy = value } else { self.model.given.set(name, value) }
+    pub fn set(&mut self, number: Number, value: f64) {
+        if number == ENERGY { self.energy = value } else { self.model.given.set(number, value) }
     }
 }

@@ -1,9 +1,11 @@
 //! The numbers of a card that may be lists or ranges.
 
-use super::keys::scannable;
-use crate::card::{Card, Entry};
+use wto_gen::internal::Unit;
+use wto_runtime::Theory;
+
+use crate::card::{Card, Entry, Range};
 use crate::error::Result;
-use crate::model::NUMBERS;
+use crate::model::numbers::{self, ALPHA_INVERSE, ANY, ENERGY, Number};
 
 pub(super) const MAX_ROWS: usize = 100_000;
 
@@ -14,32 +16,39 @@ const NEIGHBOURHOOD_IN_ENERGY: f64 = 1.06;
 /// The values of one number.
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
-    pub name: &'static str,
+    pub name: Number,
     pub values: Vec<f64>,
     /// For each value, the one in the middle of its neighbourhood.
     pub anchors: Vec<usize>,
     pub source: Entry,
 }
 
+/// The keys that may be scanned, each with its number.
+pub(super) fn scannable(theory: &'static Theory) -> impl Iterator<Item = (String, Number)> {
+    std::iter::once(("energy".to_owned(), ENERGY))
+        .chain(numbers::all(theory).map(|number| (format!("model.{}", number.0), number)))
+}
+
+/// The values that a number may take.
+pub(super) fn range_of(number: Number, theory: &'static Theory) -> Range {
+    let other = if number == ENERGY { Range::new(0.1, 1e6, Unit::GeV, "give the total energy in GeV") } else { ANY };
+    numbers::standard(theory, number).map_or(other, |standard| standard.range)
+}
+
 /// The numbers that the card gives, the energy first.
-pub(super) fn axes(card: &Card) -> Result<Vec<Axis>> {
+pub(super) fn axes(card: &Card, theory: &'static Theory) -> Result<Vec<Axis>> {
     let mut axes = Vec::new();
-    for (key, name) in scannable() {
+    for (key, name) in scannable(theory) {
         let entries = card.under(&key.split('.').collect::<Vec<_>>());
         let source = match entries[..] {
             [] => continue,
-            [entry] if name == "alpha_inverse" && is_running(entry) => continue,
+            [entry] if name == ALPHA_INVERSE && is_running(entry) => continue,
             [entry, ..] => Entry { path: key.split('.').map(Into::into).collect(), ..entry.clone() },
         };
-        let elements = if entries[0].key() == key { source.elements()? } else { range(card, &source)? };
-        let (low, high, hint) = match NUMBERS.iter().find(|number| number.0 == name) {
-            Some(&(_, low, high, hint)) => (low, high, hint),
-            None if name == "energy" => (0.1, 1e6, "give the total energy in GeV"),
-            None => (-1e15, 1e15, "give a smaller number"),
-        };
-        let values: Vec<f64> =
-            elements.iter().map(|element| element.within(low..=high, hint)).collect::<Result<_>>()?;
-        let ratio = if name == "energy" { NEIGHBOURHOOD_IN_ENERGY } else { NEIGHBOURHOOD };
+        let allowed = range_of(name, theory);
+        let elements = if entries[0].key() == key { source.elements()? } else { range(card, &source, allowed.unit)? };
+        let values: Vec<f64> = elements.iter().map(|element| element.within(allowed)).collect::<Result<_>>()?;
+        let ratio = if name == ENERGY { NEIGHBOURHOOD_IN_ENERGY } else { NEIGHBOURHOOD };
         axes.push(Axis { name, anchors: anchors(&values, ratio), values, source });
     }
     Ok(axes)
@@ -49,9 +58,9 @@ pub(super) fn is_running(entry: &Entry) -> bool {
     entry.text().is_ok_and(|text| text.eq_ignore_ascii_case("running"))
 }
 
-fn range(card: &Card, source: &Entry) -> Result<Vec<Entry>> {
+fn range(card: &Card, source: &Entry, unit: Unit) -> Result<Vec<Entry>> {
     let part = |name| {
-        card.value(&format!("{}.{name}", source.key()), Entry::number)?
+        card.value(&format!("{}.{name}", source.key()), |entry| entry.measuring(unit))?
             .ok_or_else(|| source.error(format!("a range needs `{name}` too")))
     };
     let (from, to, step) = (part("from")?, part("to")?, part("step")?);

@@ -1,12 +1,15 @@
 //! All rows of a card: its processes at each point of its scan.
 
-use wto_runtime::Process;
+use wto_runtime::Theory;
 
+use super::keys::KEYS;
 use super::scan::{self, Axis, MAX_ROWS};
-use super::{Settings, cuts, keys, read};
-use crate::card::Card;
-use crate::error::{Result, input};
-use crate::particles;
+use super::{Options, Settings, observables, processes, spelling};
+use crate::card::{Card, Entry};
+use crate::cuts;
+use crate::error::Result;
+use crate::model::numbers::Number;
+use crate::theory::THEORY;
 
 /// The most histogram bins in all rows together, which bounds the memory of a report.
 const MAX_NUMBERS: usize = 5_000_000;
@@ -21,12 +24,18 @@ pub(crate) struct Study {
 impl Study {
     /// The energy is NaN if the card has none.
     pub fn read(card: &Card) -> Result<Self> {
-        keys::check(card)?;
-        let processes = processes(card)?;
-        cuts::check_targets(card, &processes)?;
-        let mut states: Vec<Settings> =
-            processes.into_iter().map(|process| read::settings(card, process)).collect::<Result<_>>()?;
-        let mut axes = scan::axes(card)?;
+        let theory = &THEORY;
+        spelling::check(card, theory)?;
+        let options = options(card, theory)?;
+        let processes = processes::read(card, theory)?;
+        cuts::keys::check_targets(card, &processes)?;
+        let state = |process| {
+            let mut options = options.clone();
+            cuts::keys::read(card, &process, &mut options.cuts)?;
+            Ok(Settings { process, options, observables: observables::read(card, &process)? })
+        };
+        let mut states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
+        let mut axes = scan::axes(card, theory)?;
         let bins = |observable: &crate::observables::Observable| {
             if let crate::observables::Kind::Histogram { edges, .. } = &observable.kind { edges.len() } else { 1 }
         };
@@ -49,7 +58,7 @@ impl Study {
         self.states.len() * self.axes.iter().map(|axis| axis.values.len()).product::<usize>()
     }
 
-    pub fn scanned(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+    pub fn scanned(&self) -> impl Iterator<Item = (Number, &[f64])> {
         self.axes.iter().map(|axis| (axis.name, &axis.values[..]))
     }
 
@@ -86,32 +95,14 @@ impl Study {
     }
 }
 
-fn processes(card: &Card) -> Result<Vec<Process>> {
-    let entry = card
-        .get("process")
-        .ok_or_else(|| input!("process: this key is required; give a card, or --process \"mu- vm~ u d~\""))?;
-    let mut elements = entry.elements()?;
-    let word = |value: &toml::Value| value.as_str().map_or_else(|| value.to_string(), Into::into);
-    let words: Vec<String> = elements.iter().map(|element| word(&element.value)).collect();
-    // Four particles in a list are one state. Positive numbers alone are those of the catalogue.
-    if words.len() == 4
-        && words.iter().all(|word| !word.trim().contains([' ', ',']))
-        && words.iter().any(|word| word.parse::<u32>().is_err())
-    {
-        elements.truncate(1);
-        elements[0].value = words.join(" ").into();
+fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
+    let mut options = Options { energy: f64::NAN, ..Options::default() };
+    KEYS.iter().try_for_each(|key| key.read(card, &mut options))?;
+    options.model.running_alpha = card.get("model.alpha_inverse").is_some_and(scan::is_running);
+    let subsets: Vec<_> =
+        [("all", None)].into_iter().chain(theory.subsets.iter().map(|&name| (name, Some(name)))).collect();
+    for entry in card.value("diagrams", Entry::elements)?.unwrap_or_default() {
+        options.subsets.extend(entry.choice(&subsets)?.map(String::from));
     }
-    let mut processes: Vec<Process> = Vec::new();
-    for element in elements {
-        let process = particles::process(&word(&element.value)).map_err(|cause| element.error(cause))?;
-        if let Some(twin) =
-            processes.iter().find(|other| particles::sorted_codes(other) == particles::sorted_codes(&process))
-        {
-            return Err(
-                element.error(format!("{process} is the same state as {twin}, and would be counted twice; remove one"))
-            );
-        }
-        processes.push(process);
-    }
-    Ok(processes)
+    Ok(options)
 }

@@ -34,7 +34,7 @@ pub mod internal {
     pub use crate::model::*;
     pub use crate::overlay::overlay;
     pub use crate::script::read_sources;
-    pub use crate::syntax::{Expr, ExprKind, Name, Spin, ValueKind, parse_expression};
+    pub use crate::syntax::{Expr, ExprKind, Logic, Name, Spin, ValueKind, parse_condition, parse_expression};
     pub use crate::text::*;
 
     /// The checked model behind some compiled files.

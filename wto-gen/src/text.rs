@@ -57,6 +57,54 @@ pub fn number(text: &str) -> Option<f64> {
     text.replace(['d', 'D'], "e").parse().ok()
 }
 
+/// What a number measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Unit {
+    None,
+    GeV,
+    GeV2,
+    Degree,
+}
+
+impl Unit {
+    /// As in "give ...".
+    pub fn wanted(self) -> &'static str {
+        match self {
+            Self::None => "a plain number, without a unit",
+            Self::GeV => "GeV, MeV or TeV",
+            Self::GeV2 => "GeV^2",
+            Self::Degree => "deg, rad or mrad",
+        }
+    }
+}
+
+/// The size of a unit in GeV, GeV² or degrees.
+pub fn unit(name: &str) -> Option<(f64, Unit)> {
+    let name = name.to_lowercase();
+    if let Some(base) = name.strip_suffix("^2").or(name.strip_suffix('²')) {
+        return unit(base).filter(|base| base.1 == Unit::GeV).map(|(size, _)| (size * size, Unit::GeV2));
+    }
+    Some(match name.as_str() {
+        "kev" => (1e-6, Unit::GeV),
+        "mev" => (1e-3, Unit::GeV),
+        "gev" => (1.0, Unit::GeV),
+        "tev" => (1e3, Unit::GeV),
+        "deg" | "degrees" | "°" => (1.0, Unit::Degree),
+        "rad" => (1_f64.to_degrees(), Unit::Degree),
+        "mrad" => (1e-3_f64.to_degrees(), Unit::Degree),
+        _ => return None,
+    })
+}
+
+/// A number with a unit after it, in GeV, GeV² or degrees.
+pub fn quantity(text: &str) -> Option<(f64, Unit)> {
+    let reading = |(at, _): (usize, char)| number(text[..at].trim()).zip(unit(&text[at..]));
+    let (value, (size, unit)) = text.char_indices().rev().take(8).filter_map(reading).last()?;
+    // Rounding to fifteen digits makes 4.1 MeV the same number as 0.0041.
+    Some((format!("{:.14e}", value * size).parse().ok()?, unit))
+}
+
 /// A hint for an unknown `name`: the nearest of `known` if one is near, or else all of them.
 pub fn suggest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
     let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
@@ -70,4 +118,9 @@ pub fn suggest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) ->
         Some(_) => format!("choose from: {}", known[..known.len().min(40)].join(", ")),
         None => "none is declared".to_owned(),
     }
+}
+
+/// The name under which a default declaration lives on if another file declares its own.
+pub fn displaced(name: &str) -> String {
+    format!("default_{name}")
 }

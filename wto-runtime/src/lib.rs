@@ -29,7 +29,7 @@ pub mod simd;
 pub use amplitude::tables::Theory;
 pub use amplitude::{Amplitude, Physics, Process, Widths};
 #[doc(hidden)]
-pub use amplitude::{kernel, stages, tables};
+pub use amplitude::{Line, kernel, stages, tables};
 #[doc(hidden)]
 pub use cross_section::{BlockFunction, Recorder, Variation};
 pub use cross_section::{

@@ -4,12 +4,14 @@ use wto_runtime::PAIRS;
 
 use super::Translation;
 use crate::card::Entry;
+use crate::cuts::COSINE;
 use crate::error::Result;
 use crate::model::Preset;
+use crate::model::numbers::MZ;
 use crate::theory::THEORY;
 
 fn degrees(cosine: &Entry, sign: f64) -> Result<f64> {
-    Ok((sign * cosine.within(-1.0..=1.0, "give the cosine, not the angle")?).acos().to_degrees())
+    Ok((sign * cosine.within(COSINE)?).acos().to_degrees())
 }
 
 fn label([i, j]: [usize; 2]) -> String {
@@ -36,7 +38,7 @@ impl Translation {
             let (b, f) = if codes[0] == 5 { ("1-2", "3-4") } else { ("3-4", "1-2") };
             let (window, least) = (self.needed("ZCUT", source)?, self.needed("BCUT", source)?);
             let mz = self.entries.iter().find(|entry| entry.key() == "model.mz");
-            let mz = mz.map_or(Ok(Preset::Wto.value("mz").unwrap_or_default()), Entry::number)?;
+            let mz = mz.map_or(Ok(Preset::Wto.value(MZ).unwrap_or_default()), Entry::number)?;
             self.put(&window, &format!("cuts.mass.{f}.min"), (mz - window.number()?).max(0.0));
             self.put(&window, &format!("cuts.mass.{f}.max"), mz + window.number()?);
             self.put(&least, &format!("cuts.mass.{b}.min"), least.number()?);

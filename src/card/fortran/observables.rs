@@ -29,11 +29,8 @@ impl Translation {
         let key = |part: &str| format!("observables.{name}.{part}");
         if choice >= 7 {
             let place = self.needed("DIST", &source)?;
-            let at = if choice == 10 {
-                place.within(0.0..=180.0, "give degrees")?.to_radians().cos()
-            } else {
-                place.number()?
-            };
+            let at =
+                if choice == 10 { place.within(crate::cuts::ANGLE)?.to_radians().cos() } else { place.number()? };
             self.put(&source, &key("density"), expression);
             self.put(&place, &key("at"), at);
             return Ok(());

@@ -1,106 +1,144 @@
 //! Draws panels, one under another.
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
+use super::axis::Axis;
+use super::{Curve, Panel, notation};
 
-use super::Panel;
-use crate::output::text::plain;
+const LEFT: f64 = 120.0;
+const RIGHT: f64 = 750.0;
+const TOP: f64 = 52.0;
+const HEIGHT: f64 = 380.0;
+const RATIO_HEIGHT: f64 = 130.0;
+const LEGEND_LINE: f64 = 24.0;
+const LETTER: f64 = 9.5;
 
-const SIZE: (u32, u32) = (760, 480);
-const MOST_LEGENDS: usize = 12;
 /// Okabe and Ito's colours, which the colour-blind can tell apart.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    BLACK,
-];
+const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const DASHES: [&str; 4] = ["none", "9 4", "2 3", "9 3 2 3"];
 
-type Drawn<T> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
-
-pub(super) fn svg(panels: &[Panel], logarithmic: bool) -> Drawn<String> {
-    let mut svg = String::new();
-    {
-        let sheet = SVGBackend::with_string(&mut svg, (SIZE.0, SIZE.1 * panels.len() as u32)).into_drawing_area();
-        sheet.fill(&WHITE)?;
-        sheet
-            .split_evenly((panels.len(), 1))
-            .iter()
-            .zip(panels)
-            .try_for_each(|(area, panel)| draw(area, panel, logarithmic))?;
-        sheet.present()?;
+pub(super) fn svg(panels: &[Panel], logarithmic: bool) -> String {
+    let (mut body, mut width, mut height) = (String::new(), 0.0_f64, 0.0);
+    for panel in panels {
+        let (drawing, [own_width, own_height]) = draw(panel, logarithmic);
+        body += &format!("<g transform=\"translate(0 {height})\">\n{drawing}</g>\n");
+        (width, height) = (width.max(own_width), height + own_height);
     }
-    Ok(svg)
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+         font-family=\"sans-serif\" font-size=\"18\">\n<rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{body}</svg>\n"
+    )
 }
 
-/// From the least to the greatest, and never empty.
-fn span(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let (low, high) = values
-        .filter(|value| value.abs() < 1e150)
-        .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
-    match high - low {
-        width if width > 1e-12 * high.abs().max(1e-100) => (low, high),
-        0.0.. => (low - 0.5 * low.abs().max(1e-30), high + 0.5 * high.abs().max(1e-30)),
-        _ => (0.0, 1.0),
-    }
+fn text([x, y]: [f64; 2], style: &str, markup: &str) -> String {
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{markup}</text>\n")
 }
 
-fn draw(area: &DrawingArea<SVGBackend, Shift>, panel: &Panel, logarithmic: bool) -> Drawn<()> {
-    let points = || panel.curves.iter().flat_map(|curve| &curve.points);
-    let scaled = |y: f64| if logarithmic { y.log10() } else { y };
-    let (left, right) = span(points().map(|point| point[0]));
-    let (low, high) = span(points().flat_map(|[_, y, error]| [scaled(y - error), scaled(y + error)]));
-    let from_zero = !logarithmic && low >= 0.0 && low < high / 2.0;
-    let (bottom, top) = (if from_zero { 0.0 } else { low - 0.05 * (high - low) }, high + 0.08 * (high - low));
-    let height = |y: f64| scaled(y).max(bottom).min(top);
+fn line(from: [f64; 2], to: [f64; 2], style: &str) -> String {
+    format!("<path d=\"M{:.1} {:.1}L{:.1} {:.1}\" {style}/>\n", from[0], from[1], to[0], to[1])
+}
 
-    let mut builder = ChartBuilder::on(area);
-    builder
-        .caption(&panel.title, ("sans-serif", 22))
-        .margin(16)
-        .margin_right(28)
-        .x_label_area_size(52)
-        .y_label_area_size(84);
-    let mut chart = builder.build_cartesian_2d(left..right, bottom..top)?;
-    let number = |value: &f64| plain(&(*value).into());
-    let y_label = if logarithmic { format!("log₁₀ of {}", panel.y_label) } else { panel.y_label.clone() };
-    let mut mesh = chart.configure_mesh();
-    mesh.x_desc(&panel.x_label).y_desc(y_label).x_label_formatter(&number).y_label_formatter(&number);
-    mesh.max_light_lines(0)
-        .bold_line_style(BLACK.mix(0.08))
-        .label_style(("sans-serif", 17))
-        .axis_desc_style(("sans-serif", 19))
-        .draw()?;
+fn stroke(curve: usize) -> String {
+    let (colour, dashes) = (COLOURS[curve % COLOURS.len()], DASHES[curve / COLOURS.len() % DASHES.len()]);
+    format!("fill=\"none\" stroke=\"{colour}\" stroke-width=\"2.2\" stroke-dasharray=\"{dashes}\"")
+}
 
-    let has_legend = (2..=MOST_LEGENDS).contains(&panel.curves.len());
-    for (curve, &colour) in panel.curves.iter().zip(COLOURS.iter().cycle()) {
-        let edge = |sign: f64| curve.points.iter().map(move |&[x, y, error]| (x, height(y + sign * error)));
-        chart.draw_series([Polygon::new(edge(1.0).chain(edge(-1.0).rev()).collect::<Vec<_>>(), colour.mix(0.3))])?;
-        let line = chart.draw_series(LineSeries::new(edge(0.0), colour.stroke_width(2)))?;
-        if has_legend {
-            line.label(&curve.label)
-                .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2)));
+/// The drawing and its size.
+fn draw(panel: &Panel, logarithmic: bool) -> (String, [f64; 2]) {
+    let values = |curves: &[Curve], of: fn(&[f64; 3]) -> [f64; 2]| {
+        curves.iter().flat_map(|curve| &curve.points).flat_map(of).collect::<Vec<_>>()
+    };
+    let band = |&[_, y, error]: &[f64; 3]| [if y > 1.5 * error || y < 0.0 { y - error } else { y }, y + error];
+    let xs = values(&panel.curves, |point| [point[0]; 2]);
+    let is_wide = xs.iter().all(|&x| x > 0.0) && xs.iter().any(|&x| x > 30.0 * xs[0]);
+    let x = Axis::new(xs.into_iter(), logarithmic && is_wide, 0.0, [LEFT, RIGHT]);
+    let y = Axis::new(values(&panel.curves, band).into_iter(), logarithmic, 0.06, [TOP + HEIGHT, TOP]);
+
+    let mut svg = text([(LEFT + RIGHT) / 2.0, TOP - 18.0], "text-anchor=\"middle\" font-size=\"22\"", &panel.title);
+    let (ratios, mut bottom) = (ratios(&panel.curves), TOP + HEIGHT);
+    svg += &frame(&x, &y, &panel.y_label, ratios.is_none());
+    svg += &curves(&panel.curves, &x, &y);
+    if let Some(ratios) = ratios {
+        let y =
+            Axis::new(values(&ratios, band).into_iter(), false, 0.12, [bottom + 12.0 + RATIO_HEIGHT, bottom + 12.0]);
+        svg += &(frame(&x, &y, "ratio to first", true) + &curves(&ratios, &x, &y));
+        bottom = y.pixels[0];
+    }
+    svg += &text([(LEFT + RIGHT) / 2.0, bottom + 56.0], "text-anchor=\"middle\" font-size=\"20\"", &panel.x_label);
+    let (legend, width) = legend(&panel.curves, bottom - TOP);
+    (svg + &legend, [RIGHT + 30.0 + width, bottom + 80.0])
+}
+
+/// Each curve over the first, if there are several on the same points. The errors are those of the numerators.
+fn ratios(curves: &[Curve]) -> Option<Vec<Curve>> {
+    let first = &curves.first().filter(|_| curves.len() > 1)?.points;
+    let ratio = |curve: &Curve| {
+        let is_alike = curve.points.iter().map(|point| point[0]).eq(first.iter().map(|point| point[0]));
+        let over = curve.points.iter().zip(first).filter(|(_, [_, unit, error])| unit.abs() > 2.0 * error);
+        let points = over.map(|([x, y, error], [_, unit, _])| [*x, y / unit, error / unit.abs()]).collect();
+        is_alike.then_some(Curve { label: String::new(), points })
+    };
+    curves.iter().map(ratio).collect()
+}
+
+fn frame(x: &Axis, y: &Axis, label: &str, numbers_below: bool) -> String {
+    let ([bottom, top], mut svg) = (y.pixels, String::new());
+    let (grid, black) = ("stroke=\"#e4e4e4\"", "stroke=\"black\"");
+    for (value, label) in x.ticks(8.0) {
+        let (at, length) = (x.pixel(value), if label.is_some() { 10.0 } else { 5.0 });
+        if let Some(label) = label {
+            svg += &line([at, top], [at, bottom], grid);
+            svg.extend(numbers_below.then(|| text([at, bottom + 25.0], "text-anchor=\"middle\"", &label)));
         }
+        svg += &(line([at, bottom], [at, bottom - length], black) + &line([at, top], [at, top + length], black));
     }
-    if has_legend {
-        // The legend goes to the upper corner that the curves leave freer.
-        let peak = |on_left: bool| {
-            points()
-                .filter(|point| (2.0 * point[0] < left + right) == on_left)
-                .map(|point| point[1])
-                .fold(f64::MIN, f64::max)
+    for (value, label) in y.ticks(((bottom - top) / 48.0).max(4.0)) {
+        let (at, length) = (y.pixel(value), if label.is_some() { 10.0 } else { 5.0 });
+        if let Some(label) = label {
+            svg +=
+                &(line([LEFT, at], [RIGHT, at], grid) + &text([LEFT - 8.0, at + 6.0], "text-anchor=\"end\"", &label));
+        }
+        svg += &(line([LEFT, at], [LEFT + length, at], black) + &line([RIGHT, at], [RIGHT - length, at], black));
+    }
+    let turned = format!(
+        "text-anchor=\"middle\" font-size=\"20\" transform=\"translate(26 {}) rotate(-90)\"",
+        (top + bottom) / 2.0
+    );
+    svg += &text([0.0; 2], &turned, label);
+    svg + &format!(
+        "<rect x=\"{LEFT}\" y=\"{top}\" width=\"{}\" height=\"{}\" fill=\"none\" {black}/>\n",
+        RIGHT - LEFT,
+        bottom - top
+    )
+}
+
+/// Each with its error band.
+fn curves(curves: &[Curve], x: &Axis, y: &Axis) -> String {
+    let drawing = |(index, curve): (usize, &Curve)| {
+        let edge = |sign: f64| {
+            curve
+                .points
+                .iter()
+                .map(move |&[at, value, error]| format!("{:.1},{:.1} ", x.pixel(at), y.pixel(value + sign * error)))
         };
-        let corner =
-            if peak(true) < peak(false) { SeriesLabelPosition::UpperLeft } else { SeriesLabelPosition::UpperRight };
-        chart
-            .configure_series_labels()
-            .position(corner)
-            .background_style(WHITE.mix(0.85))
-            .label_font(("sans-serif", 17))
-            .draw()?;
+        let (band, middle) = (edge(1.0).chain(edge(-1.0).rev()).collect::<String>(), edge(0.0).collect::<String>());
+        let colour = COLOURS[index % COLOURS.len()];
+        format!(
+            "<polygon points=\"{band}\" fill=\"{colour}\" opacity=\"0.25\"/>\n<polyline points=\"{middle}\" {}/>\n",
+            stroke(index)
+        )
+    };
+    curves.iter().enumerate().map(drawing).collect()
+}
+
+/// Beside the frame, in as many columns as it takes; and its width.
+fn legend(curves: &[Curve], height: f64) -> (String, f64) {
+    if curves.len() < 2 {
+        return (String::new(), 0.0);
     }
-    Ok(())
+    let longest = curves.iter().map(|curve| notation::length(&curve.label)).max().unwrap_or(0);
+    let (width, lines) = ((56.0 + LETTER * longest as f64).ceil(), (height / LEGEND_LINE) as usize);
+    let entry = |(index, curve): (usize, &Curve)| {
+        let (x, y) = (RIGHT + 20.0 + width * (index / lines) as f64, TOP + 12.0 + LEGEND_LINE * (index % lines) as f64);
+        line([x, y], [x + 32.0, y], &stroke(index)) + &text([x + 40.0, y + 6.0], "font-size=\"17\"", &curve.label)
+    };
+    (curves.iter().enumerate().map(entry).collect(), width * curves.len().div_ceil(lines) as f64)
 }

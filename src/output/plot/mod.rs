@@ -1,6 +1,8 @@
 //! Plots of scans and histograms.
 
+mod axis;
 mod draw;
+mod notation;
 mod panels;
 
 use crate::error::{Result, input};
@@ -13,6 +15,7 @@ struct Curve {
     points: Vec<[f64; 3]>,
 }
 
+/// Its texts are SVG.
 struct Panel {
     title: String,
     x_label: String,
@@ -28,5 +31,5 @@ pub(crate) fn svg(reports: &[Report], logarithmic: bool) -> Result<String> {
     if panels.is_empty() {
         return Err(input!("{NOTHING_TO_PLOT}"));
     }
-    draw::svg(&panels, logarithmic).map_err(|cause| input!("these results cannot be drawn: {cause}"))
+    Ok(draw::svg(&panels, logarithmic))
 }

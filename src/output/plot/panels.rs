@@ -1,144 +1,87 @@
 //! Decides what to draw: a panel for σ and each other number of a scan, and one for each histogram.
 
-use indexmap::IndexMap;
-use serde_json::Value;
+use indexmap::{IndexMap, IndexSet};
 
-use super::{Curve, Panel};
-use crate::output::printable;
+use super::{Curve, Panel, notation};
+use crate::output::escaped;
+use crate::output::series::{self, Series};
 use crate::output::text::plain;
-use crate::report::{Measured, Report};
+use crate::report::Report;
 
-/// The inputs that tell curves apart, besides those that are scanned.
-const DESCRIBING: [&str; 11] = [
-    "process",
-    "energy",
-    "diagrams",
-    "model.scheme",
-    "model.widths",
-    "beams.isr",
-    "beams.electron_polarisation",
-    "beams.positron_polarisation",
-    "beams.spread",
-    "corrections.coulomb",
-    "corrections.naive_qcd",
-];
-
-type Inputs = IndexMap<String, Value>;
-/// By the labels of the axes, then by the inputs that describe a curve.
-type Collected = IndexMap<(String, String), IndexMap<Vec<(String, String)>, Vec<[f64; 3]>>>;
+/// Inputs that only follow from others.
+const DERIVED: [&str; 7] =
+    ["family", "diagram_count", "model.e", "model.g", "model.sin2_theta", "beams.beta", "beams.gribov_lipatov"];
 
 pub(super) fn panels(reports: &[Report]) -> Vec<Panel> {
-    let mut collected = Collected::new();
-    for (number, report) in reports.iter().enumerate() {
-        for (index, row) in report.results.iter().enumerate() {
-            let inputs = row.flat_inputs();
-            let describe = |inputs: &Inputs, but: Option<&String>| -> Vec<(String, String)> {
-                let keys =
-                    DESCRIBING.into_iter().chain(reports.iter().flat_map(|report| &report.scanned).map(String::as_str));
-                let items = keys
-                    .filter(|key| but.is_none_or(|but| but != key))
-                    .filter_map(|key| Some((key.to_owned(), plain(inputs.get(key)?))));
-                items
-                    .chain([("file".into(), (number + 1).to_string())])
-                    .collect::<IndexMap<_, _>>()
-                    .into_iter()
-                    .collect()
-            };
-            if let Some((axis, x)) = report.scanned.first().and_then(|axis| Some((axis, inputs.get(axis)?.as_f64()?))) {
-                let mut add = |y_label: String, inputs: &Inputs, (y, error)| {
-                    collected
-                        .entry((scan_label(axis), y_label))
-                        .or_default()
-                        .entry(describe(inputs, Some(axis)))
-                        .or_default()
-                        .push([x, y, error]);
-                };
-                add("σ (pb)".into(), &inputs, (row.sigma_pb, row.error_pb));
-                row.observables
-                    .iter()
-                    .filter_map(|(name, measured)| Some((name, measured.scalar()?)))
-                    .for_each(|(name, y)| add(printable(name), &inputs, y));
-                let processes = report.sums.first().map_or(usize::MAX, |sum| sum.rows.len().max(1));
-                if let Some(sum) = report.sums.get(index / processes).filter(|sum| sum.rows.last() == Some(&index)) {
-                    let mut summed = inputs.clone();
-                    summed.insert("process".into(), "sum".into());
-                    add("σ (pb)".into(), &summed, (sum.sigma_pb, sum.error_pb));
-                }
-            }
-            for (name, measured) in row.observables.iter() {
-                let Measured::Histogram { edges, values_pb, errors_pb, .. } = measured else { continue };
-                let expression = inputs.get(&format!("observables.{name}.histogram")).map(plain).unwrap_or_default();
-                let steps = edges.windows(2).zip(values_pb.iter().zip(errors_pb)).flat_map(|(ends, (value, error))| {
-                    ends.iter().map(move |&x| [x, value / (ends[1] - ends[0]), error / (ends[1] - ends[0])])
-                });
-                collected
-                    .entry(histogram_labels(&printable(name), &expression))
-                    .or_default()
-                    .insert(describe(&inputs, None), steps.collect());
-            }
+    let mut groups: IndexMap<(bool, String, Option<String>), Vec<Series>> = IndexMap::new();
+    for (is_histogram, curves) in [(false, series::scans as fn(&Report) -> _), (true, series::histograms)] {
+        for series in reports.iter().flat_map(curves) {
+            groups.entry((is_histogram, series.axis.clone(), series.observable.clone())).or_default().push(series);
         }
     }
-    collected.into_iter().map(|((x_label, y_label), curves)| panel(x_label, y_label, curves)).collect()
+    let scanned: Vec<&str> = reports.iter().flat_map(|report| &report.scanned).map(String::as_str).collect();
+    groups.into_iter().map(|((is_histogram, ..), all)| panel(is_histogram, all, &scanned)).collect()
 }
 
-fn panel(x_label: String, y_label: String, curves: IndexMap<Vec<(String, String)>, Vec<[f64; 3]>>) -> Panel {
-    let descriptions: Vec<_> = curves.keys().cloned().collect();
-    let is_common = |item: &&(String, String)| descriptions.iter().all(|other| other.contains(item));
-    let text = |(key, value): &(String, String)| match key.as_str() {
-        "process" => value.clone(),
-        "energy" => format!("√s = {value} GeV"),
-        _ => format!("{} = {value}", key.rsplit('.').next().unwrap_or(key)),
+fn panel(is_histogram: bool, mut all: Vec<Series>, scanned: &[&str]) -> Panel {
+    // A sum goes first, so that the others are shown as parts of it.
+    all.sort_by_key(|series| series.inputs.get("process").is_none_or(|process| process != "sum"));
+    let first = &all[0];
+    let common =
+        |key: &str| first.inputs.get(key).filter(|value| all.iter().all(|other| other.inputs.get(key) == Some(value)));
+    let process = common("process").map(plain);
+    let beams =
+        if common("beams.particle").is_some_and(|particle| particle == "mu") { "μ⁺μ⁻" } else { "e⁺e⁻" };
+    let reaction = format!("{beams} → {}", process.as_deref().map_or("4 fermions".into(), notation::process));
+    let title = [reaction].into_iter().chain(common("energy").map(|energy| notation::setting("energy", Some(energy))));
+
+    let name = first.observable.as_deref().map(escaped);
+    let (x_label, y_label) = if is_histogram {
+        let (symbol, unit) = notation::expression(&first.axis, process.as_deref());
+        let per = if unit.is_empty() { "pb".into() } else { format!("pb/{unit}") };
+        let variable = if first.axis.contains(['+', '*', '/']) || first.axis.contains(" - ") {
+            format!("({symbol})")
+        } else {
+            symbol.clone()
+        };
+        (
+            format!("{}: {}", name.unwrap_or_default(), notation::with_unit(&symbol, unit)),
+            format!("dσ/d{variable} ({per})"),
+        )
+    } else {
+        (notation::scanned(&first.axis), name.unwrap_or("σ (pb)".into()))
     };
-    let title = descriptions[0]
-        .iter()
-        .filter(|item| ["process", "energy"].contains(&item.0.as_str()))
-        .filter(is_common)
-        .map(text);
-    let common: Vec<_> = descriptions[0].iter().filter(is_common).collect();
-    let curve = |(description, mut points): (Vec<(String, String)>, Vec<[f64; 3]>)| {
-        let own: Vec<_> = description.iter().filter(|item| !common.contains(item)).collect();
-        let label = own
-            .iter()
-            .filter(|item| item.0 != "file" || own.len() == 1)
-            .map(|item| text(item))
-            .collect::<Vec<_>>()
-            .join(", ");
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        Curve { label, points }
-    };
-    Panel {
-        title: title.collect::<Vec<_>>().join(", "),
-        x_label,
-        y_label,
-        curves: curves.into_iter().map(curve).collect(),
-    }
+    let title = title.collect::<Vec<_>>().join(",  ");
+    let curves =
+        labels(&all, scanned).into_iter().zip(all).map(|(label, series)| Curve { label, points: series.points });
+    Panel { title, x_label, y_label, curves: curves.collect() }
 }
 
-fn scan_label(key: &str) -> String {
-    match key.trim_start_matches("model.") {
-        "energy" => "√s (GeV)".into(),
-        name @ ("mw" | "mz" | "mh" | "mt" | "mb" | "mc" | "gamma_w" | "gamma_z" | "gamma_h" | "yukawa_mb") => {
-            format!("{name} (GeV)")
+/// Says what differs between the curves, with as few inputs as tell them apart.
+fn labels(all: &[Series], scanned: &[&str]) -> Vec<String> {
+    let keys: IndexSet<&str> = all.iter().flat_map(|series| series.inputs.keys()).map(String::as_str).collect();
+    let mut keys: Vec<&str> = keys.into_iter().filter(|key| !DERIVED.contains(key)).collect();
+    // Choices come before the numbers, of which many follow from them.
+    let is_number = |key: &str| all.iter().any(|series| series.inputs.get(key).is_some_and(|value| value.is_number()));
+    keys.sort_by_key(|key| {
+        (*key != "process", !scanned.contains(key), key.starts_with("integration."), is_number(key))
+    });
+    let identities = |keys: &[&str]| {
+        let identity =
+            |series: &Series| format!("{:?}", keys.iter().map(|&key| series.inputs.get(key)).collect::<Vec<_>>());
+        all.iter().map(identity).collect::<IndexSet<_>>().len()
+    };
+    let mut telling = Vec::new();
+    for key in keys {
+        let before = identities(&telling);
+        telling.push(key);
+        if identities(&telling) == before {
+            telling.pop();
         }
-        name => name.into(),
     }
-}
-
-/// The unit is that of the first function, unless products or other functions make it uncertain.
-fn histogram_labels(name: &str, expression: &str) -> (String, String) {
-    let first = expression
-        .trim_start_matches(['-', ' '])
-        .split(|c: char| !c.is_alphanumeric() && c != '_')
-        .next()
-        .unwrap_or_default();
-    let unit = match first.to_lowercase().as_str() {
-        _ if expression.contains(['*', '/', '^']) => None,
-        "mass" | "energy" | "pt" | "pz" | "photon_energy" | "sqrt_s_hat" => Some("GeV"),
-        "theta" | "angle" => Some("degree"),
-        _ => None,
+    let label = |(series, number): (&Series, usize)| {
+        let settings: Vec<String> = telling.iter().map(|&key| notation::setting(key, series.inputs.get(key))).collect();
+        if settings.is_empty() { format!("the same inputs, run {number}") } else { settings.join(", ") }
     };
-    match unit {
-        Some(unit) => (format!("{name}: x = {expression} ({unit})"), format!("dσ/dx (pb/{unit})")),
-        None => (format!("{name}: x = {expression}"), "dσ/dx (pb)".into()),
-    }
+    all.iter().zip(1..).map(label).collect()
 }

@@ -52,6 +52,7 @@ pub(super) fn theory(model: &Model) -> TokenStream {
             vertex.iter().map(|(name, &slot)| (name, integer(slot))).map(|(name, slot)| quote!((#name, #slot)));
         quote!(&[#(#couplings),*])
     });
+    let beam = integer(model.particles.electron.map_or(0, |beam| beam.0));
     let subsets = model.subsets.iter().map(|subset| &subset.name);
     let catalogue = model.catalogue.iter().map(|(number, finals)| {
         let (number, finals) = (integer(*number as usize), integers(finals.map(|species| species.0)));
@@ -78,6 +79,7 @@ pub(super) fn theory(model: &Model) -> TokenStream {
                 named: &[#(#named),*],
                 evaluate,
                 particles: &[#(#particles),*],
+                beam: #beam,
                 vertices: &[#(#vertices),*],
                 subsets: &[#(#subsets),*],
                 families: &[#(&#modules::FAMILY),*],

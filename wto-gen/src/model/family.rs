@@ -302,7 +302,8 @@ impl Builder<'_> {
             (term.families.is_empty() || term.families.contains(&family)) && term.spacelike.is_none_or(spacelike)
         });
         let terms = terms.collect_vec();
-        let subsets = model.subsets.iter().positions(|subset| subset.contains(&graph)).map(|bit| 1 << bit).sum();
+        let subsets =
+            model.subsets.iter().positions(|subset| subset.contains(graph.bosons())).map(|bit| 1 << bit).sum();
         for heavy in poles {
             for (state, all) in self.family.states.iter_mut().zip(&realised) {
                 state.realisations.push(all.iter().filter(|realisation| pole(realisation) == heavy).cloned().collect());

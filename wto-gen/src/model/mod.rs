@@ -17,6 +17,8 @@ pub use topology::{Term, Topology};
 pub use values::{Formula, Function, Values};
 pub use vertices::{Vertex, Vertices};
 
+use itertools::Itertools;
+
 use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{self, Declarations};
 
@@ -39,11 +41,17 @@ pub struct Subset {
 }
 
 impl Subset {
-    fn contains(&self, graph: &Graph) -> bool {
-        let present = |boson: &Species| {
-            graph.bosons().any(|(legs, species)| species == *boson && (!self.timelike || legs.is_timelike()))
+    /// Whether it holds a diagram with these bosons.
+    pub(crate) fn contains(&self, bosons: impl Iterator<Item = (LegSet, Species)>) -> bool {
+        let lines = bosons.filter(|(legs, _)| !self.timelike || legs.is_timelike()).collect_vec();
+        // Where a boson is asked for twice, one in ŝ does not count: it is not one of a pair.
+        let enough = |(boson, wanted): (&Species, usize)| {
+            lines.iter().filter(|(legs, species)| species == boson && (wanted == 1 || legs.0 != 0b11)).count() >= wanted
         };
-        if self.without { !self.bosons.iter().any(present) } else { self.bosons.iter().all(present) }
+        match self.without {
+            true => !lines.iter().any(|(_, species)| self.bosons.contains(species)),
+            false => self.bosons.iter().counts().into_iter().all(enough),
+        }
     }
 }
 
@@ -79,7 +87,7 @@ fn subsets(declared: &[syntax::Subset], particles: &Particles) -> Checked<Vec<Su
         if subsets.len() == u64::BITS as usize {
             return Err(Mistake::new(name.span, "more subsets than the limit of 64", "remove one"));
         }
-        let bosons = particles.expand(bosons)?;
+        let bosons = bosons.chunks(1).map(|name| particles.expand(name)).flatten_ok().try_collect()?;
         subsets.push(Subset { name: name.key(), without: *without, timelike: *timelike, bosons });
     }
     Ok(subsets)

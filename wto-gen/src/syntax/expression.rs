@@ -2,6 +2,7 @@
 
 use super::Name;
 use crate::diagnostic::{Mistake, Span};
+use crate::text::Unit;
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -12,6 +13,8 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Number(f64),
+    /// A number with a unit, in GeV, GeV² or degrees.
+    Quantity(f64, Unit),
     Name(Name),
     /// Each term with its sign, +1 or −1.
     Sum(Vec<(f64, Expr)>),
@@ -25,11 +28,20 @@ pub enum ExprKind {
     Chain(Name, Vec<Expr>, Name),
 }
 
+/// A cut, with `not` worked in.
+#[derive(Clone, Debug)]
+pub enum Logic {
+    /// The first is below the second.
+    Less(Expr, Expr),
+    All(Vec<Logic>),
+    Any(Vec<Logic>),
+}
+
 impl Expr {
     /// The value of an expression of plain numbers.
     pub fn constant(&self) -> Option<f64> {
         match &self.kind {
-            ExprKind::Number(value) => Some(*value),
+            ExprKind::Number(value) | ExprKind::Quantity(value, _) => Some(*value),
             ExprKind::Sum(terms) => terms.iter().map(|(sign, term)| Some(sign * term.constant()?)).sum(),
             ExprKind::Product(factors) => factors.iter().try_fold(1.0, |product, (divides, factor)| {
                 factor.constant().map(|value| if *divides { product / value } else { product * value })

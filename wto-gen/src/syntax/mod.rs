@@ -4,9 +4,9 @@
 mod expression;
 mod parse;
 
-pub use expression::{Expr, ExprKind};
-pub use parse::parse_expression;
+pub use expression::{Expr, ExprKind, Logic};
 pub(crate) use parse::parse_file;
+pub use parse::{parse_condition, parse_expression};
 
 use crate::diagnostic::{Mistake, Span};
 

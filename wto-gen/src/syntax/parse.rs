@@ -27,6 +27,11 @@ pub fn parse_expression(text: &str) -> Result<Expr, Mistake> {
     parse(Rule::lone_expression, 0, text)?.child(Rule::sum).expression()
 }
 
+/// Parses inequalities that `and`, `or` and `not` join.
+pub fn parse_condition(text: &str) -> Result<Logic, Mistake> {
+    parse(Rule::lone_condition, 0, text)?.child(Rule::any).logic(false)
+}
+
 fn parse(rule: Rule, file: usize, text: &str) -> Checked<Node<'_>> {
     check_depth(file, text)?;
     match Grammar::parse(rule, text) {
@@ -58,7 +63,7 @@ fn syntax_error(file: usize, text: &str, error: &pest::error::Error<Rule>) -> Mi
     let end = start + text[start..].find(char::is_whitespace).unwrap_or(text.len() - start);
     let expected = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => {
-            positives.iter().map(|&rule| describe(rule)).unique().join(", ")
+            positives.iter().filter(|&&rule| rule != Rule::unit).map(|&rule| describe(rule)).unique().join(", ")
         }
         ErrorVariant::CustomError { message } => message.clone(),
     };
@@ -80,8 +85,16 @@ fn syntax_error(file: usize, text: &str, error: &pest::error::Error<Rule>) -> Mi
 fn describe(rule: Rule) -> String {
     match rule {
         Rule::plus | Rule::minus | Rule::times | Rule::over => "an operator".into(),
-        Rule::signed | Rule::power | Rule::component | Rule::number | Rule::chain => "a value".into(),
+        Rule::signed
+        | Rule::power
+        | Rule::component
+        | Rule::number
+        | Rule::chain
+        | Rule::quantity
+        | Rule::quantified => "a value".into(),
         Rule::species => "a particle".into(),
+        Rule::less | Rule::greater => "`<`, `>`".into(),
+        Rule::negated | Rule::comparison => "an inequality".into(),
         Rule::leg => "a leg from 1 to 6".into(),
         Rule::legs => "six legs, as in `1 2, 3 4, 5 6`".into(),
         Rule::ends => "six letters, as in `a b, c d, e f`".into(),
@@ -220,6 +233,32 @@ impl<'a> Node<'a> {
         Ok(operands)
     }
 
+    fn logic(&self, negated: bool) -> Checked<Logic> {
+        let joined = |parts, all: bool| if all != negated { Logic::All(parts) } else { Logic::Any(parts) };
+        match self.rule() {
+            Rule::negated => {
+                let inner = self.find(Rule::comparison).unwrap_or_else(|| self.child(Rule::any));
+                inner.logic(negated != (self.all(Rule::k_not).count() % 2 == 1))
+            }
+            Rule::comparison => {
+                let mut sides: Vec<Expr> = self.all(Rule::sum).map(|sum| sum.expression()).try_collect()?;
+                let falls = self.find(Rule::greater).is_some();
+                if falls && self.find(Rule::less).is_some() {
+                    let hint = "write one like 70 < mass(3,4) < 90, or join two with `and`";
+                    return Err(Mistake::new(self.span(), "this is not an inequality in one direction", hint));
+                }
+                if falls != negated {
+                    sides.reverse();
+                }
+                Ok(joined(sides.into_iter().tuple_windows().map(|(low, high)| Logic::Less(low, high)).collect(), true))
+            }
+            rule => {
+                let parts = self.all(if rule == Rule::any { Rule::all } else { Rule::negated });
+                Ok(joined(parts.map(|part| part.logic(negated)).try_collect()?, rule == Rule::all))
+            }
+        }
+    }
+
     fn expression(&self) -> Checked<Expr> {
         let span = self.span();
         let signed = |(negative, term): (bool, Expr)| (if negative { -1.0 } else { 1.0 }, term);
@@ -251,6 +290,15 @@ impl<'a> Node<'a> {
                 ExprKind::Chain(left, self.all(Rule::call).map(|call| call.expression()).try_collect()?, right)
             }
             Rule::call => ExprKind::Call(self.name(), self.children().skip(1).map(|a| a.expression()).try_collect()?),
+            Rule::quantified => {
+                ExprKind::Call(self.child(Rule::quantifier).word(), vec![self.child(Rule::species).expression()?])
+            }
+            Rule::quantity => match crate::text::quantity(
+                &[Rule::number, Rule::unit].map(|part| self.child(part).pair.as_str()).concat(),
+            ) {
+                Some((value, unit)) if value.is_finite() => ExprKind::Quantity(value, unit),
+                _ => return Err(Mistake::new(span, "this number is not finite", "numbers end near 1e308")),
+            },
             Rule::number => match crate::text::number(self.pair.as_str()) {
                 Some(value) if value.is_finite() => ExprKind::Number(value),
                 _ => return Err(Mistake::new(span, "this number is not finite", "numbers end near 1e308")),

@@ -13,6 +13,7 @@ use itertools::Itertools;
 use num_complex::Complex64;
 
 pub use process::Process;
+pub use propagator::Line;
 pub(crate) use propagator::{NARROW, Propagator};
 
 use crate::Error;
@@ -46,6 +47,9 @@ pub struct Physics {
     pub polarisation: [f64; 2],
     /// The instruction set.
     pub isa: Isa,
+    /// Further subsets, in all of which a diagram must be.
+    #[doc(hidden)]
+    pub subsets: Vec<String>,
 }
 
 /// |M|² of one process in one model.
@@ -74,16 +78,11 @@ impl Amplitude {
         if physics.polarisation.iter().any(|degree| !(-1.0..=1.0).contains(degree)) {
             return Err(Error::BadValue("a polarisation must lie between -1 and 1".into()));
         }
-        let subset = match &physics.subset {
-            Some(name) => {
-                1 << theory
-                    .subsets
-                    .iter()
-                    .position(|other| other == name)
-                    .ok_or_else(|| Error::UnknownSubset(name.clone()))?
-            }
-            None => 0,
+        let bit = |name: &String| {
+            let place = theory.subsets.iter().position(|other| other == name);
+            place.map(|place| 1_u64 << place).ok_or_else(|| Error::UnknownSubset(name.clone()))
         };
+        let subset = physics.subset.iter().chain(&physics.subsets).map(bit).fold_ok(0, |mask, bit| mask | bit)?;
         let values =
             (theory.evaluate)(&|name| physics.values.iter().rfind(|(other, _)| other == name).map(|&(_, value)| value));
         let weights = weights(&process, physics.polarisation);
@@ -129,6 +128,21 @@ impl Amplitude {
     /// The number of diagrams that contribute.
     pub fn diagram_count(&self) -> usize {
         self.diagrams.len()
+    }
+
+    /// In the order of the process.
+    #[doc(hidden)]
+    pub fn masses(&self) -> Masses {
+        self.masses.relabelled(self.process.to_user)
+    }
+
+    /// The lines inside each diagram.
+    #[doc(hidden)]
+    pub fn lines(&self) -> Vec<Vec<Line>> {
+        self.diagrams
+            .iter()
+            .map(|lines| lines.iter().filter_map(|line| line.in_process(&self.process)).collect())
+            .collect()
     }
 
     /// Whether no diagram couples to beams of these polarisations, so that |M|² is zero everywhere.

@@ -61,6 +61,23 @@ impl Process {
     }
 
     #[doc(hidden)]
+    pub fn theory(&self) -> &'static Theory {
+        self.theory
+    }
+
+    /// The positive beam and the negative one.
+    #[doc(hidden)]
+    pub fn beams(&self) -> [&'static Particle; 2] {
+        [self.theory.particles[self.theory.beam].anti, self.theory.beam].map(|beam| &self.theory.particles[beam])
+    }
+
+    /// Whether its family has a kernel for an option of the diagram files.
+    #[doc(hidden)]
+    pub fn has_option(&self, option: &str) -> bool {
+        self.family.variants.iter().any(|variant| variant.options.contains(&option))
+    }
+
+    #[doc(hidden)]
     pub fn particles(&self) -> [&'static Particle; 4] {
         self.particles.map(|particle| &self.theory.particles[particle])
     }

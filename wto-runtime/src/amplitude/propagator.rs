@@ -1,5 +1,7 @@
 //! The lines inside diagrams, from which phase space takes its channels.
 
+use super::Process;
+use super::tables::Particle;
 use crate::kinematics::Legs;
 
 /// A resonance with Γ/M below this is lost unless it is mapped.
@@ -16,10 +18,31 @@ pub(crate) struct Propagator {
     pub particle: Option<usize>,
 }
 
+/// A propagator in the order of the process.
+#[derive(Clone)]
+#[allow(missing_docs)]
+pub struct Line {
+    /// The particle or its antiparticle.
+    pub particle: &'static Particle,
+    pub mass: f64,
+    pub width: f64,
+    /// The beam on one side of it, 0 the positron and 1 the electron, if it is spacelike.
+    pub beam: Option<usize>,
+    /// The final particles on that side, or those that it turns into; none for a line in ŝ.
+    pub finals: Vec<usize>,
+}
+
 impl Propagator {
     /// A line with no peak, flat up to this mass.
     pub fn flat(legs: Legs, mass: f64) -> Self {
         Self { legs, mass, width: mass, particle: None }
+    }
+
+    pub fn in_process(&self, process: &Process) -> Option<Line> {
+        let legs = Legs::of(self.legs.iter().map(|leg| process.to_user.leg(leg)));
+        let (particle, beam) =
+            (&process.theory.particles[self.particle?], legs.iter().next().filter(|_| !legs.is_timelike()));
+        Some(Line { particle, mass: self.mass, width: self.width, beam, finals: legs.finals() })
     }
 
     pub fn is_resonance(&self) -> bool {

@@ -17,6 +17,9 @@ pub struct Theory {
     pub evaluate: fn(Given<'_>) -> Vec<Complex64>,
     #[doc(hidden)]
     pub particles: &'static [Particle],
+    /// The negative one of the beams that the families are written for.
+    #[doc(hidden)]
+    pub beam: usize,
     /// The slot of each coupling of each vertex.
     #[doc(hidden)]
     pub vertices: &'static [&'static [(&'static str, usize)]],

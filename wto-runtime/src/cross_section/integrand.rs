@@ -11,9 +11,7 @@ use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
 use crate::kinematics::{Events, InvariantBlock, Legs, Points, Relabelling};
 use crate::phase_space::multichannel::{self, Multichannel};
 use crate::phase_space::paper::Paper;
-use crate::phase_space::{
-    Cuts, Detour, Isr, Partition, RADIATION, Route, SPREAD, Selection, TURN, Work, classes, detours,
-};
+use crate::phase_space::{Detour, Isr, Partition, RADIATION, Route, SPREAD, Selection, TURN, Work, classes, detours};
 use crate::simd::{BLOCK, Column};
 
 /// (ħc)² in pb GeV².
@@ -73,7 +71,7 @@ impl Integrand {
     pub(super) fn unchecked(setup: Setup, like: Option<&Self>) -> Result<Self, Error> {
         let Setup { amplitude, beams, .. } = &setup;
         let from_user = amplitude.process.to_user.inverse();
-        let given = Cuts { masses: amplitude.masses, ..setup.cuts.relabelled(from_user) };
+        let given = setup.cuts.relabelled(from_user).on(amplitude.masses);
         let cuts = given.implied(beams.reach());
         let models = std::iter::once(setup.variation()).chain(setup.variations.clone()).collect_vec();
         let is_multichannel = setup.phase_space == PhaseSpace::Multichannel;

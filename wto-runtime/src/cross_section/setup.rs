@@ -119,13 +119,15 @@ impl Setup {
                 format!("the smallest energies and masses need {needed:.4} GeV, and there are {}", self.beams.energy);
             return Err(Error::NoPhaseSpace(cause));
         }
+        if cuts.clone().bounds().any(|bounds| bounds.min >= bounds.max) {
+            return Err(Error::NoPhaseSpace("at this energy they contradict each other; loosen one".into()));
+        }
         super::poles::check(self)
     }
 
     /// The cuts with the masses of the amplitude and all bounds that follow, in the order of the process.
     pub(super) fn implied_cuts(&self) -> Cuts {
-        let masses = self.amplitude.masses.relabelled(self.amplitude.process.to_user);
-        Cuts { masses, ..self.cuts.clone() }.implied(self.beams.reach())
+        self.cuts.on(self.amplitude.masses()).implied(self.beams.reach())
     }
 
     /// Its own model, as a variation for another setup.

@@ -118,6 +118,27 @@ pub(crate) fn pieces<'a>(
     Ok(batches.flatten().map_while(|piece| piece))
 }
 
+/// A whole rule at once, which for a small one is much quicker than its pieces.
+pub(crate) fn glance(
+    function: &impl Function,
+    plan: &Plan,
+    rule: FixedRule,
+    monitor: &Monitor,
+) -> Result<Estimate, Error> {
+    let points = rule.points.max(4 * plan.cells.len() as u64);
+    let (step, borders, slots) = (step(multiplier(points), points), borders(plan, points), function.domain().slots);
+    let shift = |shift: usize| {
+        let mut sum = Tally::new(slots);
+        for (cell, run) in borders.windows(2).enumerate() {
+            let row = Row { cell, start: Stream::Shift { shift, cell }.shift(rule.seed), step, count: run[1] - run[0] };
+            sum.add(&tally(function, plan, row, slots, monitor)?, 1.0 / row.count as f64);
+        }
+        Some(sum)
+    };
+    let shifts = (0..rule.shifts).into_par_iter().map(shift).collect::<Option<_>>().ok_or(Error::Interrupted)?;
+    Ok(Estimate::new(vec![Stratum::new(shifts)], plan.pilot_points(), false))
+}
+
 /// Where each cell's run starts, and the last ends. A tenth of the points is shared evenly.
 fn borders(plan: &Plan, points: u64) -> Vec<u64> {
     let (total, cells) = (plan.deviation(), plan.cells.len() as u64);

@@ -21,8 +21,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 pub(crate) use adaptive::refine;
 pub use estimate::{Estimate, Quantity};
-pub(crate) use fixed::pieces;
 pub use fixed::{FixedRule, Piece};
+pub(crate) use fixed::{glance, pieces};
 pub(crate) use function::{Axis, Block, Cube, DIMENSIONS, Domain, Function};
 pub use function::{Goal, Sink};
 pub(crate) use map::Map;

@@ -35,8 +35,7 @@ pub struct Cuts {
     #[doc(hidden)]
     pub q2: [[Bounds; 4]; 2],
     /// The masses of the particles that are cut.
-    #[doc(hidden)]
-    pub masses: Masses,
+    pub(crate) masses: Masses,
 }
 
 impl Default for Cuts {
@@ -87,6 +86,12 @@ impl Cuts {
             (image.mass[new], image.angle[new]) = (self.mass[old], self.angle[old]);
         }
         image
+    }
+
+    /// The same cuts on particles with these masses.
+    #[doc(hidden)]
+    pub fn on(&self, masses: Masses) -> Self {
+        Self { masses, ..self.clone() }
     }
 
     /// All bounds, always in the same order.
@@ -161,7 +166,8 @@ impl Cuts {
     }
 
     /// The smallest squared mass that the cuts allow a pair.
-    pub(crate) fn pair_threshold(&self, i: usize, j: usize) -> f64 {
+    #[doc(hidden)]
+    pub fn pair_threshold(&self, i: usize, j: usize) -> f64 {
         let masses = self.masses.finals;
         let [p, q] = [i, j].map(|leg| (self.energy[leg].min.powi(2) - masses[leg].powi(2)).max(0.0).sqrt());
         let from_angle = (masses[i] + masses[j]).powi(2) + 4.0 * p * q * haversine(self.angle[pair(i, j)].min);

@@ -96,22 +96,10 @@ impl<L: Lanes> Interval<L> {
         start.mul_add(gain, self.low)
     }
 
-    /// With the density 1/((x − centre)² + width²).
-    #[inline(always)]
-    fn resonance(self, centre: f64, width: f64, u: L, jacobian: &mut Jacobian<L>) -> L {
-        jacobian.require(self.high - self.low);
-        let phases =
-            Self { low: angle(-self.low + centre, u.splat(width)), high: angle(-self.high + centre, u.splat(width)) };
-        let (sin, cos) = sin_cos(phases.flat(u, jacobian) - FRAC_PI_2);
-        let tangent = sin / cos;
-        jacobian.times(tangent.mul_add(tangent, u.splat(1.0)) * width);
-        (tangent * width + centre).max(self.low).min(self.high)
-    }
-
     /// With the density (spread² + ξ²)^(−3/2) in ξ = asinh((x − centre)/width). That has the core of a resonance, and
     /// tails that fall like 1/x but for logarithms.
     #[inline(always)]
-    fn tailed(self, [centre, width, spread]: [f64; 3], u: L, jacobian: &mut Jacobian<L>) -> L {
+    fn resonance(self, [centre, width, spread]: [f64; 3], u: L, jacobian: &mut Jacobian<L>) -> L {
         jacobian.require(self.high - self.low);
         let (low, high) = ((self.low - centre) * width.recip(), (self.high - centre) * width.recip());
         let f = Self { low: cumulated(low, spread), high: cumulated(high, spread) }.flat(u, jacobian);
@@ -152,12 +140,8 @@ fn cumulated<L: Lanes>(x: L, spread: f64) -> L {
 /// How a squared mass is distributed.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum MassMap {
-    Resonance {
-        centre: f64,
-        width: f64,
-    },
-    /// The centre, the width and the spread of [`Interval::tailed`].
-    Tailed([f64; 3]),
+    /// The centre, the width and the spread of [`Interval::resonance`].
+    Resonance([f64; 3]),
     Pole {
         offset: f64,
     },
@@ -175,26 +159,22 @@ impl MassMap {
         if !line.is_resonance() || centre > 3.0 * range.max {
             return Self::Pole { offset: centre };
         }
-        // Far above a resonance |M|² falls like 1/s only, which the resonance's own shape would not reach.
-        if range.max < crate::tune("BW", 9.0) * centre && range.min < centre && !line.is_narrow() {
-            return Self::Resonance { centre, width };
-        }
+        // Far above a resonance |M|² falls like 1/s only, and the wider the range, the more lies there.
         let farthest = (range.max / width).asinh();
-        Self::Tailed([centre, width, (crate::tune("TAIL", 0.6) * width / centre * farthest.powi(3)).max(3.0).sqrt()])
+        Self::Resonance([centre, width, (crate::tune("TAIL", 0.6) * width / centre * farthest.powi(3)).max(3.0).sqrt()])
     }
 
     #[inline(always)]
     pub fn sample<L: Lanes>(self, interval: Interval<L>, u: L, jacobian: &mut Jacobian<L>) -> L {
         match self {
-            Self::Resonance { centre, width } => interval.resonance(centre, width, u, jacobian),
-            Self::Tailed(shape) => interval.tailed(shape, u, jacobian),
+            Self::Resonance(shape) => interval.resonance(shape, u, jacobian),
             Self::Pole { offset } => interval.pole(u.splat(offset), u, jacobian),
         }
     }
 
-    /// Where adaptation starts: on the peak, which a tailed map leaves too few points.
+    /// Where adaptation starts: on the peak, to which the map of a resonance leaves too few points.
     pub fn first_map(self, range: Bounds) -> Map {
-        let Self::Tailed([centre, width, spread]) = self else { return Map::flat() };
+        let Self::Resonance([centre, width, spread]) = self else { return Map::flat() };
         let [low, high] =
             [range.min, range.max].map(|s| ((s - centre) / width).asinh()).map(|xi| xi / xi.hypot(spread));
         Map::following(|u| {

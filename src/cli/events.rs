@@ -1,0 +1,43 @@
+//! The command `events`.
+
+use std::path::Path;
+
+use super::Status;
+use super::args::CardArgs;
+use super::compute::precision_status;
+use super::terminal::{interruptible, say, warn, with_progress};
+use crate::error::Result;
+use crate::events::{Counts, Generator};
+use crate::output::file::Destination;
+use crate::output::{Format, format};
+use crate::run::Run;
+
+pub(super) fn write(card: &CardArgs, count: u64, path: &Path) -> Result<Status> {
+    let run = Run::new(&card.card()?)?;
+    format::promised(path, &[("lhe", ()), ("lhef", ()), ("xml", ())])?;
+    let destination = Destination::new(Some(path), card.path.as_deref().as_slice())?;
+    warn(&run.outline.warnings);
+    if !run.study.states[0].observables.is_empty() || run.study.states[0].corrections.theory_band {
+        warn(&["observables and the theory band are computed by `wto run`, not with events".into()]);
+    }
+    let watch = interruptible();
+    let generator = with_progress(&watch, 1, || Generator::new(&run, &watch.monitor))?;
+    warn(&generator.report.warnings[run.outline.warnings.len()..]);
+
+    let mut counts = Counts::default();
+    let write = || destination.write(|out| generator.write(count, &watch, out).map(|written| counts = written));
+    match with_progress(&watch, count, write) {
+        Err(error) if error.is_closed_pipe() => return Ok(precision_status(generator.report.converged())),
+        outcome => outcome?,
+    }
+    if matches!(destination, Destination::File(..)) {
+        Destination::Stdout.offer(|out| generator.report.write(Format::Text, out))?;
+    }
+    say(&counts.to_string());
+    warn(&counts.warnings());
+    if counts.events < count {
+        say(&format!("interrupted: the file is whole, with {} of the {count} events", counts.events));
+        return Ok(Status::Imprecise);
+    }
+    Ok(precision_status(generator.report.converged()))
+}

@@ -1,0 +1,148 @@
+//! What a key is, and all that follows from its declaration: reading, recording and describing it.
+
+use serde_json::{Value, json};
+
+use super::Options;
+use crate::card::{Card, Entry, Range};
+use crate::error::Result;
+use crate::model::Preset;
+
+/// A setting with a few named values.
+pub(crate) trait Choice {
+    fn names(&self) -> &'static [&'static str];
+    fn name(&self) -> &'static str;
+    fn choose(&mut self, index: usize);
+}
+
+/// Declares an enum with the names that cards give its values. The first is its default.
+macro_rules! choices {
+    ($Type:ident { $First:ident = $first:literal $(, $Other:ident = $other:literal)* $(,)? }) => {
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub(crate) enum $Type {
+            #[default]
+            $First,
+            $($Other),*
+        }
+
+        impl $crate::settings::Choice for $Type {
+            fn names(&self) -> &'static [&'static str] {
+                &[$first $(, $other)*]
+            }
+
+            fn name(&self) -> &'static str {
+                self.names()[*self as usize]
+            }
+
+            fn choose(&mut self, index: usize) {
+                *self = [Self::$First $(, Self::$Other)*][index];
+            }
+        }
+    };
+}
+pub(crate) use choices;
+
+/// Where the value of a key goes, and so its type.
+pub(super) enum Slot<'a> {
+    Flag(&'a mut bool),
+    Number(&'a mut f64, Range),
+    Optional(&'a mut Option<f64>, Range),
+    Whole(&'a mut u64, std::ops::RangeInclusive<u64>),
+    Choice(&'a mut dyn Choice),
+    /// It has a syntax, and a reader, of its own.
+    Special,
+}
+
+/// What holds if a card does not have a key.
+#[derive(Clone, Copy)]
+pub(super) enum Fallback {
+    /// A value as `--set` takes it.
+    Is(&'static str),
+    /// Those of `pdg` and `wto`.
+    ByPreset([&'static str; 2]),
+    /// No value, with words for the manual.
+    Unset(&'static str),
+}
+
+/// When a key has a meaning, and what to tell who gives it otherwise.
+pub(super) type Proviso = (fn(&Options) -> bool, &'static str);
+
+pub(crate) struct Key {
+    pub name: &'static str,
+    pub(super) fallback: Fallback,
+    pub(super) help: &'static str,
+    pub(super) slot: fn(&mut Options) -> Slot<'_>,
+    pub(super) proviso: Option<Proviso>,
+    /// How `wto init` shows it, if it does: `None` for its default, or else an example in a comment.
+    pub(super) shown: Option<Option<&'static str>>,
+}
+
+impl Key {
+    pub(super) const fn new(
+        name: &'static str,
+        fallback: Fallback,
+        help: &'static str,
+        slot: fn(&mut Options) -> Slot<'_>,
+    ) -> Self {
+        Self { name, fallback, help, slot, proviso: None, shown: None }
+    }
+
+    pub(super) const fn only_if(self, proviso: Proviso) -> Self {
+        Self { proviso: Some(proviso), ..self }
+    }
+
+    pub(super) const fn shown(self) -> Self {
+        Self { shown: Some(None), ..self }
+    }
+
+    pub(super) const fn example(self, value: &'static str) -> Self {
+        Self { shown: Some(Some(value)), ..self }
+    }
+
+    /// The keys before it must have been read.
+    pub(super) fn read(&self, card: &Card, options: &mut Options) -> Result<()> {
+        let default = match self.fallback {
+            Fallback::Is(value) => Some(value),
+            Fallback::ByPreset(values) => Some(values[usize::from(options.model.preset == Preset::Wto)]),
+            Fallback::Unset(_) => None,
+        };
+        let default = default.map(|value| Entry::new(vec![self.name.into()], value.into(), "default".into(), false));
+        if let Some((entry, (_, cure))) = card.get(self.name).zip(self.proviso.filter(|proviso| !proviso.0(options))) {
+            return Err(entry.error(cure));
+        }
+        let Some(entry) = card.get(self.name).or(default.as_ref()) else { return Ok(()) };
+        match (self.slot)(options) {
+            Slot::Flag(flag) => *flag = entry.flag()?,
+            Slot::Number(number, range) => *number = entry.within(range)?,
+            Slot::Optional(number, range) => *number = Some(entry.within(range)?),
+            Slot::Whole(number, range) => *number = entry.whole(range)?,
+            Slot::Choice(choice) => {
+                choice.choose(entry.choice(&choice.names().iter().copied().zip(0..).collect::<Vec<_>>())?)
+            }
+            Slot::Special => {}
+        }
+        Ok(())
+    }
+
+    /// Its value, if it has one and that matters.
+    pub fn value(&self, options: &mut Options) -> Option<Value> {
+        if self.proviso.is_some_and(|proviso| !proviso.0(options)) {
+            return None;
+        }
+        match (self.slot)(options) {
+            Slot::Flag(flag) => Some(json!(flag)),
+            Slot::Number(number, _) => Some(json!(number)),
+            Slot::Optional(number, _) => number.map(|number| json!(number)),
+            Slot::Whole(number, range) => range.contains(number).then(|| json!(number)),
+            Slot::Choice(choice) => Some(json!(choice.name())),
+            Slot::Special => None,
+        }
+    }
+
+    /// Its help, after the names of its values.
+    pub(super) fn described(&self) -> String {
+        match (self.slot)(&mut Options::default()) {
+            Slot::Choice(choice) => format!("`{}`: {}", choice.names().join("`, `"), self.help),
+            _ => self.help.into(),
+        }
+    }
+}

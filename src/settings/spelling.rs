@@ -1,0 +1,52 @@
+//! Refuses keys that are not declared, with a guess at what was meant.
+
+use wto_gen::internal::suggest;
+use wto_runtime::Theory;
+
+use super::keys::KEYS;
+use super::observables::{KINDS, OPTIONS};
+use super::scan::scannable;
+use crate::card::{Card, Entry};
+use crate::cuts::keys::QUANTITIES;
+use crate::error::Result;
+
+pub(super) fn check(card: &Card, theory: &'static Theory) -> Result<()> {
+    let scannable: Vec<String> = scannable(theory).map(|(key, _)| key).collect();
+    card.entries.iter().try_for_each(|entry| match hint(entry, &scannable) {
+        Some(hint) => Err(entry.error(format!("unknown key; {hint}"))),
+        None => Ok(()),
+    })
+}
+
+/// What to say about a key, if it is unknown.
+fn hint(entry: &Entry, scannable: &[String]) -> Option<String> {
+    let (key, path) = (entry.key(), entry.path.iter().map(String::as_str).collect::<Vec<_>>());
+    let cuts = QUANTITIES.map(|quantity| quantity.0);
+    let among = |word: &str, known: &[&str]| (!known.contains(&word)).then(|| suggest(word, known));
+    let known = || KEYS.iter().map(|key| key.name).chain(scannable.iter().map(String::as_str));
+    let (parent, last) = key.rsplit_once('.').unwrap_or(("", &key));
+    match path[..] {
+        _ if known().any(|other| other == key) => None,
+        _ if scannable.iter().any(|other| other == parent) => among(last, &["from", "to", "step"]),
+        ["cuts", quantity, _, bound] if cuts.contains(&quantity) => among(bound, &["min", "max"]),
+        ["cuts", quantity, ..] if cuts.contains(&quantity) => {
+            Some("a cut is written as in cuts.energy.quark.min or cuts.mass.3-4.max".into())
+        }
+        ["observables", _, option] => among(option, &[&KINDS[..], &OPTIONS].concat()),
+        ["observables", ..] => {
+            Some(format!("write observables.NAME.KIND = \"expression\", with one of {}", KINDS.join(", ")))
+        }
+        _ => Some(match known().find(|other| other.rsplit('.').next() == Some(last)) {
+            Some(moved) if moved.contains('.') => format!("did you mean `{moved}`?"),
+            Some(moved) => format!("did you mean `{moved}`? It stands above the first [section]"),
+            None if path[0] == "cuts" && path.len() > 1 => {
+                suggest(path[1], cuts.into_iter().chain(["preset", "where"]))
+            }
+            None => {
+                let siblings: Vec<&str> =
+                    known().filter_map(|other| other.strip_prefix(path[0])?.strip_prefix('.')).collect();
+                if siblings.is_empty() || path.len() == 1 { suggest(&key, known()) } else { suggest(path[1], siblings) }
+            }
+        }),
+    }
+}
