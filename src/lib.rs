@@ -35,8 +35,10 @@ mod show;
 pub mod theory;
 mod validate;
 
+#[doc(hidden)]
+pub use beams::spectrum::is_spectrum;
 pub use card::Card;
 pub use error::Error;
 pub use m2::Momenta;
 pub use output::Format;
-pub use report::{Measured, Observables, Report, Row, Sum};
+pub use report::{Measured, Observables, Report, Row, Sum, Term};

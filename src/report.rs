@@ -64,6 +64,29 @@ pub struct Row {
     pub(crate) heavy_tail: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) doubts: Vec<Doubt>,
+    /// With `model.expand`, σ and the observables as a polynomial.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expansion: Vec<Term>,
+}
+
+/// The coefficients of one monomial in the parameters of `model.expand`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Term {
+    pub(crate) powers: IndexMap<String, u32>,
+    /// That of σ.
+    pub sigma_pb: f64,
+    /// Its standard error.
+    pub error_pb: f64,
+    /// Those of the moments and of the bins.
+    pub observables: Observables,
+}
+
+impl Term {
+    /// The parameters in the monomial, with their powers. The constant term has none.
+    pub fn powers(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.powers.iter().map(|(name, &power)| (name.as_str(), power))
+    }
 }
 
 /// The observables of a row, in the order of the card.
@@ -208,6 +231,21 @@ impl Observables {
 }
 
 impl Measured {
+    /// From the values and errors of the underflow, the bins and the overflow.
+    pub(crate) fn histogram(edges: &[f64], all: &[(f64, f64)]) -> Self {
+        let ((underflow_pb, underflow_error_pb), (overflow_pb, overflow_error_pb)) = (all[0], all[edges.len()]);
+        let (values_pb, errors_pb) = all[1..edges.len()].iter().copied().unzip();
+        Self::Histogram {
+            edges: edges.into(),
+            values_pb,
+            errors_pb,
+            underflow_pb,
+            overflow_pb,
+            underflow_error_pb,
+            overflow_error_pb,
+        }
+    }
+
     /// The value and the error, unless it is a histogram.
     pub fn scalar(&self) -> Option<(f64, f64)> {
         match *self {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use toml::Value;
@@ -17,6 +18,9 @@ pub(crate) struct Entry {
     pub place: String,
     /// Whether it was set over the card.
     pub is_override: bool,
+    /// That of its card, if that is a file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub folder: Option<PathBuf>,
 }
 
 /// The numbers that a key takes, and what to tell who gives another.
@@ -43,7 +47,17 @@ impl Entry {
                 *part = part.to_lowercase();
             }
         }
-        Self { path, value, place, is_override }
+        Self { path, value, place, is_override, folder: None }
+    }
+
+    /// The same key with another value.
+    pub fn with(&self, value: Value) -> Self {
+        Self { value, path: self.path.clone(), place: self.place.clone(), folder: self.folder.clone(), ..*self }
+    }
+
+    /// The file that a name in its value means.
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.folder.clone().unwrap_or_default().join(name)
     }
 
     pub fn key(&self) -> String {
@@ -66,8 +80,7 @@ impl Entry {
 
     /// An entry for each element of a list, or for the value itself.
     pub fn elements(&self) -> Result<Vec<Self>> {
-        let element =
-            |value: &Value| Self { value: value.clone(), path: self.path.clone(), place: self.place.clone(), ..*self };
+        let element = |value: &Value| self.with(value.clone());
         match &self.value {
             Value::Array(values) if values.is_empty() => {
                 Err(self.error("the list is empty; give a value or remove the key"))
@@ -92,6 +105,7 @@ impl Entry {
             Value::String(text) => match (number(text.trim()), quantity(text.trim())) {
                 (Some(value), _) => value,
                 (_, Some((value, given))) if given == unit => value,
+                (_, Some((degrees, Unit::Degree))) if unit == Unit::Milliradian => 1e3 * degrees.to_radians(),
                 _ if unit == Unit::None => return Err(self.expected(unit.wanted())),
                 _ => return Err(self.expected(&format!("a number, plain or with the unit {}", unit.wanted()))),
             },

@@ -31,7 +31,15 @@ impl Card {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().display().to_string();
         let text = read(path.as_ref()).map_err(|cause| input!("cannot read {name}: {cause}"))?;
-        Self::named(&name, &text)
+        let mut card = Self::named(&name, &text)?;
+        // A pipe has no folder of its own.
+        let folder = path
+            .as_ref()
+            .parent()
+            .filter(|_| path.as_ref().is_file() && !path.as_ref().starts_with("/dev/fd") && name != "/dev/stdin");
+        let names_files = |entry: &&mut Entry| ["diagram_files", "beams.spectrum"].contains(&entry.key().as_str());
+        card.entries.iter_mut().filter(names_files).for_each(|entry| entry.folder = folder.map(Into::into));
+        Ok(card)
     }
 
     /// Like [`Self::read`], from text.

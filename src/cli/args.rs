@@ -57,7 +57,7 @@ pub(super) enum Command {
         #[command(flatten)]
         card: CardArgs,
     },
-    /// Write unweighted events in the Les Houches format
+    /// Write unweighted events, in the Les Houches format or in HepMC3
     #[command(after_help = "Example:\n  wto events --process 2 --energy 240 --count 100000 --output ww.lhe.gz")]
     Events {
         #[command(flatten)]
@@ -65,9 +65,12 @@ pub(super) enum Command {
         /// The number of events
         #[arg(long, value_name = "N", value_parser = count)]
         count: u64,
-        /// The file, compressed if its name ends in .gz
+        /// The file: HepMC3 if its name ends in .hepmc or .hepmc3, and compressed with .gz after that
         #[arg(long, short, value_name = "FILE")]
         output: PathBuf,
+        /// Write part I of N of these events, with I from 0
+        #[arg(long, value_name = "I/N")]
+        shard: Option<Share>,
     },
     /// List the catalogue of final states
     List,
@@ -186,6 +189,6 @@ impl OutputArgs {
 
 fn count(text: &str) -> Result<u64, String> {
     let number = wto_gen::internal::number(&text.replace('_', ""))
-        .filter(|count| count.fract() == 0.0 && (1.0..=1e15).contains(count));
-    number.map(|count| count as u64).ok_or_else(|| "expected a whole number from 1 to 1e15".into())
+        .filter(|count| count.fract() == 0.0 && (1.0..=1e12).contains(count));
+    number.map(|count| count as u64).ok_or_else(|| "expected a whole number from 1 to 1e12".into())
 }

@@ -7,25 +7,32 @@ use super::args::CardArgs;
 use super::compute::precision_status;
 use super::terminal::{interruptible, say, warn, with_progress};
 use crate::error::Result;
+use crate::events::EventFormat::{HepMc, LesHouches};
 use crate::events::{Counts, Generator};
 use crate::output::file::Destination;
 use crate::output::{Format, format};
 use crate::run::Run;
+use crate::run::shard::Share;
 
-pub(super) fn write(card: &CardArgs, count: u64, path: &Path) -> Result<Status> {
+pub(super) fn write(card: &CardArgs, count: u64, path: &Path, share: Option<Share>) -> Result<Status> {
     let run = Run::new(&card.card()?)?;
-    format::promised(path, &[("lhe", ()), ("lhef", ()), ("xml", ())])?;
+    let formats = [("lhe", LesHouches), ("lhef", LesHouches), ("xml", LesHouches), ("hepmc", HepMc), ("hepmc3", HepMc)];
+    let format = format::promised(path, &formats)?.unwrap_or(LesHouches);
+    let numbers = share.map_or(0..count, |share| share.of(count));
+    let count = numbers.end - numbers.start;
     let destination = Destination::new(Some(path), card.path.as_deref().as_slice())?;
     warn(&run.outline.warnings);
-    if !run.study.states[0].observables.is_empty() || run.study.states[0].corrections.theory_band {
-        warn(&["observables and the theory band are computed by `wto run`, not with events".into()]);
+    let first = &run.study.states[0];
+    if !first.observables.is_empty() || first.corrections.theory_band || !first.model.expand.is_empty() {
+        warn(&["observables, expansions and the theory band are computed by `wto run`, not with events".into()]);
     }
     let watch = interruptible();
     let generator = with_progress(&watch, 1, || Generator::new(&run, &watch.monitor))?;
     warn(&generator.report.warnings[run.outline.warnings.len()..]);
 
     let mut counts = Counts::default();
-    let write = || destination.write(|out| generator.write(count, &watch, out).map(|written| counts = written));
+    let write =
+        || destination.write(|out| generator.write(numbers, format, &watch, out).map(|written| counts = written));
     match with_progress(&watch, count, write) {
         Err(error) if error.is_closed_pipe() => return Ok(precision_status(generator.report.converged())),
         outcome => outcome?,

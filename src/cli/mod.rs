@@ -55,7 +55,7 @@ fn execute(command: Command) -> Result<Status> {
     match command {
         Command::Run { card, output, shard, check } => compute::run(&card, &output, shard, check),
         Command::M2 { card } => compute::m2(&card),
-        Command::Events { card, count, output } => events::write(&card, count, &output),
+        Command::Events { card, count, output, shard } => events::write(&card, count, &output, shard),
         Command::Merge { files, output } => compute::merge(&files, &output),
         Command::Validate => compute::validate(),
         Command::Plot { files, output, log } => inspect::plot(&files, &output, log),

@@ -1,47 +1,45 @@
-//! Unweighted events in the Les Houches format.
+//! Unweighted events: drawn in chunks, made into records of particles, and written in one of two formats.
 
+mod counts;
+mod hepmc;
 mod lhe;
 mod masses;
+mod photons;
+mod record;
+mod stream;
+mod words;
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
-use wto_runtime::{EventSource, Integrand, Monitor, Plan};
+use wto_runtime::{Integrand, Monitor, Plan};
 
-use crate::error::{Error, Result, input};
+pub(crate) use counts::Counts;
+pub(crate) use record::Record;
+pub(crate) use stream::{CHUNK, Stream};
+
+use crate::error::{Result, input};
+use crate::model::Parameters;
 use crate::report::{Report, Row};
+use crate::run::setup::setup;
 use crate::run::{Run, Task, Watch, estimate, target};
-use lhe::Writer;
+use record::Recipe;
 
-/// What it took to make the events of a file.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Counts {
-    pub events: u64,
-    /// Further copies of points above the ceiling.
-    pub repeats: u64,
-    /// Events left out because their energy is below the sum of the masses.
-    pub below_threshold: u64,
-    /// Trial points with a negative or not finite weight.
-    pub unusable: u64,
+/// The `[events]` table.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct EventSettings {
+    pub photon_pt: bool,
+    /// The name of each further weight, and its numbers.
+    pub weights: Vec<(String, Parameters)>,
 }
 
-impl Counts {
-    pub fn warnings(&self) -> Vec<String> {
-        Vec::new()
-    }
-}
-
-impl std::fmt::Display for Counts {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { events, repeats, below_threshold, unusable } = self;
-        writeln!(f, "{events} events of equal weight")?;
-        writeln!(f, "{repeats} of them repeat a point above the maximum weight, as often as its weight asks for")?;
-        writeln!(f, "{below_threshold} more were dropped, as they cannot be put on their mass shells")?;
-        writeln!(f, "{unusable} trial points had a negative or not finite weight")
-    }
+/// A form in which events can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EventFormat {
+    LesHouches,
+    HepMc,
 }
 
 /// One process, integrated.
@@ -49,12 +47,17 @@ struct Integrated {
     integrand: Integrand,
     plan: Plan,
     seed: u64,
-    writer: Writer,
+    recipe: Recipe,
 }
 
+/// The processes of a card, ready to give events.
 pub(crate) struct Generator {
-    processes: Vec<Integrated>,
+    /// `None` for one that has no cross section.
+    processes: Vec<Option<Integrated>>,
     pub report: Report,
+    pub settings: EventSettings,
+    /// Whether the energies of the beams differ from event to event.
+    beams_vary: bool,
 }
 
 impl Generator {
@@ -62,129 +65,103 @@ impl Generator {
         if let Some(key) = run.outline.scanned.first() {
             return Err(input!("{key}: events are made at one point, not over a scan; give one value"));
         }
-        let (mut processes, mut rows) = (Vec::new(), Vec::<Row>::new());
-        for (settings, number) in run.study.states.iter().zip(1..) {
+        let (mut processes, mut rows, states) = (Vec::new(), Vec::<Row>::new(), &run.study.states);
+        for (settings, number) in states.iter().zip(1..) {
             let mut settings = settings.clone();
-            (settings.observables, settings.options.corrections.theory_band) = (Vec::new(), false);
-            let task = Task::new(settings.clone())?;
-            if task.main.amplitude.vanishes() {
-                return Err(input!(
-                    "beams: {} vanishes for these polarisations, so it has no events",
-                    settings.process
-                ));
+            settings.observables.clear();
+            settings.model.expand.clear();
+            settings.corrections.theory_band = false;
+            let task = Task::new(settings)?;
+            if task.is_zero() {
+                rows.push(task.zero_row());
+                processes.push(None);
+                continue;
             }
-            let integrand = Integrand::new(task.main.clone())?;
+            let varied = |(name, numbers): &(String, Parameters)| {
+                let mut other = task.settings.clone();
+                numbers.0.iter().for_each(|&(number, value)| other.set(number, value));
+                Ok(setup(&other).map_err(|error| input!("events.weights.{name}: {error}"))?.variation())
+            };
+            let mut weighted = task.main.clone();
+            weighted.variations = task.settings.events.weights.iter().map(varied).collect::<Result<_>>()?;
+            let integrand = Integrand::new(weighted)?;
             // Unweighting gains from good maps, whatever precision the cross section is to have.
             let mut thorough = target(task.rule);
-            thorough.precision = thorough.precision.min(1e-4);
+            thorough.precision = thorough.precision.min(2e-4 * (states.len() as f64).sqrt());
             let mut plan = integrand.adapt(thorough, monitor)?;
-            rows.push(task.row(
-                &estimate(&integrand, &mut plan, task.rule, monitor)?,
-                &[],
-                task.doubts(&integrand, &plan, monitor)?,
-            )?);
-            processes.push(Integrated {
+            let main = estimate(&integrand, &mut plan, task.rule, monitor)?;
+            rows.push(task.row(&main, &[], task.doubts(&integrand, &plan, monitor)?)?);
+            processes.push(Some(Integrated {
                 integrand,
                 plan,
                 seed: thorough.seed,
-                writer: Writer::new(&settings, &task.tree.derived.numbers, number),
-            });
+                recipe: Recipe::new(&task, number),
+            }));
         }
-        Ok(Self { processes, report: Report::new(&run.outline, rows, false) })
+        if processes.iter().all(Option::is_none) {
+            return Err(input!(
+                "{} vanishes for these beams and polarisations, so it has no events",
+                states[0].process
+            ));
+        }
+        let (settings, beams_vary) = (states[0].events.clone(), states[0].beams.vary());
+        Ok(Self { processes, report: Report::new(&run.outline, rows, false), settings, beams_vary })
     }
 
-    /// Streams `count` events. They depend on the seed alone.
-    pub fn write(&self, count: u64, watch: &Watch, out: &mut dyn Write) -> io::Result<Counts> {
-        let supply = |process| Supply::new(process).map_err(io::Error::other);
-        let mut supplies: Vec<Supply> = self.processes.iter().map(supply).collect::<io::Result<_>>()?;
-        let shares: Vec<f64> = self
-            .report
-            .results
-            .iter()
-            .scan(0.0, |sum, row| Some(*sum + row.sigma_pb).inspect(|&next| *sum = next))
-            .collect();
-        let (mut generator, mut counts) = (ChaCha8Rng::seed_from_u64(!self.processes[0].seed), Counts::default());
-        lhe::header(&self.report, out)?;
-        while counts.events < count {
-            let drawn = generator.next_u64() as f64 / u64::MAX as f64 * shares[shares.len() - 1];
-            let chosen = shares[..shares.len() - 1].partition_point(|&share| share < drawn);
-            supplies[chosen].next(&mut counts, &watch.monitor, out)?;
+    fn first(&self) -> &Integrated {
+        self.processes.iter().flatten().next().expect("a generator has a process")
+    }
+
+    /// σ of all processes, and its error.
+    fn sigma(&self) -> (f64, f64) {
+        let row = &self.report.results[0];
+        self.report.sums.first().map_or((row.sigma_pb, row.error_pb), |sum| (sum.sigma_pb, sum.error_pb))
+    }
+
+    /// What Pythia must be told to take these events as they are.
+    fn pythia_settings(&self) -> Vec<&'static str> {
+        let all = ["PDF:lepton = off", "TauDecays:externalMode = 0"];
+        let loose = ["LesHouches:matchInOut = off", "Check:epTolErr = 0.1", "Check:epTolWarn = 0.1"];
+        all.into_iter()
+            .chain(loose.into_iter().filter(|_| self.beams_vary || self.first().recipe.is_boosted()))
+            .collect()
+    }
+
+    /// Writes the events with these numbers, or a whole file of the first few if the watch stops it.
+    pub fn write(
+        &self,
+        numbers: Range<u64>,
+        format: EventFormat,
+        watch: &Watch,
+        out: &mut dyn Write,
+    ) -> io::Result<Counts> {
+        let (stream, mut counts) = (Stream::new(self).map_err(io::Error::other)?, Counts::default());
+        let (header, event, footer): (
+            fn(&_, &mut dyn Write) -> _,
+            fn(&_, &Record, u64, &mut _),
+            fn(&_, &mut dyn Write) -> _,
+        ) = match format {
+            EventFormat::LesHouches => (lhe::header, lhe::event, lhe::footer),
+            EventFormat::HepMc => (hepmc::header, hepmc::event, hepmc::footer),
+        };
+        header(self, out)?;
+        let (chunks, at_once) =
+            (numbers.start / CHUNK..numbers.end.div_ceil(CHUNK), rayon::current_num_threads().min(16) as u64);
+        let format = |chunk: u64| {
+            let mut text = Vec::with_capacity(1000 * CHUNK as usize);
+            let counts =
+                stream.chunk(chunk, &numbers, &watch.monitor, |number, record| event(self, record, number, &mut text));
+            counts.map(|counts| (text, counts))
+        };
+        for first in chunks.clone().step_by(at_once as usize).take_while(|_| !watch.monitor.is_stopped()) {
+            let parts: Vec<_> = (first..chunks.end.min(first + at_once)).into_par_iter().map(format).collect();
+            for part in parts {
+                let (text, own) = part.map_err(io::Error::other)?;
+                out.write_all(&text)?;
+                counts.add(own);
+            }
             watch.items_done.store(counts.events as usize, Ordering::Relaxed);
-            if counts.below_threshold > 10_000 + 100 * counts.events {
-                return Err(io::Error::other(input!(
-                    "hardly any event has the energy for the masses of its τ, b and c; raise the energy"
-                )));
-            }
         }
-        lhe::footer(&counts, out).map(|()| counts)
-    }
-}
-
-/// The text of one batch, with the end of each event in it and whether that is a repeat; `None` for a dropped one.
-struct Formatted {
-    text: Vec<u8>,
-    events: std::vec::IntoIter<Option<(usize, bool)>>,
-    written: usize,
-    unusable: u64,
-}
-
-/// The events of one process, made a batch for each thread at a time.
-struct Supply<'a> {
-    source: EventSource<'a>,
-    writer: &'a Writer,
-    /// The next is the last.
-    ready: Vec<Formatted>,
-    batches: u64,
-}
-
-impl<'a> Supply<'a> {
-    fn new(process: &'a Integrated) -> Result<Self> {
-        Ok(Self {
-            source: EventSource::new(&process.integrand, &process.plan, process.seed)?,
-            writer: &process.writer,
-            ready: Vec::new(),
-            batches: 0,
-        })
-    }
-
-    fn next(&mut self, counts: &mut Counts, monitor: &Monitor, out: &mut dyn Write) -> io::Result<()> {
-        loop {
-            let Some(batch) = self.ready.last_mut() else {
-                if monitor.is_stopped() {
-                    return Err(io::Error::other(Error::Interrupted));
-                }
-                let threads = rayon::current_num_threads();
-                self.ready = (0..threads)
-                    .into_par_iter()
-                    .rev()
-                    .map(|offset| self.format(self.batches + offset as u64))
-                    .collect();
-                self.batches += threads as u64;
-                continue;
-            };
-            counts.unusable += std::mem::take(&mut batch.unusable);
-            match batch.events.next() {
-                None => drop(self.ready.pop()),
-                Some(None) => {
-                    counts.below_threshold += 1;
-                    return Ok(());
-                }
-                Some(Some((end, is_repeat))) => {
-                    (counts.events, counts.repeats) = (counts.events + 1, counts.repeats + u64::from(is_repeat));
-                    return out.write_all(&batch.text[std::mem::replace(&mut batch.written, end)..end]);
-                }
-            }
-        }
-    }
-
-    fn format(&self, number: u64) -> Formatted {
-        let batch = self.source.batch(number);
-        let mut text = Vec::with_capacity(1000 * batch.events.len());
-        let events: Vec<_> = batch
-            .events
-            .iter()
-            .map(|event| self.writer.event(event, &mut text).map(|()| (text.len(), event.is_repeat)))
-            .collect();
-        Formatted { text, events: events.into_iter(), written: 0, unusable: batch.unusable }
+        footer(&counts, out).map(|()| counts)
     }
 }

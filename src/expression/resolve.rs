@@ -275,8 +275,7 @@ fn quantified(argument: &Expr) -> Option<(String, String)> {
 /// The unit that was typed.
 fn unit_of(expr: &Expr) -> Option<wto_gen::internal::Unit> {
     match &expr.kind {
-        ExprKind::Quantity(_, unit) => Some(*unit),
         ExprKind::Sum(terms) => terms.iter().find_map(|(_, term)| unit_of(term)),
-        _ => None,
+        _ => expr.unit,
     }
 }

@@ -83,6 +83,8 @@ pub(crate) struct Model {
     pub higgs_to_gluons: bool,
     /// Of the Standard Model, and of the diagram files.
     pub given: Parameters,
+    /// The parameters in which σ is to be expanded.
+    pub expand: Vec<Number>,
 }
 
 /// What of the rest of a run enters the parameters.

@@ -66,15 +66,9 @@ impl Recorder {
                 mean.error().is_finite().then(|| Measured::Mean { mean: mean.value(), error: mean.error() })
             }
             (Kind::Moment { .. }, [sum]) => Some(Measured::Moment { moment: sum.value(), error: sum.error() }),
-            (Kind::Histogram { edges, .. }, [under, bins @ .., over]) => Some(Measured::Histogram {
-                edges: edges.clone(),
-                values_pb: bins.iter().map(|bin| bin.value()).collect(),
-                errors_pb: bins.iter().map(|bin| bin.error()).collect(),
-                underflow_pb: under.value(),
-                overflow_pb: over.value(),
-                underflow_error_pb: under.error(),
-                overflow_error_pb: over.error(),
-            }),
+            (Kind::Histogram { edges, .. }, all) => {
+                Some(Measured::histogram(edges, &all.iter().map(|bin| (bin.value(), bin.error())).collect::<Vec<_>>()))
+            }
             _ => None,
         }
     }

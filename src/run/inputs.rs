@@ -37,6 +37,10 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
         put("beams.beta", json!(function.beta));
         put("beams.gribov_lipatov", json!(function.normalisation));
     }
+    if let Some(spectrum) = &settings.beams.spectrum {
+        put("beams.spectrum", json!(spectrum.name));
+        spectrum.checksum.iter().for_each(|checksum| put("beams.spectrum_crc32", json!(checksum)));
+    }
     cuts::keys::listed(&setup.cuts).into_iter().for_each(|(key, value)| put(&key, json!(value)));
     if !settings.cuts.requirements.is_empty() {
         put("cuts.where", settings.cuts.requirements.iter().map(|requirement| requirement.text.as_str()).collect());

@@ -39,6 +39,9 @@ impl<'a> Integrator<'a> {
 
     pub fn row(&mut self, row: usize) -> Result<Row> {
         let (task, shared) = (Task::new(self.study.row(row))?, self.shared_plan(self.study.anchor(row))?);
+        if task.main.is_below_threshold() {
+            return Ok(task.zero_row());
+        }
         let like = shared
             .as_ref()
             .map(|shared| Ok::<_, Error>((Integrand::like(task.main.clone(), &shared.0)?, shared.1.clone())));
@@ -93,9 +96,13 @@ impl<'a> Integrator<'a> {
             return Ok(None);
         }
         let Task { main, rule, .. } = Task::new(self.study.row(anchor))?;
+        if main.is_below_threshold() {
+            return Ok(None);
+        }
         let centre = Integrand::new(main)?;
         let like = |row| Ok(Integrand::like(Task::new(self.study.row(row))?.main, &centre)?);
-        let edges: Vec<Integrand> = edges.into_iter().map(like).collect::<Result<_>>()?;
+        let mut edges: Vec<Integrand> = edges.into_iter().map(like).collect::<Result<_>>()?;
+        edges.retain(|edge| !edge.setup().is_below_threshold());
         let mut target = target(rule);
         target.precision *= MARGIN;
         let mut plan = centre.adapt_with(&edges, target, self.monitor)?;

@@ -85,7 +85,7 @@ impl Tree {
     pub fn cut_context(&self, settings: &Settings) -> cuts::Context {
         let reach = settings.beams.at(settings.energy).reach();
         let gains_energy = reach > settings.energy;
-        let loses_energy = gains_energy || settings.beams.isr != Radiation::None;
+        let loses_energy = settings.beams.vary() || settings.beams.isr != Radiation::None;
         cuts::Context { reach, masses: self.amplitude.masses(), loses_energy, gains_energy }
     }
 
@@ -97,6 +97,7 @@ impl Tree {
         let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), cuts);
         setup.phase_space = settings.integration.phase_space();
         setup.filters.extend(filter);
+        setup.spectrum = settings.beams.spectrum.as_ref().map(|spectrum| spectrum.at(settings.energy)).transpose()?;
         let is_azimuth = |part: &Expression| matches!(part, Expression::Measure(Measure::Phi, _));
         setup.turns =
             settings.cuts.has(&is_azimuth) || settings.observables.iter().any(|observable| observable.has(&is_azimuth));

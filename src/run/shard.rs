@@ -40,8 +40,16 @@ impl Share {
         (self.index..outline.rows).step_by(self.count)
     }
 
+    /// Its part of so many things.
+    pub fn of(self, count: u64) -> std::ops::Range<u64> {
+        let [start, end] =
+            [self.index, self.index + 1].map(|edge| (u128::from(count) * edge as u128 / self.count as u128) as u64);
+        start..end
+    }
+
     fn pieces(self, rule: FixedRule) -> std::ops::Range<usize> {
-        rule.pieces() * self.index / self.count..rule.pieces() * (self.index + 1) / self.count
+        let pieces = self.of(rule.pieces() as u64);
+        pieces.start as usize..pieces.end as usize
     }
 }
 

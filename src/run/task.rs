@@ -100,6 +100,49 @@ impl Task {
         Ok(Self { rule: settings.integration.rule(seed), settings, tree, main, further, recorder })
     }
 
+    /// Whether σ is exactly zero: for these polarisations, or below the threshold.
+    pub fn is_zero(&self) -> bool {
+        self.main.is_zero()
+    }
+
+    /// The row of a task that is zero.
+    pub fn zero_row(&self) -> Row {
+        let mut observables = Observables::default();
+        for observable in &self.settings.observables {
+            let measured = match &observable.kind {
+                Kind::Moment { normalised: true, .. } => continue,
+                Kind::Moment { .. } => Measured::Moment { moment: 0.0, error: 0.0 },
+                Kind::Density { at, .. } => Measured::Density { density: 0.0, error: 0.0, at: *at },
+                Kind::Derivative { .. } => Measured::Derivative { derivative: 0.0, error: 0.0 },
+                Kind::Histogram { edges, .. } => Measured::histogram(edges, &vec![(0.0, 0.0); edges.len() + 1]),
+            };
+            observables.0.insert(observable.name.clone(), measured);
+        }
+        Row { observables, ..self.blank_row() }
+    }
+
+    fn blank_row(&self) -> Row {
+        let (sigma_pb, error_pb, points, pilot_points, passed_points, not_finite_points) = Default::default();
+        let (observables, theory_band, heavy_tail, doubts, expansion) = Default::default();
+        Row {
+            process: self.settings.process.to_string(),
+            energy: self.settings.energy,
+            inputs: serde_json::value::to_raw_value(&self.inputs()).expect("a JSON value can be written"),
+            converged: true,
+            sigma_pb,
+            error_pb,
+            points,
+            pilot_points,
+            passed_points,
+            not_finite_points,
+            observables,
+            theory_band,
+            heavy_tail,
+            doubts,
+            expansion,
+        }
+    }
+
     pub fn doubts(&self, integrand: &Integrand, plan: &Plan, monitor: &Monitor) -> Result<Vec<Doubt>> {
         match validity::doubts(&self.settings, &self.tree, &self.main, (integrand, plan), monitor) {
             Err(crate::Error::Interrupted) => Ok(Vec::new()),
@@ -189,8 +232,6 @@ impl Task {
             ));
         }
         Ok(Row {
-            process: self.settings.process.to_string(),
-            energy: self.settings.energy,
             sigma_pb: sigma.value(),
             error_pb: sigma.error(),
             points: main.points,
@@ -200,9 +241,9 @@ impl Task {
             pilot_points: main.pilot_points,
             passed_points: main.passed,
             not_finite_points: main.not_finite + further.iter().map(|estimate| estimate.not_finite).sum::<u64>(),
-            inputs: serde_json::value::to_raw_value(&self.inputs()).expect("a JSON value can be written"),
             observables,
             theory_band: band(choices.collect()).filter(|band| band.central_pb > 0.0),
+            ..self.blank_row()
         })
     }
 }

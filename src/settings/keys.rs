@@ -41,10 +41,20 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("model.mass_convention", Is("propagator"), "what given masses and widths of W and Z mean", |o| Slot::Choice(&mut o.model.mass_convention)),
     Key::new("model.higgs_to_gluons", Is("true"), "whether Γ_H has H → gg", |o| Slot::Flag(&mut o.model.higgs_to_gluons)),
 
+    Key::new("beams.particle", Unset("`e`"), "electrons or muons", |o| Slot::Choice(&mut o.beams.particle)),
     Key::new("beams.isr", Is("beta"), "the structure function", |o| Slot::Choice(&mut o.beams.isr)).shown(),
+    Key::new("beams.isr_alpha_inverse", Unset("1/α(0)"), "1/α of the radiation",
+        |o| Slot::Optional(&mut o.beams.isr_alpha_inverse, Range::new(100.0, 200.0, Unit::None, "give 1/alpha, about 137"))).only_if(RADIATING),
+    Key::new("beams.isr_scale", Unset("√s"), "the scale of the radiation",
+        |o| Slot::Optional(&mut o.beams.isr_scale, Range::new(1e-2, 1e6, Unit::GeV, "give a scale in GeV"))).only_if(RADIATING),
     Key::new("beams.electron_polarisation", Is("0"), "of the negative beam: −1 is left-handed", |o| Slot::Number(&mut o.beams.polarisation[1], POLARISATION)).shown(),
     Key::new("beams.positron_polarisation", Is("0"), "of the positive beam: +1 is right-handed", |o| Slot::Number(&mut o.beams.polarisation[0], POLARISATION)).shown(),
     Key::new("beams.spread", Is("0"), "the relative Gaussian spread of each beam; 0.1% is 0.001", |o| Slot::Number(&mut o.beams.spread, SPREAD)).shown(),
+    Key::new("beams.electron_spread", Unset("`spread`"), "that of the negative beam", |o| Slot::Optional(&mut o.beams.spreads[1], SPREAD)),
+    Key::new("beams.positron_spread", Unset("`spread`"), "that of the positive beam", |o| Slot::Optional(&mut o.beams.spreads[0], SPREAD)),
+    special("beams.spectrum", Unset("none"), "beamstrahlung: `fccee240`, `fccee365`, `cepc240`, `ilc250`, `ilc500`, or a CIRCE2 or GuineaPig file"),
+    Key::new("beams.crossing_angle_mrad", Is("0"), "the full angle, by which events are boosted",
+        |o| Slot::Number(&mut o.beams.crossing_angle_mrad, Range::new(0.0, 500.0, Unit::Milliradian, "give the full angle in mrad, as 30"))),
 
     Key::new("corrections.coulomb", Is("false"), "the Coulomb attraction of a W pair", |o| Slot::Flag(&mut o.corrections.coulomb)).shown(),
     Key::new("corrections.naive_qcd", Is("false"), "QCD factors on widths and on quark pairs", |o| Slot::Flag(&mut o.corrections.naive_qcd)).shown(),
@@ -63,6 +73,9 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("integration.phase_space", Is("multichannel"), "the second is the paper's", |o| Slot::Choice(&mut o.integration.variables)),
     Key::new("integration.resonance_map", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.resonance_map)).only_if(INVARIANTS),
     Key::new("integration.backward_propagation", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.backward_propagation)).only_if(INVARIANTS),
+
+    Key::new("events.photon_pt", Is("false"), "gives the radiated photons their transverse momentum", |o| Slot::Flag(&mut o.events.photon_pt)),
+    special("events.weights", Unset("none"), "`weights.NAME = { KEY = VALUE }` is a further weight, for other numbers of `[model]`"),
 ];
 
 /// The table of all keys, as the manual has it.

@@ -7,6 +7,7 @@ mod processes;
 mod scan;
 mod spelling;
 mod study;
+mod variations;
 
 use wto_runtime::{FixedRule, InvariantMaps, PhaseSpace, Process, Target};
 
@@ -16,6 +17,7 @@ pub(crate) use study::Study;
 use crate::beams::BeamSettings;
 use crate::corrections::Corrections;
 use crate::cuts::Acceptance;
+use crate::events::EventSettings;
 use crate::model::Model;
 use crate::model::numbers::{ENERGY, Number};
 use crate::observables::Observable;
@@ -77,6 +79,7 @@ pub(crate) struct Options {
     pub corrections: Corrections,
     pub cuts: Acceptance,
     pub integration: Integration,
+    pub events: EventSettings,
 }
 
 #[derive(Clone, Debug)]

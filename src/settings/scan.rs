@@ -78,7 +78,7 @@ fn range(card: &Card, source: &Entry, unit: Unit) -> Result<Vec<Entry>> {
         let value = from + index as f64 * step;
         if value.abs() < 1e-9 * step.abs() { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) }
     };
-    Ok((0..=(steps + 1e-9) as usize).map(|index| Entry { value: value(index).into(), ..source.clone() }).collect())
+    Ok((0..=(steps + 1e-9) as usize).map(|index| source.with(value(index).into())).collect())
 }
 
 fn anchors(values: &[f64], ratio: f64) -> Vec<usize> {

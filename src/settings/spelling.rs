@@ -26,11 +26,20 @@ fn hint(entry: &Entry, scannable: &[String]) -> Option<String> {
     let known = || KEYS.iter().map(|key| key.name).chain(scannable.iter().map(String::as_str));
     let (parent, last) = key.rsplit_once('.').unwrap_or(("", &key));
     match path[..] {
-        _ if known().any(|other| other == key) => None,
+        _ if key != "events.weights" && known().any(|other| other == key) => None,
         _ if scannable.iter().any(|other| other == parent) => among(last, &["from", "to", "step"]),
         ["cuts", quantity, _, bound] if cuts.contains(&quantity) => among(bound, &["min", "max"]),
         ["cuts", quantity, ..] if cuts.contains(&quantity) => {
             Some("a cut is written as in cuts.energy.quark.min or cuts.mass.3-4.max".into())
+        }
+        ["events", "weights", _, number] => {
+            among(number, &scannable.iter().filter_map(|key| key.strip_prefix("model.")).collect::<Vec<_>>())
+        }
+        ["events", "weights", _, "model", _] => Some(
+            "a weight takes the numbers of [model] without that word, as in weights.high = { lambda_z = 0.1 }".into(),
+        ),
+        ["events", "weights", ..] => {
+            Some("write events.weights.NAME = { NUMBER = VALUE }, as in weights.high = { lambda_z = 0.1 }".into())
         }
         ["observables", _, option] => among(option, &[&KINDS[..], &OPTIONS].concat()),
         ["observables", ..] => {

@@ -4,7 +4,8 @@ use wto_runtime::Theory;
 
 use super::keys::KEYS;
 use super::scan::{self, Axis, MAX_ROWS};
-use super::{Options, Settings, observables, processes, spelling};
+use super::{Options, Settings, observables, processes, spelling, variations};
+use crate::beams::spectrum::Spectrum;
 use crate::card::{Card, Entry};
 use crate::cuts;
 use crate::error::Result;
@@ -99,6 +100,8 @@ fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
     let mut options = Options { energy: f64::NAN, ..Options::default() };
     KEYS.iter().try_for_each(|key| key.read(card, &mut options))?;
     options.model.running_alpha = card.get("model.alpha_inverse").is_some_and(scan::is_running);
+    options.beams.spectrum = card.value("beams.spectrum", Spectrum::read)?.map(Into::into);
+    options.events.weights = variations::weights(card, theory, &options.model)?;
     let subsets: Vec<_> =
         [("all", None)].into_iter().chain(theory.subsets.iter().map(|&name| (name, Some(name)))).collect();
     for entry in card.value("diagrams", Entry::elements)?.unwrap_or_default() {

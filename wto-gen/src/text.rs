@@ -65,6 +65,8 @@ pub enum Unit {
     GeV,
     GeV2,
     Degree,
+    /// Only keys ask for this.
+    Milliradian,
 }
 
 impl Unit {
@@ -74,7 +76,7 @@ impl Unit {
             Self::None => "a plain number, without a unit",
             Self::GeV => "GeV, MeV or TeV",
             Self::GeV2 => "GeV^2",
-            Self::Degree => "deg, rad or mrad",
+            Self::Degree | Self::Milliradian => "deg, rad or mrad",
         }
     }
 }

@@ -145,8 +145,13 @@ impl Names {
         };
         for ((value, _), index) in values.into_iter().zip(first..) {
             let key = if length == 0 { name.clone() } else { format!("{name}({index})") };
-            let entry =
-                Entry { path: vec![key], value: value.as_str().into(), place: place.clone(), is_override: false };
+            let entry = Entry {
+                path: vec![key],
+                value: value.as_str().into(),
+                place: place.clone(),
+                is_override: false,
+                folder: None,
+            };
             match self.0.iter().find(|other| other.path == entry.path) {
                 Some(other) if other.value != entry.value => {
                     return Err(entry.error(format!("{} has another value for it; remove one", other.place)));

@@ -187,7 +187,7 @@ impl<'a> Scope<'a> {
 
     fn expand(&self, expr: &Expr) -> Checked<Polynomial> {
         let polynomial = match &expr.kind {
-            ExprKind::Number(value) | ExprKind::Quantity(value, _) => vec![number(*value)],
+            ExprKind::Number(value) => vec![number(*value)],
             ExprKind::Name(name) if self.momenta.contains_key(&name.key()) => {
                 return Err(
                     expr.mistake(format!("`{}` is a momentum", name.text), "use it as p[mu], slash(p) or dot(p, q)")

@@ -90,7 +90,7 @@ impl Values {
     fn resolve(&self, expr: &Expr, properties: Properties) -> Checked<Formula> {
         let resolve = |expr| self.resolve(expr, properties);
         Ok(match &expr.kind {
-            ExprKind::Number(value) | ExprKind::Quantity(value, _) => Formula::Number(*value),
+            ExprKind::Number(value) => Formula::Number(*value),
             ExprKind::Name(name) => match name.key().as_str() {
                 "i" => Formula::ImaginaryUnit,
                 "pi" => Formula::Number(std::f64::consts::PI),

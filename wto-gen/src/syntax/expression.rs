@@ -7,14 +7,15 @@ use crate::text::Unit;
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
+    /// Of a number that was typed with one. The number is then in GeV, GeV² or degrees.
+    pub unit: Option<Unit>,
     pub(crate) span: Span,
 }
 
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Number(f64),
-    /// A number with a unit, in GeV, GeV² or degrees.
-    Quantity(f64, Unit),
+
     Name(Name),
     /// Each term with its sign, +1 or −1.
     Sum(Vec<(f64, Expr)>),
@@ -41,7 +42,7 @@ impl Expr {
     /// The value of an expression of plain numbers.
     pub fn constant(&self) -> Option<f64> {
         match &self.kind {
-            ExprKind::Number(value) | ExprKind::Quantity(value, _) => Some(*value),
+            ExprKind::Number(value) => Some(*value),
             ExprKind::Sum(terms) => terms.iter().map(|(sign, term)| Some(sign * term.constant()?)).sum(),
             ExprKind::Product(factors) => factors.iter().try_fold(1.0, |product, (divides, factor)| {
                 factor.constant().map(|value| if *divides { product / value } else { product * value })

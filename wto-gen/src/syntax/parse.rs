@@ -277,7 +277,10 @@ impl<'a> Node<'a> {
                 let mut operands = self.operands(Rule::plus, Rule::minus)?;
                 let base = operands.remove(0).1;
                 let Some(exponent) = operands.pop() else { return Ok(base) };
-                ExprKind::Power(base.into(), Expr { kind: ExprKind::Sum(vec![signed(exponent)]), span }.into())
+                ExprKind::Power(
+                    base.into(),
+                    Expr { kind: ExprKind::Sum(vec![signed(exponent)]), unit: None, span }.into(),
+                )
             }
             Rule::component => {
                 let parts: Vec<Node> = self.children().collect();
@@ -296,7 +299,9 @@ impl<'a> Node<'a> {
             Rule::quantity => match crate::text::quantity(
                 &[Rule::number, Rule::unit].map(|part| self.child(part).pair.as_str()).concat(),
             ) {
-                Some((value, unit)) if value.is_finite() => ExprKind::Quantity(value, unit),
+                Some((value, unit)) if value.is_finite() => {
+                    return Ok(Expr { kind: ExprKind::Number(value), unit: Some(unit), span });
+                }
                 _ => return Err(Mistake::new(span, "this number is not finite", "numbers end near 1e308")),
             },
             Rule::number => match crate::text::number(self.pair.as_str()) {
@@ -305,7 +310,7 @@ impl<'a> Node<'a> {
             },
             _ => ExprKind::Name(self.word()),
         };
-        Ok(Expr { kind, span })
+        Ok(Expr { kind, unit: None, span })
     }
 }
 

@@ -188,6 +188,35 @@ impl Amplitude {
         results
     }
 
+    pub(crate) fn by_helicity(&self, events: &[Event]) -> Vec<HelicityShare> {
+        self.couplings
+            .weights
+            .iter()
+            .enumerate()
+            .map(|(set, &weight)| {
+                let only = |kept| {
+                    let mut weights = vec![Weight::default(); self.couplings.weights.len()];
+                    weights[set] = kept;
+                    self.m2_with(&Couplings { weights, ..self.couplings.clone() }, events)
+                };
+                let flows = [[1.0, 0.0], [0.0, 1.0]].map(|flows| {
+                    if self.process.quark_lines() == 2 { only(Weight { flows, interference: 0.0 }) } else { Vec::new() }
+                });
+                HelicityShare {
+                    hands: Hands(
+                        self.process.family.helicities[set]
+                            .chars()
+                            .enumerate()
+                            .map(|(leg, hand)| u8::from(hand == 'R') << leg)
+                            .sum(),
+                    ),
+                    m2: only(weight),
+                    flows,
+                }
+            })
+            .collect()
+    }
+
     pub(crate) fn evaluate(&self, invariants: &InvariantBlock, count: usize, m2: &mut Column) {
         (self.variant.run)(self.isa, Batch { invariants, count, couplings: &self.couplings, m2 });
     }
@@ -254,4 +283,17 @@ fn weights(process: &Process, [positron, electron]: [f64; 2]) -> Vec<Weight> {
         Weight { flows: [factor; 2], interference: if process.quark_lines() == 2 { factor / 3.0 } else { factor } }
     };
     process.family.helicities.iter().map(weight).collect()
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Hands(u8);
+impl Hands {
+    pub fn is_right(self, leg: usize) -> bool {
+        self.0 >> leg & 1 == 1
+    }
+}
+pub(crate) struct HelicityShare {
+    pub hands: Hands,
+    pub m2: Vec<f64>,
+    pub flows: [Vec<f64>; 2],
 }

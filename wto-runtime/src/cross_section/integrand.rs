@@ -11,7 +11,9 @@ use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
 use crate::kinematics::{Events, InvariantBlock, Legs, Points, Relabelling};
 use crate::phase_space::multichannel::{self, Multichannel};
 use crate::phase_space::paper::Paper;
-use crate::phase_space::{Detour, Isr, Partition, RADIATION, Route, SPREAD, Selection, TURN, Work, classes, detours};
+use crate::phase_space::{
+    Detour, Isr, Partition, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work, classes, detours,
+};
 use crate::simd::{BLOCK, Column};
 
 /// (ħc)² in pb GeV².
@@ -100,7 +102,12 @@ impl Integrand {
         };
         let samplers = routes.iter().map(sampler).collect::<Result<_, Error>>()?;
 
-        let further = [(beams.isr != Isr::None, &RADIATION[..]), (beams.spread > 0.0, &SPREAD), (setup.turns, &[TURN])];
+        let further = [
+            (beams.isr != Isr::None, &RADIATION[..]),
+            (beams.is_spread(), &SPREAD),
+            (setup.spectrum.is_some(), &SPECTRUM),
+            (setup.turns, &[TURN]),
+        ];
         let domain = Domain {
             channels: routes.len(),
             dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
@@ -113,6 +120,11 @@ impl Integrand {
         Ok(Self { setup, detours, routes, samplers, partition, selection, symmetries, filters, models, domain })
     }
 
+    #[doc(hidden)]
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
     fn events<'a>(&self, points: &'a Points, image: usize) -> Events<'a> {
         Events::new(points, self.symmetries[image].then(self.setup.amplitude.process.to_user), self.domain.isa)
     }
@@ -121,9 +133,15 @@ impl Integrand {
     pub(super) fn sample(&self, channel: usize, block: &Block, work: &mut Workspace) {
         let (points, beams, cube, isa) = (&mut work.points, &self.setup.beams, &block.cube, self.domain.isa);
         (points.count, points.weight, points.beams) = (block.count, block.values, [Column([beams.energy; BLOCK]); 2]);
-        for point in (0..points.count).filter(|_| beams.spread > 0.0) {
+        for point in (0..points.count).filter(|_| beams.is_spread()) {
             [points.beams[0].0[point], points.beams[1].0[point]] =
                 beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
+        }
+        if let Some(spectrum) = &self.setup.spectrum {
+            for point in 0..points.count {
+                let fractions = spectrum(SPECTRUM.map(|dimension| cube[dimension].0[point]));
+                points.beams.iter_mut().zip(fractions).for_each(|(beam, fraction)| beam.0[point] *= fraction);
+            }
         }
         match &self.samplers[channel] {
             Sampler::Multichannel(sampler) => sampler.sample(cube, &self.selection, points, isa),
@@ -205,6 +223,22 @@ impl Function for Integrand {
         points.weight.combine(&invariants.s[Legs::BEAMS.column()], |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
         (block.count, block.origin) = (points.count, points.origin);
         block.values = self.weigh(0, work);
+        {
+            static T: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| crate::tune("BIG", 0.0));
+            if *T > 0.0 {
+                for p in 0..block.count {
+                    if block.values.0[p] > *T {
+                        eprintln!(
+                            "BIG {:e} ch {channel} w {:e} cube {:?} {:?}",
+                            block.values.0[p],
+                            work.points.weight.0[p],
+                            block.cube.each_ref().map(|c| c.0[block.origin[p]]),
+                            work.points.event(p)
+                        );
+                    }
+                }
+            }
+        }
     }
 
     fn observe(&self, block: &Block, work: &mut Workspace, sink: &mut Sink<'_>) {

@@ -22,7 +22,7 @@ impl Integrand {
     /// Adapts to this integrand and to those of `neighbours` that have its channels, all with the same say.
     #[doc(hidden)]
     pub fn adapt_with(&self, neighbours: &[Self], target: Target, monitor: &Monitor) -> Result<Plan, Error> {
-        if self.setup.amplitude.vanishes() {
+        if self.setup.is_zero() {
             return Ok(Plan::idle(self));
         }
         let alike = neighbours.iter().filter(|other| other.routes.len() == self.routes.len());

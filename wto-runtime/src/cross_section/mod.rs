@@ -7,5 +7,5 @@ mod setup;
 mod unweight;
 
 pub use integrand::Integrand;
-pub use setup::{BlockFunction, EventFunction, Observer, PhaseSpace, Recorder, Setup, Variation};
+pub use setup::{BlockFunction, EventFunction, Observer, PhaseSpace, Recorder, Setup, Spectrum, Variation};
 pub use unweight::{EventBatch, EventSource, UnweightedEvent};

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::Error;
-use crate::amplitude::Amplitude;
+use crate::amplitude::{Amplitude, NARROW};
 use crate::integration::{Goal, Sink};
 use crate::kinematics::{Event, Events};
 use crate::phase_space::paper::InvariantMaps;
-use crate::phase_space::{Beams, Cuts};
+use crate::phase_space::{Beams, Cuts, Isr};
 use crate::simd::Column;
 
 /// A function of the point.
@@ -23,6 +23,9 @@ pub trait Observer: Send + Sync {
 
 /// Multiplies a column by a function of each point of a block.
 pub type BlockFunction = Arc<dyn Fn(&Events<'_>, &mut Column) + Send + Sync>;
+
+/// The shares of their energy that the positive and the negative beam keep, from two uniform numbers.
+pub type Spectrum = Arc<dyn Fn([f64; 2]) -> [f64; 2] + Send + Sync>;
 
 /// An [`Observer`] of whole blocks.
 pub trait Recorder: Send + Sync {
@@ -84,6 +87,9 @@ pub struct Setup {
     /// Whether those depend on the azimuth of the whole event.
     #[doc(hidden)]
     pub turns: bool,
+    /// Beamstrahlung.
+    #[doc(hidden)]
+    pub spectrum: Option<Spectrum>,
     /// Other models, to be integrated on the same points.
     #[doc(hidden)]
     pub variations: Vec<Variation>,
@@ -91,7 +97,8 @@ pub struct Setup {
 
 impl Setup {
     /// The plain cross section.
-    pub fn new(amplitude: Amplitude, beams: Beams, cuts: Cuts) -> Self {
+    pub fn new(amplitude: Amplitude, mut beams: Beams, cuts: Cuts) -> Self {
+        beams.radiator = Beams::mass_of(amplitude.process.beams()[1].pdg);
         Self {
             amplitude,
             beams,
@@ -105,6 +112,7 @@ impl Setup {
             corrections: Vec::new(),
             recorder: None,
             turns: false,
+            spectrum: None,
             variations: Vec::new(),
         }
     }
@@ -112,6 +120,10 @@ impl Setup {
     /// Refuses beams out of range, open poles, and cuts that plainly leave nothing.
     pub fn check(&self) -> Result<(), Error> {
         self.beams.check()?;
+        self.check_peaks()?;
+        if self.is_below_threshold() {
+            return Ok(());
+        }
         let cuts = self.implied_cuts();
         let needed = cuts.threshold().sqrt().max(cuts.energy.iter().map(|energy| energy.min).sum());
         if needed >= self.beams.reach() {
@@ -123,6 +135,56 @@ impl Setup {
             return Err(Error::NoPhaseSpace("at this energy they contradict each other; loosen one".into()));
         }
         super::poles::check(self)
+    }
+
+    /// Whether the energy is too low for the masses of the legs.
+    #[doc(hidden)]
+    pub fn is_below_threshold(&self) -> bool {
+        let masses = self.amplitude.masses;
+        masses.finals.iter().sum::<f64>().max(2.0 * masses.beam) >= self.beams.reach()
+    }
+
+    /// Whether the cross section is exactly zero in all its models.
+    #[doc(hidden)]
+    pub fn is_zero(&self) -> bool {
+        let mut amplitudes = self.variations.iter().map(|other| &other.amplitude).chain([&self.amplitude]);
+        self.is_below_threshold() || amplitudes.all(Amplitude::vanishes)
+    }
+
+    /// Refuses peaks that the chosen variables would miss.
+    fn check_peaks(&self) -> Result<(), Error> {
+        let (beams, is_papers) = (&self.beams, self.phase_space != PhaseSpace::Multichannel);
+        let refusal = |cause: String| Err(Error::BadValue(cause));
+        let papers = "the phase space \"invariants\", which densities use too,";
+        if is_papers && self.amplitude.masses.any() {
+            return refusal(format!(
+                "{papers} has no fermion masses; use the default one, and a histogram for a density"
+            ));
+        }
+        let scatter = if self.spectrum.is_some() { 0.01 } else { beams.reach() / beams.energy - 1.0 };
+        for line in self.amplitude.lines().iter().flatten() {
+            let is_narrow =
+                line.beam.is_none() && line.width > 0.0 && line.width < NARROW * line.mass && line.mass < beams.reach();
+            let (name, radiates) = (line.particle.name, beams.isr != Isr::None);
+            match line.finals.len() {
+                0 | 3 if is_narrow && is_papers && (radiates || line.finals.len() == 3) => {
+                    return refusal(format!(
+                        "{papers} cannot follow the narrow {name}; use the default one, and a histogram for a density"
+                    ));
+                }
+                0 if is_narrow
+                    && !radiates
+                    && line.width < 1e-3 * scatter * line.mass
+                    && line.mass > beams.energy * (1.0 - 30.0 * scatter) =>
+                {
+                    return refusal(format!(
+                        "the {name} is far narrower than the spread of the beams, and would be missed; switch beams.isr on"
+                    ));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// The cuts with the masses of the amplitude and all bounds that follow, in the order of the process.

@@ -10,8 +10,11 @@ use rayon::prelude::*;
 use super::Integrand;
 use super::integrand::Workspace;
 use crate::Error;
-use crate::amplitude::kernel::{Couplings, Weight};
+
+use crate::amplitude::tables::Particle;
+use crate::amplitude::{Hands, Propagator};
 use crate::integration::{Block, Cube, Function, Plan, Stream, place};
+use crate::kinematics::Momentum;
 use crate::kinematics::{Event, Relabelling};
 use crate::simd::BLOCK;
 
@@ -37,6 +40,12 @@ pub struct UnweightedEvent {
     pub resonances: Vec<(i32, [usize; 2])>,
     /// Whether this is a further copy of a point whose weight exceeded the ceiling.
     pub is_repeat: bool,
+    /// A resonance that has three daughters: its PDG code, and the one final particle that is not among them.
+    #[doc(hidden)]
+    pub triple: Option<(i32, usize)>,
+    /// Its weight in each variation of the setup.
+    #[doc(hidden)]
+    pub weights: Vec<f64>,
 }
 
 /// Events in the order in which they were drawn, and what it took.
@@ -58,9 +67,18 @@ pub struct EventSource<'a> {
     integrand: &'a Integrand,
     plan: &'a Plan,
     ceilings: Vec<f64>,
-    /// Couplings that keep one helicity set; and those that keep one colour flow of it.
-    parts: Vec<[Couplings; 3]>,
     seed: u64,
+}
+
+/// A point that has become an event, in the order of the kernel.
+struct Hit {
+    /// Its place in the batch.
+    rank: u64,
+    cell: usize,
+    symmetry: Relabelling,
+    event: Event,
+    is_repeat: bool,
+    weights: Vec<f64>,
 }
 
 pub(super) fn uniform(generator: &mut ChaCha8Rng) -> f64 {
@@ -83,16 +101,7 @@ impl<'a> EventSource<'a> {
         if !plan.fits(integrand) {
             return Err(Error::BadValue("this plan was made for other channels".into()));
         }
-        let couplings = &integrand.setup.amplitude.couplings;
-        let parts = couplings.weights.iter().enumerate().map(|(set, &weight)| {
-            let flow = |flows| Weight { flows, interference: 0.0 };
-            [weight, flow([1.0, 0.0]), flow([0.0, 1.0])].map(|kept| {
-                let mut weights = vec![Weight::default(); couplings.weights.len()];
-                weights[set] = kept;
-                Couplings { weights, ..couplings.clone() }
-            })
-        });
-        let mut source = Self { integrand, plan, ceilings: Vec::new(), parts: parts.collect(), seed };
+        let mut source = Self { integrand, plan, ceilings: Vec::new(), seed };
         source.ceilings = (0..plan.cells.len()).into_par_iter().map(|cell| source.ceiling(cell)).collect();
         if source.ceilings.iter().all(|&ceiling| ceiling == 0.0) {
             return Err(Error::NoPhaseSpace("no trial event passed them; loosen them".into()));
@@ -130,72 +139,86 @@ impl<'a> EventSource<'a> {
 
     /// The batch with this number. Batches are independent, and any first part of one is a fair sample.
     pub fn batch(&self, batch: u64) -> EventBatch {
+        self.batch_of(batch, (BATCH_BLOCKS * BLOCK) as u64)
+    }
+
+    /// The sum of the ceilings in pb: the cross section over this is the share of the trials that give events.
+    #[doc(hidden)]
+    pub fn envelope(&self) -> f64 {
+        self.ceilings.iter().sum()
+    }
+
+    /// A batch from so many trials.
+    #[doc(hidden)]
+    pub fn batch_of(&self, batch: u64, trials: u64) -> EventBatch {
         let (mut generator, mut work) = (Stream::Events { batch }.generator(self.seed), Workspace::default());
-        let mut result = EventBatch { trials: (BATCH_BLOCKS * BLOCK) as u64, ..EventBatch::default() };
+        let mut result = EventBatch { trials, ..EventBatch::default() };
         // Systematic sampling gives each cell its share of the trials to within one.
-        let (scale, mut edge) = (result.trials as f64 / self.ceilings.iter().sum::<f64>(), uniform(&mut generator));
+        let (scale, mut edge) = (trials as f64 / self.envelope(), uniform(&mut generator));
         let (mut hits, mut block) = (Vec::new(), Block::default());
         for (cell, &ceiling) in self.ceilings.iter().enumerate() {
             let trials = (edge + ceiling * scale) as usize - edge as usize;
             edge += ceiling * scale;
             for start in (0..trials).step_by(BLOCK) {
                 self.draw(cell, BLOCK.min(trials - start), &mut generator, &mut block, &mut work);
-                for (point, &weight) in block.values.0[..block.count].iter().enumerate() {
-                    if weight < 0.0 || !weight.is_finite() {
-                        result.unusable += 1;
-                        continue;
-                    }
-                    for copy in 0..(weight / ceiling + uniform(&mut generator)) as usize {
-                        let images = work.images.iter().cycle().take(self.integrand.symmetries.len());
-                        let symmetry =
-                            self.integrand.symmetries[choose(images.map(|image| image.0[point]), &mut generator)];
-                        hits.push((
-                            generator.next_u64(),
-                            cell,
-                            symmetry,
-                            symmetry.apply(&work.points.event(point)),
-                            copy > 0,
-                        ));
-                    }
-                }
+                result.unusable += self.hit_or_miss(cell, ceiling, &block, &mut work, &mut generator, &mut hits);
             }
         }
-        hits.sort_by_key(|hit| hit.0);
+        hits.sort_by_key(|hit| hit.rank);
 
-        let (amplitude, events) = (&self.integrand.setup.amplitude, hits.iter().map(|hit| hit.3).collect_vec());
-        let kinds = if amplitude.process.quark_lines() == 2 { 3 } else { 1 };
-        let m2 = self
-            .parts
-            .iter()
-            .map(|parts| parts[..kinds].iter().map(|part| amplitude.m2_with(part, &events)).collect_vec())
-            .collect_vec();
-        for (index, (_, cell, symmetry, event, is_repeat)) in hits.into_iter().enumerate() {
-            let set = choose(m2.iter().map(|parts| parts[0][index]), &mut generator);
-            let flow = choose(m2[set][1..].iter().map(|flow| flow[index]), &mut generator);
-            result.events.push(UnweightedEvent {
-                is_repeat,
-                ..self.dress(&event, cell, symmetry, set, flow, uniform(&mut generator))
-            });
+        let (amplitude, events) = (&self.integrand.setup.amplitude, hits.iter().map(|hit| hit.event).collect_vec());
+        let sets = amplitude.by_helicity(&events);
+        for (index, hit) in hits.into_iter().enumerate() {
+            let set = &sets[choose(sets.iter().map(|set| set.m2[index]), &mut generator)];
+            let flow = choose(set.flows.iter().filter_map(|flow| flow.get(index).copied()), &mut generator);
+            result.events.push(self.dress(hit, set.hands, flow, uniform(&mut generator)));
         }
         result
     }
 
-    /// Puts a point of the kernel in the user's order, with all its labels.
-    fn dress(
+    /// Adds the hits among an evaluated block, and returns how many of its points were unusable.
+    fn hit_or_miss(
         &self,
-        event: &Event,
         cell: usize,
-        symmetry: Relabelling,
-        set: usize,
-        flow: usize,
-        turn: f64,
-    ) -> UnweightedEvent {
+        ceiling: f64,
+        block: &Block,
+        work: &mut Workspace,
+        generator: &mut ChaCha8Rng,
+        hits: &mut Vec<Hit>,
+    ) -> u64 {
+        let (symmetries, mut unusable, mut found) = (&self.integrand.symmetries, 0, Vec::new());
+        let of_image = |work: &Workspace, image: usize, point: usize| work.images[image % work.images.len()].0[point];
+        for (point, &weight) in block.values.0[..block.count].iter().enumerate() {
+            if weight < 0.0 || !weight.is_finite() {
+                unusable += 1;
+                continue;
+            }
+            for copy in 0..(weight / ceiling + uniform(generator)) as usize {
+                let image = choose((0..symmetries.len()).map(|image| of_image(work, image, point)), generator);
+                let (symmetry, rank) = (symmetries[image], generator.next_u64());
+                let event = symmetry.apply(&work.points.event(point));
+                found.push((hits.len(), image, point, of_image(work, image, point) * work.images.len() as f64));
+                hits.push(Hit { rank, cell, symmetry, event, is_repeat: copy > 0, weights: Vec::new() });
+            }
+        }
+        for model in (1..self.integrand.models.len()).filter(|_| !found.is_empty()) {
+            self.integrand.weigh(model, work);
+            for &(hit, image, point, own) in &found {
+                hits[hit].weights.push(of_image(work, image, point) * work.images.len() as f64 / own);
+            }
+        }
+        unusable
+    }
+
+    /// Puts a point of the kernel in the user's order, with all its labels.
+    fn dress(&self, hit: Hit, hands: Hands, flow: usize, turn: f64) -> UnweightedEvent {
+        let Hit { cell, symmetry, event, is_repeat, weights, .. } = hit;
         let process = &self.integrand.setup.amplitude.process;
         let (to_user, particles) = (process.to_user, process.particles());
         let mut helicities = [0; 6];
-        for (leg, hand) in process.family.helicities[set].chars().enumerate() {
+        for leg in 0..6 {
             let is_fermion = [false, true, true, false, true, false][leg] != to_user.mirrored;
-            helicities[to_user.leg(leg)] = if (hand == 'R') == is_fermion { 1 } else { -1 };
+            helicities[to_user.leg(leg)] = if hands.is_right(leg) == is_fermion { 1 } else { -1 };
         }
         let is_quark = |place: usize| particles[place].colours == 3;
         let pairings =
@@ -203,19 +226,32 @@ impl<'a> EventSource<'a> {
         let fits = |pairs: &[[usize; 2]; 2]| pairs.iter().all(|&[i, j]| is_quark(i) == is_quark(j));
         let colour_pairs = if fits(&pairings[flow]) { pairings[flow] } else { pairings[1 - flow] };
 
-        let event = to_user.apply(event).turned(if self.integrand.setup.turns { 0.0 } else { TAU * turn });
+        let event = to_user.apply(&event).turned(if self.integrand.setup.turns { 0.0 } else { TAU * turn });
         let lines = &self.integrand.routes[self.plan.cells[cell].channel].lines;
-        let resonance = |line: &crate::amplitude::Propagator| {
-            let [i, j] =
-                line.legs.finals().into_iter().map(|leg| to_user.places[symmetry.places[leg]]).collect_array()?;
-            let near = ((event.finals[i] + event.finals[j]).mass() - line.mass).abs() < RESONANCE_WINDOW * line.width;
-            let colourless = !is_quark(i) || colour_pairs.contains(&[i, j]) || colour_pairs.contains(&[j, i]);
-            let boson = &process.theory.particles[line.particle?];
-            let same_charge = (boson.charge - particles[i].charge - particles[j].charge).abs() < 1e-9;
-            (near && colourless && line.legs.is_timelike())
-                .then_some((if same_charge { boson.pdg } else { -boson.pdg }, [i, j]))
+        let resonance = |line: &Propagator| {
+            let daughters =
+                line.legs.finals().into_iter().map(|leg| to_user.places[symmetry.places[leg]]).collect_vec();
+            let mass = daughters.iter().map(|&place| event.finals[place]).sum::<Momentum>().mass();
+            let mother = &process.theory.particles[line.particle.filter(|_| line.is_resonance())?];
+            // Colour can leave a mother only if that has some.
+            let is_parted = |&&[i, j]: &&[usize; 2]| is_quark(i) && daughters.contains(&i) != daughters.contains(&j);
+            let parted = colour_pairs.iter().filter(is_parted).count();
+            let sum = |of: fn(&Particle) -> f64| daughters.iter().map(|&place| of(particles[place])).sum::<f64>();
+            let is_as_declared = match daughters.len() {
+                3 => sum(|particle| particle.pdg.signum().into()) * f64::from(mother.pdg) > 0.0,
+                _ => (mother.charge - sum(|particle| particle.charge)).abs() < 1e-9,
+            };
+            let fits =
+                (mass - line.mass).abs() < RESONANCE_WINDOW * line.width && parted == usize::from(mother.colours == 3);
+            (fits && mother.pdg != 0).then_some((if is_as_declared { mother.pdg } else { -mother.pdg }, daughters))
         };
-        let resonances = lines.iter().filter(|line| line.mass > 0.0).filter_map(resonance).collect();
-        UnweightedEvent { event, helicities, colour_pairs, resonances, is_repeat: false }
+        let mothers = lines.iter().filter_map(resonance).collect_vec();
+        let resonances =
+            mothers.iter().filter_map(|(code, daughters)| Some((*code, daughters[..].try_into().ok()?))).collect();
+        let triple = mothers
+            .iter()
+            .find(|mother| mother.1.len() == 3)
+            .map(|(code, three)| (*code, 6 - three.iter().sum::<usize>()));
+        UnweightedEvent { event, helicities, colour_pairs, resonances, is_repeat, triple, weights }
     }
 }

@@ -25,5 +25,6 @@ use crate::integration::Cube;
 /// The final state has the first seven coordinates. These are the others.
 pub(crate) const RADIATION: [usize; 2] = [7, 8];
 pub(crate) const SPREAD: [usize; 2] = [9, 10];
+pub(crate) const SPECTRUM: [usize; 2] = [11, 12];
 /// The turn of the whole event around the beams.
 pub(crate) const TURN: usize = 13;

@@ -184,3 +184,17 @@ fn the_structure_function_has_its_moments() {
         (Beams::new(ENERGY, Isr::Beta).structure_function().unwrap().normalisation - 1.041_146_737_16).abs() < 1e-10
     );
 }
+
+#[test]
+fn the_third_order_conserves_electrons_to_two_in_a_million() {
+    let function = Beams::new(200.0, Isr::ThirdOrder).structure_function().unwrap();
+    let (half, steps) = (function.beta / 2.0, 200_000);
+    // 1 − x = sin⁴: that tames the logarithms at both ends. The soft part is integrated exactly.
+    let hard = |step: u32| {
+        let (sin, cos) = (PI / 2.0 * (f64::from(step) + 0.5) / f64::from(steps)).sin_cos();
+        let lost = sin.powi(4);
+        (function.density(lost) - function.normalisation * half * lost.powf(half - 1.0)) * 2.0 * PI * sin.powi(3) * cos
+    };
+    let excess = function.normalisation + (0..steps).map(hard).sum::<f64>() / f64::from(steps) - 1.0;
+    assert!((excess - 1.6e-6).abs() < 1e-7, "{excess}");
+}

@@ -13,6 +13,7 @@ pub use lanes::Lanes;
 pub(crate) use lanes::Table;
 pub use lanes::Twice;
 use lanes::Vector;
+pub(crate) use single::Scalar;
 
 /// The number of points that pass through the stages together.
 pub const BLOCK: usize = 64;

@@ -8,7 +8,20 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use super::lanes::{Lanes, Table};
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Single<const FUSED: bool>(f64);
+pub(crate) struct Single<const FUSED: bool>(f64);
+
+/// A plain number, for functions that are written for lanes.
+pub(crate) type Scalar = Single<false>;
+
+impl Scalar {
+    pub fn new(value: f64) -> Self {
+        Self(value)
+    }
+
+    pub fn value(self) -> f64 {
+        self.0
+    }
+}
 
 macro_rules! operator {
     ($($Trait:ident $method:ident),*) => {$(

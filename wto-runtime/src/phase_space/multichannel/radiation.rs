@@ -7,7 +7,7 @@ use super::maps::{Interval, Jacobian, MassMap};
 use crate::amplitude::Propagator;
 use crate::integration::{Cube, Map};
 use crate::kinematics::Points;
-use crate::phase_space::beams::StructureFunction;
+use crate::phase_space::beams::{self, StructureFunction};
 use crate::phase_space::{Beams, Bounds, Cuts, RADIATION, Route};
 use crate::simd::math::{exp, exp_and_exp_m1};
 use crate::simd::{At, Isa, Job, Lanes, Twice};
@@ -53,7 +53,7 @@ impl Job for Radiate<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         let Self { radiation, cube, points } = self;
-        let StructureFunction { beta, normalisation, hard } = radiation.function;
+        let StructureFunction { beta, normalisation, hard, third_order } = radiation.function;
         let half = beta / 2.0;
         // The integrand is constant below these, and squares of the powers would be subnormal, which is slow.
         let floors = [(-50.0 * beta).exp(), (-50.0 * half).exp()];
@@ -85,7 +85,10 @@ impl Job for Radiate<'_> {
                 let (x, minus_lost) = exp_and_exp_m1(-y);
                 let (ln_lost, y_over_lost) = ((-minus_lost).ln(), -y / minus_lost);
                 let second_order = (x + 1.0) * ln_lost * 4.0 + x + 5.0 - (x * x * 3.0 + 1.0) * y_over_lost;
-                let hard_part = (x + 1.0) * (hard / 4.0) + second_order * (hard * hard / 32.0);
+                let mut hard_part = (x + 1.0) * (hard / 4.0) + second_order * (hard * hard / 32.0);
+                if third_order {
+                    hard_part = hard_part + beams::third_order(-minus_lost, -y, ln_lost) * (half.powi(3) / 48.0);
+                }
                 weight = weight * x * (exp(ln_lost * half) * y_over_lost * (normalisation * half) - y * hard_part);
                 let full = at.get(&points.beams[beam]);
                 at.set(&mut points.beams[beam], full * x);

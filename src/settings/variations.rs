@@ -1,0 +1,49 @@
+//! The keys that ask for other models on the same points.
+
+use wto_runtime::Theory;
+
+use super::scan::range_of;
+use crate::card::{Card, Entry};
+use crate::error::Result;
+use crate::model::numbers::{self, LIGHT_MASSES, MB, MC, Number};
+use crate::model::{Model, Parameters};
+
+const MOST_WEIGHTS: usize = 200;
+
+/// Refuses a number that would move the points.
+fn on_same_points(entry: &Entry, number: Number, theory: &'static Theory, model: &Model) -> Result<Number> {
+    let is_mass =
+        numbers::standard(theory, number).is_some() && LIGHT_MASSES.iter().chain(&[MB, MC]).any(|mass| *mass == number);
+    match is_mass && model.fermion_masses {
+        true => Err(entry.error("the mass of a fermion changes the phase space, so it needs a run of its own")),
+        false => Ok(number),
+    }
+}
+
+/// `events.weights`
+pub(super) fn weights(card: &Card, theory: &'static Theory, model: &Model) -> Result<Vec<(String, Parameters)>> {
+    let mut weights: Vec<(String, Parameters)> = Vec::new();
+    for entry in card.under(&["events", "weights"]) {
+        let name = &entry.path[2];
+        if name.is_empty()
+            || name == "Default"
+            || !name.chars().all(|c| c.is_ascii_alphanumeric() || "_-+.=".contains(c))
+        {
+            return Err(entry.error(
+                "other programs read the name of a weight; make it of letters, digits and _-+.=, and not `Default`",
+            ));
+        }
+        if weights.iter().all(|known| known.0 != *name) {
+            weights.push((name.clone(), Parameters::default()));
+        }
+        if weights.len() > MOST_WEIGHTS {
+            return Err(entry.error(format!("more weights than the limit of {MOST_WEIGHTS}; remove some")));
+        }
+        for number in numbers::all(theory).filter(|number| number.0 == entry.path[3]) {
+            let (number, value) =
+                (on_same_points(entry, number, theory, model)?, entry.within(range_of(number, theory))?);
+            weights.iter_mut().filter(|known| known.0 == *name).for_each(|known| known.1.set(number, value));
+        }
+    }
+    Ok(weights)
+}
