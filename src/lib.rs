@@ -11,7 +11,8 @@
 //! ```
 //!
 //! A [`Card`] holds the inputs, under the keys of `docs/cards.md`. [`Card::run`] gives a [`Report`], and [`Card::m2`]
-//! the squared matrix element. To compile diagram files of your own, use the crates `wto-gen` and `wto-runtime`.
+//! the squared matrix element. [`Card::sample`] gives events, and [`Card::fit`] results that are smooth in the
+//! parameters. To compile diagram files of your own, use the crates `wto-gen` and `wto-runtime`.
 
 mod beams;
 mod card;
@@ -39,6 +40,8 @@ mod validate;
 pub use beams::spectrum::is_spectrum;
 pub use card::Card;
 pub use error::Error;
+pub use events::{Event, Sample};
 pub use m2::Momenta;
 pub use output::Format;
 pub use report::{Measured, Observables, Report, Row, Sum, Term};
+pub use run::{Fit, Watch};

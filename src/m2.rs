@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use wto_gen::internal::{lines, number};
-use wto_runtime::{Amplitude, Event, Momentum};
+use wto_runtime::{Amplitude, Event, Masses, Momentum};
 
 use crate::card::Card;
 use crate::corrections::Corrections;
@@ -27,10 +27,12 @@ impl Card {
     /// |M|² in GeV⁻⁴ at each point: summed over final helicities and colours, averaged over the beams', and with the
     /// factor for identical particles.
     pub fn m2(&self, points: &[Momenta]) -> Result<Vec<f64>> {
+        let amplitude = amplitude(self)?.0;
+        let masses = amplitude.masses();
         let events = points.iter().zip(1..).map(|(point, number)| {
-            event(point).map(|event| (number, event)).map_err(|cause| input!("point {number}: {cause}"))
+            event(point, masses).map(|event| (number, event)).map_err(|cause| input!("point {number}: {cause}"))
         });
-        evaluate(&amplitude(self)?.0, &events.collect::<Result<Vec<_>>>()?, "point")
+        evaluate(&amplitude, &events.collect::<Result<Vec<_>>>()?, "point")
     }
 }
 
@@ -75,7 +77,7 @@ pub(crate) fn of_lines(amplitude: &Amplitude, stream: impl BufRead) -> Result<Ve
         for line in text.map_err(unreadable)?.lines() {
             number += 1;
             let Some(code) = line.split(['#', '!']).next().filter(|code| !code.trim().is_empty()) else { continue };
-            let event = momenta(code).and_then(|point| event(&point));
+            let event = momenta(code).and_then(|point| event(&point, amplitude.masses()));
             events.push((number, event.map_err(|cause| input!("line {number}: {cause}"))?));
         }
         if events.len() >= POINTS_AT_ONCE {
@@ -109,21 +111,21 @@ fn momenta(line: &str) -> Result<Momenta, String> {
     Ok(point)
 }
 
-fn event(point: &Momenta) -> Result<Event, String> {
+fn event(point: &Momenta, Masses { beam, finals: [a, b, c, d] }: Masses) -> Result<Event, String> {
     if !point.as_flattened().iter().all(|value| value.abs() < 1e30) {
         return Err("a number is not finite, or far too large; give momenta in GeV".into());
     }
     let momenta = point.map(Momentum::from);
     let total = momenta[0] + momenta[1];
-    for (p, place) in momenta.iter().zip(1..) {
+    for ((p, mass), place) in momenta.iter().zip([beam, beam, a, b, c, d]).zip(1..) {
         if p.e <= 0.0 {
             return Err(format!(
                 "the energy of momentum {place} is not positive; give the beams as incoming, and E first"
             ));
         }
-        if (p.e - p.length()).abs() > TOLERANCE * total.e {
+        if (p.e - (p.dot3(*p) + mass * mass).sqrt()).abs() > TOLERANCE * total.e {
             return Err(format!(
-                "momentum {place} is off shell, with p² = {:.3e}; all are massless here, in the order E px py pz",
+                "momentum {place} is off shell, with p² = {:.3e}; its mass is {mass} here, and the order is E px py pz",
                 p.dot(*p)
             ));
         }

@@ -1,5 +1,6 @@
 //! Final states and their particles, in the spellings of MadGraph, WHIZARD, the paper and the PDG.
 
+use itertools::Itertools;
 use wto_gen::internal::suggest;
 use wto_runtime::tables::{Particle, Spin};
 use wto_runtime::{Process, Theory};
@@ -90,13 +91,36 @@ fn unknown(theory: &'static Theory, name: &str, names: &[&str]) -> String {
     of_bosons(names).unwrap_or_else(|| format!("unknown particle `{name:.30}`; {hint}"))
 }
 
-/// A catalogue number or four particles, perhaps after `e+ e- >`.
-pub(crate) fn process(theory: &'static Theory, text: &str) -> Result<Process, String> {
+/// The particles that a word stands for, if it is a class.
+fn class(theory: &'static Theory, word: &str) -> Option<Result<Vec<&'static Particle>, String>> {
+    let codes: &[i32] = match word.to_lowercase().as_str() {
+        _ if word.contains(':') => {
+            let one = |name| {
+                class(theory, name).unwrap_or_else(|| {
+                    spelled_with_case(theory, name).map(|one| vec![one]).ok_or_else(|| unknown(theory, name, &[]))
+                })
+            };
+            return Some(word.split(':').map(one).flatten_ok().collect());
+        }
+        _ if spelled(theory, word).is_some() => return None,
+        "l" => &[11, -11, 13, -13, 15, -15],
+        "l-" => &[11, 13, 15],
+        "l+" => &[-11, -13, -15],
+        "v" => &[12, -12, 14, -14, 16, -16],
+        "q" => &[1, -1, 2, -2, 3, -3, 4, -4, 5, -5],
+        "j" => &[1, -1, 2, -2, 3, -3, 4, -4],
+        _ => return None,
+    };
+    Some(Ok(codes.iter().filter_map(|&code| fermions(theory).find(|particle| particle.pdg == code)).collect()))
+}
+
+/// The states of a catalogue number, or of four particles or classes, perhaps after `e+ e- >`; and whether there is a
+/// class. `beam` is the negative one.
+pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<(Vec<Process>, bool), String> {
     if let Ok(number) = text.trim().parse::<i64>() {
         let found = theory.catalogue().find(|entry| i64::from(entry.0) == number);
-        return found
-            .map(|entry| entry.1)
-            .ok_or_else(|| format!("the catalogue has no number {number}; `wto list` shows it"));
+        let found = found.ok_or_else(|| format!("the catalogue has no number {number}; `wto list` shows it"))?;
+        return Ok((vec![find(theory, beam, found.1.particles())?], false));
     }
     let text = text.replace(['→', '⇒'], ">").replace("-->", " >").replace(" ->", " >").replace("=>", ">");
     let (beams, finals) = text.split_once('>').map_or((None, text.as_str()), |(beams, finals)| (Some(beams), finals));
@@ -106,11 +130,30 @@ pub(crate) fn process(theory: &'static Theory, text: &str) -> Result<Process, St
             words(&beams).map(|name| spelled(theory, name).map(|particle| particle.pdg.abs())).collect();
         let same_charge = words(&beams).all(|name| name == "e+")
             || !text.to_lowercase().contains("e1") && words(&beams).all(|name| name == "e-");
-        if codes != [Some(11); 2] || same_charge {
-            return Err(format!("the beams are e+ e-, not `{:.30}`", beams.trim()));
+        if codes != [spelled(theory, beam).map(|beam| beam.pdg); 2] || same_charge {
+            let (positive, hint) =
+                (beam.replace('-', "+"), if codes == [Some(13); 2] { "; set beams.particle = \"mu\"" } else { "" });
+            return Err(format!("the beams are {positive} {beam}, not `{:.30}`{hint}", beams.trim()));
         }
     }
     let names: Vec<&str> = words(finals).collect();
+    if names.len() == 4 && names.iter().any(|name| class(theory, name).is_some()) {
+        let members: Vec<_> = names
+            .iter()
+            .map(|name| {
+                class(theory, name)
+                    .unwrap_or_else(|| class(theory, &format!("{name}:{name}")).unwrap_or(Ok(Vec::new())))
+            })
+            .try_collect()?;
+        let members =
+            members.into_iter().map(|members| members.into_iter().map(|particle| particle.name).unique().collect_vec());
+        let distinct =
+            members.multi_cartesian_product().unique_by(|names| names.iter().copied().sorted().collect_vec());
+        return Ok((
+            distinct.filter_map(|names| theory.process_from(beam, names.try_into().ok()?).ok()).collect(),
+            true,
+        ));
+    }
     let read = |spelled: fn(&'static Theory, &str) -> Option<&'static Particle>| {
         let particles: Vec<_> = names
             .iter()
@@ -119,19 +162,19 @@ pub(crate) fn process(theory: &'static Theory, text: &str) -> Result<Process, St
         let count = |particles: Vec<_>| {
             format!("a final state has four fermions, separated by spaces, and this has {}", particles.len())
         };
-        find(theory, particles.try_into().map_err(count)?)
+        find(theory, beam, particles.try_into().map_err(count)?)
     };
     // `U` is an antiquark to WHIZARD and a quark to those who type in capitals; charge and flavour tell which.
-    read(spelled_with_case).or_else(|_| read(spelled))
+    Ok((vec![read(spelled_with_case).or_else(|_| read(spelled))?], false))
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || ",;\"'[]()".contains(c)).filter(|word| !word.is_empty())
 }
 
-fn find(theory: &'static Theory, particles: [&'static Particle; 4]) -> Result<Process, String> {
+fn find(theory: &'static Theory, beam: &str, particles: [&'static Particle; 4]) -> Result<Process, String> {
     let names = particles.map(|particle| particle.name);
-    theory.process(names).map_err(|error| {
+    theory.process_from(beam, names).map_err(|error| {
         let (state, charge) = (names.join(" "), particles.iter().map(|particle| particle.charge).sum::<f64>());
         let number = |of: &Particle| {
             let doublet = |particle: &&&Particle| (particle.pdg.abs() + 1) / 2 == (of.pdg.abs() + 1) / 2;
@@ -140,10 +183,8 @@ fn find(theory: &'static Theory, particles: [&'static Particle; 4]) -> Result<Pr
         if charge.abs() > 1e-9 {
             format!("charge is not conserved in {state}: the charges add up to {charge:.2}; check the signs and bars")
         } else if let Some(odd) = particles.iter().find(|particle| number(particle) != 0) {
-            let kind = if odd.colours == 1 { "lepton number" } else { "quark generation (the CKM matrix is diagonal)" };
+            let kind = if odd.colours == 1 { "lepton number" } else { "quark flavour" };
             format!("{kind} is not conserved in {state}: {} has no partner; check the flavours and bars", odd.name)
-        } else if let Some(heavy) = particles.iter().find(|particle| particle.mass.is_some()) {
-            format!("{} is massive, and final fermions are massless here", heavy.name)
         } else {
             error.to_string()
         }

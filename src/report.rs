@@ -67,6 +67,9 @@ pub struct Row {
     /// With `model.expand`, σ and the observables as a polynomial.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub expansion: Vec<Term>,
+    /// The equal state whose integral this row repeats, so that their errors add linearly.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) same_as: Option<String>,
 }
 
 /// The coefficients of one monomial in the parameters of `model.expand`.
@@ -167,11 +170,15 @@ pub(crate) struct Outline {
 impl Report {
     pub(crate) fn new(outline: &Outline, results: Vec<Row>, interrupted: bool) -> Self {
         let count = outline.processes.max(1);
-        // Each process has shifts of its own, so that the errors are independent.
+        // Each integral has shifts of its own, so that the errors are independent.
+        let variance = |rows: &[Row], row: &Row| {
+            let leader = |row: &Row| row.same_as.clone().unwrap_or_else(|| row.process.clone());
+            rows.iter().filter(|other| leader(other) == leader(row)).count() as f64 * row.error_pb * row.error_pb
+        };
         let sum = |(rows, first): (&[Row], usize)| Sum {
             energy: rows[0].energy,
             sigma_pb: rows.iter().map(|row| row.sigma_pb).sum(),
-            error_pb: rows.iter().map(|row| row.error_pb * row.error_pb).sum::<f64>().sqrt(),
+            error_pb: rows.iter().map(|row| variance(rows, row)).sum::<f64>().sqrt(),
             rows: (first..first + count).collect(),
         };
         let sums = results.chunks_exact(count).zip((0..).step_by(count)).filter(|_| count > 1).map(sum).collect();
@@ -189,6 +196,11 @@ impl Report {
         }
         warnings.extend(validity::warnings(&results));
         Self { format: FORMAT, results, sums, scanned: outline.scanned.clone(), interrupted, warnings }
+    }
+
+    /// Its scans and histograms, drawn as SVG.
+    pub fn plot(&self) -> Result<String, crate::Error> {
+        crate::output::plot::svg(std::slice::from_ref(self), false)
     }
 
     /// Whether all rows are there and have reached their precision.

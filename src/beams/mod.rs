@@ -15,6 +15,13 @@ use spectrum::Spectrum;
 choices!(Radiation { Beta = "beta", Eta = "eta", Mixed = "mixed", ThirdOrder = "third-order", None = "none" });
 choices!(BeamParticle { Electron = "e", Muon = "mu" });
 
+impl BeamParticle {
+    /// The negative one, as the diagram files name it.
+    pub fn of(self, theory: &wto_runtime::Theory) -> &'static str {
+        if self == Self::Muon { "mu-" } else { theory.particles[theory.beam].name }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BeamSettings {
     pub particle: BeamParticle,

@@ -16,6 +16,8 @@ use crate::error::{Result, input};
 #[derive(Clone, Debug, Default)]
 pub struct Card {
     pub(crate) entries: Vec<Entry>,
+    /// The names and texts of its diagram files, if a shard has kept them.
+    pub(crate) kept_files: Option<Vec<(String, String)>>,
 }
 
 /// Keys of which a card holds one or the other, so that setting one removes the other.
@@ -50,7 +52,7 @@ impl Card {
     fn named(name: &str, text: &str) -> Result<Self> {
         let entries =
             if fortran::is_paper_style(text) { fortran::translate(name, text)? } else { syntax::entries(name, text)? };
-        Ok(Self { entries })
+        Ok(Self { entries, kept_files: None })
     }
 
     /// Sets a dotted key, over what the card has. A value that is not TOML is a string.

@@ -73,12 +73,17 @@ pub(super) enum Command {
         shard: Option<Share>,
     },
     /// List the catalogue of final states
-    List,
+    List {
+        #[command(flatten)]
+        model: ModelArgs,
+    },
     /// Show the diagrams and helicity sets of a process
     Show {
         /// A catalogue number, or four particles
         #[arg(required = true, allow_negative_numbers = true)]
         process: Vec<String>,
+        #[command(flatten)]
+        model: ModelArgs,
         /// Print the generated kernel instead
         #[arg(long)]
         code: bool,
@@ -88,7 +93,7 @@ pub(super) enum Command {
     },
     /// Check diagram files, laid over the built-in ones, without a rebuild
     Check {
-        /// Files, or folders of them
+        /// Files, folders of them, or a card that names some
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
         /// Leave out the built-in files
@@ -145,6 +150,25 @@ pub(super) struct CardArgs {
     /// The relative standard error to reach
     #[arg(long, allow_hyphen_values = true)]
     precision: Option<String>,
+}
+
+/// For the commands that take a card only for its model.
+#[derive(Args)]
+pub(super) struct ModelArgs {
+    /// A card, for its diagram files, model and beams
+    #[arg(long, value_name = "CARD")]
+    card: Option<PathBuf>,
+    /// Set a dotted key of the card, as in diagram_files=zprime.wto
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl ModelArgs {
+    pub fn card(self, process: Option<String>) -> Result<Card> {
+        let mut card = CardArgs { path: self.card, set: self.set, process, energy: None, precision: None }.card()?;
+        card.entries.retain(|entry| !["cuts", "observables"].contains(&entry.path[0].as_str()));
+        Ok(card)
+    }
 }
 
 #[derive(Args)]

@@ -2,38 +2,57 @@
 
 use std::path::{Path, PathBuf};
 
-use wto_gen::Source;
-use wto_gen::internal::{overlay, read_sources};
+use wto_gen::internal::read_sources;
+use wto_runtime::Theory;
 
 use super::{Status, print};
+use crate::card::Card;
 use crate::error::{Error, Result, input};
 use crate::output::file::Destination;
-use crate::output::plot;
-use crate::output::read_json;
+use crate::output::{plot, read_json};
 use crate::report::Report;
-use crate::theory::SOURCES;
-use crate::{particles, show};
+use crate::run::setup::Tree;
+use crate::settings::{Study, files};
+use crate::show;
+use crate::theory::THEORY;
 
-pub(super) fn show(process: &str, code: bool, svg: Option<&Path>) -> Result<Status> {
-    let process = particles::process(&crate::theory::THEORY, process).map_err(|cause| input!("process: {cause}"))?;
-    if let Some(path) = svg {
-        Destination::svg(path, &[])?.write(|out| out.write_all(show::svg(&process).as_bytes()))?;
-    }
-    if code {
-        return print(process.tables().0.variants[0].code.as_bytes());
-    }
-    Destination::Stdout.write(|out| show::describe(&process, out)).map(|()| Status::Done)
+pub(super) fn list(card: &Card) -> Result<Status> {
+    let (_, theory) = files::read(card)?;
+    Destination::Stdout.write(|out| show::list(theory, out)).map(|()| Status::Done)
 }
 
-pub(super) fn check(files: &[PathBuf], alone: bool) -> Result<Status> {
-    let given = read_sources(files)?;
-    let built_in = SOURCES.iter().filter(|_| !alone).map(|&(name, text)| Source::new(name, text)).collect();
+pub(super) fn show(card: &Card, code: bool, svg: Option<&Path>) -> Result<Status> {
+    let states = Study::read(card)?.states;
+    let [state] = &states[..] else {
+        return Err(input!(
+            "process: these are {} states; show one of them, as \"{}\"",
+            states.len(),
+            states[0].process
+        ));
+    };
+    let amplitude = Tree::new(state)?.amplitude;
+    if let Some(path) = svg {
+        Destination::svg(path, &[])?.write(|out| out.write_all(show::svg(&amplitude).as_bytes()))?;
+    }
+    if code {
+        return print(show::code(&amplitude).as_bytes());
+    }
+    Destination::Stdout.write(|out| show::describe(&amplitude, out)).map(|()| Status::Done)
+}
+
+pub(super) fn check(paths: &[PathBuf], alone: bool) -> Result<Status> {
+    let is_card = |path: &PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+    let named =
+        paths.iter().map(|path| if is_card(path) { files::paths(&Card::read(path)?) } else { Ok(vec![path.clone()]) });
+    let given = read_sources(&named.collect::<Result<Vec<_>>>()?.concat())?;
     let count = given.len();
-    match wto_gen::compile(overlay(given, built_in))?.missing_diagrams() {
-        findings if findings.is_empty() => {
-            print(format!("no mistake in {count} file(s), and no diagram is missing\n").as_bytes())
-        }
-        findings => Err(Error::Input(format!("diagrams are missing\n{}", findings.concat()))),
+    let theory = if alone { Theory::interpreted(wto_gen::compile(given)?) } else { THEORY.with_files(given)? };
+    let (missing, mistakes) =
+        (theory.compiled().missing_diagrams(), [theory.compiled().lints(), theory.ward_violations()].concat());
+    match (&missing[..], &mistakes[..]) {
+        ([], []) => print(format!("no mistake in {count} file(s), and no diagram is missing\n").as_bytes()),
+        (_, []) => Err(Error::Input(format!("diagrams are missing\n{}", missing.concat()))),
+        _ => Err(Error::Input(format!("the files have mistakes\n{}{}", mistakes.concat(), missing.concat()))),
     }
 }
 

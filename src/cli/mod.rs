@@ -6,7 +6,10 @@ mod events;
 mod inspect;
 mod terminal;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{CommandFactory, FromArgMatches};
 
@@ -27,9 +30,15 @@ enum Status {
 
 /// Runs the program.
 pub fn main() -> ExitCode {
+    ExitCode::from(run(std::env::args_os().collect(), None))
+}
+
+/// Runs it with these arguments, and returns its status. `module` is the library that holds it, if no program does.
+pub fn run(arguments: Vec<OsString>, module: Option<PathBuf>) -> u8 {
+    module.into_iter().for_each(|module| _ = MODULE.set(module));
     let version = format!("{} ({})", env!("CARGO_PKG_VERSION"), isa().map_or("WTO_SIMD is wrong", |isa| isa.name()));
-    let cli =
-        Cli::from_arg_matches(&Cli::command().version(version).get_matches()).unwrap_or_else(|error| error.exit());
+    let cli = Cli::from_arg_matches(&Cli::command().version(version).get_matches_from(arguments))
+        .unwrap_or_else(|error| error.exit());
     let threads = cli.threads.map_or(0, usize::from);
     // This thread is one of the workers, so that a run on one thread starts no other.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
@@ -43,12 +52,14 @@ pub fn main() -> ExitCode {
             if matches!(error, Error::Input(_)) { Status::WrongInput } else { Status::Failed }
         }
     });
-    ExitCode::from(status as u8)
+    status as u8
 }
 
+static MODULE: OnceLock<PathBuf> = OnceLock::new();
+
 /// The file that holds this code.
-fn program() -> std::path::PathBuf {
-    std::env::current_exe().unwrap_or_default()
+fn program() -> PathBuf {
+    MODULE.get().cloned().unwrap_or_else(|| std::env::current_exe().unwrap_or_default())
 }
 
 fn execute(command: Command) -> Result<Status> {
@@ -59,8 +70,10 @@ fn execute(command: Command) -> Result<Status> {
         Command::Merge { files, output } => compute::merge(&files, &output),
         Command::Validate => compute::validate(),
         Command::Plot { files, output, log } => inspect::plot(&files, &output, log),
-        Command::List => Destination::Stdout.write(crate::show::list).map(|()| Status::Done),
-        Command::Show { process, code, svg } => inspect::show(&process.join(" "), code, svg.as_deref()),
+        Command::List { model } => inspect::list(&model.card(None)?),
+        Command::Show { process, model, code, svg } => {
+            inspect::show(&model.card(Some(process.join(" ")))?, code, svg.as_deref())
+        }
         Command::Check { files, alone } => inspect::check(&files, alone),
         Command::Init => print(keys::commented_card().as_bytes()),
         Command::Keys => print(keys::table().as_bytes()),

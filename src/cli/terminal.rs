@@ -58,6 +58,7 @@ pub(super) fn with_progress<T>(watch: &Watch, items: u64, work: impl FnOnce() ->
     if !std::io::stderr().is_terminal() {
         return work();
     }
+    watch.items.store(items as usize, Ordering::Relaxed);
     let (working, finished) = channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
@@ -67,14 +68,8 @@ pub(super) fn with_progress<T>(watch: &Watch, items: u64, work: impl FnOnce() ->
             while finished.recv_timeout(Duration::from_millis(if bar.is_some() { 100 } else { 500 }))
                 == Err(RecvTimeoutError::Timeout)
             {
-                let (done, total) = if items > 1 {
-                    (watch.items_done.load(Ordering::Relaxed) as u64, items)
-                } else {
-                    watch.monitor.progress()
-                };
-                let bar = bar.get_or_insert_with(|| ProgressBar::new(total).with_style(style.clone()));
-                bar.set_length(total);
-                bar.set_position(done);
+                let bar = bar.get_or_insert_with(|| ProgressBar::new(1000).with_style(style.clone()));
+                bar.set_position((1e3 * watch.progress()) as u64);
             }
             bar.inspect(ProgressBar::finish_and_clear);
         });

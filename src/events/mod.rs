@@ -6,6 +6,7 @@ mod lhe;
 mod masses;
 mod photons;
 mod record;
+mod sample;
 mod stream;
 mod words;
 
@@ -18,6 +19,7 @@ use wto_runtime::{Integrand, Monitor, Plan};
 
 pub(crate) use counts::Counts;
 pub(crate) use record::Record;
+pub use sample::{Event, Sample};
 pub(crate) use stream::{CHUNK, Stream};
 
 use crate::error::{Result, input};

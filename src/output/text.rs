@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::printable;
-use crate::report::{Measured, Report, Row};
+use crate::report::{Measured, Report, Row, Term};
 
 /// A value with two digits of its error.
 pub(crate) fn with_error(value: f64, error: f64) -> String {
@@ -53,6 +53,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     for (row, number) in report.results.iter().zip(1..) {
         let title = if report.results.len() > 1 { format!(" of row {number}") } else { String::new() };
         details(row, &title, out)?;
+        expansion(row, &title, out)?;
     }
     inputs(report, out)
 }
@@ -65,7 +66,9 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
         (false, true) => "",
     };
     writeln!(out, "sigma = {} pb{mark}", with_error(row.sigma_pb, row.error_pb))?;
-    writeln!(out, "for e+ e- -> {} at {} GeV", row.process, row.energy)?;
+    let beams =
+        if row.flat_inputs().get("beams.particle").is_some_and(|name| name == "mu") { "mu+ mu-" } else { "e+ e-" };
+    writeln!(out, "for {beams} -> {} at {} GeV", row.process, row.energy)?;
     let (relative, passed) = (
         row.error_pb / row.sigma_pb.abs().max(f64::MIN_POSITIVE),
         100.0 * row.passed_points as f64 / row.points.max(1) as f64,
@@ -79,6 +82,19 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
         writeln!(out)?;
     }
     table(&scalars, out)
+}
+
+fn expansion(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
+    let line = |term: &Term| {
+        let factors = term
+            .powers()
+            .map(|(name, power)| printable(name) + &if power > 1 { format!("^{power}") } else { String::new() });
+        vec![factors.reduce(|a, b| format!("{a} {b}")).unwrap_or("1".into()), with_error(term.sigma_pb, term.error_pb)]
+    };
+    if !row.expansion.is_empty() {
+        writeln!(out, "\nthe terms of sigma{title}, in pb; those of the bins are in the JSON output")?;
+    }
+    table(&row.expansion.iter().map(line).collect::<Vec<_>>(), out)
 }
 
 fn many(report: &Report, out: &mut dyn Write) -> Result<()> {

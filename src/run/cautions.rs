@@ -1,13 +1,16 @@
 //! Warnings about inputs that are allowed, but hardly what was meant.
 
 use super::features::{HIGGS, W, Z};
-use super::setup::Tree;
+use super::setup::{FORWARD, Tree};
 use crate::card::Card;
 use crate::cuts::{self, CutPreset};
 use crate::error::Result;
 use crate::model::numbers::*;
 use crate::model::{Ckm, Preset, Scheme, Widths};
 use crate::settings::{Settings, Study};
+use itertools::Itertools;
+use wto_gen::internal::Species;
+use wto_runtime::Line;
 
 /// A given width may differ from the computed one by corrections, and in a scan, but not by more than these factors.
 const WIDTH_RANGE: [f64; 2] = [0.85, 3.0];
@@ -91,7 +94,7 @@ fn of_cuts(state: &Settings, tree: &Tree) -> Result<Vec<String>> {
     }
     if state.model.widths == Widths::Running {
         let (cuts, _) = state.cuts.resolved(&tree.parameters, &context, tree.frame(state))?;
-        warnings.extend(tree.features.goes_forward(&cuts.on(context.masses).implied(context.reach), 5.0).then(|| {
+        warnings.extend(tree.features.goes_forward(&cuts.on(context.masses).implied(context.reach), FORWARD).then(|| {
             "model.widths: running widths break gauge invariance, and with a forward electron the result can be far too large; \
              use \"complex-mass\", \"fixed\" or, for CC20, \"fermion-loop\""
                 .into()
@@ -122,5 +125,24 @@ fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> {
     [(W, "W", GAMMA_W, gamma_w), (Z, "Z", GAMMA_Z, gamma_z), (HIGGS, "Higgs boson", GAMMA_H, gamma_h)]
         .into_iter()
         .filter_map(warning)
+        .chain(of_new_widths(state, tree))
         .collect()
+}
+
+/// Likewise for the resonances of a user's files.
+fn of_new_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> {
+    let (theory, mut lines) = (state.process.theory(), tree.features.lines().collect::<Vec<_>>());
+    lines.retain(|line| line.beam.is_none() && line.width > 0.0 && ![W, Z, HIGGS].contains(&line.particle.pdg.abs()));
+    let warning = |line: &Line| {
+        let species = Species(theory.particles.iter().position(|other| other.name == line.particle.name)?);
+        let (sum, model) = (theory.model().width(species, tree.amplitude.values())?, theory.model());
+        let name = &model.particles[model.particles.either(species)].name;
+        let text = format!(
+            "{} GeV is below the sum of its decays into two, {sum:.4e} GeV, so σ on its peak is too large; raise it, or write \
+             `width = width({name})` in its diagram file",
+            line.width
+        );
+        (line.width < 0.99 * sum).then(|| (format!("the width of {name}"), text))
+    };
+    lines.into_iter().unique_by(|line| line.particle.name).filter_map(warning).collect()
 }

@@ -14,7 +14,7 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     let mut inputs = json!({
         "process": settings.process.to_string(),
         "energy": settings.energy,
-        "family": settings.process.family(),
+        "family": setup.amplitude.process().family(),
         "diagrams": if settings.subsets.is_empty() { "all".into() } else { settings.subsets.join(", ") },
         "diagram_count": setup.amplitude.diagram_count(),
     });
@@ -28,6 +28,20 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     }
     for &(number, _) in &tree.derived.unconverted.0 {
         put(&format!("model.propagator_{}", number.0), json!(tree.derived.numbers[number]));
+    }
+    if !settings.files.is_empty() {
+        let checksum = |text: &str| {
+            let mut crc = flate2::Crc::new();
+            crc.update(text.as_bytes());
+            format!("{:08x}", crc.sum())
+        };
+        let name =
+            |path: &str| std::path::Path::new(path).file_name().unwrap_or_default().to_string_lossy().into_owned();
+        put("diagram_files", settings.files.iter().map(|file| name(&file.0)).collect());
+        put("diagram_files_crc32", settings.files.iter().map(|file| checksum(&file.1)).collect());
+    }
+    if !settings.model.expand.is_empty() {
+        put("model.expand", settings.model.expand.iter().map(|number| number.0).collect());
     }
     put("model.running_alpha", json!(settings.model.running_alpha));
     for (name, width) in tree.derived.higgs.iter().filter(|_| tree.features.has(HIGGS)).flat_map(|decays| &decays.0) {

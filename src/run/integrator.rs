@@ -5,10 +5,12 @@ use std::rc::Rc;
 
 use wto_runtime::{Estimate, Integrand, Monitor, Plan, Target};
 
+use super::classes;
 use super::task::{Further, Task};
 use crate::error::{Error, Result, input};
 use crate::report::Row;
 use crate::settings::{Rule, Study};
+use std::collections::hash_map::Entry;
 
 /// Shared lattices aim this much lower, so that hardly a row has to enlarge them and the curve is smooth.
 const MARGIN: f64 = 0.95;
@@ -18,6 +20,11 @@ pub(super) struct Integrator<'a> {
     study: &'a Study,
     monitor: &'a Monitor,
     anchors: HashMap<usize, Option<Rc<(Integrand, Plan)>>>,
+    /// With classes: the precisions of the states, by the point of the scan at which they were set.
+    precisions: HashMap<usize, Vec<f64>>,
+    /// The point of the scan that was met last, with the leader of each state, and the rows of those.
+    point: Option<(usize, Vec<usize>)>,
+    led: HashMap<usize, Row>,
 }
 
 /// What the pilot stage should prepare for.
@@ -34,11 +41,48 @@ pub(crate) fn target(rule: Rule) -> Target {
 
 impl<'a> Integrator<'a> {
     pub fn new(study: &'a Study, monitor: &'a Monitor) -> Self {
-        Self { study, monitor, anchors: HashMap::new() }
+        Self { study, monitor, anchors: HashMap::new(), precisions: HashMap::new(), point: None, led: HashMap::new() }
+    }
+
+    fn task(&mut self, row: usize) -> Result<Task> {
+        let (mut settings, states) = (self.study.row(row), self.study.states.len());
+        if self.study.has_classes && states > 1 && settings.integration.points == 0 {
+            let anchor = self.study.anchor(row);
+            let precisions = match self.precisions.entry(anchor / states) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(place) => {
+                    place.insert(classes::precisions(&classes::tasks(self.study, anchor)?, self.monitor)?)
+                }
+            };
+            settings.integration.precision = precisions[row % states];
+        }
+        Task::new(settings)
     }
 
     pub fn row(&mut self, row: usize) -> Result<Row> {
-        let (task, shared) = (Task::new(self.study.row(row))?, self.shared_plan(self.study.anchor(row))?);
+        if !self.study.has_classes {
+            return self.integrated(row);
+        }
+        let (point, state) = (row / self.study.states.len(), row % self.study.states.len());
+        let leaders = match self.point.take().filter(|known| known.0 == point) {
+            Some((_, leaders)) => leaders,
+            None => {
+                self.led.clear();
+                classes::leaders(&classes::tasks(self.study, row)?)
+            }
+        };
+        let leader = self.point.insert((point, leaders)).1[state];
+        let first = self.led.remove(&leader).map_or_else(|| self.integrated(row - state + leader), Ok)?;
+        self.led.insert(leader, first.clone());
+        if leader == state {
+            return Ok(first);
+        }
+        let Row { process, inputs, .. } = self.task(row)?.zero_row();
+        Ok(Row { process, inputs, same_as: Some(first.process.clone()), doubts: Vec::new(), ..first })
+    }
+
+    fn integrated(&mut self, row: usize) -> Result<Row> {
+        let (task, shared) = (self.task(row)?, self.shared_plan(self.study.anchor(row))?);
         if task.main.is_below_threshold() {
             return Ok(task.zero_row());
         }
@@ -84,18 +128,19 @@ impl<'a> Integrator<'a> {
             if self.anchors.len() == MOST_ANCHORS {
                 self.anchors.clear();
             }
-            self.anchors.insert(anchor, self.plan_around(anchor)?);
+            let plan = self.plan_around(anchor)?;
+            self.anchors.insert(anchor, plan);
         }
         Ok(self.anchors[&anchor].clone())
     }
 
     /// Maps and lattices that serve the whole neighbourhood of an anchor, if it has one.
-    fn plan_around(&self, anchor: usize) -> Result<Option<Rc<(Integrand, Plan)>>> {
+    fn plan_around(&mut self, anchor: usize) -> Result<Option<Rc<(Integrand, Plan)>>> {
         let edges = self.study.edges(anchor);
         if edges.is_empty() {
             return Ok(None);
         }
-        let Task { main, rule, .. } = Task::new(self.study.row(anchor))?;
+        let Task { main, rule, .. } = self.task(anchor)?;
         if main.is_below_threshold() {
             return Ok(None);
         }

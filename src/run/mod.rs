@@ -1,8 +1,11 @@
 //! Runs a card: settings → setups → estimates → rows.
 
 mod cautions;
+mod classes;
 mod earlier;
+mod expansion;
 pub(crate) mod features;
+mod fit;
 mod inputs;
 mod integrator;
 mod journal;
@@ -14,6 +17,7 @@ pub(crate) mod validity;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+pub use fit::Fit;
 use integrator::Integrator;
 pub(crate) use integrator::{estimate, target};
 pub(crate) use journal::Journal;
@@ -27,21 +31,40 @@ use crate::error::{Error, Result, input};
 use crate::model::numbers::ENERGY;
 use crate::report::{Outline, Report, Row};
 use crate::settings::Study;
-use crate::theory::SOURCES;
 
 impl Card {
     /// Computes all that the card asks for, on rayon's current thread pool.
     pub fn run(&self) -> Result<Report> {
-        Run::new(self)?.report(&Watch::default(), None)
+        self.run_watched(&Watch::default())
+    }
+
+    /// Like [`Self::run`]. If the watch stops it, the report holds what there is so far.
+    pub fn run_watched(&self, watch: &Watch) -> Result<Report> {
+        Run::new(self)?.report(watch, None)
     }
 }
 
 /// How another thread follows a run, and stops it.
 #[derive(Default)]
-pub(crate) struct Watch {
-    pub monitor: Monitor,
-    /// Rows, or events.
-    pub items_done: AtomicUsize,
+pub struct Watch {
+    pub(crate) monitor: Monitor,
+    /// Rows or events: those that are done, and all.
+    pub(crate) items_done: AtomicUsize,
+    pub(crate) items: AtomicUsize,
+}
+
+impl Watch {
+    /// Asks the run to end soon.
+    pub fn stop(&self) {
+        self.monitor.stop();
+    }
+
+    /// The share of the work that is done: of the rows or events if there are several, else of the points.
+    pub fn progress(&self) -> f64 {
+        let [done, all] = [&self.items_done, &self.items].map(|count| count.load(Ordering::Relaxed) as u64);
+        let (done, all) = if all > 1 { (done, all) } else { self.monitor.progress() };
+        (done as f64 / all.max(1) as f64).min(1.0)
+    }
 }
 
 /// A card that has passed every check which needs no integration.
@@ -80,6 +103,7 @@ impl Run {
     }
 
     pub fn report(&self, watch: &Watch, journal: Option<&mut Journal>) -> Result<Report> {
+        watch.items.store(self.outline.rows, Ordering::Relaxed);
         let (rows, interrupted) = self.rows(0..self.outline.rows, watch, journal)?;
         Ok(Report::new(&self.outline, rows, interrupted))
     }
@@ -116,7 +140,7 @@ impl Run {
         let mut crc = flate2::Crc::new();
         crc.update(env!("CARGO_PKG_VERSION").as_bytes());
         crc.update(build);
-        SOURCES.iter().for_each(|(_, text)| crc.update(text.as_bytes()));
+        crate::theory::THEORY.sources.iter().for_each(|(_, text)| crc.update(text.as_bytes()));
         for state in &self.study.states {
             crc.update(Task::new(state.clone())?.inputs().to_string().as_bytes());
             crc.update(format!("{:?}", state.model.given.0).as_bytes());

@@ -20,7 +20,13 @@ struct Limited {
     applies: fn(&Settings, &Features) -> bool,
 }
 
-const LIMITED: [Limited; 4] = [
+const LIMITED: [Limited; 5] = [
+    Limited {
+        key: "corrections.real_photon_alpha",
+        needs: "a beam that can scatter by a photon",
+        remove: |settings| std::mem::take(&mut settings.corrections.real_photon_alpha),
+        applies: |_, features| !features.scatterings().is_empty(),
+    },
     Limited {
         key: "corrections.coulomb",
         needs: "a W pair",
@@ -53,7 +59,8 @@ const LIMITED: [Limited; 4] = [
 
 /// In a sum, switches options off for the processes that lack them. Returns the warnings.
 pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
-    let mut warnings = Vec::new();
+    let first = &study.states[0];
+    let mut warnings = if first.files.is_empty() { Vec::new() } else { first.process.theory().findings() };
     let mut trees: Vec<Tree> = study.states.iter().map(Tree::new).collect::<Result<_>>()?;
     for Limited { key, needs, remove, applies } in LIMITED {
         let (count, mut lacking) = (study.states.len(), Vec::new());
@@ -85,10 +92,21 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
         }
     }
     for (state, tree) in study.states.iter().zip(&trees) {
-        if state.beams.polarisation != [0.0; 2] && tree.amplitude.vanishes() {
-            let process = state.process;
-            warnings
-                .push(format!("beams: no diagram of {process} couples to these polarisations, so it is exactly zero"));
+        let (process, mut last) = (state.process, state.clone());
+        study.scanned().for_each(|(number, values)| last.set(number, values[values.len() - 1]));
+        if tree.amplitude.vanishes() && state.model.expand.is_empty() && Tree::new(&last)?.amplitude.vanishes() {
+            warnings.push(match state.beams.polarisation {
+                [0.0, 0.0] => {
+                    format!("model: each diagram of {process} has a coupling that is zero, so it is exactly zero")
+                }
+                _ => format!("beams: no diagram of {process} couples to these polarisations, so it is exactly zero"),
+            });
+        }
+        let (masses, energies) =
+            (tree.amplitude.masses(), study.scanned().filter(|axis| axis.0 == numbers::ENERGY).flat_map(|axis| axis.1));
+        let threshold = masses.finals.iter().sum::<f64>().max(2.0 * masses.beam);
+        if energies.chain([&state.energy]).any(|&energy| state.beams.at(energy).reach() <= threshold) {
+            warnings.push(format!("energy: {process} needs more than {threshold:.6} GeV, and below that its σ is 0"));
         }
     }
     for caution in cautions(card, study, &trees)? {
@@ -105,7 +123,7 @@ fn has_effect(settings: &Settings, tree: &Tree, number: Number) -> Result<bool> 
     let mut generic = settings.clone();
     let unset = numbers::declared(settings.process.theory()).filter(|&other| value(other) == 0.1);
     unset.for_each(|other| generic.set(other, 0.1));
-    let before = Tree::new(&generic)?;
+    let Ok(before) = Tree::new(&generic) else { return Ok(true) };
     generic.set(number, 1.01 * value(number));
     Ok(!before.amplitude.same_as(&Tree::new(&generic)?.amplitude))
 }

@@ -3,18 +3,21 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use wto_runtime::{Amplitude, Isa, Physics, Setup};
+use wto_runtime::{Amplitude, BlockFunction, Isa, Physics, Setup};
 
 use super::features::{Features, HIGGS};
 use crate::beams::Radiation;
-use crate::corrections::{coulomb, fsr};
+use crate::corrections::{coulomb, fsr, real_photons};
 use crate::cuts;
 use crate::error::{Result, input};
 use crate::expression::{Expression, Frame, Measure};
 use crate::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, MW, Number, SQRT_S, YUKAWA_MB};
-use crate::model::{Context, Derived, Parameters, Preset, higgs};
+use crate::model::{Ckm, Context, Derived, Parameters, Preset, higgs};
 use crate::particles::is_quark;
 use crate::settings::Settings;
+
+/// In degrees. Nearer to its beam, a scattered particle needs gauge invariance and α(0).
+pub(super) const FORWARD: f64 = 5.0;
 
 /// The fastest instruction set, or the one that `WTO_SIMD` names.
 pub(crate) fn isa() -> Result<Isa> {
@@ -46,7 +49,8 @@ impl Tree {
         if naive_qcd && is_papers { Self::with(settings, false) } else { Ok(tree) }
     }
 
-    fn with(settings: &Settings, qcd_on_pairs: bool) -> Result<Self> {
+    /// What the runtime needs for the amplitude, and the numbers behind that.
+    pub fn physics(settings: &Settings, qcd_on_pairs: bool) -> Result<(Physics, Derived)> {
         let (model, theory, naive_qcd) = (&settings.model, settings.process.theory(), settings.corrections.naive_qcd);
         let derived =
             model.derive(Context { theory, energy: settings.energy, naive_qcd, on_every_pair: qcd_on_pairs })?;
@@ -57,7 +61,19 @@ impl Tree {
         if model.widths.run() {
             physics.widths = wto_runtime::Widths::Running;
         }
-        let amplitude = Amplitude::new(settings.process, &physics)?;
+        physics.fermion_masses = model.fermion_masses;
+        Ok((physics, derived))
+    }
+
+    fn with(settings: &Settings, qcd_on_pairs: bool) -> Result<Self> {
+        let (model, theory, naive_qcd) = (&settings.model, settings.process.theory(), settings.corrections.naive_qcd);
+        let (physics, derived) = Self::physics(settings, qcd_on_pairs)?;
+        let amplitude = Amplitude::new(settings.process, &physics).map_err(|error| match error {
+            wto_runtime::Error::NoDiagrams(state) if model.ckm == Ckm::Diagonal && mixes_quarks(settings) => {
+                input!("process: quark generation is not conserved in {state}, so it needs model.ckm = \"standard\"")
+            }
+            other => other.into(),
+        })?;
         let features = Features::of(&amplitude);
 
         let mut parameters = derived.numbers.clone();
@@ -89,6 +105,14 @@ impl Tree {
         cuts::Context { reach, masses: self.amplitude.masses(), loses_energy, gains_energy }
     }
 
+    pub fn real_photons(&self, settings: &Settings) -> BlockFunction {
+        real_photons::factor(
+            self.features.scatterings(),
+            self.frame(settings),
+            self.derived.numbers[numbers::ALPHA_INVERSE],
+        )
+    }
+
     /// The cross section with its corrections and cuts.
     pub fn setup(&self, settings: &Settings) -> Result<Setup> {
         let (process, corrections, numbers) = (settings.process, settings.corrections, &self.derived.numbers);
@@ -113,6 +137,19 @@ impl Tree {
                 .corrections
                 .push((Amplitude::new(process, &physics)?, coulomb::delta(pairs, numbers[MW], numbers[GAMMA_W])));
         }
+        if corrections.real_photon_alpha {
+            setup.filters.push(self.real_photons(settings));
+        }
+        let bounds = || setup.cuts.on(self.amplitude.masses()).implied(setup.beams.reach());
+        if settings.model.fermion_masses
+            && settings.model.widths.run()
+            && self.features.goes_forward(&bounds(), FORWARD)
+        {
+            return Err(input!(
+                "model.widths: running widths break gauge invariance, by orders of magnitude where a beam goes on at a small angle, as in \
+         {process}; use \"complex-mass\" or \"fixed\", or keep it {FORWARD} degrees away"
+            ));
+        }
         if let Some(cone) = corrections.fsr_cone {
             let lines = [0, 1, 2, 3]
                 .map(|place| fsr::Line::new(process.particles()[place], setup.cuts.energy[place].min, cone));
@@ -127,4 +164,11 @@ impl Tree {
 
 pub(crate) fn setup(settings: &Settings) -> Result<Setup> {
     Tree::new(settings)?.setup(settings)
+}
+
+/// Whether the state has a diagram once the quarks mix.
+fn mixes_quarks(settings: &Settings) -> bool {
+    let mut mixed = settings.clone();
+    mixed.model.ckm = Ckm::Standard;
+    Tree::new(&mixed).is_ok()
 }

@@ -12,6 +12,7 @@ use crate::error::{Error, Result, input};
 use crate::output::read_json;
 use crate::report::{FORMAT, Outline, Report, Row};
 use crate::settings::Rule;
+use crate::settings::files::Texts;
 
 /// Shard `index` of `count`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -69,6 +70,11 @@ pub(crate) struct Shard {
     /// Of the program. The first release wrote none.
     #[serde(default)]
     version: Option<String>,
+    /// For a single row, what a merge needs of the files that the card names, which may be gone by then.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    diagram_files: Texts,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    inputs: Option<serde_json::Value>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,6 +109,10 @@ impl Run {
             integrals,
             doubts,
             version: Some(env!("CARGO_PKG_VERSION").into()),
+            diagram_files: if self.outline.rows > 1 { Texts::new() } else { self.study.states[0].files.to_vec() },
+            inputs: (self.outline.rows == 1)
+                .then(|| Task::new(self.study.row(0)).map(|task| task.inputs()))
+                .transpose()?,
         })
     }
 
@@ -127,6 +137,11 @@ impl Run {
                 Ok(Part { pilot_points: plan.pilot_points(), pieces })
             }
         };
+        if task.main.is_below_threshold() {
+            return Err(input!(
+                "--shard: below the threshold σ is 0, and there are no points to divide; run without it"
+            ));
+        }
         let (integrand, plan) = integrator::adapted(&task, &watch.monitor)?;
         let further = task.further.iter().map(|integral| {
             let (integrand, plan, _) = integrator::prepare(integral, (&integrand, &plan), task.rule, &watch.monitor)?;
@@ -197,8 +212,14 @@ fn check_set(shards: &[(String, Shard)]) -> Result<()> {
 }
 
 fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
-    let entries = shards[0].1.card.iter().filter(|entry| !entry.path.is_empty()).cloned().collect();
-    let mut card = Card { entries };
+    let entries = shards[0]
+        .1
+        .card
+        .iter()
+        .filter(|entry| !entry.path.is_empty() && entry.key() != "beams.spectrum")
+        .cloned()
+        .collect();
+    let mut card = Card { entries, kept_files: Some(shards[0].1.diagram_files.clone()) };
     if shards[0].1.version.is_none() {
         earlier::restore_defaults(&mut card)?;
     }
@@ -220,9 +241,8 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
         rule.assemble(pieces, shards[0].1.integrals[integral].pilot_points)
     };
     let estimates: Vec<Estimate> = (0..=task.further.len()).map(estimate).collect::<Result<_, _>>()?;
-    Ok(Report::new(
-        &shards[0].1.outline,
-        vec![task.row(&estimates[0], &estimates[1..], shards[0].1.doubts.clone())?],
-        false,
-    ))
+    let mut row = task.row(&estimates[0], &estimates[1..], shards[0].1.doubts.clone())?;
+    row.inputs =
+        shards[0].1.inputs.iter().find_map(|inputs| serde_json::value::to_raw_value(inputs).ok()).unwrap_or(row.inputs);
+    Ok(Report::new(&shards[0].1.outline, vec![row], false))
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use wto_runtime::{Estimate, Integrand, Monitor, PhaseSpace, Plan, Quantity, Recorder as _, Setup};
 
+use super::expansion::Expansion;
 use super::inputs;
 use super::setup::{self, Tree};
 use super::validity::{self, Doubt};
@@ -13,7 +14,7 @@ use crate::model::Scheme;
 use crate::model::numbers::{ENERGY, GAMMA_W, Number};
 use crate::observables::{Kind, Recorder};
 use crate::particles::sorted_codes;
-use crate::report::{Band, Choice, Measured, Observables, Row};
+use crate::report::{Band, Choice, Measured, Observables, Row, Term};
 use crate::settings::{Choice as _, Rule, Settings};
 
 /// An integral besides the cross section.
@@ -33,6 +34,8 @@ pub(crate) struct Task {
     /// With a seed that is the state's own.
     pub rule: Rule,
     recorder: Arc<Recorder>,
+    /// Those of [`Expansion`].
+    monomials: Vec<(Vec<u32>, Vec<f64>)>,
 }
 
 const BAND: [(Scheme, Radiation); 6] = [
@@ -92,12 +95,17 @@ impl Task {
         let recorder = Arc::new(Recorder::new(&settings.observables, &tree.parameters, tree.frame(&settings)));
         main.recorder = (recorder.slots() > 0).then(|| recorder.clone() as _);
 
+        let mut monomials = Vec::new();
+        if !settings.model.expand.is_empty() {
+            Expansion { monomials, models: main.variations } = Expansion::new(&settings, &tree)?;
+        }
+
         // The rows of a sum must not share their shifts, or their errors would be correlated.
         let codes = sorted_codes(&settings.process);
         let seed = codes
             .iter()
             .fold(settings.integration.seed, |seed, &code| seed.wrapping_mul(1_000_003).wrapping_add(code as u64));
-        Ok(Self { rule: settings.integration.rule(seed), settings, tree, main, further, recorder })
+        Ok(Self { rule: settings.integration.rule(seed), settings, tree, main, further, recorder, monomials })
     }
 
     /// Whether σ is exactly zero: for these polarisations, or below the threshold.
@@ -140,6 +148,7 @@ impl Task {
             heavy_tail,
             doubts,
             expansion,
+            same_as: None,
         }
     }
 
@@ -173,6 +182,22 @@ impl Task {
 
     pub fn inputs(&self) -> serde_json::Value {
         inputs::record(&self.settings, &self.tree, &self.main)
+    }
+
+    /// A mean is no polynomial, so it is expanded as its moment.
+    fn term(&self, main: &Estimate, powers: &[u32], weights: &[f64]) -> Term {
+        let estimate = main.of_models(weights.iter().copied().zip(1..), self.main.slots());
+        let names = self.settings.model.expand.iter().map(|number| number.0.to_owned());
+        let observables = self.settings.observables.iter().enumerate();
+        let observables = observables.filter_map(|(index, observable)| {
+            Some((observable.name.clone(), self.recorder.result(index, &estimate, None)?))
+        });
+        Term {
+            powers: names.zip(powers.iter().copied()).filter(|power| power.1 > 0).collect(),
+            sigma_pb: estimate.sigma().value(),
+            error_pb: estimate.sigma().error(),
+            observables: Observables(observables.collect()),
+        }
     }
 
     /// If the run was interrupted, `further` may end early.
@@ -242,6 +267,7 @@ impl Task {
             passed_points: main.passed,
             not_finite_points: main.not_finite + further.iter().map(|estimate| estimate.not_finite).sum::<u64>(),
             observables,
+            expansion: self.monomials.iter().map(|(powers, weights)| self.term(main, powers, weights)).collect(),
             theory_band: band(choices.collect()).filter(|band| band.central_pb > 0.0),
             ..self.blank_row()
         })

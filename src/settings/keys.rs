@@ -34,14 +34,18 @@ pub(crate) const KEYS: &[Key] = &[
     special("process", Unset("required"), "four fermions or classes, in any order; a number of `wto list`; or a list, which is summed"),
     special("energy", Unset("required"), "√s"),
     special("diagrams", Is("all"), "a subset: `cc03`, `nc02`, `electroweak`, `gluon`, `higgs`, `background`; a list keeps what is in all").shown(),
+    special("diagram_files", Unset("none"), "files or folders that are laid over the built-in ones; relative to the card").example("[\"zprime.wto\"]"),
 
     Key::new("model.preset", Is("pdg"), "the PDG's inputs, or those of hep-ph/9602302", |o| Slot::Choice(&mut o.model.preset)).shown(),
     Key::new("model.scheme", ByPreset(["gmu", "alpha"]), "what fixes the mixing angle", |o| Slot::Choice(&mut o.model.scheme)).example("alpha"),
     Key::new("model.widths", ByPreset(["complex-mass", "running"]), "the propagators", |o| Slot::Choice(&mut o.model.widths)).example("fixed"),
     Key::new("model.mass_convention", Is("propagator"), "what given masses and widths of W and Z mean", |o| Slot::Choice(&mut o.model.mass_convention)),
+    Key::new("model.fermion_masses", Is("false"), "gives all fermions their masses, so that no cut is needed", |o| Slot::Flag(&mut o.model.fermion_masses)).shown(),
+    Key::new("model.ckm", Is("diagonal"), "quark mixing", |o| Slot::Choice(&mut o.model.ckm)).shown(),
+    special("model.expand", Unset("none"), "parameters in which σ and the bins are given as a polynomial"),
     Key::new("model.higgs_to_gluons", Is("true"), "whether Γ_H has H → gg", |o| Slot::Flag(&mut o.model.higgs_to_gluons)),
 
-    Key::new("beams.particle", Unset("`e`"), "electrons or muons", |o| Slot::Choice(&mut o.beams.particle)),
+    Key::new("beams.particle", Is("e"), "electrons or muons", |o| Slot::Choice(&mut o.beams.particle)),
     Key::new("beams.isr", Is("beta"), "the structure function", |o| Slot::Choice(&mut o.beams.isr)).shown(),
     Key::new("beams.isr_alpha_inverse", Unset("1/α(0)"), "1/α of the radiation",
         |o| Slot::Optional(&mut o.beams.isr_alpha_inverse, Range::new(100.0, 200.0, Unit::None, "give 1/alpha, about 137"))).only_if(RADIATING),
@@ -58,6 +62,7 @@ pub(crate) const KEYS: &[Key] = &[
 
     Key::new("corrections.coulomb", Is("false"), "the Coulomb attraction of a W pair", |o| Slot::Flag(&mut o.corrections.coulomb)).shown(),
     Key::new("corrections.naive_qcd", Is("false"), "QCD factors on widths and on quark pairs", |o| Slot::Flag(&mut o.corrections.naive_qcd)).shown(),
+    Key::new("corrections.real_photon_alpha", Is("false"), "α(Q²) for the photon of a scattered beam", |o| Slot::Flag(&mut o.corrections.real_photon_alpha)),
     Key::new("corrections.theory_band", Is("false"), "σ under other schemes and structure functions", |o| Slot::Flag(&mut o.corrections.theory_band)),
     Key::new("corrections.fsr_cone", Unset("off"), "the half-opening angle for final-state radiation",
         |o| Slot::Optional(&mut o.corrections.fsr_cone, Range::new(1e-3, 45.0, Unit::Degree, "give a small angle in degrees"))),

@@ -1,5 +1,6 @@
 //! The validated settings of one row of results, and how they are read from a card.
 
+pub(crate) mod files;
 mod key;
 pub(crate) mod keys;
 mod observables;
@@ -74,6 +75,7 @@ pub(crate) struct Options {
     /// NaN if the card has none.
     pub energy: f64,
     pub subsets: Vec<String>,
+    pub files: std::sync::Arc<files::Texts>,
     pub model: Model,
     pub beams: BeamSettings,
     pub corrections: Corrections,

@@ -1,12 +1,15 @@
 //! The key `process`.
 
-use wto_runtime::{Process, Theory};
+use wto_runtime::{Amplitude, Process, Theory};
 
+use super::{Options, Settings};
 use crate::card::Card;
 use crate::error::{Result, input};
 use crate::particles;
+use crate::run::setup::Tree;
 
-pub(super) fn read(card: &Card, theory: &'static Theory) -> Result<Vec<Process>> {
+/// The states, and whether classes have given any.
+pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> Result<(Vec<Process>, bool)> {
     let entry = card
         .get("process")
         .ok_or_else(|| input!("process: this key is required; give a card, or --process \"mu- vm~ u d~\""))?;
@@ -21,17 +24,38 @@ pub(super) fn read(card: &Card, theory: &'static Theory) -> Result<Vec<Process>>
         elements.truncate(1);
         elements[0].value = words.join(" ").into();
     }
-    let mut processes: Vec<Process> = Vec::new();
+    let (mut processes, mut has_classes) = (Vec::<Process>::new(), false);
     for element in elements {
-        let process = particles::process(theory, &word(&element.value)).map_err(|cause| element.error(cause))?;
-        if let Some(twin) =
-            processes.iter().find(|other| particles::sorted_codes(other) == particles::sorted_codes(&process))
-        {
-            return Err(
-                element.error(format!("{process} is the same state as {twin}, and would be counted twice; remove one"))
-            );
+        let beam = options.beams.particle.of(theory);
+        let (mut states, is_class) =
+            particles::states(theory, beam, &word(&element.value)).map_err(|cause| element.error(cause))?;
+        if is_class {
+            states.retain(|&process| exists(process, options));
+            if states.is_empty() {
+                return Err(
+                    element.error("no state fits these classes and has a diagram; check their charges, and `diagrams`")
+                );
+            }
         }
-        processes.push(process);
+        has_classes |= is_class;
+        for process in states {
+            match processes.iter().find(|other| particles::sorted_codes(other) == particles::sorted_codes(&process)) {
+                None => processes.push(process),
+                Some(_) if has_classes => {}
+                Some(twin) => {
+                    return Err(element.error(format!(
+                        "{process} is the same state as {twin}, and would be counted twice; remove one"
+                    )));
+                }
+            }
+        }
     }
-    Ok(processes)
+    Ok((processes, has_classes))
+}
+
+/// Whether a state has a diagram with these options. Any other failure is reported when it is set up.
+fn exists(process: Process, options: &Options) -> bool {
+    let settings = Settings { process, options: options.clone(), observables: Vec::new() };
+    let amplitude = Tree::physics(&settings, false).map(|(physics, _)| Amplitude::new(process, &physics));
+    !matches!(amplitude, Ok(Err(wto_runtime::Error::NoDiagrams(_))))
 }

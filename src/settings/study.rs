@@ -4,13 +4,13 @@ use wto_runtime::Theory;
 
 use super::keys::KEYS;
 use super::scan::{self, Axis, MAX_ROWS};
-use super::{Options, Settings, observables, processes, spelling, variations};
+use super::{Options, Settings, files, observables, processes, spelling, variations};
+use crate::beams::BeamParticle;
 use crate::beams::spectrum::Spectrum;
 use crate::card::{Card, Entry};
 use crate::cuts;
 use crate::error::Result;
 use crate::model::numbers::Number;
-use crate::theory::THEORY;
 
 /// The most histogram bins in all rows together, which bounds the memory of a report.
 const MAX_NUMBERS: usize = 5_000_000;
@@ -18,6 +18,8 @@ const MAX_NUMBERS: usize = 5_000_000;
 pub(crate) struct Study {
     /// One for each process, at the first point of the scan.
     pub states: Vec<Settings>,
+    /// Whether the precision is that of the sum, and equal states are integrated once.
+    pub has_classes: bool,
     /// The numbers with several values. The last changes fastest.
     axes: Vec<Axis>,
 }
@@ -25,25 +27,25 @@ pub(crate) struct Study {
 impl Study {
     /// The energy is NaN if the card has none.
     pub fn read(card: &Card) -> Result<Self> {
-        let theory = &THEORY;
+        let (texts, theory) = files::read(card)?;
         spelling::check(card, theory)?;
-        let options = options(card, theory)?;
-        let processes = processes::read(card, theory)?;
+        let (mut options, mut axes) =
+            (Options { files: texts.into(), ..options(card, theory)? }, scan::axes(card, theory)?);
+        axes.iter().for_each(|axis| options.set(axis.name, axis.values[0]));
+        let (processes, has_classes) = processes::read(card, theory, &options)?;
         cuts::keys::check_targets(card, &processes)?;
         let state = |process| {
             let mut options = options.clone();
             cuts::keys::read(card, &process, &mut options.cuts)?;
             Ok(Settings { process, options, observables: observables::read(card, &process)? })
         };
-        let mut states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
-        let mut axes = scan::axes(card, theory)?;
+        let states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
         let bins = |observable: &crate::observables::Observable| {
             if let crate::observables::Kind::Histogram { edges, .. } = &observable.kind { edges.len() } else { 1 }
         };
         let most = MAX_ROWS.min(MAX_NUMBERS / states[0].observables.iter().map(bins).sum::<usize>().max(1));
         let mut rows = states.len();
         for axis in &axes {
-            states.iter_mut().for_each(|state| state.set(axis.name, axis.values[0]));
             rows = rows.saturating_mul(axis.values.len());
             if rows > most {
                 return Err(axis.source.error(format!(
@@ -52,7 +54,7 @@ impl Study {
             }
         }
         axes.retain(|axis| axis.values.len() > 1);
-        Ok(Self { states, axes })
+        Ok(Self { states, has_classes, axes })
     }
 
     pub fn rows(&self) -> usize {
@@ -101,6 +103,12 @@ fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
     KEYS.iter().try_for_each(|key| key.read(card, &mut options))?;
     options.model.running_alpha = card.get("model.alpha_inverse").is_some_and(scan::is_running);
     options.beams.spectrum = card.value("beams.spectrum", Spectrum::read)?.map(Into::into);
+    if let Some(entry) = card.get("beams.spectrum").filter(|_| options.beams.particle == BeamParticle::Muon) {
+        return Err(entry.error(
+            "the spectra are those of electron machines, and muons have no beamstrahlung to speak of; remove it",
+        ));
+    }
+    options.model.expand = variations::expansion(card, theory, &options.model)?;
     options.events.weights = variations::weights(card, theory, &options.model)?;
     let subsets: Vec<_> =
         [("all", None)].into_iter().chain(theory.subsets.iter().map(|&name| (name, Some(name)))).collect();

@@ -7,6 +7,7 @@ use crate::card::{Card, Entry};
 use crate::error::Result;
 use crate::model::numbers::{self, LIGHT_MASSES, MB, MC, Number};
 use crate::model::{Model, Parameters};
+use wto_gen::internal::suggest;
 
 const MOST_WEIGHTS: usize = 200;
 
@@ -46,4 +47,25 @@ pub(super) fn weights(card: &Card, theory: &'static Theory, model: &Model) -> Re
         }
     }
     Ok(weights)
+}
+
+/// `model.expand`
+pub(super) fn expansion(card: &Card, theory: &'static Theory, model: &Model) -> Result<Vec<Number>> {
+    let mut chosen = Vec::new();
+    for entry in card.value("model.expand", Entry::elements)?.unwrap_or_default() {
+        let name = entry.text()?.trim().to_lowercase();
+        let unknown = || {
+            entry.error(format!(
+                "no number of [model] is called `{name:.30}`; {}",
+                suggest(&name, numbers::all(theory).map(|number| number.0))
+            ))
+        };
+        let number =
+            numbers::all(theory).find(|number| number.0 == name.trim_start_matches("model.")).ok_or_else(unknown)?;
+        if chosen.contains(&number) {
+            return Err(entry.error(format!("{name} is named twice; remove one")));
+        }
+        chosen.push(on_same_points(&entry, number, theory, model)?);
+    }
+    Ok(chosen)
 }

@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use wto_runtime::Process;
-use wto_runtime::tables::{Graph, Particle, Spin};
+use wto_gen::internal::Lines;
+use wto_runtime::tables::{Particle, Spin};
+use wto_runtime::{Amplitude, Process};
 
 use super::layout::{self, Point};
-use super::{inner, leg_name};
+use super::{generated, inner, leg_name, written};
 use crate::output::escaped;
 
 const CELL: Point = [300.0, 210.0];
@@ -15,14 +16,18 @@ const MARGIN: Point = [42.0, 30.0];
 /// A line between two nodes, in the direction of the kernel's fermion flow. External ones have no particle.
 type Edge = ([usize; 2], Option<&'static Particle>);
 
-pub(crate) fn svg(process: &Process) -> String {
-    let graphs = process.tables().1.graphs;
+pub(crate) fn svg(amplitude: &Amplitude) -> String {
+    let process = &amplitude.process();
+    let graphs =
+        [written(process), generated(amplitude).into_iter().map(|found| found.lines.clone()).collect()].concat();
     let columns = ((graphs.len() as f64).sqrt().ceil() as usize).clamp(1, 8);
     let (width, height) = (CELL[0] * columns as f64, CELL[1] * graphs.len().div_ceil(columns) as f64);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         font-family=\"serif\" font-size=\"17\" text-anchor=\"middle\">\n<title>e+ e- → {}</title>\n\
+         font-family=\"serif\" font-size=\"17\" text-anchor=\"middle\">\n<title>{} {} → {}</title>\n\
          <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n",
+        process.beams()[0].name,
+        process.beams()[1].name,
         escaped(&process.to_string())
     );
     for (index, graph) in graphs.iter().enumerate() {
@@ -39,24 +44,23 @@ pub(crate) fn svg(process: &Process) -> String {
     svg + "</svg>\n"
 }
 
-fn edges(process: &Process, &(diagram, _, fermion): &Graph) -> Vec<Edge> {
-    let diagram = &process.tables().0.diagrams[diagram];
-    let mut edges = Vec::new();
-    for (branch, &(boson, [a, b])) in diagram.branches.iter().enumerate() {
-        let hub = if diagram.emitter.is_some() { 8 + branch } else { 9 };
-        edges.extend([
-            ([hub, 6 + branch], Some(inner(process, boson))),
-            ([6 + branch, a], None),
-            ([b, 6 + branch], None),
-        ]);
-    }
-    if let Some(([a, b], fermion)) = diagram.emitter.zip(fermion) {
-        edges.extend([([8, a], None), ([9, 8], Some(&crate::theory::THEORY.particles[fermion])), ([b, 9], None)]);
-    }
-    edges
+/// Each line ends at the vertex with its own number, from 6. The last node is the vertex that is behind no line.
+fn edges(process: &Process, lines: &Lines) -> Vec<Edge> {
+    let edge = |node: usize, legs: u8, particle: Option<&'static Particle>| {
+        let around = lines.iter().zip(6..).filter(|(line, _)| line.0.0 != legs && line.0.0 & legs == legs);
+        let parent = around.min_by_key(|(line, _)| line.0.0.count_ones()).map_or(layout::NODES - 1, |line| line.1);
+        let is_source = 2 * (legs & 0b10_1010).count_ones() > legs.count_ones();
+        (if is_source { [node, parent] } else { [parent, node] }, particle)
+    };
+    let particle = |species: usize| match &process.theory().particles[species] {
+        fermion if fermion.spin == Spin::Fermion => &process.theory().particles[species.min(fermion.anti)],
+        _ => inner(process, species),
+    };
+    let inside = lines.iter().zip(6..).map(|(line, node)| edge(node, line.0.0, Some(particle(line.1.0))));
+    (0..6).map(|leg| edge(leg, 1 << leg, None)).chain(inside).collect()
 }
 
-fn diagram(process: &Process, graph: &Graph) -> String {
+fn diagram(process: &Process, graph: &Lines) -> String {
     let (edges, mirrored) = (edges(process, graph), process.legs().1);
     let places = layout::place(
         &edges.iter().map(|edge| edge.0).collect::<Vec<_>>(),
@@ -89,6 +93,7 @@ fn diagram(process: &Process, graph: &Graph) -> String {
     for (node, &[x, y]) in places.iter().enumerate() {
         svg += &match node {
             0..6 => label([if node < 2 { x - 16.0 } else { x + 16.0 }, y], leg_name(process, node)),
+            _ if (6 + graph.len()..layout::NODES - 1).contains(&node) => continue,
             _ => format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"2.5\"/>\n"),
         };
     }

@@ -7,19 +7,27 @@ use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource, R
 pub struct Source {
     pub(crate) name: String,
     pub(crate) text: String,
+    /// Whether others are laid over it, so that a clash is their fault.
+    pub(crate) is_built_in: bool,
 }
 
 impl Source {
     /// A file that messages and generated code call `name`.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into() }
+        Self { name: name.into(), text: text.into(), is_built_in: false }
+    }
+
+    /// Its name and its text.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (&str, &str) {
+        (&self.name, &self.text)
     }
 
     /// Reads a file in any of the usual encodings.
     pub fn read(path: &std::path::Path) -> Result<Self, Error> {
         let name = path.display().to_string();
         let text = crate::text::read(path).map_err(|cause| Error(format!("cannot read {name}: {cause}")))?;
-        Ok(Self { name, text })
+        Ok(Self::new(name, text))
     }
 }
 

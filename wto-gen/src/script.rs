@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use quote::quote;
 
 use crate::{Error, Source, compile};
 
@@ -24,12 +23,10 @@ fn generate(paths: &[PathBuf]) -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or("OUT_DIR is not set: call this from a build script")?);
     paths.iter().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
     let compiled = compile(read_sources(paths)?)?;
-    for line in compiled.missing_diagrams().iter().flat_map(|finding| finding.lines()) {
+    for line in [compiled.missing_diagrams(), compiled.lints()].concat().iter().flat_map(|finding| finding.lines()) {
         println!("cargo::warning={line}");
     }
-    let (names, texts): (Vec<_>, Vec<_>) = compiled.sources.iter().map(|source| (&source.name, &source.text)).unzip();
-    let embedded = ("sources.rs".to_owned(), quote!(&[#((#names, #texts)),*]).to_string());
-    for (name, code) in compiled.rust_files().into_iter().chain([embedded]) {
+    for (name, code) in compiled.rust_files() {
         std::fs::write(out.join(name), code)?;
     }
     Ok(())

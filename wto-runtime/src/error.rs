@@ -5,7 +5,7 @@
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Error {
-    #[error("no family in the diagram files has the final state {0}")]
+    #[error("the diagram files have no family and no vertices for the final state {0}")]
     UnknownProcess(String),
     #[error("the diagram files declare no input or parameter `{0}`")]
     UnknownParameter(String),
@@ -15,7 +15,9 @@ pub enum Error {
     NoDiagrams(String),
     #[error("{0}")]
     BadValue(String),
-    #[error("the cuts leave a massless pole open, so the cross section is infinite:\n{0}")]
+    #[error(
+        "the cuts leave a massless pole open, so the cross section is infinite:\n{0}\nOr give the fermions their masses, with model.fermion_masses = true"
+    )]
     OpenPole(String),
     #[error(
         "wto cannot tell whether the cuts close a massless pole, without which σ is finite. Add a plain bound that they imply:\n{0}"

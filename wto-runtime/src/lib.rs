@@ -47,7 +47,3 @@ pub use phase_space::paper::{InvariantMaps, Pin, Seven};
 pub use phase_space::{ALPHA_0, ELECTRON_MASS};
 pub use phase_space::{Beams, Bounds, Cuts, Isr};
 pub use simd::Isa;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

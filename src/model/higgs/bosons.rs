@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
+use num_complex::Complex64;
 use wto_runtime::ALPHA_0;
-use wto_runtime::tables::Complex64;
 
 use crate::model::numbers::*;
 use crate::model::{Parameters, vectors};

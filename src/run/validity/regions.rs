@@ -6,7 +6,7 @@ use wto_runtime::{BlockFunction, Cuts, Events, Goal, PAIRS, Recorder, Setup, Sin
 use super::Cause;
 use crate::expression::{Frame, Measure};
 use crate::model::numbers;
-use crate::run::setup::Tree;
+use crate::run::setup::{FORWARD, Tree};
 use crate::settings::Settings;
 
 /// In GeV. Quarks below this are hadrons.
@@ -52,6 +52,9 @@ impl Regions {
             regions.add(Cause::FermionMasses, masses(settings, tree, &cuts));
         }
         regions.add(Cause::Hadrons, hadrons(settings, tree, &cuts));
+        if !settings.corrections.real_photon_alpha && tree.features.goes_forward(&cuts, FORWARD) {
+            regions.add(Cause::RealPhotons, vec![(tree.real_photons(settings), String::new())]);
+        }
         regions
     }
 

@@ -1,4 +1,5 @@
 //! Assembles the helicity amplitudes of a family: Σ constant × propagators × Lorentz structure.
+#![allow(missing_docs)]
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -13,20 +14,24 @@ const MAX_OPTIONS: usize = 4;
 const MAX_NODES: usize = 400_000;
 
 /// One diagram's share of a constant.
-pub(crate) struct Share {
+pub struct Share {
     pub diagram: usize,
     /// Which coupling it takes from each of its vertices.
     pub couplings: Vec<String>,
     pub factor: f64,
 }
 
-pub(crate) struct Kernel {
+pub struct Kernel {
+    pub(crate) title: String,
     pub options: Vec<String>,
-    pub program: Program,
+    pub(crate) program: Program,
     /// Sums of coupling products, which the runtime forms for the flavours at hand.
     pub constants: Vec<Vec<Share>>,
-    /// For each helicity set of the family, the amplitude of each colour flow.
-    pub amplitudes: Vec<[Option<Value>; 2]>,
+    /// What each constant is, in words.
+    pub(crate) legend: Vec<String>,
+    pub sets: Vec<Helicities>,
+    /// For each helicity set, the amplitude of each colour flow.
+    pub(crate) amplitudes: Vec<[Option<Value>; 2]>,
 }
 
 /// The kernels of a family, one for each choice of its options; the first has none.
@@ -36,33 +41,68 @@ pub(crate) fn build(family: &Family, model: &Model, sources: &[Source]) -> Check
     let options = options.unique().collect_vec();
     if options.len() > MAX_OPTIONS {
         let message = format!("more options than the limit of {MAX_OPTIONS} a family");
-        return Err(Mistake::new(family.span, message, "each doubles the number of kernels: merge some"));
+        let last = family
+            .diagrams
+            .iter()
+            .flat_map(|diagram| terms(diagram, model))
+            .map(|term| term.expr.span)
+            .max_by_key(|span| span.file);
+        return Err(Mistake::new(
+            last.unwrap_or(family.span),
+            message,
+            "each doubles the number of kernels: merge some",
+        ));
     }
     let mut kernels = Vec::new();
     let mut contributes = vec![false; family.diagrams.len()];
-    let mut alive = Vec::new();
+    // Each set that does not vanish, with whether the family has to declare it.
+    let mut alive: IndexMap<Helicities, bool> = IndexMap::new();
     for options in options.into_iter().powerset() {
-        let kernel = Kernel { options, program: Program::new(), constants: Vec::new(), amplitudes: Vec::new() };
-        let mut builder =
-            Builder { family, model, sources, kernel, known: IndexMap::new(), contributes: &mut contributes };
-        let mut amplitudes = Vec::new();
+        let title = format!("{}{}", family.name, options.iter().map(|option| format!(", with `{option}`")).join(""));
+        let (constants, legend, sets, amplitudes) = Default::default();
+        let kernel = Kernel { title, options, program: Program::new(), constants, legend, sets, amplitudes };
+        let mut builder = Builder {
+            family,
+            model,
+            sources,
+            kernel,
+            known: IndexMap::new(),
+            contributes: &mut contributes,
+            is_base: false,
+        };
         for helicities in (0..64).map(Helicities) {
-            amplitudes.push(builder.amplitudes(helicities)?);
-            alive.extend((amplitudes[amplitudes.len() - 1] != [None; 2]).then_some(helicities));
+            let amplitude = builder.amplitudes(helicities)?;
+            if amplitude != [None; 2] {
+                *alive.entry(helicities).or_default() |= std::mem::take(&mut builder.is_base) || !family.is_complete;
+            }
+            builder.kernel.amplitudes.push(amplitude);
         }
-        let amplitudes = family.helicities.keys().map(|set| amplitudes[usize::from(set.0)]).collect();
-        kernels.push(Kernel { amplitudes, ..builder.kernel });
+        kernels.push(builder.kernel);
     }
-    if let Some(idle) = contributes.iter().position(|contributes| !contributes) {
+    let sets = if family.helicities.is_empty() {
+        alive.keys().copied().sorted().collect_vec()
+    } else {
+        family.helicities.keys().copied().collect()
+    };
+    for kernel in &mut kernels {
+        (kernel.amplitudes, kernel.sets) =
+            (sets.iter().map(|set| kernel.amplitudes[usize::from(set.0)]).collect(), sets.clone());
+    }
+    // What another file brings into a complete family is generated if its lines do not fit.
+    let is_due = |diagram: usize| {
+        !family.is_complete
+            || family.states.iter().flat_map(|state| &state.realisations[diagram]).any(|own| own.is_base(model))
+    };
+    if let Some(idle) = (0..contributes.len()).find(|&diagram| !contributes[diagram] && is_due(diagram)) {
         let hint = "check that the spins of its bosons fit the chains, and that the vertex has the term's coupling";
         return Err(Mistake::new(family.diagrams[idle].span, "this diagram vanishes for all helicities", hint));
     }
-    if let Some((set, span)) = family.helicities.iter().find(|(set, _)| !alive.contains(set)) {
+    if let Some((set, span)) = family.helicities.iter().find(|(set, _)| !alive.contains_key(*set)) {
         let message = format!("the helicity set {} vanishes in {}", set.pattern(), family.name);
         return Err(Mistake::new(*span, message, "no diagram has couplings for it: narrow the pattern"));
     }
     let missing =
-        alive.iter().unique().filter(|set| !family.helicities.contains_key(*set)).map(|set| set.pattern()).join(" ");
+        alive.iter().filter(|&(set, &is_due)| is_due && !sets.contains(set)).map(|(set, _)| set.pattern()).join(" ");
     if !missing.is_empty() {
         let message = format!("{} is missing helicity sets that do not vanish", family.name);
         return Err(Mistake::new(family.span, message, format!("add `helicities {missing}`")));
@@ -105,6 +145,8 @@ struct Builder<'a> {
     kernel: Kernel,
     known: IndexMap<Meaning, ()>,
     contributes: &'a mut [bool],
+    /// Whether the base of the model has contributed to the present helicity set.
+    is_base: bool,
 }
 
 impl Builder<'_> {
@@ -119,11 +161,14 @@ impl Builder<'_> {
                 let share =
                     |factor| Share { diagram: index, couplings: couplings(diagram, term, helicities, model), factor };
                 let chosen = term.option.as_ref().is_none_or(|option| self.kernel.options.contains(option));
-                if !chosen || self.meaning(&[share(1.0)]).iter().all(Vec::is_empty) {
+                let meaning = if chosen { self.meaning(&[share(1.0)]).concat() } else { Vec::new() };
+                if meaning.is_empty() {
                     continue;
                 }
                 let Some(structure) = self.structure(diagram, term, helicities) else { continue };
                 self.contributes[index] = true;
+                self.is_base |=
+                    meaning.iter().any(|(slots, ..)| slots.iter().all(|&slot| model.vertices.is_base(slot)));
                 let bosons = diagram
                     .graph
                     .bosons()
@@ -197,12 +242,29 @@ impl Builder<'_> {
         shares.iter_mut().for_each(|share| share.factor *= sign);
         let (index, known) = self.known.insert_full(self.meaning(&shares), ());
         if known.is_none() {
+            self.kernel.legend.push(shares.iter().map(|share| self.in_words(share)).join(" + "));
             self.kernel.constants.push(shares);
         }
         let program = &mut self.kernel.program;
         let propagators = bosons.iter().map(|&(legs, pole)| program.propagator(legs, pole)).collect();
         let (propagators, constant) = (program.product_of(propagators), program.constant(index));
         program.product(constant, propagators).scaled(sign)
+    }
+
+    /// As in `2 left(Z, 12) gauge(Z W- W+)`: the coupling of each boson to its line, and those of the hub.
+    fn in_words(&self, share: &Share) -> String {
+        let graph = &self.family.diagrams[share.diagram].graph;
+        let on = |boson: Species, line: [usize; 2]| {
+            format!("{}, {}{}", self.model.particles[boson].name, line[0] + 1, line[1] + 1)
+        };
+        let mut places = graph.branches.iter().map(|&(boson, line)| on(boson, line)).collect_vec();
+        match graph.hub {
+            Hub::Line(line) => places.extend(graph.branches.iter().map(|&(boson, _)| on(boson, line))),
+            Hub::Vertex => places.push(self.model.particles.names(graph.branches.iter().map(|branch| branch.0))),
+        }
+        let couplings =
+            share.couplings.iter().zip(places).map(|(coupling, place)| format!("{coupling}({place})")).join(" ");
+        if share.factor == 1.0 { couplings } else { format!("{} {couplings}", share.factor as f32) }
     }
 
     fn meaning(&self, shares: &[Share]) -> Meaning {

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 use itertools::Itertools;
 
+use super::components::Ring;
 use crate::model::{LegSet, Species};
 
 /// A node, perhaps conjugated.
@@ -39,6 +40,11 @@ pub(crate) enum Node {
     Propagator(LegSet, Option<Species>),
     /// An entry of the run-time table of coupling products.
     Constant(usize),
+    /// One of the columns that [`super::currents::columns`] lays out; the next holds its imaginary part, if it has one.
+    Input(usize),
+    Mass(Species),
+    /// One over M² − iMΓ.
+    OverMassSquared(Species),
     Product(Ref, Ref),
     /// Terms with the bits of their factors.
     Sum(Vec<(Ref, u64)>),
@@ -64,7 +70,7 @@ impl Program {
         }
     }
 
-    fn intern(&mut self, node: Node, is_real: bool) -> Value {
+    pub fn intern(&mut self, node: Node, is_real: bool) -> Value {
         let (node, is_new) = self.nodes.insert_full(node);
         if is_new {
             self.is_real.push(is_real);
@@ -124,6 +130,9 @@ impl Program {
 
     /// `None` if the terms cancel.
     pub fn sum(&mut self, terms: Vec<Value>) -> Option<Value> {
+        if terms.len() < 2 {
+            return terms.first().copied().filter(|term| term.factor != 0.0);
+        }
         let sorted = terms.into_iter().sorted_by_key(|term| term.to);
         let merged = sorted
             .coalesce(|a, b| if a.to == b.to { Ok(Value { factor: a.factor + b.factor, ..a }) } else { Err((a, b)) });
@@ -140,10 +149,48 @@ impl Program {
         Some(Value { factor: lead.factor, to: self.conjugate(sum.to, flip) })
     }
 
+    /// How often each node is used on the way to some values.
+    pub fn uses(&self, values: impl Iterator<Item = Value>) -> Vec<usize> {
+        let (mut uses, mut pending) = (vec![0; self.nodes.len()], values.map(|value| value.to.node).collect_vec());
+        while let Some(node) = pending.pop() {
+            uses[node] += 1;
+            match &self.nodes[node] {
+                _ if uses[node] > 1 => {}
+                Node::Product(a, b) => pending.extend([a.node, b.node]),
+                Node::Sum(terms) => pending.extend(terms.iter().map(|term| term.0.node)),
+                Node::Function(_, to, _) => pending.push(to.node),
+                _ => {}
+            }
+        }
+        uses
+    }
+
     /// Names a computed node, unless it has a name.
     pub fn label(&mut self, value: Value, label: impl FnOnce() -> String) {
         if matches!(self.nodes[value.to.node], Node::Product(..) | Node::Sum(_)) {
             self.labels.entry(value.to.node).or_insert_with(label);
         }
+    }
+}
+
+impl Ring for Program {
+    type Number = Value;
+
+    const ONE: Value = Value::ONE;
+
+    fn times(&mut self, a: Value, b: Value) -> Value {
+        self.product(a, b)
+    }
+
+    fn add(&mut self, terms: Vec<Value>) -> Option<Value> {
+        self.sum(terms)
+    }
+
+    fn scale(a: Value, factor: f64) -> Value {
+        a.scaled(factor)
+    }
+
+    fn conj(&self, a: Value) -> Value {
+        Value { to: self.conjugate(a.to, true), ..a }
     }
 }

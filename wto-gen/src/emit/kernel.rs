@@ -7,46 +7,64 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::{comment, identifier, integer, real};
+use crate::algebra::currents::columns;
 use crate::algebra::kernel::Kernel;
 use crate::algebra::program::{Node, Program, Ref};
-use crate::model::{Family, Model};
+use crate::model::{Model, Species};
 
 /// Sums longer than this are split over several statements.
 const TERMS_PER_STATEMENT: usize = 12;
 
-pub(super) fn function(kernel: &Kernel, family: &Family, model: &Model) -> TokenStream {
-    let body = Writer::write(kernel, family, model).0;
-    let (constants, sets) = (integer(kernel.constants.len()), integer(kernel.amplitudes.len()));
-    let title = format!(
-        " |M|² of {}{}.",
-        family.name,
-        kernel.options.iter().map(|option| format!(", with `{option}`")).join("")
-    );
+pub(super) fn function(kernel: &Kernel, model: &Model) -> TokenStream {
+    let body = Writer::write(kernel, model).0;
+    let (constants, sets) = (integer(kernel.legend.len()), integer(kernel.amplitudes.len()));
+    let title = format!(" |M|² of {}.", kernel.title);
+    let legend = kernel.legend.iter().enumerate().map(|(index, words)| comment(&format!("c[{index}] = {words}")));
+    let poles = kernel.program.nodes.iter().filter_map(|node| match node {
+        Node::Propagator(_, pole) => *pole,
+        Node::Mass(pole) | Node::OverMassSquared(pole) => Some(*pole),
+        _ => None,
+    });
+    let poles = poles
+        .unique()
+        .map(|pole| (pole_name(pole, model), integer(pole.0)))
+        .map(|(name, number)| quote!(const #name: u8 = #number;));
     quote! {
-        use wto_runtime::kernel::*;
+            use wto_runtime::kernel::*;
 
-        #[doc = #title]
-        pub struct Generated;
+            #(#poles)*
 
-        impl Kernel for Generated {
-            #[inline(always)]
-            fn m2<L: Lanes>(x: Invariants<'_, L>, couplings: &Couplings) -> L {
-                let (c, weights) = couplings.sized::<#constants, #sets>();
-                let m2 = x.real(0.0);
-                #(#body)*
-                m2.0
+    #[doc = #title]
+            pub struct Generated;
+
+            impl Kernel for Generated {
+                #[inline(always)]
+                fn m2<L: Lanes>(x: Invariants<'_, L>, couplings: &Couplings) -> L {
+                    #(#legend)*
+    let (c, weights) = couplings.sized::<#constants, #sets>();
+                    let m2 = x.real(0.0);
+                    #(#body)*
+                    m2.0
+                }
+            }
+
+            pub fn run(isa: Isa, batch: Batch<'_>) {
+                dispatch::<Generated>(isa, batch);
             }
         }
+}
 
-        pub fn run(isa: Isa, batch: Batch<'_>) {
-            dispatch::<Generated>(isa, batch);
-        }
-    }
+/// The constant that holds the number of a particle.
+fn pole_name(pole: Species, model: &Model) -> Ident {
+    let name = identifier(&model.particles[pole].name).to_string();
+    let has_twin =
+        model.particles.all.iter().filter(|other| !other.is_anti && identifier(&other.name) == name).count() > 1;
+    format_ident!("POLE_{}{}", name.to_uppercase(), if has_twin { pole.0.to_string() } else { String::new() })
 }
 
 /// Real operations a point, with a fused multiply-add as one; and how many of them are divisions or functions.
-pub(super) fn operations(kernel: &Kernel, family: &Family, model: &Model) -> (usize, usize) {
-    let (_, operations, slow) = Writer::write(kernel, family, model);
+pub(crate) fn operations(kernel: &Kernel, model: &Model) -> (usize, usize) {
+    let (_, operations, slow) = Writer::write(kernel, model);
     (operations, slow)
 }
 
@@ -62,18 +80,22 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn write(kernel: &'a Kernel, family: &Family, model: &'a Model) -> (Vec<TokenStream>, usize, usize) {
+    fn write(kernel: &'a Kernel, model: &'a Model) -> (Vec<TokenStream>, usize, usize) {
         let (program, size) = (&kernel.program, kernel.program.nodes.len());
-        let (uses, variables, taken) = (vec![0; size], vec![None; size], HashSet::new());
+        let (uses, variables, taken) =
+            (program.uses(kernel.amplitudes.iter().flatten().flatten().copied()), vec![None; size], HashSet::new());
         let mut writer =
             Self { program, model, uses, variables, taken, statements: Vec::new(), operations: 0, slow: 0 };
-        kernel.amplitudes.iter().flatten().flatten().for_each(|amplitude| writer.count_uses(amplitude.to.node));
-        for (set, (helicities, flows)) in family.helicities.keys().zip(&kernel.amplitudes).enumerate() {
+
+        for (set, (helicities, flows)) in kernel.sets.iter().zip(&kernel.amplitudes).enumerate() {
             let mut names = Vec::new();
             for (flow, amplitude) in flows.iter().enumerate() {
                 let Some(amplitude) = amplitude else { continue };
                 let name = format_ident!("amplitude_{}_flow{flow}", helicities.label().to_lowercase());
-                let value = writer.scaled(amplitude.to, amplitude.factor);
+                let mut value = writer.scaled(amplitude.to, amplitude.factor);
+                if program.is_real[amplitude.to.node] {
+                    value = quote!(#value.complex());
+                }
                 writer.statements.push(quote!(let #name = #value;));
                 names.push((integer(flow), name));
             }
@@ -87,18 +109,6 @@ impl<'a> Writer<'a> {
             writer.operations += cost;
         }
         (writer.statements, writer.operations, writer.slow)
-    }
-
-    fn count_uses(&mut self, node: usize) {
-        self.uses[node] += 1;
-        if self.uses[node] == 1 {
-            match &self.program.nodes[node] {
-                Node::Product(a, b) => [a, b].iter().for_each(|to| self.count_uses(to.node)),
-                Node::Sum(terms) => terms.iter().for_each(|(to, _)| self.count_uses(to.node)),
-                Node::Function(_, to, _) => self.count_uses(to.node),
-                _ => {}
-            }
-        }
     }
 
     /// The number of real parts.
@@ -153,6 +163,9 @@ impl<'a> Writer<'a> {
                 [Some(a), Some(b)] if a.len() + b.len() < 32 => format!("{a}_{b}"),
                 _ => format!("product_{node}"),
             },
+            Node::Input(column) => columns::name(*column),
+            Node::Mass(pole) => format!("mass_{}", self.model.particles[*pole].name),
+            Node::OverMassSquared(pole) => format!("over_m2_{}", self.model.particles[*pole].name),
             Node::Function(name, ..) => format!("{name}_{node}"),
             _ if self.program.is_real[node] => format!("scalar_{node}"),
             _ => format!("sandwich_{node}"),
@@ -177,10 +190,26 @@ impl<'a> Writer<'a> {
                     number(legs.label()),
                     format_ident!("{}", if legs.is_timelike() { "timelike" } else { "spacelike" }),
                 );
-                match pole.map(|pole| integer(pole.0)) {
+                match pole.map(|pole| pole_name(pole, self.model)) {
+                    Some(pole) if self.program.is_real[node] => quote!(couplings.pole(#pole).stable(x.s::<#label>())),
                     Some(pole) => quote!(couplings.pole(#pole).#method(x.s::<#label>())),
                     None => quote!(Real(x.s::<#label>().0.recip())),
                 }
+            }
+            Node::Input(column) => {
+                let (column, method) = (
+                    integer(*column),
+                    format_ident!("{}", if self.program.is_real[node] { "input" } else { "complex_input" }),
+                );
+                quote!(x.#method::<#column>())
+            }
+            Node::Mass(pole) => {
+                let pole = pole_name(*pole, self.model);
+                quote!(x.real(couplings.pole(#pole).mass()))
+            }
+            Node::OverMassSquared(pole) => {
+                let pole = pole_name(*pole, self.model);
+                quote!(x.complex(couplings.pole(#pole).over_mass_squared()))
             }
             Node::Function(name, to, factor) => {
                 (self.slow, self.operations) = (self.slow + 1, self.operations + 1);

@@ -1,7 +1,8 @@
 //! Writes Rust: one file of tables for the model, and one file for each family.
 
-mod kernel;
+pub(crate) mod kernel;
 mod tables;
+pub mod tape;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
@@ -14,15 +15,31 @@ use crate::model::{Family, Model};
 pub(crate) const ROOT: &str = "diagrams.rs";
 
 /// The names and contents of all files.
-pub(crate) fn files(model: &Model, kernels: &[Vec<Kernel>], sources: &[Source]) -> Vec<(String, String)> {
-    let mut files = vec![(ROOT.to_owned(), format(tables::theory(model)))];
+pub(crate) fn files(
+    model: &Model,
+    kernels: &[Vec<Kernel>],
+    generated: &[(u64, Kernel)],
+    sources: &[Source],
+) -> Vec<(String, String)> {
+    let fingerprints: Vec<u64> = generated.iter().map(|entry| entry.0).collect();
+    let mut files = vec![(ROOT.to_owned(), format(tables::theory(model, &fingerprints, sources)))];
+    files.extend(generated.iter().map(|(fingerprint, kernel)| (generated_file(*fingerprint), code(kernel, model))));
     for (family, kernels) in model.families.iter().zip(kernels) {
         files.push((format!("{}.rs", module(family)), format(tables::family(family, kernels, model, sources))));
         for kernel in kernels {
-            files.push((kernel_file(family, kernel), format(kernel::function(kernel, family, model))));
+            files.push((kernel_file(family, kernel), code(kernel, model)));
         }
     }
     files
+}
+
+/// The Rust function of a kernel.
+pub(crate) fn code(kernel: &Kernel, model: &Model) -> String {
+    format(kernel::function(kernel, model))
+}
+
+fn generated_file(fingerprint: u64) -> String {
+    format!("generated_{fingerprint:016x}.rs")
 }
 
 fn module(family: &Family) -> Ident {

@@ -4,11 +4,10 @@ use itertools::Itertools;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 
-use super::{identifier, integer, kernel, kernel_file, module, real};
+use super::{generated_file, identifier, integer, kernel_file, module, real};
 use crate::algebra::kernel::Kernel;
 use crate::diagnostic::Source;
-use crate::model::{Diagram, Family, Formula, Function, Hub, Model, Particle, State};
-use crate::syntax::ValueKind;
+use crate::model::{Diagram, Family, Hub, Model, Particle, State};
 
 fn optional(value: Option<usize>) -> TokenStream {
     value.map(integer).map_or(quote!(None), |value| quote!(Some(#value)))
@@ -29,23 +28,17 @@ fn include(file: &str) -> TokenStream {
     quote!(concat!(env!("OUT_DIR"), #path))
 }
 
-pub(super) fn theory(model: &Model) -> TokenStream {
+pub(super) fn theory(model: &Model, fingerprints: &[u64], sources: &[Source]) -> TokenStream {
     let modules = model.families.iter().map(module).collect_vec();
     let files = modules.iter().map(|module| include(&format!("{module}.rs")));
     let named = model.values.named.iter().map(|(name, kind)| {
         let kind = variant(kind);
         quote!((#name, ValueKind::#kind))
     });
-    let values = model.values.slots.iter().enumerate().map(|(slot, value)| {
-        let (index, value) = (integer(slot), formula(value));
-        match model.values.named.get_index(slot) {
-            Some((name, kind)) if *kind != ValueKind::Derived => {
-                quote!(v[#index] = given(#name).map_or(#value, number);)
-            }
-            _ => quote!(v[#index] = #value;),
-        }
-    });
-    let count = integer(model.values.slots.len());
+    let generated =
+        fingerprints.iter().map(|fingerprint| identifier(&format!("generated_{fingerprint:016x}"))).collect_vec();
+    let generated_files = fingerprints.iter().map(|&fingerprint| include(&generated_file(fingerprint)));
+    let (names, texts): (Vec<_>, Vec<_>) = sources.iter().map(Source::parts).unzip();
     let particles = model.particles.all.iter().map(particle);
     let vertices = model.vertices.all.values().map(|vertex| {
         let couplings =
@@ -59,80 +52,36 @@ pub(super) fn theory(model: &Model) -> TokenStream {
         quote!((#number, #finals))
     });
     quote! {
-        #(
+            #(
+                #[allow(unused, clippy::all)]
+                mod #modules { include!(#files); }
+            )*
+
+            #(
+    #[allow(unused, clippy::all)]
+    mod #generated { include!(#generated_files); }
+    )*
+
+    /// Everything that the diagram files declare.
             #[allow(unused, clippy::all)]
-            mod #modules { include!(#files); }
-        )*
+            pub static THEORY: wto_runtime::Theory = {
+                use wto_runtime::tables::*;
 
-        /// Everything that the diagram files declare.
-        #[allow(unused, clippy::all)]
-        pub static THEORY: wto_runtime::Theory = {
-            use wto_runtime::tables::*;
+                wto_runtime::Theory {
+                    named: &[#(#named),*],
 
-            fn evaluate(given: &dyn Fn(&str) -> Option<f64>) -> Vec<Complex64> {
-                let mut v = vec![number(0.0); #count];
-                #(#values)*
-                v
-            }
-
-            wto_runtime::Theory {
-                named: &[#(#named),*],
-                evaluate,
-                particles: &[#(#particles),*],
-                beam: #beam,
-                vertices: &[#(#vertices),*],
-                subsets: &[#(#subsets),*],
-                families: &[#(&#modules::FAMILY),*],
-                catalogue: &[#(#catalogue),*],
-            }
-        };
-    }
-}
-
-fn formula(formula: &Formula) -> TokenStream {
-    match formula {
-        Formula::Number(value) => {
-            let value = real(*value);
-            quote!(number(#value))
-        }
-        Formula::ImaginaryUnit => quote!(Complex64::I),
-        Formula::Slot(slot) => {
-            let slot = integer(*slot);
-            quote!(v[#slot])
-        }
-        Formula::Sum(terms) => {
-            let terms =
-                terms.iter().enumerate().map(|(place, (sign, term))| match (place, *sign > 0.0, self::formula(term)) {
-                    (0, true, term) => term,
-                    (_, true, term) => quote!(+ #term),
-                    (_, false, term) => quote!(- #term),
-                });
-            quote!((#(#terms)*))
-        }
-        Formula::Product(factors) => {
-            let factors = factors.iter().enumerate().map(|(place, (divides, factor))| {
-                match (place, divides, self::formula(factor)) {
-                    (0, _, factor) => factor,
-                    (_, false, factor) => quote!(* #factor),
-                    (_, true, factor) => quote!(/ #factor),
+                    particles: &[#(#particles),*],
+                    beam: #beam,
+                    vertices: &[#(#vertices),*],
+                    subsets: &[#(#subsets),*],
+                    families: &[#(&#modules::FAMILY),*],
+                    catalogue: &[#(#catalogue),*],
+    generated: &[#((#fingerprints, #generated::run)),*],
+    sources: &[#((#names, #texts)),*],
+    cache: Cache::new(),
                 }
-            });
-            quote!((#(#factors)*))
+            };
         }
-        Formula::Power(base, exponent) => {
-            let (base, exponent) = (self::formula(base), self::formula(exponent));
-            quote!(power(#base, #exponent))
-        }
-        Formula::Call(function, argument) => {
-            let argument = self::formula(argument);
-            match function {
-                Function::Sqrt => quote!(#argument.sqrt()),
-                Function::Log => quote!(#argument.ln()),
-                Function::Exp => quote!(#argument.exp()),
-                Function::Conj => quote!(#argument.conj()),
-            }
-        }
-    }
 }
 
 fn particle(particle: &Particle) -> TokenStream {
@@ -147,13 +96,13 @@ fn particle(particle: &Particle) -> TokenStream {
 }
 
 pub(super) fn family(family: &Family, kernels: &[Kernel], model: &Model, sources: &[Source]) -> TokenStream {
-    let name = &family.name;
+    let (name, is_complete) = (&family.name, family.is_complete);
     let modules = (0..kernels.len()).map(|index| identifier(&format!("kernel_{index}"))).collect_vec();
     let files = kernels.iter().map(|kernel| include(&kernel_file(family, kernel))).collect_vec();
-    let helicities = family.helicities.keys().map(|set| set.label());
+    let helicities = kernels[0].sets.iter().map(|set| set.label());
     let diagrams = family.diagrams.iter().map(|diagram| self::diagram(diagram, model, sources));
     let states = family.states.iter().map(|state| self::state(state, model));
-    let variants = kernels.iter().zip(&modules).zip(&files).map(|((kernel, module), file)| {
+    let variants = kernels.iter().zip(&modules).map(|(kernel, module)| {
         let options = &kernel.options;
         let shares = kernel.constants.iter().enumerate().flat_map(|(constant, shares)| {
             shares.iter().map(move |share| {
@@ -162,11 +111,10 @@ pub(super) fn family(family: &Family, kernels: &[Kernel], model: &Model, sources
                 quote!((#constant, #diagram, #factor, [#(#couplings),*]))
             })
         });
-        let (operations, divisions) = kernel::operations(kernel, family, model);
-        let [constants, operations, divisions] = [kernel.constants.len(), operations, divisions].map(integer);
+        let fingerprint = super::tape::Tape::new(kernel).fingerprint();
+let constants = integer(kernel.constants.len());
         quote!(Variant {
-            options: &[#(#options),*], run: #module::run, code: include_str!(#file), operations: #operations,
-            divisions: #divisions, constants: #constants, shares: &[#(#shares),*]
+            options: &[#(#options),*], compiled: Some((#fingerprint, #module::run)),  constants: #constants, shares: &[#(#shares),*]
         })
     });
     quote! {
@@ -175,8 +123,7 @@ pub(super) fn family(family: &Family, kernels: &[Kernel], model: &Model, sources
         #(mod #modules { include!(#files); })*
 
         pub static FAMILY: Family = Family {
-            name: #name,
-            helicities: &[#(#helicities),*],
+            name: #name, is_complete: #is_complete, helicities: &[#(#helicities),*],
             diagrams: &[#(#diagrams),*],
             states: &[#(#states),*],
             variants: &[#(#variants),*],

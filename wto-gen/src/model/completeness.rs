@@ -16,12 +16,21 @@ fn missing_from(family: &Family, model: &Model) -> Option<Mistake> {
     let mut known: HashSet<Graph> = family.diagrams.iter().map(|diagram| diagram.graph.canonical()).collect();
     let mut missing = Vec::new();
     for state in &family.states {
-        for graph in allowed(state, model).filter(|graph| known.insert(graph.canonical())) {
+        // A complete family gets what other files add by itself.
+        let is_due = |graph: &Graph| {
+            !family.is_complete || graph.realise(&state.flavours, model).iter().any(|own| own.is_base(model))
+        };
+        for graph in allowed(state, model).filter(is_due).filter(|graph| known.insert(graph.canonical())) {
             missing.push(format!("{}, in {}", graph.describe(model), model.particles.names(state.final_state(model))));
         }
     }
     let message = format!("{} is missing {} of the diagrams that the vertices allow", family.name, missing.len());
-    (!missing.is_empty()).then(|| Mistake::new(family.span, message, format!("add:\n{}", missing.join("\n"))))
+    let cure = if family.is_complete {
+        "they are generated, but written out they are faster"
+    } else {
+        "add the line `complete` to have them generated"
+    };
+    (!missing.is_empty()).then(|| Mistake::new(family.span, message, format!("{cure}:\n{}", missing.join("\n"))))
 }
 
 fn allowed<'a>(state: &'a State, model: &'a Model) -> impl Iterator<Item = Graph> + 'a {

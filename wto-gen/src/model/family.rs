@@ -24,7 +24,7 @@ impl Helicities {
     }
 
     /// As in `RRLLLL`.
-    pub(crate) fn label(self) -> String {
+    pub fn label(self) -> String {
         (0..6).map(|leg| if self.is_right(leg) { 'R' } else { 'L' }).collect()
     }
 
@@ -38,8 +38,10 @@ pub struct Family {
     pub name: String,
     pub states: Vec<State>,
     pub diagrams: Vec<Diagram>,
-    /// Each with the pattern that declares it.
+    /// Each with the pattern that declares it; none if they are to be inferred.
     pub helicities: IndexMap<Helicities, Span>,
+    /// Whether it also has the diagrams that the vertices allow and its lines do not list.
+    pub is_complete: bool,
     pub(crate) span: Span,
 }
 
@@ -119,7 +121,14 @@ fn unfold(family: &syntax::Family, declared: &Declarations, model: &Model, owner
         lineage.insert(0, find(declared, parent)?);
     }
     let name = family.name.text.clone();
-    let empty = Family { name, states: vec![], diagrams: vec![], helicities: IndexMap::new(), span: family.name.span };
+    let empty = Family {
+        name,
+        states: vec![],
+        diagrams: vec![],
+        helicities: IndexMap::new(),
+        is_complete: false,
+        span: family.name.span,
+    };
     let mut builder = Builder { model, family: empty, seen: HashSet::new(), candidates: 0 };
     for statement in statements(family) {
         if let Statement::States { span, particles, ranges } = statement {
@@ -132,10 +141,15 @@ fn unfold(family: &syntax::Family, declared: &Declarations, model: &Model, owner
     for ancestor in lineage {
         builder.add(&statements(ancestor), &[IDENTITY], true, std::ptr::eq(ancestor, family))?;
     }
-    match builder.family.states.iter().find(|state| state.realisations.iter().all(Vec::is_empty)) {
+    match builder
+        .family
+        .states
+        .iter()
+        .find(|state| !builder.family.is_complete && state.realisations.iter().all(Vec::is_empty))
+    {
         Some(state) => {
             let message = format!("no diagram leads to {}", model.particles.names(state.final_state(model)));
-            Err(Mistake::new(family.name.span, message, "add its diagrams, or narrow `states`"))
+            Err(Mistake::new(family.name.span, message, "add its diagrams or the line `complete`, or narrow `states`"))
         }
         None => Ok(builder.family),
     }
@@ -202,6 +216,7 @@ impl Builder<'_> {
         for statement in statements {
             match statement {
                 Statement::States { .. } if top => {}
+                Statement::Complete => self.family.is_complete |= own,
                 Statement::States { span, .. } => {
                     return Err(Mistake::new(*span, "states are not permuted", "move this line up"));
                 }
@@ -302,9 +317,10 @@ impl Builder<'_> {
             (term.families.is_empty() || term.families.contains(&family)) && term.spacelike.is_none_or(spacelike)
         });
         let terms = terms.collect_vec();
-        let subsets =
-            model.subsets.iter().positions(|subset| subset.contains(graph.bosons())).map(|bit| 1 << bit).sum();
+
         for heavy in poles {
+            let lines = || graph.bosons().chain(graph.fermion_cut().zip(heavy));
+            let subsets = model.subsets.iter().positions(|subset| subset.contains(lines())).map(|bit| 1 << bit).sum();
             for (state, all) in self.family.states.iter_mut().zip(&realised) {
                 state.realisations.push(all.iter().filter(|realisation| pole(realisation) == heavy).cloned().collect());
             }

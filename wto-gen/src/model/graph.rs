@@ -9,7 +9,7 @@ use super::{Model, Species};
 pub struct LegSet(pub u8);
 
 impl LegSet {
-    pub(crate) fn of(legs: impl IntoIterator<Item = usize>) -> Self {
+    pub fn of(legs: impl IntoIterator<Item = usize>) -> Self {
         let bits = legs.into_iter().fold(0, |bits, leg| bits | 1 << leg);
         // Of the two halves of a three-leg cut, take the one without the positron.
         Self(if u8::count_ones(bits) == 3 && bits & 1 == 1 { bits ^ 0b11_1111 } else { bits })
@@ -20,7 +20,7 @@ impl LegSet {
     }
 
     /// As in `345`.
-    pub(crate) fn label(self) -> String {
+    pub fn label(self) -> String {
         (0..6).filter(|leg| self.0 >> leg & 1 == 1).map(|leg| leg + 1).join("")
     }
 }
@@ -48,6 +48,15 @@ pub struct Realisation {
     pub inner: Option<Species>,
 }
 
+impl Realisation {
+    /// Whether the base of the model has all its vertices.
+    pub(crate) fn is_base(&self, model: &Model) -> bool {
+        self.vertices
+            .iter()
+            .all(|&vertex| model.vertices.all[vertex].values().any(|&slot| model.vertices.is_base(slot)))
+    }
+}
+
 impl Graph {
     pub fn bosons(&self) -> impl Iterator<Item = (LegSet, Species)> + '_ {
         self.branches.iter().map(|&(boson, line)| (LegSet::of(line), boson))
@@ -66,8 +75,7 @@ impl Graph {
 
     /// The sign of the permutation that pairs fermions with antifermions.
     pub fn fermi_sign(&self) -> f64 {
-        let inversions = self.lines().iter().tuple_combinations().filter(|(a, b)| a[1] > b[1]).count();
-        if inversions % 2 == 0 { 1.0 } else { -1.0 }
+        crate::algebra::components::pairing_sign(self.lines())
     }
 
     /// One form for all ways of writing the same graph.

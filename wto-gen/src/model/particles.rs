@@ -27,6 +27,9 @@ pub struct Particle {
     /// Slots of the values.
     pub mass: Option<usize>,
     pub width: Option<usize>,
+    /// The mass of a light fermion, which counts only in runs with masses.
+    pub light_mass: Option<usize>,
+    pub(crate) span: Span,
 }
 
 #[derive(Default)]
@@ -57,6 +60,12 @@ impl Particles {
         let mut particles = Self::default();
         for particle in &declared.particles {
             particles.declare(particle, values)?;
+        }
+        for (name, settings) in &declared.amendments {
+            match particles.amend(name, settings, values) {
+                Err(mistake) if !declared.default_files.contains(&name.span.file) => return Err(mistake),
+                _ => {}
+            }
         }
         for [up, down] in &declared.doublets {
             let (up, down) = (particles.fermion(up, &[], false)?, particles.fermion(down, &[], false)?);
@@ -114,6 +123,8 @@ impl Particles {
             partner: None,
             mass: None,
             width: None,
+            light_mass: None,
+            span: name.span,
         };
         for (key, expr) in &declared.settings {
             let number = || {
@@ -130,20 +141,25 @@ impl Particles {
                         particle.colours = number()? as u8
                     }
                     _ => {
-                        return Err(
-                            expr.mistake("no such colour representation", "a fermion has 1 or 3, a boson 1 or 8")
-                        );
+                        return Err(expr.mistake(
+                            "this colour representation is not supported",
+                            "a fermion has 1 or 3, a boson 1 or 8",
+                        ));
                     }
                 },
                 "mass" => particle.mass = Some(values.add(expr, &no_particles)?),
                 "width" => particle.width = Some(values.add(expr, &no_particles)?),
-                _ => return Err(key.unknown("property", ["pdg", "charge", "colours", "mass", "width"])),
+                "light_mass" if declared.spin == Spin::Fermion => {
+                    particle.light_mass = Some(values.add(expr, &no_particles)?)
+                }
+                _ => return Err(key.unknown("property", ["pdg", "charge", "colours", "mass", "width", "light_mass"])),
             }
         }
         if declared.anti.is_none() && (declared.spin == Spin::Fermion || particle.charge != 0.0) {
+            let majorana = if particle.charge == 0.0 { ": Majorana fermions are not supported" } else { "" };
             return Err(Mistake::new(
                 name.span,
-                format!("`{}` needs an antiparticle", name.text),
+                format!("`{}` needs an antiparticle{majorana}", name.text),
                 "give a second name",
             ));
         }
@@ -167,6 +183,33 @@ impl Particles {
             ..particle
         }));
         Ok(())
+    }
+
+    /// `extend fermion` gives a light mass to a fermion that has none.
+    fn amend(&mut self, name: &Name, settings: &syntax::Settings, values: &mut Values) -> Checked<()> {
+        let species = self.fermion(name, &[], false)?;
+        for (key, expr) in settings {
+            if key.key() != "light_mass" {
+                return Err(key.unknown("property to add", ["light_mass"]));
+            }
+            if self[species].mass.or(self[species].light_mass).is_some() {
+                return Err(key.repeated("mass"));
+            }
+            let slot = values.add(expr, &no_particles)?;
+            [species, self[species].anti].into_iter().for_each(|species| self.all[species.0].light_mass = Some(slot));
+        }
+        Ok(())
+    }
+
+    /// One label for a particle and its antiparticle.
+    pub fn either(&self, species: Species) -> Species {
+        species.min(self[species].anti)
+    }
+
+    /// The numbers that `charge(f)` and `isospin(f)` stand for.
+    pub(crate) fn property(&self, property: &str, name: &Name, binding: &[(String, Species)]) -> Checked<f64> {
+        let particle = &self[self.bound(name, binding)?];
+        Ok(if property == "charge" { particle.charge } else { particle.isospin })
     }
 
     pub(crate) fn find(&self, name: &Name) -> Checked<Species> {
@@ -203,7 +246,11 @@ impl Particles {
                 if anti { "an antifermion" } else { "a fermion" },
                 self[species].name
             );
-            return Err(Mistake::new(name.span, message, "pairs are written fermion first, as in `mu- mu+` or `u d~`"));
+            return Err(Mistake::new(
+                name.span,
+                message,
+                "pairs are written fermion first, as in `mu- mu+` or `u d~`; vertices that break fermion number are not supported",
+            ));
         }
         Ok(if anti { self[species].anti } else { species })
     }
@@ -251,7 +298,7 @@ impl Particles {
 
     /// One label for particles with the same propagator; `None` for the massless ones.
     pub fn pole(&self, species: Species) -> Option<Species> {
-        self[species].mass.map(|_| species.min(self[species].anti))
+        self[species].mass.map(|_| self.either(species))
     }
 
     pub(crate) fn names(&self, species: impl IntoIterator<Item = Species>) -> String {

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::{Graph, Hub, Species, Vertices};
-use crate::algebra::tensor::{self, Momentum, Polynomial, Scope};
+use crate::algebra::scope::{self, Scope};
+use crate::algebra::tensor::{Momentum, Polynomial};
 use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{self, Declarations, Expr, Name, Terms};
 
@@ -15,7 +16,7 @@ pub struct Topology {
     /// For each boson, the line that it turns into.
     pub decays: Vec<usize>,
     /// The bosons in their order on the emitting line, or at the vertex.
-    hub: Vec<usize>,
+    pub(crate) hub: Vec<usize>,
     pub terms: Vec<Term>,
 }
 
@@ -109,7 +110,7 @@ impl Topology {
                 option: None,
                 bindings: bindings.clone(),
                 expr: expr.clone(),
-                polynomial: tensor::amplitude(expr, &scope)?,
+                polynomial: scope::amplitude(expr, &scope)?,
                 families: Vec::new(),
                 spacelike: None,
             })

@@ -1,51 +1,186 @@
-//! Vertices and their couplings.
+//! Vertices that name their couplings, and leave the Lorentz structure to the topologies.
+
+use std::collections::HashMap;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{Particles, Species, Values};
-use crate::diagnostic::{Checked, Mistake};
-use crate::syntax::{self, Name, Spin};
+use super::{Formula, Particles, Species, Values};
+use crate::diagnostic::{Checked, Mistake, Span};
+use crate::syntax::{self, Declarations, Name, Spin, Statement};
 
 /// Named couplings, as slots of the values. Those of a fermion pair are `left` and `right`.
 pub type Vertex = IndexMap<String, usize>;
 
+/// The boson and the flavours of the fermion and antifermion that it turns into, or three outgoing bosons.
+type Key = [Species; 3];
+
 #[derive(Default)]
 pub struct Vertices {
-    /// By the boson and the flavours of the fermion and antifermion that it turns into, or by three outgoing bosons.
-    pub all: IndexMap<[Species; 3], Vertex>,
+    /// Those that the diagrams of families can use.
+    pub all: IndexMap<Key, Vertex>,
+    /// Those of default files, which only generated diagrams have.
+    pub(crate) defaults: IndexMap<Key, Vertex>,
+    /// Where the coupling in each slot was declared, or last added to.
+    pub(crate) spans: HashMap<usize, Span>,
+    /// The file that declares the beams, and so the base of the model.
+    base: Option<usize>,
+}
+
+/// One coupling of one declaration.
+struct Coupling {
+    key: Key,
+    name: Name,
+    formula: Formula,
+    adds: bool,
+    is_default: bool,
 }
 
 impl Vertices {
-    pub(crate) fn new(declared: &[syntax::Vertex], particles: &Particles, values: &mut Values) -> Checked<Self> {
-        let mut vertices = Self::default();
-        for vertex in declared {
-            for binding in particles.bindings(&vertex.ranges, vertex.span)? {
-                let key = legs(vertex, particles, &binding)?;
-                let property = |property: &str, name: &Name| {
-                    let particle = &particles[particles.bound(name, &binding)?];
-                    Ok(if property == "charge" { particle.charge } else { particle.isospin })
-                };
-                for (name, expr) in &vertex.couplings {
-                    if vertex.fermionic && !["left", "right"].contains(&name.key().as_str()) {
-                        return Err(name.unknown("coupling of a fermion pair", ["left", "right"]));
-                    }
-                    if vertices.all.entry(key).or_default().insert(name.key(), values.add(expr, &property)?).is_some() {
-                        return Err(name.repeated(&format!("{} coupling", particles.names(key))));
-                    }
-                }
+    pub(crate) fn new(declared: &Declarations, particles: &Particles, values: &mut Values) -> Checked<Self> {
+        let (mut couplings, orders) = (Vec::new(), boson_orders(declared, particles));
+        for vertex in &declared.vertices {
+            let is_default = declared.default_files.contains(&vertex.span.file);
+            match read(vertex, is_default, &orders, particles, values) {
+                Ok(own) => couplings.extend(own),
+                // A default may rest on what a file that replaces the base lacks.
+                Err(_) if is_default => {}
+                Err(mistake) => return Err(mistake),
             }
         }
+        couplings.extend(missing_conjugates(&couplings, particles));
+        couplings.sort_by_key(|coupling| (coupling.adds, coupling.is_default));
+
+        let mut vertices = Self { base: declared.beams.first().map(|beams| beams[0].span.file), ..Self::default() };
+        couplings.into_iter().try_for_each(|coupling| vertices.add(coupling, particles, values))?;
         Ok(vertices)
     }
 
-    pub(crate) fn find(&self, key: [Species; 3]) -> Option<usize> {
+    fn add(
+        &mut self,
+        Coupling { key, name, formula, adds, is_default }: Coupling,
+        particles: &Particles,
+        values: &mut Values,
+    ) -> Checked<()> {
+        let known = |table: &IndexMap<Key, Vertex>| table.get(&key).and_then(|vertex| vertex.get(&name.key())).copied();
+        let is_written = match (is_default, adds) {
+            (true, false) if self.all.contains_key(&key) => return Ok(()),
+            (true, false) => false,
+            (_, true) => known(&self.all).is_some() || !is_default && known(&self.defaults).is_none(),
+            (false, false) => true,
+        };
+        let table = if is_written { &mut self.all } else { &mut self.defaults };
+        let (slot, span) = match known(table) {
+            None => (values.push(formula, name.span)?, name.span),
+            Some(old) if adds => {
+                let sum = Formula::Sum(vec![(1.0, Formula::Slot(old)), (1.0, formula)]);
+                (values.push(sum, name.span)?, if is_default { self.spans[&old] } else { name.span })
+            }
+            Some(_) => {
+                let message = format!("the {} coupling `{}` is declared twice", particles.names(key), name.text);
+                return Err(Mistake::new(name.span, message, format!("to add to it, write `{} +=`", name.text)));
+            }
+        };
+        table.entry(key).or_default().insert(name.key(), slot);
+        self.spans.insert(slot, span);
+        Ok(())
+    }
+
+    pub(crate) fn find(&self, key: Key) -> Option<usize> {
         self.all.get_index_of(&key)
     }
 
     pub(crate) fn coupling_names(&self) -> Vec<&String> {
         self.all.values().flat_map(IndexMap::keys).unique().collect()
     }
+
+    /// Whether the coupling in a slot belongs to the base of the model.
+    pub(crate) fn is_base(&self, slot: usize) -> bool {
+        self.spans.get(&slot).map(|span| span.file) == self.base
+    }
+}
+
+/// The vertex and the name of the coupling that is the conjugate of one of a fermion pair.
+pub(super) fn conjugate([boson, fermion, other]: Key, name: &str, particles: &Particles) -> (Key, &'static str) {
+    let is_left = (name == "left") != (particles[boson].spin == Spin::Scalar);
+    ([particles[boson].anti, other, fermion], if is_left { "left" } else { "right" })
+}
+
+/// What a file adds, it adds to the conjugate too, unless it does so itself.
+fn missing_conjugates(couplings: &[Coupling], particles: &Particles) -> Vec<Coupling> {
+    let origin = |coupling: &Coupling| (coupling.is_default, coupling.adds.then_some(coupling.name.span.file));
+    let declared: std::collections::HashSet<_> =
+        couplings.iter().map(|own| (own.key, own.name.key(), origin(own))).collect();
+    let follow = |coupling: &Coupling| {
+        let (key, name) = conjugate(coupling.key, &coupling.name.key(), particles);
+        let name = Name { text: name.into(), ..coupling.name };
+        let is_missing = !declared.contains(&(key, name.key(), origin(coupling)));
+        is_missing.then(|| Coupling { key, name, formula: coupling.formula.clone().hermitian(), ..*coupling })
+    };
+    couplings.iter().filter(|coupling| particles[coupling.key[1]].spin == Spin::Fermion).filter_map(follow).collect()
+}
+
+/// The spins and charges of three bosons.
+type Order = [(Spin, i64); 3];
+
+fn order(key: Key, particles: &Particles) -> Order {
+    key.map(|boson| (particles[boson].spin, (1e6 * particles[boson].charge).round() as i64))
+}
+
+/// The orders in which the diagrams of all families meet three bosons at a vertex.
+fn boson_orders(declared: &Declarations, particles: &Particles) -> Vec<Order> {
+    let bodies = declared
+        .families
+        .iter()
+        .map(|family| &family.body)
+        .chain(declared.extensions.iter().map(|extension| &extension.1));
+    let (mut pending, mut orders) = (bodies.flatten().collect_vec(), Vec::new());
+    while let Some(statement) = pending.pop() {
+        match statement {
+            Statement::Permute { body, .. } => pending.extend(body),
+            Statement::Diagram { topology, bosons, .. } if bosons.len() == 3 => {
+                let Some(topology) = declared.topologies.iter().find(|known| known.name.key() == topology.key()) else {
+                    continue;
+                };
+                let members = |letter: &Name| {
+                    let slot = topology.slots.iter().position(|slot| slot.key() == letter.key());
+                    let all = slot.and_then(|slot| particles.expand(bosons.get(slot..=slot)?).ok()).unwrap_or_default();
+                    all.into_iter().unique_by(|&boson| order([boson; 3], particles)).collect_vec()
+                };
+                let keys =
+                    topology.hub.iter().map(members).multi_cartesian_product().filter_map(|key| key.try_into().ok());
+                orders.extend(keys.map(|key| order(key, particles)));
+            }
+            _ => {}
+        }
+    }
+    orders
+}
+
+fn read(
+    vertex: &syntax::Vertex,
+    is_default: bool,
+    orders: &[Order],
+    particles: &Particles,
+    values: &Values,
+) -> Checked<Vec<Coupling>> {
+    let mut couplings = Vec::new();
+    for binding in particles.bindings(&vertex.ranges, vertex.span)? {
+        let mut key = legs(vertex, particles, &binding)?;
+        if !vertex.fermionic {
+            // However they are written, three bosons take the places that diagrams give their like.
+            let mut arrangements = key.into_iter().permutations(3).filter_map(|key| key.try_into().ok());
+            key = arrangements.find(|&key| orders.contains(&order(key, particles))).unwrap_or(key);
+        }
+        for ((name, expr), &adds) in vertex.couplings.iter().zip(&vertex.adds) {
+            if vertex.fermionic && !["left", "right"].contains(&name.key().as_str()) {
+                return Err(name.unknown("coupling of a fermion pair", ["left", "right"]));
+            }
+            let formula = values.resolve(expr, &|property, name| particles.property(property, name, &binding))?;
+            couplings.push(Coupling { key, name: name.clone(), formula, adds, is_default });
+        }
+    }
+    Ok(couplings)
 }
 
 fn legs(vertex: &syntax::Vertex, particles: &Particles, binding: &[(String, Species)]) -> Checked<[Species; 3]> {
@@ -68,8 +203,10 @@ fn legs(vertex: &syntax::Vertex, particles: &Particles, binding: &[(String, Spec
     }
     match outgoing.map(|species| particles[species].colours) {
         [1, 1, 1] | [1 | 8, 3, 3] => Ok(key),
-        _ => {
-            Err(Mistake::new(vertex.span, "this vertex has no colour structure", "colour runs along quark lines only"))
-        }
+        _ => Err(Mistake::new(
+            vertex.span,
+            "the colour structure of this vertex is not supported",
+            "colour runs along quark lines only",
+        )),
     }
 }

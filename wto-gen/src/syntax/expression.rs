@@ -52,6 +52,20 @@ impl Expr {
         }
     }
 
+    /// Shows `visit` every name in it that is not that of a function.
+    pub(crate) fn names_mut(&mut self, visit: &mut impl FnMut(&mut Name)) {
+        match &mut self.kind {
+            ExprKind::Name(name) => visit(name),
+            ExprKind::Sum(terms) => terms.iter_mut().for_each(|term| term.1.names_mut(visit)),
+            ExprKind::Product(factors) => factors.iter_mut().for_each(|factor| factor.1.names_mut(visit)),
+            ExprKind::Power(base, exponent) => [base, exponent].into_iter().for_each(|part| part.names_mut(visit)),
+            ExprKind::Call(_, parts) | ExprKind::Chain(_, parts, _) => {
+                parts.iter_mut().for_each(|part| part.names_mut(visit))
+            }
+            ExprKind::Number(_) | ExprKind::Component(..) => {}
+        }
+    }
+
     pub(crate) fn name(&self) -> Result<&Name, Mistake> {
         match &self.kind {
             ExprKind::Name(name) => Ok(name),

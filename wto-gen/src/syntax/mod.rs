@@ -42,7 +42,7 @@ pub enum ValueKind {
     Derived,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Spin {
     Scalar,
     Fermion,
@@ -62,6 +62,11 @@ pub(crate) struct Declarations {
     pub beams: Vec<[Name; 2]>,
     pub classes: Vec<Class>,
     pub vertices: Vec<Vertex>,
+    pub rules: Vec<Rule>,
+    /// `extend fermion`
+    pub amendments: Vec<(Name, Settings)>,
+    /// The files that begin with `defaults`.
+    pub default_files: Vec<usize>,
     pub subsets: Vec<Subset>,
     pub topologies: Vec<Topology>,
     pub options: Vec<OptionalTerms>,
@@ -91,6 +96,17 @@ pub(crate) struct Vertex {
     pub fermionic: bool,
     pub ranges: Ranges,
     pub couplings: Settings,
+    /// For each coupling, whether it is written with `+=`.
+    pub adds: Vec<bool>,
+}
+
+/// A vertex with its Lorentz structure.
+pub(crate) struct Rule {
+    pub span: Span,
+    /// The incoming particles, each with its index if it has one.
+    pub fields: Vec<(Name, Option<Name>)>,
+    pub ranges: Ranges,
+    pub expr: Expr,
 }
 
 pub(crate) struct Subset {
@@ -131,6 +147,7 @@ pub(crate) struct Family {
 }
 
 pub(crate) enum Statement {
+    Complete,
     States { span: Span, particles: [Name; 4], ranges: Ranges },
     Helicities { span: Span, hands: Vec<Name> },
     Permute { span: Span, generators: Vec<Vec<[usize; 2]>>, body: Vec<Statement> },

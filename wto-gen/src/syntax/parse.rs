@@ -62,9 +62,12 @@ fn syntax_error(file: usize, text: &str, error: &pest::error::Error<Rule>) -> Mi
     let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
     let end = start + text[start..].find(char::is_whitespace).unwrap_or(text.len() - start);
     let expected = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => {
-            positives.iter().filter(|&&rule| rule != Rule::unit).map(|&rule| describe(rule)).unique().join(", ")
-        }
+        ErrorVariant::ParsingError { positives, .. } => positives
+            .iter()
+            .filter(|&&rule| ![Rule::unit, Rule::k_defaults].contains(&rule))
+            .map(|&rule| describe(rule))
+            .unique()
+            .join(", "),
         ErrorVariant::CustomError { message } => message.clone(),
     };
     let digit_before = text[..start].trim_end_matches(',').ends_with(|c: char| c.is_ascii_digit());
@@ -92,7 +95,7 @@ fn describe(rule: Rule) -> String {
         | Rule::chain
         | Rule::quantity
         | Rule::quantified => "a value".into(),
-        Rule::species => "a particle".into(),
+        Rule::species | Rule::field => "a particle".into(),
         Rule::less | Rule::greater => "`<`, `>`".into(),
         Rule::negated | Rule::comparison => "an inequality".into(),
         Rule::leg => "a leg from 1 to 6".into(),
@@ -176,8 +179,21 @@ impl<'a> Node<'a> {
         self.child(Rule::ranges).all(Rule::range).map(|range| (range.name(), range.list())).collect()
     }
 
+    /// Each with whether it adds.
+    fn assignments(&self) -> Checked<(Settings, Vec<bool>)> {
+        let (settings, mut adds) = (self.child(Rule::settings), Vec::new());
+        for (node, next) in settings.children().tuple_windows() {
+            adds.extend((node.rule() == Rule::name).then(|| next.rule() == Rule::grows));
+        }
+        let sums: Vec<Expr> = settings.all(Rule::sum).map(|sum| sum.expression()).try_collect()?;
+        Ok((settings.words(Rule::name).into_iter().zip(sums).collect(), adds))
+    }
+
     fn settings(&self) -> Checked<Settings> {
-        self.child(Rule::settings).children().tuples().map(|(name, sum)| Ok((name.word(), sum.expression()?))).collect()
+        match self.child(Rule::settings).find(Rule::grows) {
+            Some(grows) => Err(Mistake::new(grows.span(), "only a coupling can be added to", "write `=`")),
+            None => Ok(self.assignments()?.0),
+        }
     }
 
     fn terms(&self) -> Checked<Terms> {
@@ -199,6 +215,7 @@ impl<'a> Node<'a> {
     fn statements(&self) -> Vec<Statement> {
         let span = self.span();
         match self.rule() {
+            Rule::k_complete => vec![Statement::Complete],
             Rule::states => {
                 vec![Statement::States { span, particles: self.array(Rule::species), ranges: self.ranges() }]
             }
@@ -289,8 +306,9 @@ impl<'a> Node<'a> {
                 ExprKind::Component(atom.into(), index.word())
             }
             Rule::chain => {
-                let [left, right] = self.array(Rule::name);
-                ExprKind::Chain(left, self.all(Rule::call).map(|call| call.expression()).try_collect()?, right)
+                let ends = self.children().filter(|node| node.rule() != Rule::power).map(|node| node.word());
+                let [left, right] = ends.collect_array().expect("the grammar fixes the count");
+                ExprKind::Chain(left, self.all(Rule::power).map(|factor| factor.expression()).try_collect()?, right)
             }
             Rule::call => ExprKind::Call(self.name(), self.children().skip(1).map(|a| a.expression()).try_collect()?),
             Rule::quantified => {
@@ -340,13 +358,25 @@ fn declare(node: Node, all: &mut Declarations) -> Checked<()> {
         Rule::doublets => all.doublets.extend(node.words(Rule::species).into_iter().tuples().map(|(u, d)| [u, d])),
         Rule::beams => all.beams.push(node.array(Rule::species)),
         Rule::class => all.classes.push(Class { name: node.name(), grows: has(Rule::grows), members: node.list() }),
-        Rule::vertex => all.vertices.push(Vertex {
-            span: node.span(),
-            particles: node.array(Rule::species),
-            fermionic: has(Rule::arrow),
-            ranges: node.ranges(),
-            couplings: node.settings()?,
-        }),
+        Rule::vertex => {
+            let (particles, (couplings, adds)) = (node.array(Rule::species), node.assignments()?);
+            all.vertices.push(Vertex {
+                span: node.span(),
+                particles,
+                fermionic: has(Rule::arrow),
+                ranges: node.ranges(),
+                couplings,
+                adds,
+            });
+        }
+        Rule::feynman_rule => {
+            let field =
+                |field: Node| (field.child(Rule::species).word(), field.find(Rule::name).map(|index| index.word()));
+            let (fields, expr) = (node.all(Rule::field).map(field).collect(), node.child(Rule::sum).expression()?);
+            all.rules.push(super::Rule { span: node.span(), fields, ranges: node.ranges(), expr });
+        }
+        Rule::amendment => all.amendments.push((node.child(Rule::species).word(), node.settings()?)),
+        Rule::k_defaults => all.default_files.push(node.file),
         Rule::subset => all.subsets.push(Subset {
             name: node.name(),
             without: has(Rule::k_without),

@@ -1,5 +1,7 @@
 //! Where generated code meets the runtime. Like the tables, it belongs to `wto-gen` of the same version.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use crate::kinematics::InvariantBlock;
@@ -19,7 +21,7 @@ pub struct Couplings {
     pub(crate) constants: Vec<Complex64>,
     pub(crate) weights: Vec<Weight>,
     /// By particle.
-    pub(crate) poles: Box<[Pole; 256]>,
+    pub(crate) poles: Arc<[Pole; 256]>,
 }
 
 impl Couplings {
@@ -39,6 +41,7 @@ impl Couplings {
 /// The denominator s − M² + i (constant + slope · s).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pole {
+    pub(crate) mass: f64,
     pub(crate) mass_squared: f64,
     pub(crate) constant: f64,
     pub(crate) slope: f64,
@@ -49,6 +52,24 @@ impl Pole {
     #[inline(always)]
     pub fn timelike<L: Lanes>(&self, Real(s): Real<L>) -> Complex<L> {
         inverse(s - self.mass_squared, s.mul_add(s.splat(self.slope), s.splat(self.constant)))
+    }
+
+    /// That of a particle without a width.
+    #[inline(always)]
+    pub fn stable<L: Lanes>(&self, Real(s): Real<L>) -> Real<L> {
+        Real((s - self.mass_squared).recip())
+    }
+
+    /// For the numerator of a fermion.
+    #[inline(always)]
+    pub fn mass(&self) -> f64 {
+        self.mass
+    }
+
+    /// For the p p term of a vector. With a real mass here the photon's Ward identity would fail.
+    #[inline(always)]
+    pub fn over_mass_squared(&self) -> Complex64 {
+        Complex64::new(self.mass_squared, -self.constant).inv()
     }
 
     /// The propagator at s < 0, where a running width vanishes.

@@ -1,26 +1,34 @@
 //! A kernel together with the couplings of one process.
 
+mod assembly;
+mod cache;
+mod interpreter;
 #[doc(hidden)]
 pub mod kernel;
+mod listed;
+mod load;
+mod part;
 mod process;
 mod propagator;
 #[doc(hidden)]
 pub mod stages;
 #[doc(hidden)]
 pub mod tables;
+mod ward;
 
 use itertools::Itertools;
 use num_complex::Complex64;
+use wto_gen::internal::{Generated, Helicities};
 
 pub use process::Process;
 pub use propagator::Line;
 pub(crate) use propagator::{NARROW, Propagator};
 
 use crate::Error;
-use crate::kinematics::{Event, InvariantBlock, Legs, Masses, Points, generic_event};
+use crate::kinematics::{Event, InvariantBlock, Legs, Masses, Points};
 use crate::simd::{BLOCK, Column, Isa};
-use kernel::{Batch, Couplings, Pole, Weight};
-use tables::{Graph, Spin, ValueKind, Variant};
+use part::Part;
+use tables::ValueKind;
 
 /// How widths enter the propagators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,24 +58,28 @@ pub struct Physics {
     /// Further subsets, in all of which a diagram must be.
     #[doc(hidden)]
     pub subsets: Vec<String>,
+    /// Whether the light fermions have their masses.
+    #[doc(hidden)]
+    pub fermion_masses: bool,
 }
 
 /// |M|² of one process in one model.
 #[derive(Clone)]
 pub struct Amplitude {
     pub(crate) process: Process,
-    pub(crate) couplings: Couplings,
+    parts: Vec<Part>,
     pub(crate) isa: Isa,
     /// In the order of the kernel.
     pub(crate) masses: Masses,
     /// The propagators of each diagram that contributes.
     pub(crate) diagrams: Vec<Vec<Propagator>>,
-    variant: &'static Variant,
+    /// The lines on which a light fermion with this mass could be real.
+    pub(crate) decays: Vec<(Legs, f64)>,
     values: Vec<Complex64>,
 }
 
 impl Amplitude {
-    /// Forms the coupling products, and picks the smallest kernel that has all those which are not zero.
+    /// Finds the diagrams, and forms their couplings.
     pub fn new(process: Process, physics: &Physics) -> Result<Self, Error> {
         let theory = process.theory;
         let settable =
@@ -78,51 +90,7 @@ impl Amplitude {
         if physics.polarisation.iter().any(|degree| !(-1.0..=1.0).contains(degree)) {
             return Err(Error::BadValue("a polarisation must lie between -1 and 1".into()));
         }
-        let bit = |name: &String| {
-            let place = theory.subsets.iter().position(|other| other == name);
-            place.map(|place| 1_u64 << place).ok_or_else(|| Error::UnknownSubset(name.clone()))
-        };
-        let subset = physics.subset.iter().chain(&physics.subsets).map(bit).fold_ok(0, |mask, bit| mask | bit)?;
-        let values =
-            (theory.evaluate)(&|name| physics.values.iter().rfind(|(other, _)| other == name).map(|&(_, value)| value));
-        let weights = weights(&process, physics.polarisation);
-
-        let candidates =
-            process.family.variants.iter().map(|variant| (variant, products(&process, variant, &values, subset)));
-        let (variant, products) =
-            candidates.rev().max_by_key(|(_, products)| products.len()).expect("a family has a kernel");
-        let mut constants = vec![Complex64::ZERO; variant.constants];
-        products.iter().for_each(|&(constant, product)| constants[constant] += product);
-        if !constants.iter().all(|constant| constant.is_finite()) {
-            return Err(Error::BadValue("a coupling is not finite: check the parameters of the model".into()));
-        }
-        let is_coupled =
-            |&vertex: &usize| theory.vertices[vertex].iter().any(|&(_, slot)| values[slot] != Complex64::ZERO);
-        let in_subset = |graph: &&Graph| process.family.diagrams[graph.0].subsets & subset == subset;
-        let graphs = process.state.graphs.iter().filter(in_subset).filter(|graph| graph.1.iter().all(is_coupled));
-        let diagrams: Vec<_> = graphs.map(|graph| propagators(&process, graph, &values)).try_collect()?;
-        if products.is_empty() {
-            return Err(Error::NoDiagrams(process.to_string()));
-        }
-
-        let mut poles = Box::new([Pole::default(); 256]);
-        for &Propagator { mass, width, particle, .. } in diagrams.iter().flatten().filter(|line| line.mass > 0.0) {
-            let Some(particle) = particle else { continue };
-            let runs = physics.widths == Widths::Running && theory.particles[particle].spin == Spin::Vector;
-            let (constant, slope) = if runs { (0.0, width / mass) } else { (mass * width, 0.0) };
-            poles[particle.min(theory.particles[particle].anti)] = Pole { mass_squared: mass * mass, constant, slope };
-        }
-        // The kernel still evaluates the propagators of absent diagrams, and multiplies them by zero.
-        poles.iter_mut().filter(|pole| pole.mass_squared == 0.0).for_each(|pole| pole.constant = 1.0);
-        Ok(Self {
-            process,
-            couplings: Couplings { constants, weights, poles },
-            isa: physics.isa,
-            masses: Masses::default(),
-            diagrams,
-            variant,
-            values,
-        })
+        assembly::Assembly::new(process, physics)?.amplitude()
     }
 
     /// The number of diagrams that contribute.
@@ -147,7 +115,7 @@ impl Amplitude {
 
     /// Whether no diagram couples to beams of these polarisations, so that |M|² is zero everywhere.
     pub fn vanishes(&self) -> bool {
-        self.m2(&[generic_event(0, 200.0)]) == [0.0]
+        self.m2(&[self.masses().generic_event(0, 200.0)]) == [0.0]
     }
 
     /// The value of an input, a parameter or a `let` of the diagram files.
@@ -155,145 +123,97 @@ impl Amplitude {
         self.process.theory.named.iter().position(|(other, _)| *other == name).map(|slot| self.values[slot])
     }
 
-    /// The kernel in use.
+    /// The value of each slot of the theory's model.
     #[doc(hidden)]
-    pub fn variant(&self) -> &'static Variant {
-        self.variant
+    pub fn values(&self) -> &[Complex64] {
+        &self.values
+    }
+
+    /// Its process, with the legs and the family that its kernels have.
+    #[doc(hidden)]
+    pub fn process(&self) -> Process {
+        self.process
+    }
+
+    /// Those of its kernels that come from the Feynman rules, each with whether it is compiled.
+    #[doc(hidden)]
+    pub fn generated(&self) -> impl Iterator<Item = (&Generated, bool)> {
+        self.parts
+            .iter()
+            .filter_map(|part| part.generated.as_deref())
+            .map(|(generated, code)| (generated, code.compiled.is_some()))
+    }
+
+    /// The masses, if a kernel takes momenta and spinors.
+    pub(crate) fn waves(&self) -> Option<Masses> {
+        self.generated().next().map(|_| self.masses)
     }
 
     /// Whether both have the same couplings and poles.
     #[doc(hidden)]
     pub fn same_as(&self, other: &Self) -> bool {
-        self.couplings == other.couplings
+        let peaks =
+            |amplitude: &Self| amplitude.diagrams.iter().flatten().map(|line| (line.mass, line.width)).collect_vec();
+        let alike = |(a, b): (&Part, &Part)| {
+            a.couplings.constants == b.couplings.constants && a.couplings.weights == b.couplings.weights
+        };
+        self.masses == other.masses && peaks(self) == peaks(other) && self.parts.iter().zip(&other.parts).all(alike)
     }
 
     /// |M|² in GeV⁻⁴, summed over final helicities and colours, averaged over the beams', with the factor for
     /// identical particles.
     pub fn m2(&self, events: &[Event]) -> Vec<f64> {
         let to_kernel = self.process.to_user.inverse();
-        self.m2_with(&self.couplings, &events.iter().map(|event| to_kernel.apply(event)).collect_vec())
+        self.in_own_order(&events.iter().map(|event| to_kernel.apply(event)).collect_vec())
     }
 
     /// For events in the kernel's order.
-    pub(crate) fn m2_with(&self, couplings: &Couplings, events: &[Event]) -> Vec<f64> {
-        let (mut points, mut invariants, mut m2) = <(Points, InvariantBlock, Column)>::default();
-        let mut results = Vec::with_capacity(events.len());
-        for block in events.chunks(BLOCK) {
-            points.count = block.len();
-            block.iter().enumerate().for_each(|(point, event)| points.set_event(point, event));
-            invariants.fill(&points, self.isa);
-            (self.variant.run)(self.isa, Batch { invariants: &invariants, count: block.len(), couplings, m2: &mut m2 });
-            results.extend(&m2.0[..block.len()]);
-        }
+    pub(crate) fn in_own_order(&self, events: &[Event]) -> Vec<f64> {
+        let (mut results, mut m2) = (Vec::with_capacity(events.len()), Column::default());
+        self.blockwise(events, |invariants, count| {
+            self.evaluate(invariants, count, &mut m2);
+            results.extend(&m2.0[..count]);
+        });
         results
     }
 
-    pub(crate) fn by_helicity(&self, events: &[Event]) -> Vec<HelicityShare> {
-        self.couplings
-            .weights
-            .iter()
-            .enumerate()
-            .map(|(set, &weight)| {
-                let only = |kept| {
-                    let mut weights = vec![Weight::default(); self.couplings.weights.len()];
-                    weights[set] = kept;
-                    self.m2_with(&Couplings { weights, ..self.couplings.clone() }, events)
-                };
-                let flows = [[1.0, 0.0], [0.0, 1.0]].map(|flows| {
-                    if self.process.quark_lines() == 2 { only(Weight { flows, interference: 0.0 }) } else { Vec::new() }
-                });
-                HelicityShare {
-                    hands: Hands(
-                        self.process.family.helicities[set]
-                            .chars()
-                            .enumerate()
-                            .map(|(leg, hand)| u8::from(hand == 'R') << leg)
-                            .sum(),
-                    ),
-                    m2: only(weight),
-                    flows,
-                }
-            })
-            .collect()
+    fn blockwise(&self, events: &[Event], mut work: impl FnMut(&InvariantBlock, usize)) {
+        let (mut points, mut invariants) = <(Points, InvariantBlock)>::default();
+        for block in events.chunks(BLOCK) {
+            points.count = block.len();
+            block.iter().enumerate().for_each(|(point, event)| points.set_event(point, event));
+            invariants.fill(&points, self.waves(), self.isa);
+            work(&invariants, block.len());
+        }
+    }
+
+    /// For each event in the kernel's order, a helicity set and a colour flow. `choose` picks one of some shares.
+    pub(crate) fn draw_helicities(
+        &self,
+        events: &[Event],
+        mut choose: impl FnMut(&[f64]) -> usize,
+    ) -> Vec<(Helicities, usize)> {
+        let (sets, has_flows) =
+            (self.parts.iter().flat_map(|part| &part.sets).collect_vec(), self.process.quark_lines() == 2);
+        let mut drawn = Vec::with_capacity(events.len());
+        self.blockwise(events, |invariants, count| {
+            let squares =
+                self.parts.iter().flat_map(|part| part.squares(self.isa, invariants, count, has_flows)).collect_vec();
+            for point in 0..count {
+                let set = choose(&squares.iter().map(|squares| squares[0].0[point]).collect_vec());
+                drawn.push((
+                    *sets[set],
+                    if has_flows { choose(&[1, 2].map(|flow| squares[set][flow].0[point])) } else { 0 },
+                ));
+            }
+        });
+        drawn
     }
 
     pub(crate) fn evaluate(&self, invariants: &InvariantBlock, count: usize, m2: &mut Column) {
-        (self.variant.run)(self.isa, Batch { invariants, count, couplings: &self.couplings, m2 });
-    }
-}
-
-/// The coupling products that are not zero, each with its constant.
-fn products(process: &Process, variant: &Variant, values: &[Complex64], subset: u64) -> Vec<(usize, Complex64)> {
-    let mut products = Vec::new();
-    for &(constant, diagram, factor, couplings) in variant.shares {
-        if process.family.diagrams[diagram].subsets & subset != subset {
-            continue;
-        }
-        for graph in process.state.graphs.iter().filter(|graph| graph.0 == diagram) {
-            let coupling = |(&vertex, name): (&usize, &str)| {
-                process.theory.vertices[vertex].iter().find(|(other, _)| *other == name).map(|&(_, slot)| values[slot])
-            };
-            let product: Option<Complex64> = graph.1.iter().zip(couplings).map(coupling).product();
-            products.extend(
-                product.filter(|&product| product != Complex64::ZERO).map(|product| (constant, factor * product)),
-            );
+        *m2 = self.parts[0].evaluate(self.isa, invariants, count);
+        for part in &self.parts[1..] {
+            m2.combine(&part.evaluate(self.isa, invariants, count), |sum, part| sum + part);
         }
     }
-    products
-}
-
-fn propagators(
-    process: &Process,
-    &(diagram, _, inner): &Graph,
-    values: &[Complex64],
-) -> Result<Vec<Propagator>, Error> {
-    let diagram = &process.family.diagrams[diagram];
-    let bosons = diagram.branches.iter().map(|&(boson, line)| (Legs::of(line), boson));
-    let fermion = diagram
-        .emitter
-        .zip(inner)
-        .map(|([first, _], inner)| (Legs::of(diagram.branches[0].1.into_iter().chain([first])), inner));
-    let propagator = |(legs, particle): (Legs, usize)| {
-        let declared = &process.theory.particles[particle];
-        let [mass, width] = [declared.mass, declared.width].map(|slot| slot.map(|slot| values[slot].re));
-        let positive = |value: f64| value > 0.0 && value.is_finite();
-        let unregulated = mass.is_some() && width.is_none() && legs.is_timelike();
-        if !mass.is_none_or(positive) || !width.is_none_or(positive) || unregulated {
-            return Err(Error::BadValue(format!(
-                "the mass and the width of {} must be positive and finite",
-                declared.name
-            )));
-        }
-        Ok(Propagator { legs, mass: mass.unwrap_or(0.0), width: width.unwrap_or(0.0), particle: Some(particle) })
-    };
-    bosons.chain(fermion).map(propagator).collect()
-}
-
-fn weights(process: &Process, [positron, electron]: [f64; 2]) -> Vec<Weight> {
-    let identical: usize =
-        process.particles.iter().counts().values().map(|&count| (1..=count).product::<usize>()).product();
-    let colours = 3_f64.powi(process.quark_lines());
-    // A left-handed field annihilates a left-handed electron and a right-handed positron.
-    let left = [(1.0 + positron) / 2.0, (1.0 - electron) / 2.0];
-    let weight = |set: &&str| {
-        let share = |(leg, hand): (usize, char)| {
-            if hand == 'L' { left[process.to_user.leg(leg)] } else { 1.0 - left[process.to_user.leg(leg)] }
-        };
-        let factor = colours * set.chars().take(2).enumerate().map(share).product::<f64>() / identical as f64;
-        Weight { flows: [factor; 2], interference: if process.quark_lines() == 2 { factor / 3.0 } else { factor } }
-    };
-    process.family.helicities.iter().map(weight).collect()
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Hands(u8);
-impl Hands {
-    pub fn is_right(self, leg: usize) -> bool {
-        self.0 >> leg & 1 == 1
-    }
-}
-pub(crate) struct HelicityShare {
-    pub hands: Hands,
-    pub m2: Vec<f64>,
-    pub flows: [Vec<f64>; 2],
 }

@@ -1,17 +1,21 @@
 //! Final states, and the kernels that serve them.
 
 use itertools::Itertools;
+use wto_gen::internal::{Extent, Gauge, Request, Species};
 
+use super::listed::Listed;
 use crate::Error;
-use crate::amplitude::tables::{Family, Particle, State, Theory};
+use crate::amplitude::tables::{Family, Particle, Spin, State, Theory};
 use crate::kinematics::Relabelling;
 
 /// e⁺e⁻ → four fermions, in the order in which the user named them.
 #[derive(Clone, Copy)]
 pub struct Process {
     pub(crate) theory: &'static Theory,
-    pub(crate) family: &'static Family,
-    pub(crate) state: &'static State,
+    /// `None` if no family has it.
+    pub(crate) listed: Option<Listed>,
+    /// The negative one.
+    beam: usize,
     pub(crate) particles: [usize; 4],
     /// From the kernel's legs to the user's. A state that only its charge conjugate declares is mirrored: CP relates them.
     pub(crate) to_user: Relabelling,
@@ -20,17 +24,35 @@ pub struct Process {
 impl Theory {
     /// The process with these four particles, named as in the diagram files.
     pub fn process(&'static self, names: [&str; 4]) -> Result<Process, Error> {
-        let particles =
-            names.iter().filter_map(|name| self.particles.iter().position(|p| p.name == *name)).collect_array();
-        particles.and_then(|particles| self.find(particles)).ok_or_else(|| Error::UnknownProcess(names.join(" ")))
+        self.process_from(self.particles[self.beam].name, names)
+    }
+
+    /// The same, from a beam of this fermion and one of its antifermion.
+    #[doc(hidden)]
+    pub fn process_from(&'static self, beam: &str, names: [&str; 4]) -> Result<Process, Error> {
+        let fermion = |name: &str| self.particles.iter().position(|p| p.name == name && p.spin == Spin::Fermion);
+        let particles = names.into_iter().filter_map(fermion).collect_array().zip(fermion(beam));
+        particles
+            .and_then(|(particles, beam)| self.find(particles, beam))
+            .ok_or_else(|| Error::UnknownProcess(names.join(" ")))
     }
 
     /// The numbered processes.
     pub fn catalogue(&'static self) -> impl Iterator<Item = (u32, Process)> {
-        self.catalogue.iter().filter_map(|&(number, particles)| Some((number, self.find(particles)?)))
+        self.catalogue.iter().filter_map(|&(number, particles)| Some((number, self.find(particles, self.beam)?)))
     }
 
-    fn find(&'static self, particles: [usize; 4]) -> Option<Process> {
+    pub(super) fn find(&'static self, particles: [usize; 4], beam: usize) -> Option<Process> {
+        self.listed(particles).filter(|_| beam == self.beam).or_else(|| {
+            let declared = particles.map(|particle| &self.model().particles.all[particle]);
+            let charge: f64 = declared.iter().map(|particle| particle.charge).sum();
+            let process = Process { theory: self, listed: None, beam, particles, to_user: Relabelling::IDENTITY };
+            let is_balanced = charge.abs() < 1e-9 && declared.iter().filter(|particle| particle.is_anti).count() == 2;
+            is_balanced.then(|| process.unlisted()).filter(|process| process.diagram_count() > 0)
+        })
+    }
+
+    fn listed(&'static self, particles: [usize; 4]) -> Option<Process> {
         let states = self.families.iter().flat_map(|&family| family.states.iter().map(move |state| (family, state)));
         [false, true].into_iter().cartesian_product(states).find_map(|(mirrored, (family, state))| {
             let mut free = particles.map(Some);
@@ -40,8 +62,8 @@ impl Theory {
             });
             Some(Process {
                 theory: self,
-                family,
-                state,
+                listed: Some(Listed { family, state }),
+                beam: self.beam,
                 particles,
                 to_user: Relabelling { places: places.collect_array()?, mirrored },
             })
@@ -50,14 +72,56 @@ impl Theory {
 }
 
 impl Process {
-    /// The name of its family in the diagram files.
+    /// The name of its family in the diagram files, or `generated`.
     pub fn family(&self) -> &'static str {
-        self.family.name
+        self.listed.map_or("generated", |listed| listed.family.name)
     }
 
-    /// The number of its Feynman diagrams.
+    /// The number of its Feynman diagrams: those that its family lists, or else all that the vertices allow.
     pub fn diagram_count(&self) -> usize {
-        self.state.graphs.len()
+        self.listed.map_or_else(
+            || {
+                let (flavours, active) = (self.flavours(), vec![true; self.theory.model().values.slots.len()]);
+                let (gauge, extent) = (Gauge::Feynman, Extent::All);
+                let request = Request {
+                    flavours,
+                    active,
+                    with_defaults: true,
+                    with_masses: false,
+                    gauge,
+                    subsets: 0,
+                    only: None,
+                    extent,
+                };
+                self.theory.generate(request).0.diagrams.len()
+            },
+            |listed| listed.state.graphs.len(),
+        )
+    }
+
+    /// The same process with its legs in the order of a generated kernel: leptons before quarks, and never mirrored.
+    pub(super) fn unlisted(self) -> Self {
+        let declared = |place: &usize| &self.theory.model().particles.all[self.particles[*place]];
+        let mut order = [0, 1, 2, 3];
+        order.sort_by_key(|place| (declared(place).is_anti, declared(place).colours, declared(place).pdg.abs()));
+        Self {
+            listed: None,
+            to_user: Relabelling { places: [0, 2, 1, 3].map(|rank| order[rank]), mirrored: false },
+            ..self
+        }
+    }
+
+    /// The fermion whose field is on each leg of the kernel.
+    pub(super) fn flavours(&self) -> [Species; 6] {
+        std::array::from_fn(|leg| {
+            let Some(place) = leg.checked_sub(2) else { return Species(self.beam) };
+            let particle = self.particles[self.to_user.places[place]];
+            Species(if (leg % 2 == 1) != self.to_user.mirrored {
+                self.theory.particles[particle].anti
+            } else {
+                particle
+            })
+        })
     }
 
     #[doc(hidden)]
@@ -68,13 +132,13 @@ impl Process {
     /// The positive beam and the negative one.
     #[doc(hidden)]
     pub fn beams(&self) -> [&'static Particle; 2] {
-        [self.theory.particles[self.theory.beam].anti, self.theory.beam].map(|beam| &self.theory.particles[beam])
+        [self.theory.particles[self.beam].anti, self.beam].map(|beam| &self.theory.particles[beam])
     }
 
     /// Whether its family has a kernel for an option of the diagram files.
     #[doc(hidden)]
     pub fn has_option(&self, option: &str) -> bool {
-        self.family.variants.iter().any(|variant| variant.options.contains(&option))
+        self.listed.iter().flat_map(|listed| listed.family.variants).any(|variant| variant.options.contains(&option))
     }
 
     #[doc(hidden)]
@@ -83,8 +147,8 @@ impl Process {
     }
 
     #[doc(hidden)]
-    pub fn tables(&self) -> (&'static Family, &'static State) {
-        (self.family, self.state)
+    pub fn tables(&self) -> Option<(&'static Family, &'static State)> {
+        self.listed.map(|listed| (listed.family, listed.state))
     }
 
     /// The user's number for each leg of the kernel, and whether the kernel serves the charge conjugate.

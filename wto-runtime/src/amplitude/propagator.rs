@@ -1,5 +1,7 @@
 //! The lines inside diagrams, from which phase space takes its channels.
 
+use itertools::Itertools;
+
 use super::Process;
 use super::tables::Particle;
 use crate::kinematics::Legs;
@@ -52,4 +54,18 @@ impl Propagator {
     pub fn is_narrow(&self) -> bool {
         self.is_resonance() && self.width < NARROW * self.mass
     }
+}
+
+/// Splits the vertices of more than three legs with lines that have no peak, as phase space needs a whole tree.
+pub(super) fn completed(mut lines: Vec<Propagator>) -> Vec<Propagator> {
+    const ABOVE_ALL: f64 = 1e4;
+    let candidates =
+        (0..64_u8).filter(|bits| bits.count_ones() == 2 || bits.count_ones() == 3 && bits & 1 == 0).map(Legs);
+    for legs in candidates.sorted_by_key(|legs| (!legs.is_timelike(), legs.0.count_ones())) {
+        let fits = |line: &Propagator| line.legs != legs && [0, legs.0, line.legs.0].contains(&(line.legs.0 & legs.0));
+        if lines.len() < 3 && lines.iter().all(fits) {
+            lines.push(Propagator::flat(legs, ABOVE_ALL));
+        }
+    }
+    lines
 }

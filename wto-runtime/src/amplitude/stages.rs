@@ -31,7 +31,7 @@ impl<'a> Stages<'a> {
 
     /// From momenta to invariants.
     pub fn invariants(&mut self) {
-        self.invariants.fill(&self.points, self.amplitude.isa);
+        self.invariants.fill(&self.points, self.amplitude.waves(), self.amplitude.isa);
     }
 
     /// From invariants to |M|², of which it returns the first.

@@ -3,7 +3,7 @@
 //! Legs count from 0: the positron, the electron, then fermion and antifermion in turn.
 #![allow(missing_docs)]
 
-pub use num_complex::Complex64;
+pub use super::cache::Cache;
 
 use crate::amplitude::kernel::{Batch, Isa};
 
@@ -12,9 +12,6 @@ pub struct Theory {
     /// The names of the first slots.
     #[doc(hidden)]
     pub named: &'static [(&'static str, ValueKind)],
-    /// The value of each slot, given the values of some names.
-    #[doc(hidden)]
-    pub evaluate: fn(Given<'_>) -> Vec<Complex64>,
     #[doc(hidden)]
     pub particles: &'static [Particle],
     /// The negative one of the beams that the families are written for.
@@ -29,9 +26,18 @@ pub struct Theory {
     pub families: &'static [&'static Family],
     #[doc(hidden)]
     pub catalogue: &'static [(u32, [usize; 4])],
+    /// Further compiled kernels.
+    #[doc(hidden)]
+    pub generated: &'static [Compiled],
+    /// The name and the text of each diagram file.
+    #[doc(hidden)]
+    pub sources: &'static [(&'static str, &'static str)],
+    #[doc(hidden)]
+    pub cache: Cache,
 }
 
-pub type Given<'a> = &'a dyn Fn(&str) -> Option<f64>;
+/// The fingerprint of a kernel, and its function.
+pub type Compiled = (u64, fn(Isa, Batch<'_>));
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ValueKind {
@@ -62,6 +68,8 @@ pub struct Particle {
 
 pub struct Family {
     pub name: &'static str,
+    /// Whether the diagrams that it lacks are generated.
+    pub is_complete: bool,
     /// The chirality of the field on each leg, as in `RRLLLL`.
     pub helicities: &'static [&'static str],
     pub diagrams: &'static [Diagram],
@@ -90,21 +98,9 @@ pub struct State {
 
 pub struct Variant {
     pub options: &'static [&'static str],
-    pub run: fn(Isa, Batch<'_>),
-    pub code: &'static str,
-    pub operations: usize,
-    pub divisions: usize,
+    pub compiled: Option<Compiled>,
+
     pub constants: usize,
     /// A constant, a diagram that adds to it, a factor, and the coupling taken from each vertex.
     pub shares: &'static [(usize, usize, f64, [&'static str; 4])],
-}
-
-pub fn number(value: f64) -> Complex64 {
-    value.into()
-}
-
-/// Whole powers stay exact, also of zero and of negative numbers.
-pub fn power(base: Complex64, exponent: Complex64) -> Complex64 {
-    let whole = exponent.im == 0.0 && exponent.re.fract() == 0.0 && exponent.re.abs() < 1e3;
-    if whole { base.powi(exponent.re as i32) } else { base.powc(exponent) }
 }

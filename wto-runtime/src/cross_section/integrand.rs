@@ -7,8 +7,9 @@ use itertools::Itertools;
 use super::setup::blockwise;
 use super::{BlockFunction, PhaseSpace, Setup, Variation};
 use crate::Error;
+use crate::amplitude::Propagator;
 use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
-use crate::kinematics::{Events, InvariantBlock, Legs, Points, Relabelling};
+use crate::kinematics::{Events, InvariantBlock, Legs, Masses, Points, Relabelling};
 use crate::phase_space::multichannel::{self, Multichannel};
 use crate::phase_space::paper::Paper;
 use crate::phase_space::{
@@ -18,6 +19,10 @@ use crate::simd::{BLOCK, Column};
 
 /// (ħc)² in pb GeV².
 const PICOBARN: f64 = 0.389_379_66e9;
+
+/// The decay of a real τ or quark belongs to the production of two fermions, so this share of m² around its pole is left
+/// out. What remains of the peak is Γ/m over this, which is below 1e-9.
+const DECAY_WINDOW: f64 = 0.01;
 
 enum Sampler {
     Multichannel(Box<Multichannel>),
@@ -39,6 +44,8 @@ pub struct Integrand {
     filters: Vec<BlockFunction>,
     /// The setup's own, and then its variations.
     pub(super) models: Vec<Variation>,
+    /// The masses, if any kernel takes momenta and spinors.
+    waves: Option<Masses>,
     domain: Domain,
 }
 
@@ -76,22 +83,37 @@ impl Integrand {
         let given = setup.cuts.relabelled(from_user).on(amplitude.masses);
         let cuts = given.implied(beams.reach());
         let models = std::iter::once(setup.variation()).chain(setup.variations.clone()).collect_vec();
+        let amplitudes =
+            models.iter().flat_map(|model| model.corrections.iter().map(|part| &part.0).chain([&model.amplitude]));
+        let amplitudes = amplitudes.collect_vec();
+        if amplitudes.iter().any(|other| other.process.to_user != amplitude.process.to_user) {
+            return Err(Error::BadValue(format!(
+                "these settings cannot share the points of {}; run its charge conjugate",
+                amplitude.process
+            )));
+        }
         let is_multichannel = setup.phase_space == PhaseSpace::Multichannel;
 
         // The paper's phase space folds nothing, so that it checks the folding too. Functions of one event at a time
         // would cost more on all images than those save.
         let mut symmetries = vec![Relabelling::IDENTITY];
         if is_multichannel && setup.weights.is_empty() && setup.extra.is_none() {
-            let amplitudes =
-                models.iter().flat_map(|model| model.corrections.iter().map(|part| &part.0).chain([&model.amplitude]));
-            symmetries = multichannel::symmetries(&amplitudes.collect_vec(), &given, beams.energy);
+            symmetries = multichannel::symmetries(&amplitudes, &given, beams.energy);
         }
         let needed = |diagram: &Vec<_>| detours(diagram, beams).into_iter().filter(|_| is_multichannel).collect();
-        let detours = match like.filter(|other| other.detours.len() == amplitude.diagrams.len()) {
-            Some(other) => other.detours.clone(),
-            None => amplitude.diagrams.iter().map(needed).collect_vec(),
+        // Another model may have a diagram that the setup's own lacks.
+        let is_alike = |a: &Vec<Propagator>, b: &Vec<Propagator>| {
+            a.iter().map(|line| (line.legs, line.particle)).eq(b.iter().map(|line| (line.legs, line.particle)))
         };
-        let classes = classes(&amplitude.diagrams, &detours, &symmetries);
+        let mut diagrams = amplitude.diagrams.clone();
+        for diagram in setup.variations.iter().flat_map(|other| &other.amplitude.diagrams) {
+            diagrams.extend(diagrams.iter().all(|known| !is_alike(known, diagram)).then(|| diagram.clone()));
+        }
+        let detours = match like.filter(|other| other.detours.len() == diagrams.len()) {
+            Some(other) => other.detours.clone(),
+            None => diagrams.iter().map(needed).collect_vec(),
+        };
+        let classes = classes(&diagrams, &detours, &symmetries);
         let routes = classes.iter().map(|class| class[0].clone()).collect_vec();
         let sampler = |route: &Route| match setup.phase_space {
             PhaseSpace::Multichannel => Ok(Sampler::Multichannel(Multichannel::new(route, beams, &cuts).into())),
@@ -117,7 +139,8 @@ impl Integrand {
         };
         let filters = setup.filters.iter().cloned().chain(setup.weights.iter().cloned().map(blockwise)).collect();
         let (partition, selection) = (Partition::new(&classes), Selection::new(&given));
-        Ok(Self { setup, detours, routes, samplers, partition, selection, symmetries, filters, models, domain })
+        let waves = amplitudes.iter().find_map(|amplitude| amplitude.waves());
+        Ok(Self { setup, waves, detours, routes, samplers, partition, selection, symmetries, filters, models, domain })
     }
 
     #[doc(hidden)]
@@ -164,7 +187,7 @@ impl Integrand {
             }
         }
         points.compact(&mut work.filtered);
-        work.invariants.fill(points, isa);
+        work.invariants.fill(points, self.waves, isa);
     }
 
     /// The weight of each sampled point in one of the models, summed over its images.
@@ -221,24 +244,17 @@ impl Function for Integrand {
         let Workspace { points, invariants, peaks, .. } = work;
         self.partition.apply(channel, alphas, Work { points, invariants, block, peaks }, self.domain.isa);
         points.weight.combine(&invariants.s[Legs::BEAMS.column()], |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
+        let beam_mass = self.setup.amplitude.masses.beam;
+        if beam_mass > 0.0 {
+            let over_speed = |s_hat: f64| (1.0 - 4.0 * beam_mass * beam_mass / s_hat).sqrt().recip();
+            points.weight.combine(&invariants.s[Legs::BEAMS.column()], |weight, s_hat| weight * over_speed(s_hat));
+        }
+        for (legs, mass) in &self.setup.amplitude.decays {
+            let is_real = |s: f64| (s - mass * mass).abs() < DECAY_WINDOW * mass * mass;
+            points.weight.combine(&invariants.s[legs.column()], |weight, s| if is_real(s) { 0.0 } else { weight });
+        }
         (block.count, block.origin) = (points.count, points.origin);
         block.values = self.weigh(0, work);
-        {
-            static T: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| crate::tune("BIG", 0.0));
-            if *T > 0.0 {
-                for p in 0..block.count {
-                    if block.values.0[p] > *T {
-                        eprintln!(
-                            "BIG {:e} ch {channel} w {:e} cube {:?} {:?}",
-                            block.values.0[p],
-                            work.points.weight.0[p],
-                            block.cube.each_ref().map(|c| c.0[block.origin[p]]),
-                            work.points.event(p)
-                        );
-                    }
-                }
-            }
-        }
     }
 
     fn observe(&self, block: &Block, work: &mut Workspace, sink: &mut Sink<'_>) {

@@ -33,27 +33,7 @@ impl Integrand {
     ///
     /// If the monitor stops it, the estimate is that of the last complete step.
     pub fn refine(&self, plan: &mut Plan, target: Target, monitor: &Monitor) -> Result<Estimate, Error> {
-        let r = integration::refine(self, plan, target, monitor);
-        if crate::tune("DBG", 0.0) > 0.0 {
-            for (i, route) in self.routes.iter().enumerate() {
-                let cells = plan.cells.iter().zip(&plan.levels).filter(|c| c.0.channel == i).collect_vec();
-                eprintln!(
-                    "{i:2} a={:8.3} dev={:6.3} cells={:3} pts={:7} {}{}",
-                    plan.alphas[i],
-                    cells.iter().map(|c| c.0.deviation).sum::<f64>(),
-                    cells.len(),
-                    cells.iter().map(|c| 1u64 << c.1).sum::<u64>() * 8 / 1000,
-                    route
-                        .lines
-                        .iter()
-                        .chain(&route.annihilation)
-                        .map(|l| format!("{}:{:.0} ", l.legs.iter().map(|l| l + 1).join(""), l.mass))
-                        .join(""),
-                    route.returns
-                );
-            }
-        }
-        r
+        integration::refine(self, plan, target, monitor)
     }
 
     /// A rough estimate on the maps of a plan, from a few thousand points.

@@ -1,11 +1,12 @@
 //! All that defines a cross section.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use crate::Error;
-use crate::amplitude::{Amplitude, NARROW};
+use crate::amplitude::{Amplitude, Line, NARROW};
 use crate::integration::{Goal, Sink};
-use crate::kinematics::{Event, Events};
+use crate::kinematics::{Event, Events, Relabelling};
 use crate::phase_space::paper::InvariantMaps;
 use crate::phase_space::{Beams, Cuts, Isr};
 use crate::simd::Column;
@@ -149,6 +150,35 @@ impl Setup {
     pub fn is_zero(&self) -> bool {
         let mut amplitudes = self.variations.iter().map(|other| &other.amplitude).chain([&self.amplitude]);
         self.is_below_threshold() || amplitudes.all(Amplitude::vanishes)
+    }
+
+    /// Whether another state in the same run has the same |M|², masses and bounds: in the same order of its particles,
+    /// or if `in_any_order`, perhaps only in another one or after CP.
+    #[doc(hidden)]
+    pub fn is_twin(&self, other: &Self, in_any_order: bool) -> bool {
+        let (masses, beams) = (self.amplitude.masses(), &self.beams);
+        let events = [0, 1].map(|number| masses.generic_event(number, beams.energy));
+        let peaks = |setup: &Self, relabelling: Relabelling| {
+            let lines =
+                setup.amplitude.lines().into_iter().flatten().filter(|line| line.width > 0.0 && line.beam.is_none());
+            let peak = |line: Line| {
+                (line.finals.iter().map(|&place| 1 << relabelling.places[place]).sum::<u8>(), line.mass.to_bits())
+            };
+            lines.map(peak).collect::<HashSet<_>>()
+        };
+        let (own, can_mirror) =
+            (self.amplitude.m2(&events), beams.spreads[0] == beams.spreads[1] && self.spectrum.is_none());
+        let fits = |relabelling: Relabelling| {
+            let theirs = || other.amplitude.m2(&events.map(|event| relabelling.apply(&event)));
+            masses.relabelled(relabelling) == other.amplitude.masses()
+                && self.cuts.relabelled(relabelling).is_like(&other.cuts)
+                && own.iter().zip(theirs()).all(|(a, b)| (a - b).abs() < 1e-11 * a)
+                && peaks(self, relabelling) == peaks(other, Relabelling::IDENTITY)
+        };
+        let mut candidates = Relabelling::all().take(if in_any_order { usize::MAX } else { 1 });
+        self.factor == other.factor
+            && self.amplitude.diagram_count() == other.amplitude.diagram_count()
+            && candidates.any(|relabelling| (can_mirror || !relabelling.mirrored) && fits(relabelling))
     }
 
     /// Refuses peaks that the chosen variables would miss.

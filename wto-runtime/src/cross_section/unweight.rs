@@ -11,12 +11,13 @@ use super::Integrand;
 use super::integrand::Workspace;
 use crate::Error;
 
+use crate::amplitude::Propagator;
 use crate::amplitude::tables::Particle;
-use crate::amplitude::{Hands, Propagator};
 use crate::integration::{Block, Cube, Function, Plan, Stream, place};
 use crate::kinematics::Momentum;
 use crate::kinematics::{Event, Relabelling};
 use crate::simd::BLOCK;
+use wto_gen::internal::Helicities;
 
 /// The blocks of points that find each cell's ceiling, and that one batch tries.
 const SURVEY_BLOCKS: usize = 2048;
@@ -167,11 +168,9 @@ impl<'a> EventSource<'a> {
         hits.sort_by_key(|hit| hit.rank);
 
         let (amplitude, events) = (&self.integrand.setup.amplitude, hits.iter().map(|hit| hit.event).collect_vec());
-        let sets = amplitude.by_helicity(&events);
-        for (index, hit) in hits.into_iter().enumerate() {
-            let set = &sets[choose(sets.iter().map(|set| set.m2[index]), &mut generator)];
-            let flow = choose(set.flows.iter().filter_map(|flow| flow.get(index).copied()), &mut generator);
-            result.events.push(self.dress(hit, set.hands, flow, uniform(&mut generator)));
+        let drawn = amplitude.draw_helicities(&events, |shares| choose(shares.iter().copied(), &mut generator));
+        for (hit, (set, flow)) in hits.into_iter().zip(drawn) {
+            result.events.push(self.dress(hit, set, flow, uniform(&mut generator)));
         }
         result
     }
@@ -211,7 +210,7 @@ impl<'a> EventSource<'a> {
     }
 
     /// Puts a point of the kernel in the user's order, with all its labels.
-    fn dress(&self, hit: Hit, hands: Hands, flow: usize, turn: f64) -> UnweightedEvent {
+    fn dress(&self, hit: Hit, hands: Helicities, flow: usize, turn: f64) -> UnweightedEvent {
         let Hit { cell, symmetry, event, is_repeat, weights, .. } = hit;
         let process = &self.integrand.setup.amplitude.process;
         let (to_user, particles) = (process.to_user, process.particles());

@@ -31,7 +31,7 @@ pub struct Plan {
     /// The weight of each channel in the partition.
     pub(crate) alphas: Vec<f64>,
     /// Each cell's lattice has 2^level points; empty before the first integration.
-    pub(crate) levels: Vec<u32>,
+    pub(super) levels: Vec<u32>,
     pub(super) points: u64,
     pub(super) vector: Fractions,
 }

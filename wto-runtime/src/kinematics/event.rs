@@ -1,5 +1,7 @@
 //! One phase-space point, as observables and event files see it.
 
+use itertools::Itertools;
+
 /// A four-momentum in GeV.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
@@ -85,7 +87,7 @@ impl Momentum {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
-    /// The energies of the positron and the electron when they annihilate.
+    /// The energies of the positron and the electron when they annihilate; with masses, (E ∓ p_z)/2 of both together.
     pub beams: [f64; 2],
     /// The energies that they have radiated along their directions before.
     pub photons: [f64; 2],
@@ -105,7 +107,8 @@ impl Event {
             .direction();
         let x = y.cross(z);
         let finals = finals.map(|p| Momentum { e: p.e, x: p.dot3(x), y: p.dot3(y), z: p.dot3(z) });
-        Self { beams: [positron.e, electron.e], photons: [0.0; 2], finals }
+        let total = positron + electron;
+        Self { beams: [-1.0, 1.0].map(|side| (total.e + side * total.dot3(z)) / 2.0), photons: [0.0; 2], finals }
     }
 
     pub(crate) fn turned(self, radians: f64) -> Self {
@@ -132,6 +135,11 @@ pub(crate) struct Relabelling {
 
 impl Relabelling {
     pub const IDENTITY: Self = Self { places: [0, 1, 2, 3], mirrored: false };
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        let orders = (0..4).permutations(4).filter_map(|places| places.into_iter().collect_array());
+        orders.cartesian_product([false, true]).map(|(places, mirrored)| Self { places, mirrored })
+    }
 
     pub fn inverse(self) -> Self {
         let mut places = [0; 4];

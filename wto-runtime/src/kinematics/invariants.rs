@@ -5,16 +5,25 @@
 //! bracket ⟨ij⟩ is √(ŝ x_ij) times a phase that carries the signed ε's. Everything is kept in GeV.
 
 use num_complex::Complex64;
+use wto_gen::internal::columns;
 
 use super::legs::{COLUMNS, column};
-use super::{LightCone, PAIRS, Points};
+use super::waves::FillWaves;
+use super::{LightCone, Masses, PAIRS, Points};
 use crate::simd::{At, Column, Complex, Factor, Isa, Job, Lanes, Real};
 
-#[derive(Default)]
 pub(crate) struct InvariantBlock {
     /// The squares of sums of outgoing momenta.
     pub s: [Column; 25],
     angle: [[Column; 2]; 15],
+    /// The momenta and spinors that generated kernels take.
+    pub(super) waves: Box<[Column; columns::COUNT]>,
+}
+
+impl Default for InvariantBlock {
+    fn default() -> Self {
+        Self { s: Default::default(), angle: Default::default(), waves: Box::new([Column::default(); columns::COUNT]) }
+    }
 }
 
 /// The invariants of the points in one vector. Legs are digits: 1 the positron, 2 the electron, 3 to 6 the final state.
@@ -38,6 +47,18 @@ impl<L: Lanes> Invariants<'_, L> {
         Complex::new(self.at.get(re), self.at.get(im))
     }
 
+    /// A component of a momentum or a spinor.
+    #[inline(always)]
+    pub fn input<const COLUMN: usize>(self) -> Real<L> {
+        Real(self.at.get(&self.block.waves[COLUMN]))
+    }
+
+    /// One whose imaginary part is in the next column.
+    #[inline(always)]
+    pub fn complex_input<const COLUMN: usize>(self) -> Complex<L> {
+        Complex::new(self.at.get(&self.block.waves[COLUMN]), self.at.get(&self.block.waves[COLUMN + 1]))
+    }
+
     /// A real constant.
     #[inline(always)]
     pub fn real(self, value: f64) -> Real<L> {
@@ -57,8 +78,22 @@ impl InvariantBlock {
         Invariants { block: self, at }
     }
 
-    pub fn fill(&mut self, points: &Points, isa: Isa) {
-        isa.run(Fill(self, points));
+    /// With `waves`, also the momenta and spinors of legs with these masses.
+    pub fn fill(&mut self, points: &Points, waves: Option<Masses>, isa: Isa) {
+        if !waves.is_some_and(|masses| masses.any()) {
+            isa.run(Fill(self, points));
+        }
+        if let Some(masses) = waves {
+            isa.run(FillWaves { block: self, points, masses });
+        }
+    }
+
+    pub fn angle(&self, column: usize) -> &[Column; 2] {
+        &self.angle[column]
+    }
+
+    pub fn wave(&self, column: usize) -> &Column {
+        &self.waves[column]
     }
 
     #[inline(always)]
@@ -85,7 +120,7 @@ impl Job for Fill<'_> {
             let (mut q, mut upper, mut lower) =
                 ([LightCone::zero(zero); 4], [Real(zero).complex(); 4], [Real(zero); 4]);
             for i in 0..4 {
-                q[i] = on_shell(points.momentum(at, i));
+                q[i] = on_shell(points.momentum(at, i), 0.0);
                 let over_root = q[i].minus.inverse_sqrt();
                 (upper[i], lower[i]) =
                     (Complex::new(q[i].x, -q[i].y).times(Real(over_root)), Real(q[i].minus * over_root));
@@ -112,10 +147,10 @@ impl Job for Fill<'_> {
 
 /// Takes the smaller light-cone component from the mass shell, so that it is precise however close to a beam.
 #[inline(always)]
-fn on_shell<L: Lanes>(mut q: LightCone<L>) -> LightCone<L> {
+pub(super) fn on_shell<L: Lanes>(mut q: LightCone<L>, square: f64) -> LightCone<L> {
     // Exactly along a beam the azimuth, and so the spinor's phase, is ours to choose.
     q.x = q.transverse_squared().if_below(q.x.splat(1e-260), q.x.splat(1e-130), q.x);
-    let smaller = q.transverse_squared() / q.plus.max(q.minus);
+    let smaller = (q.transverse_squared() + square) / q.plus.max(q.minus);
     LightCone {
         plus: q.plus.if_below(q.minus, smaller, q.plus),
         minus: q.plus.if_below(q.minus, q.minus, smaller),

@@ -1,6 +1,6 @@
 //! The six legs, and sets of them.
 
-use super::Relabelling;
+use super::{Event, Momentum, Relabelling, generic_event};
 
 /// The six pairs of final particles, in the order of [`Cuts::mass`](crate::Cuts::mass) and
 /// [`Cuts::angle`](crate::Cuts::angle).
@@ -25,6 +25,24 @@ impl Masses {
         *self != Self::default()
     }
 
+    /// Four momenta with these masses and of no special shape, at this energy or well above the threshold.
+    pub fn generic_event(&self, number: u32, energy: f64) -> Event {
+        let energy = energy.max(1.5 * self.finals.iter().sum::<f64>()).max(3.0 * self.beam);
+        let event = generic_event(number, energy);
+        let shrunk = |factor: f64| {
+            let on_shell = |leg: usize| Momentum {
+                e: (factor * event.finals[leg].e).hypot(self.finals[leg]),
+                ..event.finals[leg] * factor
+            };
+            [0, 1, 2, 3].map(on_shell)
+        };
+        let halved = |[low, high]: [f64; 2], _| {
+            let middle = (low + high) / 2.0;
+            if shrunk(middle).iter().map(|q| q.e).sum::<f64>() < energy { [middle, high] } else { [low, middle] }
+        };
+        if self.any() { Event { finals: shrunk((0..60).fold([0.0, 1.0], halved)[1]), ..event } } else { event }
+    }
+
     pub(crate) fn relabelled(self, relabelling: Relabelling) -> Self {
         Self { finals: relabelling.inverse().places.map(|old| self.finals[old]), ..self }
     }
@@ -32,7 +50,7 @@ impl Masses {
 
 /// Some of the six legs, as bits: the positron, the electron, then the final state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Legs(u8);
+pub(crate) struct Legs(pub u8);
 
 /// The column of each set of two legs, and of three legs without the positron.
 pub(super) const COLUMNS: [usize; 64] = {

@@ -4,6 +4,7 @@ mod event;
 mod invariants;
 mod legs;
 mod points;
+mod waves;
 
 pub(crate) use event::Relabelling;
 pub use event::{Event, Momentum, generic_event};

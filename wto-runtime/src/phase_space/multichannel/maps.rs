@@ -161,7 +161,7 @@ impl MassMap {
         }
         // Far above a resonance |M|² falls like 1/s only, and the wider the range, the more lies there.
         let farthest = (range.max / width).asinh();
-        Self::Resonance([centre, width, (crate::tune("TAIL", 0.6) * width / centre * farthest.powi(3)).max(3.0).sqrt()])
+        Self::Resonance([centre, width, (0.6 * width / centre * farthest.powi(3)).max(3.0).sqrt()])
     }
 
     #[inline(always)]

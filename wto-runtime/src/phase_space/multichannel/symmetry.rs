@@ -3,15 +3,16 @@
 use itertools::Itertools;
 
 use crate::amplitude::Amplitude;
-use crate::kinematics::{Relabelling, generic_event};
+use crate::kinematics::Relabelling;
 use crate::phase_space::Cuts;
 
 /// Identical particles, equal couplings and CP are all found in one way: by trying them on a few generic points.
 pub(crate) fn symmetries(amplitudes: &[&Amplitude], cuts: &Cuts, energy: f64) -> Vec<Relabelling> {
-    let events = (0..4).map(|number| generic_event(number, energy)).collect_vec();
+    let masses = amplitudes[0].masses;
+    let events = (0..4).map(|number| masses.generic_event(number, energy)).collect_vec();
     let m2 = |relabelling: Relabelling| {
         let images = events.iter().map(|event| relabelling.apply(event)).collect_vec();
-        amplitudes.iter().flat_map(move |amplitude| amplitude.m2_with(&amplitude.couplings, &images))
+        amplitudes.iter().flat_map(move |amplitude| amplitude.in_own_order(&images))
     };
     let original = m2(Relabelling::IDENTITY).collect_vec();
     let resonances =
@@ -24,11 +25,13 @@ pub(crate) fn symmetries(amplitudes: &[&Amplitude], cuts: &Cuts, energy: f64) ->
             resonances.iter().any(|other| (other.legs, other.mass) == (legs, line.mass))
         });
         let equal = |(a, b): (f64, &f64)| (a - b).abs() < 1e-11 * b;
-        keeps_resonances && cuts.relabelled(relabelling).is_like(cuts) && m2(relabelling).zip(&original).all(equal)
+        keeps_resonances
+            && masses.relabelled(relabelling) == masses
+            && cuts.relabelled(relabelling).is_like(cuts)
+            && m2(relabelling).zip(&original).all(equal)
     };
-    let orders = (0..4).permutations(4).filter_map(|places| places.into_iter().collect_array());
-    let candidates = orders.cartesian_product([false, true]).map(|(places, mirrored)| Relabelling { places, mirrored });
-    let found = candidates.filter(|candidate| *candidate == Relabelling::IDENTITY || holds(candidate)).collect_vec();
+    let found =
+        Relabelling::all().filter(|candidate| *candidate == Relabelling::IDENTITY || holds(candidate)).collect_vec();
     // Folding needs a group, and rounding might have hidden one of its elements.
 
     let closed =

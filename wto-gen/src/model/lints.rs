@@ -1,0 +1,128 @@
+//! Mistakes that need not stop a build: `wto check` refuses them, and a build or a run warns of them.
+
+use itertools::Itertools;
+use num_complex::Complex64;
+
+use super::{Model, Rule, generic, vertices};
+use crate::algebra::numeric;
+use crate::diagnostic::{Checked, Mistake};
+use crate::syntax::Spin;
+use crate::text::suggest;
+
+/// The lints. What no earlier release took, and what is plainly wrong, is an error.
+pub(crate) fn lints(model: &Model) -> Checked<Vec<Mistake>> {
+    let pairs = model.with_conjugates(&|name, kind, default| Some(generic(name, kind, default)));
+    check_rules(model, &pairs.iter().map(|pair| pair[0]).collect_vec())?;
+    let lints = unused_couplings(model).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
+    Ok(lints.unique_by(|lint| (lint.span.file, lint.span.start)).collect())
+}
+
+fn check_rules(model: &Model, values: &[Complex64]) -> Checked<()> {
+    let rules = &model.rules;
+    for (rule, conjugate) in rules.written.iter().map(|(index, conjugate)| (&rules.all[*index], conjugate)) {
+        let is_peer = |other: &Rule, like: &Rule| {
+            (other.origin, other.span.file) == (like.origin, like.span.file) && other.particles() == like.particles()
+        };
+        let written = rules.all.iter().filter(|other| is_peer(other, conjugate)).collect_vec();
+        let following =
+            rules.written.iter().map(|pair| &pair.1).filter(|other| is_peer(other, conjugate)).collect_vec();
+        if !numeric::are_equal(&written, &following, model, values) {
+            let (message, hint) = match rule.particles() == conjugate.particles() {
+                true => (
+                    "this vertex is its own conjugate, but is not Hermitian",
+                    "leave out the i of the Feynman rule; each momentum brings a −i",
+                ),
+                false => (
+                    "this vertex is not the conjugate of the one with its antiparticles",
+                    "remove one of them: it follows from the other",
+                ),
+            };
+            return Err(Mistake::new(rule.span, message, hint));
+        }
+    }
+    let own = rules.all.iter().filter(|rule| rule.origin == super::Origin::Own && !rule.legs.iter().all_unique());
+    for rule in own.clone() {
+        let peers = own.clone().filter(|other| other.particles() == rule.particles()).collect_vec();
+        if let Some(twin) = numeric::asymmetry(&peers, model, values) {
+            let message = format!("this vertex does not treat its two `{}` alike", model.particles[twin].name);
+            return Err(Mistake::new(
+                rule.span,
+                message,
+                "add the terms with the two exchanged; the sign for fermions is automatic",
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn unused_couplings(model: &Model) -> impl Iterator<Item = Mistake> {
+    let used = model
+        .topologies
+        .iter()
+        .flat_map(|topology| &topology.terms)
+        .filter_map(|term| term.coupling.as_ref())
+        .unique()
+        .collect_vec();
+    let is_listed = |slot: usize| {
+        let realisations = model
+            .families
+            .iter()
+            .flat_map(|family| &family.states)
+            .flat_map(|state| state.realisations.iter().flatten());
+        realisations.flat_map(|own| &own.vertices).any(|&vertex| model.vertices.all[vertex].values().contains(&slot))
+    };
+    model.rules.opaque.iter().filter_map(move |(slot, name)| {
+        let hint = match used.contains(&name) {
+            false => suggest(name, &used),
+            true if is_listed(*slot) => return None,
+            true => "its term does not fit these particles; write the vertex with a structure of its own".into(),
+        };
+        Some(Mistake::new(
+            model.vertices.spans[slot],
+            format!("no term uses the coupling `{name}`, so it has no effect"),
+            hint,
+        ))
+    })
+}
+
+fn unequal_conjugates(model: &Model, pairs: &[[Complex64; 2]]) -> impl Iterator<Item = Mistake> {
+    let of_fermions = model.vertices.all.iter().filter(|(key, _)| model.particles[key[1]].spin == Spin::Fermion);
+    of_fermions.flat_map(|(key, vertex)| vertex.iter().map(move |coupling| (*key, coupling))).filter_map(
+        |(key, (name, &slot))| {
+            let (other_key, other_name) = vertices::conjugate(key, name, &model.particles);
+            let other = *model.vertices.all.get(&other_key)?.get(other_name)?;
+            let message =
+                format!("this coupling is not the conjugate of `{other_name}` of {}", model.particles.names(other_key));
+            let hint = if other == slot { "make it real" } else { "remove one of them: it follows from the other" };
+            let differs =
+                (pairs[slot][1] - pairs[other][0]).norm() > 1e-9 * pairs[slot][0].norm().max(pairs[other][0].norm());
+            (differs && other <= slot).then(|| Mistake::new(model.vertices.spans[&slot], message, hint))
+        },
+    )
+}
+
+fn particles(model: &Model, pairs: &[[Complex64; 2]]) -> impl Iterator<Item = Mistake> {
+    let all = &model.particles.all;
+    all.iter().enumerate().filter(|(_, particle)| !particle.is_anti).flat_map(move |(index, particle)| {
+        let twin = all[..index].iter().find(|other| other.pdg == particle.pdg && particle.pdg != 0).map(|twin| {
+            let message =
+                format!("`{}` has the PDG code of `{}`, so events would confuse them", particle.name, twin.name);
+            (
+                message,
+                format!(
+                    "write `pdg = {}`",
+                    (9_900_001..).find(|&code| all.iter().all(|other| other.pdg != code)).unwrap_or(0)
+                ),
+            )
+        });
+        let is_stable = particle.width.is_some_and(|slot| pairs[slot][0].re <= 0.0);
+        let pole = is_stable.then(|| {
+            let message =
+                format!("the width of `{}` is not positive, so its pole lies on the real axis", particle.name);
+            (message, format!("give a positive one, or write `width = width({})` if it decays into two", particle.name))
+        });
+        let all =
+            twin.into_iter().chain(pole).reduce(|a, b| (format!("{}; and {}", a.0, b.0), format!("{}; {}", a.1, b.1)));
+        all.map(|(message, hint)| Mistake::new(particle.span, message, hint))
+    })
+}
