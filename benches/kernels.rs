@@ -33,8 +33,8 @@ fn main() -> Result<(), Error> {
     let isas = Isa::available();
     let names: String = isas.iter().map(|isa| format!("{:>10}", isa.name())).collect();
     println!(
-        "{:18}{:>11}{:>10}{names}{:>10}{:>9}{:>11}",
-        "ns a point", "operations", "divisions", "of FMA", "vs peer", "invariants"
+        "{:18}{:>11}{:>10}{names}{:>10}{:>9}{:>11}{:>10}",
+        "ns a point", "operations", "divisions", "of FMA", "vs peer", "invariants", "massive"
     );
     for (particles, peer) in PEERS {
         let amplitude = |isa: Isa| {
@@ -56,15 +56,21 @@ fn main() -> Result<(), Error> {
             black_box(&mut fastest).invariants();
             Stages::POINTS
         });
-        let (variant, operation) = (amplitudes[0].variant(), time(|| peak_rate_loop(isas[0], 100_000)));
+        let (operations, divisions) = THEORY.kernel(amplitudes[0].process().family(), 0).operations(THEORY.model());
+        let operation = time(|| peak_rate_loop(isas[0], 100_000));
+        let mut physics = Physics::default();
+        physics.fermion_masses = true;
+        let with_masses = Amplitude::new(amplitudes[0].process(), &physics)?;
+        let massive =
+            kernel(Stages::new(&with_masses, (0..).map(|number| with_masses.masses().generic_event(number, 190.0))));
         println!(
-            "{:18}{:>11}{:>10}{}{:>9.0}%{:>8.1}x{invariants:>11.1}",
+            "{:18}{:>11}{:>10}{}{:>9.0}%{:>8.1}x{invariants:>11.1}{massive:>10.0}",
             particles.join(" "),
-            variant.operations,
-            variant.divisions,
+            operations,
+            divisions,
             times.iter().map(|time| format!("{time:>10.1}")).collect::<String>(),
-            100.0 * operation * variant.operations as f64 / times[0],
-            peer / times[0],
+            100.0 * operation * operations as f64 / times[0],
+            peer / (times[0] + invariants),
         );
     }
     Ok(())

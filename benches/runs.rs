@@ -14,6 +14,43 @@ const CASES: [(&str, &str, f64); 7] = [
     ("u u~ u u~", "beta", 64_700.0),
 ];
 
+const OPTIONS: [(&str, &str); 6] = [
+    (
+        "five histograms",
+        "observables.a={histogram='mass(3,4)',range=[70,90],bins=40};observables.b={histogram='energy(1)',range=[0,95],bins=40};\
+         observables.c={histogram='cos_theta(1,2)',range=[-1,1],bins=40};observables.d={histogram='pt(3)',range=[0,95],bins=40};\
+         observables.e={histogram='angle(1,3)',range=[0,180],bins=40}",
+    ),
+    ("coulomb", "corrections.coulomb=true"),
+    ("two p_T cuts and a mass window", "cuts.where=['pt(1) > 10', 'pt(3) > 10', 'abs(mass(3,4) - mw) < 10']"),
+    (
+        "a polynomial in five couplings",
+        "model.expand=['delta_g1_z', 'delta_kappa_gamma', 'delta_kappa_z', 'lambda_gamma', 'lambda_z']",
+    ),
+    ("an interpreted model", "diagram_files=examples/models/four_fermion.wto;model.c_qe=1e-6"),
+    ("muon beams, all interpreted", "beams.particle=mu"),
+];
+
+const MASSIVE: &str = "--set;model.fermion_masses=true;--set;cuts.preset=none;--set;beams.isr=none";
+
+const WORK: [(&str, &str); 12] = [
+    ("mu- vm~ u d~ at 3 TeV", "run;--process;2;--energy;3000"),
+    ("mu- vm~ u d~ at 250 GeV", "run;--process;2;--energy;250"),
+    ("the same with the spectrum ilc250", "run;--process;2;--energy;250;--set;beams.spectrum=ilc250"),
+    ("examples/higgs_factory.toml", "run;examples/higgs_factory.toml"),
+    ("massive e- ve~ u d~", "run;--process;e- ve~ u d~;--energy;190;MASSIVE;--set;cuts.mass.3-4.min=45"),
+    ("massive e- e+ mu- mu+", "run;--process;e- e+ mu- mu+;--energy;190;MASSIVE"),
+    ("massive e- e+ e- e+", "run;--process;e- e+ e- e+;--energy;190;MASSIVE"),
+    ("massive mu- mu+ ta- ta+ at 91.2 GeV", "run;--process;mu- mu+ ta- ta+;--energy;91.2;MASSIVE"),
+    (
+        "1e5 events of massive e- ve~ u d~",
+        "events;--process;e- ve~ u d~;--energy;190;MASSIVE;--set;cuts.mass.3-4.min=45;--count;1e5;-o;-",
+    ),
+    ("1e6 events of mu- vm~ u d~", "events;--process;2;--energy;190;--count;1e6;-o;-"),
+    ("1e6 of those, compressed", "events;--process;2;--energy;190;--count;1e6;-o;FILE"),
+    ("1e5 events of e- e+ e- e+, compressed", "events;--process;e- e+ e- e+;--energy;190;--count;1e5;-o;FILE"),
+];
+
 /// The seconds that the program takes with these arguments, which are separated by semicolons.
 fn time(arguments: &str) -> f64 {
     let start = Instant::now();
@@ -49,7 +86,24 @@ fn main() {
     println!("two threads over one: {:.2}", sorted((0..5).map(|_| with_threads(1) / with_threads(2)))[2]);
     let start_up = sorted((0..21).map(|_| time(&format!("run;{};--precision;0.1;--threads;1", card("2")))))[10];
     println!("start-up and a rough result: {:.1} ms", 1e3 * start_up);
-    let events = sorted((0..3).map(|_| time(&format!("events;{};--count;1e6;--output;-;--threads;1", card("2")))))[1];
-    println!("events a second: {:.0}", 1e6 / events);
     println!("examples/w_mass_grid.toml on two threads: {:.1} s", time("run;examples/w_mass_grid.toml;--threads;2"));
+
+    let median = |arguments: String| {
+        sorted((1..=3).map(|seed| time(&format!("{arguments};--threads;1;--set;integration.seed={seed}"))))[1]
+    };
+    let plain = median(format!("run;{};--precision;2e-4", card("2")));
+    println!("\nin plain runs to 2e-4, of {plain:.2} s");
+    for (name, keys) in OPTIONS {
+        println!(
+            "{name:40}{:>7.2}",
+            median(format!("run;{};--precision;2e-4;--set;{}", card("2"), keys.replace(';', ";--set;"))) / plain
+        );
+    }
+    println!("\nin seconds");
+    let file = std::env::temp_dir().join("wto-bench.lhe.gz");
+    for (name, arguments) in WORK {
+        let arguments = arguments.replace("MASSIVE", MASSIVE).replace("FILE", &file.to_string_lossy());
+        println!("{name:40}{:>7.2}", median(arguments));
+    }
+    let _ = std::fs::remove_file(file);
 }

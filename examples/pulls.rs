@@ -1,67 +1,107 @@
-//! Are the error bars honest? Runs many seeds on a state of each family against a far more precise value.
+//! Are the error bars honest? Runs many seeds on a state of each family, against a value that cannot share their fault.
 //!
-//! `cargo run --release --example pulls -- [SEEDS [PRECISION]... [FAMILY]...]`; the default is `200 1e-2 5e-4`.
+//! `cargo run --release --example pulls -- [KEY=A,B,...]...`, with the keys `seeds`, `precision`, `energy` and `family`.
 
 use std::error::Error;
 use std::process::ExitCode;
 
+use itertools::iproduct;
 use rayon::prelude::*;
 use wto::{Card, Row};
 
-const STATES: [(&str, &str); 16] = [
-    ("CC11", "mu- vm~ u d~"),
-    ("CC20", "e- ve~ u d~"),
-    ("Mix43", "mu- vm~ vm mu+"),
-    ("Mix56", "e- ve~ ve e+"),
-    ("NC19", "mu- mu+ ve ve~"),
-    ("NC24", "mu- mu+ ta- ta+"),
-    ("NC32", "s s~ u u~"),
-    ("NC36", "ve ve~ ve ve~"),
-    ("NC48", "d d~ e- e+"),
-    ("NC64", "u u~ u u~"),
-    ("NC144", "e- e+ e- e+"),
-    ("NC25", "mu- mu+ b b~"),
-    ("NC33", "b b~ u u~"),
-    ("NC21", "b b~ ve ve~"),
-    ("NC50", "b b~ e- e+"),
-    ("NC84", "b b~ b b~"),
+const MASSIVE: &str = "model.fermion_masses = true\ncuts.preset = 'none'";
+
+const STATES: [(&str, &str, &str); 19] = [
+    ("CC11", "mu- vm~ u d~", ""),
+    ("CC20", "e- ve~ u d~", ""),
+    ("Mix43", "mu- vm~ vm mu+", ""),
+    ("Mix56", "e- ve~ ve e+", ""),
+    ("NC19", "mu- mu+ ve ve~", ""),
+    ("NC24", "mu- mu+ ta- ta+", ""),
+    ("NC32", "s s~ u u~", ""),
+    ("NC36", "ve ve~ ve ve~", ""),
+    ("NC48", "d d~ e- e+", ""),
+    ("NC64", "u u~ u u~", ""),
+    ("NC144", "e- e+ e- e+", ""),
+    ("NC25", "mu- mu+ b b~", ""),
+    ("NC33", "b b~ u u~", ""),
+    ("NC21", "b b~ ve ve~", ""),
+    ("NC50", "b b~ e- e+", ""),
+    ("NC84", "b b~ b b~", ""),
+    ("singleW", "e- ve~ u d~", MASSIVE),
+    ("eemm", "e- e+ mu- mu+", MASSIVE),
+    ("mmtt", "mu- mu+ ta- ta+", MASSIVE),
 ];
 
-fn run(process: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
-    let energy = if process.contains("b b~") { 240 } else { 190 };
-    let card =
-        format!("process = '{process}'\nenergy = {energy}\nintegration = {{ precision = {precision}, seed = {seed} }}");
-    Ok(Card::parse(&card)?.run()?.results.remove(0))
+/// The masses at which the true value is cut into slices, as shares of √s.
+const SLICES: [f64; 4] = [0.0, 0.05, 0.5, 1.1];
+
+fn run(card: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
+    Ok(Card::parse(&format!("{card}\nintegration = {{ precision = {precision}, seed = {seed} }}"))?
+        .run()?
+        .results
+        .remove(0))
+}
+
+/// The sum over slices of two pair masses. Each has limits, maps and points of its own, so that a region which the plain
+/// run misses is all that one of them sees.
+fn truth(card: &str, energy: f64, precision: f64) -> Result<f64, wto::Error> {
+    let window = |pair: &str, ends: &[f64]| {
+        format!("'mass({pair}) > {}', 'mass({pair}) < {}'", ends[0] * energy, ends[1] * energy)
+    };
+    let slices = iproduct!(SLICES.windows(2), SLICES.windows(2)).filter(|(a, b)| a[0] + b[0] < 1.0);
+    let cards = slices.map(|(a, b)| format!("{card}\ncuts.where = [{}, {}]", window("1,2", a), window("3,4", b)));
+    let mut rough = Vec::new();
+    for (card, seed) in cards.zip(1_000_000..) {
+        match run(&card, 0.03, seed) {
+            Err(error) if error.to_string().contains("no phase space") => {}
+            row => rough.push((card, seed, row?.sigma_pb)),
+        }
+    }
+    let total: f64 = rough.iter().map(|slice| slice.2).sum();
+    rough
+        .iter()
+        .map(|(card, seed, sigma)| Ok(run(card, (precision * (total / sigma).sqrt()).min(0.03), *seed)?.sigma_pb))
+        .sum()
 }
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
-    let is_family = |argument: &String| STATES.iter().any(|state| state.0 == argument);
-    let (families, numbers): (Vec<String>, Vec<String>) = std::env::args().skip(1).partition(is_family);
-    let mut arguments = numbers.iter();
-    let seeds: u32 = arguments.next().map_or(Ok(200), |seeds| seeds.parse())?;
-    let mut precisions: Vec<f64> = arguments.map(|precision| precision.parse()).collect::<Result<_, _>>()?;
-    if precisions.is_empty() {
-        precisions = vec![1e-2, 5e-4];
-    }
+    let list = |key: &str, default: &str| -> Vec<String> {
+        let given =
+            std::env::args().find_map(|argument| Some(argument.strip_prefix(key)?.strip_prefix('=')?.to_owned()));
+        given.as_deref().unwrap_or(default).split(',').map(Into::into).collect()
+    };
+    let numbers = |key: &str, default: &str| {
+        list(key, default).iter().map(|number| number.parse()).collect::<Result<Vec<f64>, _>>()
+    };
+    let (seeds, precisions) = (numbers("seeds", "200")?[0] as u32, numbers("precision", "1e-2,1e-3")?);
+    let (energies, families) = (numbers("energy", "30,91.2,190,365,1000,3000,10000")?, list("family", "all"));
+    let states = STATES.iter().filter(|state| families.iter().any(|family| family == "all" || family == state.0));
+
     let mut all_honest = true;
-    println!("{:7}{:17}{:>10}{:>7}{:>7}{:>10}", "family", "state", "precision", "mean", "width", "beyond 3");
-    for (family, process) in
-        STATES.into_iter().filter(|state| families.is_empty() || families.contains(&state.0.into()))
+    println!(
+        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>10}{:>9}",
+        "family", "state", "energy", "precision", "mean", "width", "beyond 3", "largest"
+    );
+    for ((family, process, keys), &energy) in
+        iproduct!(states, &energies).filter(|(state, energy)| state.2.is_empty() || **energy <= 3000.0)
     {
-        let reference = run(process, precisions.iter().copied().fold(1.0, f64::min) / 15.0, 0)?;
+        let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
+        let truth = truth(&card, energy, precisions.iter().copied().fold(1.0, f64::min) / 15.0)?;
         for &precision in &precisions {
-            let pull = |row: Row| (row.sigma_pb - reference.sigma_pb) / row.error_pb;
-            let pulls: Vec<f64> = (1..=seeds)
-                .into_par_iter()
-                .map(|seed| run(process, precision, seed).map(pull))
-                .collect::<Result<_, _>>()?;
+            let pull = |seed| run(&card, precision, seed).map(|row| (row.sigma_pb - truth) / row.error_pb);
+            let pulls: Vec<f64> = (1..=seeds).into_par_iter().map(pull).collect::<Result<_, _>>()?;
             let average = |of: &dyn Fn(f64) -> f64| pulls.iter().copied().map(of).sum::<f64>() / f64::from(seeds);
-            let mean = average(&|pull| pull);
+            let (mean, largest) =
+                (average(&|pull| pull), pulls.iter().fold(0.0, |most: f64, pull| most.max(pull.abs())));
             let (width, tail) =
                 (average(&|pull| (pull - mean).powi(2)).sqrt(), average(&|pull| f64::from(pull.abs() > 3.0)));
-            let is_honest = mean.abs() <= 0.25 && (0.7..=1.25).contains(&width) && tail <= 0.02;
+            let is_honest = mean.abs() <= 0.25 && (0.7..=1.25).contains(&width) && tail <= 0.02 && largest <= 6.0;
             let verdict = if is_honest { "" } else { "  FAILED" };
-            println!("{family:7}{process:17}{precision:>10.0e}{mean:>7.2}{width:>7.2}{:>9.1}%{verdict}", 100.0 * tail);
+            println!(
+                "{family:8}{process:17}{energy:>7}{precision:>10.0e}{mean:>7.2}{width:>7.2}{:>9.1}%{largest:>9.1}{verdict}",
+                100.0 * tail
+            );
             all_honest &= is_honest;
         }
     }

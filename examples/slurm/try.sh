@@ -38,6 +38,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 MailProg=/bin/true
+MaxArraySize=3
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=all Nodes=localhost Default=YES
 CONF
@@ -61,7 +62,8 @@ daemons="$daemons $!"
 await is_idle
 
 for card in threshold.toml sample1.inp; do
-    "$examples/slurm/submit.sh" "$examples/$card" 4 "$card.json" >/dev/null
+    "$examples/slurm/submit.sh" "$examples/$card" 4 "$card.json" --export=NONE --array=%2 --output=%j.log \
+        --dependency "afterok:$(sbatch --parsable --output /dev/null --wrap true)" >/dev/null
     await test -e "$card.json"
     wto run "$examples/$card" --format json | cmp - "$card.json"
     echo "$card: four Slurm jobs give the bits of one run"

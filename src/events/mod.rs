@@ -122,11 +122,16 @@ impl Generator {
 
     /// What Pythia must be told to take these events as they are.
     fn pythia_settings(&self) -> Vec<&'static str> {
-        let all = ["PDF:lepton = off", "TauDecays:externalMode = 0"];
-        let loose = ["LesHouches:matchInOut = off", "Check:epTolErr = 0.1", "Check:epTolWarn = 0.1"];
-        all.into_iter()
-            .chain(loose.into_iter().filter(|_| self.beams_vary || self.first().recipe.is_boosted()))
-            .collect()
+        let mut settings = vec!["PDF:lepton = off", "TauDecays:externalMode = 0"];
+        if self.beams_vary || self.first().recipe.is_boosted() {
+            settings.push("LesHouches:matchInOut = off");
+            // Pythia compares each event with the nominal beams, and beamstrahlung can take most of their energy.
+            settings.extend(match self.first().integrand.setup().spectrum {
+                Some(_) => ["Check:epTolErr = 2", "Check:epTolWarn = 2"],
+                None => ["Check:epTolErr = 0.1", "Check:epTolWarn = 0.1"],
+            });
+        }
+        settings
     }
 
     /// Writes the events with these numbers, or a whole file of the first few if the watch stops it.

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use wto_runtime::{Estimate, Integrand, Monitor, Plan, Target};
 
-use super::classes;
 use super::task::{Further, Task};
+use super::{classes, siblings};
 use crate::error::{Error, Result, input};
 use crate::report::Row;
 use crate::settings::{Rule, Study};
@@ -18,6 +18,10 @@ const MOST_ANCHORS: usize = 256;
 
 pub(super) struct Integrator<'a> {
     study: &'a Study,
+    /// The rows that will be asked for, in order.
+    wanted: &'a [usize],
+    /// Rows that were tried along with a sibling.
+    tried: HashMap<usize, Option<Row>>,
     monitor: &'a Monitor,
     anchors: HashMap<usize, Option<Rc<(Integrand, Plan)>>>,
     /// With classes: the precisions of the states, by the point of the scan at which they were set.
@@ -40,8 +44,17 @@ pub(crate) fn target(rule: Rule) -> Target {
 }
 
 impl<'a> Integrator<'a> {
-    pub fn new(study: &'a Study, monitor: &'a Monitor) -> Self {
-        Self { study, monitor, anchors: HashMap::new(), precisions: HashMap::new(), point: None, led: HashMap::new() }
+    pub fn new(study: &'a Study, wanted: &'a [usize], monitor: &'a Monitor) -> Self {
+        Self {
+            study,
+            wanted,
+            tried: HashMap::new(),
+            monitor,
+            anchors: HashMap::new(),
+            precisions: HashMap::new(),
+            point: None,
+            led: HashMap::new(),
+        }
     }
 
     fn task(&mut self, row: usize) -> Result<Task> {
@@ -86,6 +99,9 @@ impl<'a> Integrator<'a> {
         if task.main.is_below_threshold() {
             return Ok(task.zero_row());
         }
+        if let Some(row) = shared.as_ref().map(|shared| self.with_siblings(row, &task, shared)).transpose()?.flatten() {
+            return Ok(row);
+        }
         let like = shared
             .as_ref()
             .map(|shared| Ok::<_, Error>((Integrand::like(task.main.clone(), &shared.0)?, shared.1.clone())));
@@ -94,6 +110,28 @@ impl<'a> Integrator<'a> {
             None => adapted(&task, self.monitor)?,
         };
         self.finish(&task, &integrand, plan)
+    }
+
+    fn with_siblings(&mut self, row: usize, task: &Task, shared: &(Integrand, Plan)) -> Result<Option<Row>> {
+        if let Some(known) = self.tried.remove(&row) {
+            return Ok(known);
+        }
+        let (base, mut others) = self.study.siblings(row);
+        let Some(base) =
+            (others.len() > 1).then(|| self.task(base)).transpose()?.filter(|base| siblings::serves(base, task))
+        else {
+            return Ok(None);
+        };
+        others.retain(|other| {
+            *other == row || *other > row && self.wanted.binary_search(other).is_ok() && !self.tried.contains_key(other)
+        });
+        others.sort_unstable();
+        let tasks: Vec<Task> =
+            others.iter().take(siblings::MOST).map(|&other| self.task(other)).collect::<Result<_>>()?;
+        let (others, tasks): (Vec<_>, Vec<_>) =
+            others.into_iter().zip(tasks).filter(|(_, task)| siblings::serves(&base, task)).unzip();
+        self.tried.extend(others.into_iter().zip(siblings::rows(&base, &tasks, shared, self.monitor)?));
+        Ok(self.tried.remove(&row).flatten())
     }
 
     fn finish(&self, task: &Task, integrand: &Integrand, mut plan: Plan) -> Result<Row> {

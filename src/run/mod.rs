@@ -12,6 +12,7 @@ mod journal;
 mod review;
 pub(crate) mod setup;
 pub(crate) mod shard;
+mod siblings;
 mod task;
 pub(crate) mod validity;
 
@@ -115,8 +116,9 @@ impl Run {
         watch: &Watch,
         mut journal: Option<&mut Journal>,
     ) -> Result<(Vec<Row>, bool)> {
-        let (mut integrator, mut rows) = (Integrator::new(&self.study, &watch.monitor), Vec::new());
-        for index in wanted {
+        let wanted: Vec<usize> = wanted.collect();
+        let (mut integrator, mut rows) = (Integrator::new(&self.study, &wanted, &watch.monitor), Vec::new());
+        for &index in &wanted {
             let known = journal.as_mut().and_then(|journal| journal.take(index));
             let is_new = known.is_none();
             match known.map_or_else(|| integrator.row(index), Ok) {

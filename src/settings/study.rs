@@ -10,7 +10,7 @@ use crate::beams::spectrum::Spectrum;
 use crate::card::{Card, Entry};
 use crate::cuts;
 use crate::error::Result;
-use crate::model::numbers::Number;
+use crate::model::numbers::{ENERGY, Number};
 
 /// The most histogram bins in all rows together, which bounds the memory of a report.
 const MAX_NUMBERS: usize = 5_000_000;
@@ -84,6 +84,17 @@ impl Study {
     pub fn anchor(&self, row: usize) -> usize {
         row % self.states.len()
             + self.places(row).map(|(axis, place, stride)| axis.anchors[place] * stride).sum::<usize>()
+    }
+
+    /// The row with the energy of this one and the other numbers of its anchor, and all rows that have the same such row.
+    pub fn siblings(&self, row: usize) -> (usize, Vec<usize>) {
+        let (mut base, mut all) = (row, vec![row]);
+        for (axis, place, stride) in self.places(row).filter(|(axis, ..)| axis.name != ENERGY) {
+            base = base - place * stride + axis.anchors[place] * stride;
+            let group = (0..axis.values.len()).filter(|&other| axis.anchors[other] == axis.anchors[place]);
+            all = group.flat_map(|other| all.iter().map(move |row| row - place * stride + other * stride)).collect();
+        }
+        (base, all)
     }
 
     /// The other rows at which the neighbourhood of an anchor ends, along each axis.

@@ -41,7 +41,8 @@ fn a_state_that_vanishes_is_zero_with_a_warning() {
     }
     let [zero, other] = &rows(settings)[..] else { panic!("two rows") };
     assert!(number(zero) == (0.0, 0.0) && other.sigma_pb > 0.0);
-    folder.refuses("wto events card.toml --count 1 --output e.lhe", &["vanishes"]);
+    folder.ok("wto events card.toml --count 1 --output e.lhe");
+    folder.refuses("wto events card.toml --process 2 --count 1 --output e.lhe", &["vanishes"]);
 }
 
 #[test]

@@ -10,10 +10,13 @@ const PAPER: &str = "model.preset=wto; integration.precision=2e-4";
 fn naive_qcd_widens_the_w_and_raises_each_hadronic_decay() {
     let a = 0.12 / PI;
     for (process, hadronic) in [(1, 0), (2, 1), (3, 2)] {
-        let corrected = row(&format!("process={process}; corrections.naive_qcd=true"));
+        let corrected = row(&format!("process={process}; model.mw=80.362; corrections.naive_qcd=true"));
         let width = corrected.input("model.gamma_w").unwrap();
         assert_near(width, 2.0439 * (1.0 + 2.0 * a / 3.0), 1e-3, "width");
-        let by_hand = sigma(&format!("process={process}; model.gamma_w={width}"));
+        let by_hand = sigma(&format!(
+            "process={process}; model.mw=80.362; model.gamma_w={width}; model.gamma_z={}",
+            corrected.input("model.gamma_z").unwrap()
+        ));
         assert_agree(number(&corrected), weighted([((1.0 + a).powi(hadronic), by_hand)]), "factor");
     }
 }

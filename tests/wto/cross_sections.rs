@@ -76,7 +76,9 @@ fn a_narrow_higgs_gives_zh_times_the_branching_ratios() {
     let (mz, gamma_z) = (91.1879_f64, 0.002);
     let settings =
         "process=mu- mu+ b b~; energy=240; diagrams=higgs; beams.isr=none; cuts.preset=none; model.widths=fixed";
-    let row = row(&format!("{settings}; model.gamma_z={gamma_z}; integration.precision=2e-4"));
+    let row = row(&format!(
+        "{settings}; model.preset=wto; model.scheme=gmu; model.mz={mz}; model.gamma_z={gamma_z}; integration.precision=2e-4"
+    ));
     let [gmu, mh, gamma_h, mb, sw2] =
         ["gmu", "mh", "gamma_h", "yukawa_mb", "sin2_theta"].map(|name| row.input(&format!("model.{name}")).unwrap());
     let (s, couplings) = (240.0_f64.powi(2), 1.0 + (1.0 - 4.0 * sw2).powi(2));

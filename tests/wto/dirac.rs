@@ -7,9 +7,7 @@ use itertools::Itertools;
 use num_complex::Complex64 as C;
 use proptest::prelude::*;
 use wto::Momenta;
-use wto_gen::internal::{
-    Diagram, Expr, ExprKind, Formula, Function, Hub, Model, Realisation, Species, Spin, State, Term, read_sources,
-};
+use wto_gen::internal::{Diagram, Expr, ExprKind, Hub, Model, Realisation, Species, Spin, State, Term, read_sources};
 use wto_gen::{Compiled, compile};
 
 use crate::common::*;
@@ -148,23 +146,6 @@ impl Scope {
     }
 }
 
-fn formula(of: &Formula, known: &[C]) -> C {
-    match of {
-        Formula::Number(value) => value.into(),
-        Formula::ImaginaryUnit => C::I,
-        Formula::Slot(slot) => known[*slot],
-        Formula::Sum(terms) => terms.iter().map(|(sign, term)| sign * formula(term, known)).sum(),
-        Formula::Product(factors) => {
-            factors.iter().map(|(over, x)| formula(x, known).powi(if *over { -1 } else { 1 })).product()
-        }
-        Formula::Power(base, exponent) => formula(base, known).powc(formula(exponent, known)),
-        Formula::Call(Function::Sqrt, x) => formula(x, known).sqrt(),
-        Formula::Call(Function::Log, x) => formula(x, known).ln(),
-        Formula::Call(Function::Exp, x) => formula(x, known).exp(),
-        Formula::Call(Function::Conj, x) => formula(x, known).conj(),
-    }
-}
-
 /// Half of a Gell-Mann matrix, numbered by a pair of colours; the ninth is zero.
 fn generator([a, b]: [usize; 2], i: usize, j: usize) -> C {
     let diagonal = [[1.0, -1.0, 0.0], [1.0, 1.0, -2.0].map(|x| x / 3_f64.sqrt()), [0.0; 3]];
@@ -283,16 +264,23 @@ pub fn compiled(folder: std::path::PathBuf) -> Compiled {
 }
 
 /// The settings under which a card has the defaults of the diagram files.
-pub const DEFAULTS: [(&str, f64); 3] = [("gamma_w", 2.0439), ("gamma_h", 0.0041), ("yukawa_mb", 2.9)];
+pub const DEFAULTS: [(&str, f64); 10] = [
+    ("mw", 80.362),
+    ("mz", 91.1879),
+    ("gamma_z", 2.4955),
+    ("gamma_w", 2.0439),
+    ("gamma_h", 0.0041),
+    ("yukawa_mb", 2.9),
+    ("yukawa_mc", 0.0),
+    ("yukawa_ms", 0.0),
+    ("yukawa_mtau", 0.0),
+    ("yukawa_mmu", 0.0),
+];
 
 /// |M|² of a state in the order of its family. The fermion loop brings running widths.
 pub fn slow_m2(compiled: &Compiled, process: &str, given: &[(&str, f64)], point: Momenta) -> f64 {
     let model = wto_gen::internal::model(compiled);
-    let mut values = Vec::new();
-    for (slot, definition) in model.values.slots.iter().enumerate() {
-        let own = given.iter().find(|(name, _)| model.values.named.get_index_of(*name) == Some(slot));
-        values.push(own.map_or_else(|| formula(definition, &values), |own| own.1.into()));
-    }
+    let values = model.evaluate(&|name, _, _| given.iter().find(|own| own.0 == name).map(|own| own.1));
     let mut states = model.families.iter().flat_map(|family| family.states.iter().map(move |state| (family, state)));
     let (family, state) = states.find(|(_, state)| name(model, state) == process).unwrap();
     let running_widths = given.contains(&("fermion_loop", 1.0));

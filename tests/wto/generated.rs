@@ -21,14 +21,15 @@ fn the_diagrams_of_single_w() {
 fn the_size_of_every_kernel() {
     let mut table = String::from("family  states  diagrams  helicities  constants  operations  divisions  options\n");
     for family in THEORY.families {
-        for kernel in family.variants {
+        for (index, kernel) in family.variants.iter().enumerate() {
+            let (operations, divisions) = THEORY.kernel(family.name, index).operations(THEORY.model());
             let counts = [family.states.len(), family.diagrams.len(), family.helicities.len(), kernel.constants];
             let [states, diagrams, helicities, constants] = counts;
             let line = format!(
                 "{:6}{states:8}{diagrams:10}{helicities:12}{constants:11}{:12}{:11}  {}",
                 family.name,
-                kernel.operations,
-                kernel.divisions,
+                operations,
+                divisions,
                 kernel.options.join(" ")
             );
             writeln!(table, "{}", line.trim_end()).unwrap();
@@ -52,5 +53,5 @@ fn check_names_a_missing_diagram_and_a_mistake() {
     folder.write("charged.wto", charged.replacen("emission(3 4, 5 6, 1 2; W+, neutral)", "", 1));
     folder.refuses("wto check charged.wto", &["missing", "CC11", "(3 4)"]);
     folder.write("charged.wto", charged.replacen("triple", "tripel", 1));
-    folder.refuses("wto check charged.wto", &["charged.wto:9", "did you mean `triple`"]);
+    folder.refuses("wto check charged.wto", &["charged.wto:10", "did you mean `triple`"]);
 }

@@ -38,11 +38,14 @@ fn replay(page: &str, folder: &Folder, prelude: &str) -> Vec<String> {
                 folder.ok("wto run shown.toml");
             }
             ("wto", None) => {
-                let files = repository("diagrams").read_dir().unwrap();
+                let files = ["diagrams", "examples/models"]
+                    .into_iter()
+                    .flat_map(|folder| repository(folder).read_dir().unwrap());
                 let all: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
                 body.lines().for_each(|line| assert!(all.contains(line), "{page}: no diagram file has `{line}`"));
             }
-            (other, None) => assert_eq!(other, "text", "{page}"),
+            // pytest runs the Python.
+            (other, None) => assert!(["text", "python"].contains(&other), "{page}"),
         }
     }
     printed
@@ -74,8 +77,17 @@ fn the_card_of_init_shows_the_defaults_and_its_comments_work() {
     let uncommented =
         |line: &str| line.strip_prefix("# ").filter(|rest| rest.contains(" = ")).unwrap_or(line).to_owned() + "\n";
     folder.write("all.toml", folder.read("card.toml").lines().map(uncommented).collect::<String>());
+    folder.write("zprime.wto", "vector Zp { pdg = 32, mass = 150, width = 2 }");
     folder.ok("wto run all.toml --precision 1e-2");
     assert!(folder.ok("wto --version").contains(wto_runtime::Isa::default().name()));
+}
+
+#[test]
+fn the_manual_has_the_table_of_keys() {
+    assert!(
+        read("docs/cards.md").contains(&Folder::new().ok("wto keys")),
+        "paste the output of `wto keys` into docs/cards.md"
+    );
 }
 
 /// Builds a copy of the project, which takes about a minute.
@@ -87,7 +99,7 @@ fn the_tutorial_adds_a_z_prime_without_any_rust() {
         Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("release"),
     );
     folder.ok(&format!(
-        "for name in Cargo.toml Cargo.lock build.rs benches diagrams examples src wto-gen wto-runtime; do cp -Rp '{root}'/$name .; done
+        "for name in Cargo.toml Cargo.lock build.rs benches diagrams examples python src wto-gen wto-runtime; do cp -Rp '{root}'/$name .; done
         if [ ! -d '{target}' ]; then
             mkdir -p '{target}/release'
             for part in deps build .fingerprint; do cp -Rp '{built}'/$part '{target}/release' || true; done
@@ -97,6 +109,7 @@ fn the_tutorial_adds_a_z_prime_without_any_rust() {
     ));
     // Optimising the kernels would take longer than all that they compute here.
     folder.ok("mkdir .cargo; echo profile.release.package.wto.opt-level = 1 > .cargo/config.toml");
+    folder.ok("cp examples/models/four_fermion.wto diagrams");
     replay("docs/tutorial.md", &folder, "unset CARGO_TARGET_DIR");
 
     let report: wto::Report = serde_json::from_str(&folder.read("zprime.json")).unwrap();
@@ -105,14 +118,21 @@ fn the_tutorial_adds_a_z_prime_without_any_rust() {
     assert!((20..=21).contains(&peak) && bins[peak].0 > 10.0 * bins[5].0, "{bins:?}");
 
     let (compiled, given) =
-        (compiled(folder.path("diagrams")), [("m_zp", 170.0), ("gamma_zp", 9.0), ("g_zp_right", -0.4)]);
+        (compiled(folder.path("diagrams")), [("m_zp", 170.0), ("g_zp_left", 0.5), ("g_zp_right", -0.4)]);
     let options: String =
         DEFAULTS.iter().chain(&given).map(|(name, value)| format!(" --set model.{name}={value}")).collect();
+    let interpreter = "wto m2 --set \"diagram_files=['zprime.wto', 'diagrams/four_fermion.wto']\"";
+    assert!(folder.ok("target/release/wto show 2").contains("sets, compiled"));
     proptest!(seeded(2), |(point in points(300.0))| {
         folder.write("point", line(&point));
         for process in ["mu- mu+ u u~", "e- ve~ u d~", "d d~ e- e+", "u u~ u u~"] {
             let ours = folder.ok(&format!("target/release/wto m2 --process '{process}' {options} < point")).trim().parse().unwrap();
             assert_near(ours, slow_m2(&compiled, process, &given, point), 1e-10, process);
+
+            let [built, interpreted] = ["target/release/wto m2", interpreter].map(|program| {
+                folder.ok(&format!("{program} --process '{process}' {options} --set model.c_qe=1e-4 < point")).trim().parse().unwrap()
+            });
+            assert_near(interpreted, built, 1e-12, process);
         }
     });
 }

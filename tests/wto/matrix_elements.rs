@@ -60,7 +60,8 @@ fn higgs_signal_and_background_agree() {
 #[test]
 fn diagram_counts_and_the_catalogue_agree() {
     let count = |process: &Value, subset: &str| {
-        let settings = format!("process={}; diagrams={subset}; integration.points=1000", process["ipr"]);
+        let settings =
+            format!("process={}; model.preset=wto; diagrams={subset}; integration.points=1000", process["ipr"]);
         let row = row(&settings);
         (row.process.clone(), row.input("diagram_count").unwrap())
     };

@@ -48,7 +48,7 @@ proptest! {
     #[test]
     fn an_expression_has_the_value_of_its_arithmetic(a in -9.0..9.0_f64, b in 1.0..9.0_f64, c in 1.0..3.0_f64) {
         let text = format!("{a} - {b} / sqrt_s / {c} * 2 - -{c}^2 + max({a}, -mw^-1)");
-        let row = row(&format!("process=2; integration={{points=100, shifts=2}}; observables.x.mean={text}"));
+        let row = row(&format!("process=2; model.mw=80.362; integration={{points=100, shifts=2}}; observables.x.mean={text}"));
         assert_near(scalar(&row, "x").0, a - b / 190.0 / c * 2.0 + c * c + a.max(-1.0 / 80.362), 1e-9, &text);
     }
 }

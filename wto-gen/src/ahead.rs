@@ -24,7 +24,7 @@ pub(crate) fn kernels(model: &Model, written: &[Vec<Kernel>]) -> Vec<(u64, Kerne
         .zip(written)
         .flat_map(|(family, kernels)| family.states.iter().map(move |state| (family, kernels, state)));
     let candidate = |(family, kernels, state): (&Family, &Vec<Kernel>, &State)| {
-        let listed = listed(model, family, &kernels[kernels.len() - 1], state);
+        let listed = listed(model, family, state);
         let (only, extent) =
             ((!family.is_complete).then(|| listed.clone()), Extent::Beyond(listed, kernels[0].sets.clone()));
         let (flavours, active) = (state.flavours, active.clone());
@@ -52,14 +52,13 @@ pub(crate) fn kernels(model: &Model, written: &[Vec<Kernel>]) -> Vec<(u64, Kerne
     affordable.map(|(_, _, fingerprint, kernel)| (fingerprint, kernel)).collect()
 }
 
-/// The diagrams that a family's fullest kernel has for a state.
-fn listed(model: &Model, family: &Family, kernel: &Kernel, state: &State) -> Vec<Lines> {
-    let diagrams = kernel.constants.iter().flatten().map(|share| share.diagram).unique();
+/// The diagrams that a family has for a state.
+fn listed(model: &Model, family: &Family, state: &State) -> Vec<Lines> {
     let lines = |diagram: usize| {
         let graph = &family.diagrams[diagram].graph;
         state.realisations[diagram]
             .iter()
             .map(|own| model.undirected(graph.bosons().chain(graph.fermion_cut().zip(own.inner))))
     };
-    diagrams.flat_map(lines).collect()
+    (0..family.diagrams.len()).flat_map(lines).collect()
 }

@@ -280,7 +280,9 @@ impl<'a> Scope<'a> {
             Some(value) => vec![number(1.0 / value)],
             None if self.is_coupling(expr) => vec![Monomial { couplings: vec![(true, expr.clone())], ..number(1.0) }],
             None if self.indices.is_some() => {
-                return Err(expr.mistake("a rule is a polynomial in the momenta", "divide by numbers of the model only"));
+                return Err(
+                    expr.mistake("a rule is a polynomial in the momenta", "divide by numbers of the model only")
+                );
             }
             None => scalar(Scalar::Inverse(self.scalar(expr)?)),
         })

@@ -1,6 +1,5 @@
 //! What a family lists for one of its states.
 
-use itertools::Itertools;
 use num_complex::Complex64;
 use wto_gen::internal::{Helicities, LegSet, Lines, Species};
 
@@ -76,12 +75,9 @@ impl Listed {
         graphs.map(|graph| self.lines(graph)).collect()
     }
 
-    /// The diagrams that the fullest kernel has, as a request for generated ones names them.
+    /// All its diagrams, as a request for generated ones names them.
     pub(super) fn all(self, theory: &Theory) -> Vec<Lines> {
-        let diagrams =
-            self.family.variants.last().into_iter().flat_map(|variant| variant.shares).map(|share| share.1).unique();
-        let graphs = diagrams.flat_map(|diagram| self.state.graphs.iter().filter(move |graph| graph.0 == diagram));
-        graphs.map(|graph| theory.model().undirected(self.lines(graph))).collect()
+        self.state.graphs.iter().map(|graph| theory.model().undirected(self.lines(graph))).collect()
     }
 
     fn lines(self, &(diagram, _, inner): &Graph) -> Lines {

@@ -143,6 +143,17 @@ impl Integrand {
         Ok(Self { setup, waves, detours, routes, samplers, partition, selection, symmetries, filters, models, domain })
     }
 
+    /// Whether another model has all the symmetries by which this one is folded.
+    #[doc(hidden)]
+    pub fn can_weigh(&self, other: &Variation) -> bool {
+        let amplitudes = other.corrections.iter().map(|part| &part.0).chain([&other.amplitude]).collect_vec();
+        let own = &self.setup.amplitude;
+        let cuts = self.setup.cuts.relabelled(own.process.to_user.inverse()).on(own.masses);
+        let theirs = multichannel::symmetries(&amplitudes, &cuts, self.setup.beams.energy);
+        other.amplitude.process.to_user == own.process.to_user
+            && self.symmetries.iter().all(|symmetry| theirs.contains(symmetry))
+    }
+
     #[doc(hidden)]
     pub fn setup(&self) -> &Setup {
         &self.setup

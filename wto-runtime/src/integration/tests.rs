@@ -166,10 +166,12 @@ fn pulls_are_honest_on_peaks_ridges_steps_and_tails() {
 }
 
 #[test]
-fn an_infinite_variance_is_not_trusted() {
+fn an_infinite_variance_never_converges() {
     let function = Known::new(|x| (x[0] - x[1]).abs().powf(-0.95), 0);
-    let distrusted = (0..20).filter(|&seed| !function.integrate(1e-2, seed, 1 << 20).trusted).count();
-    assert!(distrusted >= 15, "{distrusted}");
+    let estimates: Vec<_> = (0..20).map(|seed| function.integrate(1e-2, seed, 1 << 20)).collect();
+    let claims_success =
+        |estimate: &Estimate| estimate.trusted && estimate.sigma().error() <= 1e-2 * estimate.sigma().value();
+    assert!(!estimates.iter().any(claims_success) && estimates.iter().any(|estimate| !estimate.trusted));
 }
 
 #[test]

@@ -10,26 +10,25 @@ use wto_gen::internal::columns;
 use super::legs::{COLUMNS, column};
 use super::waves::FillWaves;
 use super::{LightCone, Masses, PAIRS, Points};
-use crate::simd::{At, Column, Complex, Factor, Isa, Job, Lanes, Real};
+use crate::simd::{At, BLOCK, Column, Complex, Factor, Isa, Job, Lanes, Real};
 
+#[derive(Default)]
 pub(crate) struct InvariantBlock {
     /// The squares of sums of outgoing momenta.
     pub s: [Column; 25],
     angle: [[Column; 2]; 15],
     /// The momenta and spinors that generated kernels take.
-    pub(super) waves: Box<[Column; columns::COUNT]>,
+    waves: Option<Box<Waves>>,
 }
 
-impl Default for InvariantBlock {
-    fn default() -> Self {
-        Self { s: Default::default(), angle: Default::default(), waves: Box::new([Column::default(); columns::COUNT]) }
-    }
-}
+type Waves = [Column; columns::COUNT];
+static NO_WAVES: Waves = [Column([0.0; BLOCK]); columns::COUNT];
 
 /// The invariants of the points in one vector. Legs are digits: 1 the positron, 2 the electron, 3 to 6 the final state.
 #[derive(Clone, Copy)]
 pub struct Invariants<'a, L> {
     block: &'a InvariantBlock,
+    waves: &'a Waves,
     at: At<L>,
 }
 
@@ -50,13 +49,13 @@ impl<L: Lanes> Invariants<'_, L> {
     /// A component of a momentum or a spinor.
     #[inline(always)]
     pub fn input<const COLUMN: usize>(self) -> Real<L> {
-        Real(self.at.get(&self.block.waves[COLUMN]))
+        Real(self.at.get(&self.waves[COLUMN]))
     }
 
     /// One whose imaginary part is in the next column.
     #[inline(always)]
     pub fn complex_input<const COLUMN: usize>(self) -> Complex<L> {
-        Complex::new(self.at.get(&self.block.waves[COLUMN]), self.at.get(&self.block.waves[COLUMN + 1]))
+        Complex::new(self.at.get(&self.waves[COLUMN]), self.at.get(&self.waves[COLUMN + 1]))
     }
 
     /// A real constant.
@@ -75,7 +74,7 @@ impl<L: Lanes> Invariants<'_, L> {
 impl InvariantBlock {
     #[inline(always)]
     pub fn at<L>(&self, at: At<L>) -> Invariants<'_, L> {
-        Invariants { block: self, at }
+        Invariants { block: self, waves: self.waves.as_deref().unwrap_or(&NO_WAVES), at }
     }
 
     /// With `waves`, also the momenta and spinors of legs with these masses.
@@ -84,7 +83,12 @@ impl InvariantBlock {
             isa.run(Fill(self, points));
         }
         if let Some(masses) = waves {
-            isa.run(FillWaves { block: self, points, masses });
+            isa.run(FillWaves {
+                s: &mut self.s,
+                waves: self.waves.get_or_insert_with(|| NO_WAVES.into()),
+                points,
+                masses,
+            });
         }
     }
 
@@ -93,7 +97,7 @@ impl InvariantBlock {
     }
 
     pub fn wave(&self, column: usize) -> &Column {
-        &self.waves[column]
+        &self.waves.as_deref().unwrap_or(&NO_WAVES)[column]
     }
 
     #[inline(always)]

@@ -7,8 +7,8 @@ use wto_gen::internal::{LegSet, columns};
 
 use super::invariants::on_shell;
 use super::legs::COLUMNS;
-use super::{InvariantBlock, LightCone, Masses, PAIRS, Points};
-use crate::simd::{At, Job, Lanes};
+use super::{LightCone, Masses, PAIRS, Points};
+use crate::simd::{At, Column, Job, Lanes};
 
 /// The first column of the momentum of each set of legs.
 const MOMENTA: [usize; 64] = {
@@ -20,7 +20,8 @@ const MOMENTA: [usize; 64] = {
 };
 
 pub(super) struct FillWaves<'a> {
-    pub block: &'a mut InvariantBlock,
+    pub s: &'a mut [Column; 25],
+    pub waves: &'a mut [Column; columns::COUNT],
     pub points: &'a Points,
     pub masses: Masses,
 }
@@ -28,7 +29,7 @@ pub(super) struct FillWaves<'a> {
 impl FillWaves<'_> {
     #[inline(always)]
     fn set<L: Lanes, const N: usize>(&mut self, at: At<L>, first: usize, values: [L; N]) {
-        for (column, value) in self.block.waves[first..first + N].iter_mut().zip(values) {
+        for (column, value) in self.waves[first..first + N].iter_mut().zip(values) {
             at.set(column, value);
         }
     }
@@ -43,7 +44,7 @@ impl FillWaves<'_> {
     fn set_line<L: Lanes>(&mut self, at: At<L>, legs: usize, p: LightCone<L>, square: Option<L>) {
         self.set_momentum(at, legs, p);
         if self.masses.any() {
-            at.set(&mut self.block.s[COLUMNS[legs]], square.unwrap_or(p.plus * p.minus - p.transverse_squared()));
+            at.set(&mut self.s[COLUMNS[legs]], square.unwrap_or(p.plus * p.minus - p.transverse_squared()));
         }
     }
 

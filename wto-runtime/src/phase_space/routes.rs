@@ -77,7 +77,7 @@ pub(crate) fn detours(diagram: &[Propagator], beams: &Beams) -> Vec<Detour> {
     let mut detours = Vec::new();
     for (line, pole) in annihilation.into_iter().filter(|_| beams.isr != Isr::None) {
         // A wide resonance near the full energy is within reach of the adaptive maps.
-        if pole.mass < beams.reach() * if pole.is_narrow() { 1.0 } else { 0.6 } {
+        if pole.mass < beams.reach() * if pole.is_narrow() { 1.0 } else { 0.3 } {
             detours.push(Detour::Return { line, is_tuned: (beams.energy - pole.mass).abs() < 50.0 * pole.width });
         }
     }

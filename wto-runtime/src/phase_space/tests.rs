@@ -38,6 +38,12 @@ fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Event) 
     (mean, (means.iter().map(|other| (other - mean).powi(2)).sum::<f64>() / 90.0).sqrt())
 }
 
+/// Takes more points until the error is below 5%: a channel that follows two open poles leaves few for the bulk.
+fn patiently(scale: f64, estimate: impl Fn(u64) -> (f64, f64)) -> (f64, f64) {
+    let estimates = [15, 17, 19, 21].into_iter().map(|level| estimate(1 << level));
+    estimates.take_while_inclusive(|own| own.1 >= 0.05 * scale).last().unwrap()
+}
+
 fn assert_close((value, error): (f64, f64), exact: f64, precision: f64, what: impl std::fmt::Debug) {
     assert!(
         (value - exact).abs() < 6.0 * error && error < precision * exact,
@@ -97,7 +103,7 @@ fn every_channel_has_the_volume_of_phase_space() {
     assert!(all_routes().len() > 100);
     for route in all_routes() {
         assert_close(
-            integrate(1 << 15, multichannel(&route, &beams, &cuts, Isa::default()), |_| 1.0),
+            patiently(volume, |size| integrate(size, multichannel(&route, &beams, &cuts, Isa::default()), |_| 1.0)),
             volume,
             0.1,
             &route,
@@ -117,7 +123,12 @@ fn cuts_as_limits_lose_no_volume() {
     };
     assert_close(volume(1 << 17, paper(&NO_PEAKS, &beams, &cuts, true)), plain, 3e-3, "paper");
     for route in all_routes() {
-        assert_close(volume(1 << 16, multichannel(&route, &beams, &cuts, Isa::default())), plain, 0.1, &route);
+        assert_close(
+            patiently(plain, |size| volume(size, multichannel(&route, &beams, &cuts, Isa::default()))),
+            plain,
+            0.1,
+            &route,
+        );
         assert_close(volume(1 << 12, paper(&route, &beams, &cuts, true)), plain, 0.1, ("paper", &route));
     }
 }

@@ -81,10 +81,10 @@ pub(super) struct Decay {
     is_massive: bool,
 }
 
-/// Keeps the offset of a pole where its logarithmic map is precise.
+/// Keeps the offset of a pole where its logarithmic map is precise, also if it is 0/0.
 #[inline(always)]
 pub(super) fn tamed<L: Lanes>(offset: L) -> L {
-    offset.max(offset.splat(1e-40)).min(offset.splat(1e3))
+    offset.splat(1e-40).max(offset).min(offset.splat(1e3))
 }
 
 /// The product of the least and the greatest t in a b → c d, with t = (a − c)² and these squared masses. It gives the
@@ -205,7 +205,10 @@ impl Decay {
             circles[1].add_times(-cos, aside).add_times(-sin, across),
         ];
         if self.is_massive {
-            daughters = [on_shell(daughters[0], own, parent), on_shell(daughters[1], rest, parent)];
+            daughters[0] = on_shell(daughters[0], own, parent);
+        }
+        if self.is_massive || self.daughters[1] >= 4 {
+            daughters[1] = on_shell(daughters[1], rest, parent);
         }
         (k.p[self.daughters[0]], k.p[self.daughters[1]]) = (daughters[0], daughters[1]);
     }

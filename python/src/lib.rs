@@ -1,0 +1,133 @@
+//! The extension module `wto._native`. The Python files beside it give it the shape that users see.
+
+mod job;
+
+use pyo3::prelude::*;
+
+pyo3::create_exception!(
+    wto,
+    InputError,
+    pyo3::exceptions::PyValueError,
+    "Wrong input. The message names the cause and the cure."
+);
+
+fn raised(error: wto::Error) -> PyErr {
+    match error {
+        wto::Error::Input(message) => InputError::new_err(message),
+        other => pyo3::exceptions::PyRuntimeError::new_err(other.to_string()),
+    }
+}
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use numpy::{PyArray1, PyReadonlyArray1};
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::InputError;
+    use super::job::Job;
+    use super::raised;
+
+    type Array<'py, T> = Bound<'py, PyArray1<T>>;
+    /// Flat arrays of momenta, codes, helicities and weights.
+    type Events<'py> = (Array<'py, f64>, Array<'py, i32>, Array<'py, i8>, Array<'py, f64>);
+
+    #[pyclass(frozen)]
+    struct Card(wto::Card);
+
+    #[pymethods]
+    impl Card {
+        #[new]
+        fn new(path: Option<PathBuf>, settings: Vec<(String, String)>) -> PyResult<Self> {
+            let mut card = path.map(wto::Card::read).transpose().map_err(raised)?.unwrap_or_default();
+            settings.iter().try_for_each(|(key, value)| card.set(key, value).map(drop)).map_err(raised)?;
+            Ok(Self(card))
+        }
+
+        fn run(&self, job: Job<'_>) -> PyResult<Report> {
+            job.run(|watch| self.0.run_watched(watch)).map(Report)
+        }
+
+        fn m2<'py>(&self, py: Python<'py>, momenta: PyReadonlyArray1<'py, f64>) -> PyResult<Array<'py, f64>> {
+            let points = momenta.as_slice()?.as_chunks::<4>().0.as_chunks::<6>().0;
+            Ok(PyArray1::from_vec(py, py.detach(|| self.0.m2(points)).map_err(raised)?))
+        }
+
+        fn sample(&self, job: Job<'_>) -> PyResult<Sample> {
+            job.run(|watch| self.0.sample(watch)).map(Sample)
+        }
+
+        fn fit(&self, job: Job<'_>) -> PyResult<Fit> {
+            job.run(|watch| self.0.fit(watch)).map(Fit)
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Report(wto::Report);
+
+    #[pymethods]
+    impl Report {
+        #[new]
+        fn new(json: &str) -> PyResult<Self> {
+            serde_json::from_str(json)
+                .map(Self)
+                .map_err(|cause| InputError::new_err(format!("this is not a report of wto: {cause}")))
+        }
+
+        fn written(&self, as_json: bool) -> PyResult<String> {
+            let mut text = Vec::new();
+            self.0.write(if as_json { wto::Format::Json } else { wto::Format::Text }, &mut text)?;
+            Ok(String::from_utf8_lossy(&text).into_owned())
+        }
+
+        fn plot(&self) -> Option<String> {
+            self.0.plot().ok()
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Sample(wto::Sample);
+
+    #[pymethods]
+    impl Sample {
+        fn report(&self) -> Report {
+            Report(self.0.report().clone())
+        }
+
+        fn weight_names(&self) -> Vec<&str> {
+            self.0.weight_names().collect()
+        }
+
+        fn events<'py>(&self, py: Python<'py>, start: u64, end: u64, job: Job<'py>) -> PyResult<Events<'py>> {
+            let events = job.run(|watch| self.0.events(start..end, watch))?;
+            Ok((
+                PyArray1::from_iter(py, events.iter().flat_map(|event| event.momenta).flatten()),
+                PyArray1::from_iter(py, events.iter().flat_map(|event| event.codes)),
+                PyArray1::from_iter(py, events.iter().flat_map(|event| event.helicities)),
+                PyArray1::from_iter(py, events.iter().flat_map(|event| event.weights.iter().copied())),
+            ))
+        }
+    }
+
+    #[pyclass(frozen)]
+    struct Fit(wto::Fit);
+
+    #[pymethods]
+    impl Fit {
+        fn at(&self, numbers: Vec<(String, f64)>, job: Job<'_>) -> PyResult<Report> {
+            let numbers: Vec<_> = numbers.iter().map(|(key, value)| (key.as_str(), *value)).collect();
+            job.run(|watch| self.0.at(&numbers, watch)).map(Report)
+        }
+    }
+
+    #[pyfunction]
+    fn command(arguments: Vec<OsString>, module: PathBuf) -> u8 {
+        wto::cli::run(arguments, Some(module))
+    }
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,122 @@
+import json
+import multiprocessing
+import os
+import pickle
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import hist
+import numpy as np
+import pandas
+import pytest
+import wto
+from uhi.typing.plottable import PlottableHistogram
+
+ROOT = Path(__file__).parents[2]
+WW = {"process": "mu- vm~ u d~", "energy": 190}
+MASS = {"w": {"histogram": "mass(3,4)", "edges": np.linspace(70, 90, 11)}, "e": {"mean": "energy(1)"}}
+
+
+def command(*arguments, text=None):
+    program = Path(sys.executable).with_name("wto")
+    return subprocess.run([program, *arguments], input=text, capture_output=True, text=True, check=False)
+
+
+def with_beams(sample):
+    beams = np.broadcast_to([[95, 0, 0, -95], [95, 0, 0, 95]], (len(sample), 2, 4))
+    return np.concatenate([beams, sample.momenta], axis=1)
+
+
+def test_a_run_has_the_bits_of_the_command():
+    card = ROOT / "examples/models/four_fermion.toml"
+    report = wto.run(card, integration={"precision": 1e-2})
+    assert report.json == command("run", card, "--precision", "1e-2", "--format", "json").stdout
+    assert pickle.loads(pickle.dumps(report)).json == report.json
+
+
+def test_arrays_scan_and_pandas_takes_the_table():
+    masses = np.array([80.2, 80.4], dtype=np.float32)
+    report = wto.run(process=2, energy=np.arange(160, 163), model={"mw": masses}, observables=MASS)
+    table = pandas.DataFrame(report.table)
+    assert list(table["sigma_pb"]) == list(report.sigma_pb) and len(table) == 6
+    assert set(table["model.mw"]) == set(masses.tolist()) and (table["e"] > 20).all()
+    assert "<svg" in report._repr_html_()
+
+
+def test_histograms_follow_uhi():
+    row = wto.run(**WW, observables=MASS).results[0]
+    own = row.observables["w"]
+    assert isinstance(own, PlottableHistogram)
+    assert hist.Hist(own).sum(flow=True).value == pytest.approx(row.sigma_pb)
+    assert np.array_equal(hist.Hist(own).variances(), own.errors_pb**2)
+
+
+def test_m2_takes_any_array_and_agrees_with_the_command():
+    points = with_beams(wto.events(50, **WW, beams={"isr": "none"}))
+    lines = "\n".join(" ".join(map(repr, point.ravel().tolist())) for point in points)
+    expected = np.array(command("m2", "--process", "2", text=lines).stdout.split(), dtype=float)
+    assert np.array_equal(wto.m2(points, process=2), expected)
+    assert np.array_equal(wto.m2(np.asfortranarray(points)[::2], process=2), expected[::2])
+    assert np.allclose(wto.m2(points.astype(np.float32), process=2), expected, rtol=1e-3, atol=0)
+    assert np.array_equal(wto.Fit(**WW).m2(points, mw=80.0), wto.m2(points, process=2, model={"mw": 80.0}))
+
+
+@pytest.mark.parametrize(
+    "momenta", [np.zeros((3, 4, 4)), np.full((1, 6, 4), np.nan), np.zeros((1, 6, 4), complex), "text", None, [[1], []]]
+)
+def test_wrong_arrays_are_refused(momenta):
+    with pytest.raises(wto.InputError):
+        wto.m2(momenta, process=2)
+
+
+@pytest.mark.parametrize("keys", [{"enrgy": 1}, {"energy": np.nan}, {"energy": None}, {"threads": 0}, {"energy": []}])
+def test_wrong_keys_are_value_errors(keys):
+    with pytest.raises(ValueError, match=next(iter(keys))):
+        wto.run(**{**WW, **keys})
+
+
+def test_warnings_are_pythons():
+    with pytest.warns(wto.PrecisionWarning):
+        wto.run(**WW, integration={"precision": 1e-6, "max_points": 1e5})
+    with pytest.warns(wto.ResultWarning, match="no effect"):
+        wto.run(**WW, model={"mh": 120})
+
+
+def test_batches_are_the_events_of_one_call():
+    keys = {**WW, "events": {"weights": {"same": {"lambda_z": 0}, "other": {"lambda_z": 0.5}}}}
+    whole, batches = wto.events(10_000, **keys), list(wto.event_batches(10_000, size=3000, threads=1, **keys))
+    assert np.array_equal(np.concatenate([batch.momenta for batch in batches]), whole.momenta)
+    assert (whole.pdg == [13, -14, 2, -1]).all() and (whole.helicities == [-1, 1, -1, 1]).all()
+    assert np.allclose(whole.weights["same"], 1) and whole.weights["other"].std() > 0.01
+
+
+def test_ctrl_c_stops_a_run_and_other_threads_go_on():
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        wto.run(**WW, integration={"precision": 1e-9})
+
+
+def sigma(energy):
+    return wto.run(process=2, energy=energy).results[0].sigma_pb
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_forked_process_can_run():
+    own = sigma(190)
+    time.sleep(0.1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(sigma, [190]).get(60) == own
+
+
+def test_the_manual(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
+        exec(block, names)  # noqa: S102
+    assert np.all(np.abs(names["best"].x - [80.38, 2.1]) < 3 * names["errors"])
+    assert names["errors"][0] < 0.005 and json.loads(names["report"].json)["results"]

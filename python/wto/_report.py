@@ -1,0 +1,131 @@
+"""Results, with the names of the JSON output."""
+
+import html
+import json
+import warnings
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._histogram import Floats, Histogram
+
+
+class ResultWarning(UserWarning):
+    """Something that you should know about a result."""
+
+
+class PrecisionWarning(ResultWarning):
+    """The precision was not reached."""
+
+
+@dataclass(frozen=True)
+class Number:
+    """A mean, a moment, a density or a derivative, with its standard error."""
+
+    value: float
+    error: float
+
+
+Observables = dict[str, Number | Histogram]
+
+
+@dataclass(frozen=True)
+class Term:
+    """The coefficients of one monomial of `model.expand`."""
+
+    powers: dict[str, int]
+    sigma_pb: float
+    error_pb: float
+    observables: Observables
+
+
+@dataclass(frozen=True)
+class Sum:
+    """The sum over the processes at one point of the scan; `rows` are places in `results`."""
+
+    energy: float
+    sigma_pb: float
+    error_pb: float
+    rows: list[int]
+
+
+class Row:
+    """One process at one point of the scan. `inputs` has every setting and derived parameter."""
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self.process: str = fields["process"]
+        self.energy: float = fields["energy"]
+        self.sigma_pb: float = fields["sigma_pb"]
+        self.error_pb: float = fields["error_pb"]
+        self.points: int = fields["points"]
+        self.converged: bool = fields["converged"]
+        self.inputs: dict[str, Any] = fields["inputs"]
+        self.observables = self._observables(fields)
+        terms = fields.get("expansion", [])
+        self.expansion = [Term(t["powers"], t["sigma_pb"], t["error_pb"], self._observables(t)) for t in terms]
+
+    def _observables(self, fields: dict[str, Any]) -> Observables:
+        def one(name: str, own: dict[str, Any]) -> Number | Histogram:
+            if "edges" in own:
+                return Histogram(own, self.inputs["observables"][name]["histogram"])
+            return Number(next(iter(own.values())), own["error"])
+
+        return {name: one(name, own) for name, own in fields["observables"].items()}
+
+    def __repr__(self) -> str:
+        return f"<{self.process} at {self.energy:g} GeV: {self.sigma_pb:.6g} ± {self.error_pb:.2g} pb>"
+
+
+class Report:
+    """All results of a card, from their JSON. `energy`, `sigma_pb` and `error_pb` have an element for each row."""
+
+    def __init__(self, text: str) -> None:
+        self._native = _native.Report(text)
+        self.json = text
+        fields = json.loads(text)
+        self.results = [Row(row) for row in fields["results"]]
+        self.sums = [Sum(**own) for own in fields.get("sums", [])]
+        self.scanned: list[str] = fields.get("scanned", [])
+        self.warnings: list[str] = fields.get("warnings", [])
+        self.energy: Floats = np.array([row.energy for row in self.results])
+        self.sigma_pb: Floats = np.array([row.sigma_pb for row in self.results])
+        self.error_pb: Floats = np.array([row.error_pb for row in self.results])
+
+    @property
+    def table(self) -> dict[str, list[Any]]:
+        """Columns for `pandas.DataFrame`: the process, the scanned keys, σ, and the observables that are numbers."""
+        rows = self.results
+        keys = ["process", "energy", *self.scanned]
+        table: dict[str, list[Any]] = {
+            key: [reduce(lambda part, name: part.get(name, {}), key.split("."), row.inputs) for row in rows] for key in keys
+        }
+        table |= {name: [getattr(row, name) for row in rows] for name in ["sigma_pb", "error_pb", "converged"]}
+        for index, row in enumerate(rows):
+            for name, own in row.observables.items():
+                if isinstance(own, Number):
+                    table.setdefault(name, [None] * len(rows))[index] = own.value
+                    table.setdefault(f"{name}_error", [None] * len(rows))[index] = own.error
+        return table
+
+    def __repr__(self) -> str:
+        return self._native.written(False)
+
+    def _repr_html_(self) -> str:
+        return f"{self._native.plot() or ''}<pre>{html.escape(repr(self))}</pre>"
+
+    def __reduce__(self) -> tuple[type["Report"], tuple[str]]:
+        return Report, (self.json,)
+
+
+def told(native: _native.Report) -> Report:
+    """The report, after its warnings have been raised at the user's call."""
+    report = Report(native.written(True))
+    for warning in report.warnings:
+        warnings.warn(warning, ResultWarning, stacklevel=3)
+    if not all(row.converged for row in report.results):
+        message = "the precision was not reached; raise integration.max_points, or ask for less"
+        warnings.warn(message, PrecisionWarning, stacklevel=3)
+    return report
