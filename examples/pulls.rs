@@ -37,7 +37,7 @@ const STATES: [(&str, &str, &str); 19] = [
 const SLICES: [f64; 4] = [0.0, 0.05, 0.5, 1.1];
 
 fn run(card: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
-    Ok(Card::parse(&format!("{card}\nintegration = {{ precision = {precision}, seed = {seed} }}"))?
+    Ok(Card::parse(&format!("{card}\nintegration = {{ precision = {precision}, seed = {seed}, max_points = 1e9 }}"))?
         .run()?
         .results
         .remove(0))
@@ -59,10 +59,13 @@ fn truth(card: &str, energy: f64, precision: f64) -> Result<f64, wto::Error> {
         }
     }
     let total: f64 = rough.iter().map(|slice| slice.2).sum();
-    rough
-        .iter()
-        .map(|(card, seed, sigma)| Ok(run(card, (precision * (total / sigma).sqrt()).min(0.03), *seed)?.sigma_pb))
-        .sum()
+    let slice =
+        |(card, seed, sigma): &(String, u32, f64)| run(card, (precision * (total / sigma).sqrt()).min(0.03), *seed);
+    let rows: Vec<Row> = rough.iter().map(slice).collect::<Result<_, _>>()?;
+    rows.iter()
+        .filter(|row| !row.converged)
+        .for_each(|row| println!("a slice has reached only {} ± {} of {total}", row.sigma_pb, row.error_pb));
+    Ok(rows.iter().map(|row| row.sigma_pb).sum())
 }
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {

@@ -138,7 +138,7 @@ impl Integrand {
             isa: amplitude.isa,
         };
         let filters = setup.filters.iter().cloned().chain(setup.weights.iter().cloned().map(blockwise)).collect();
-        let (partition, selection) = (Partition::new(&classes), Selection::new(&given));
+        let (partition, selection) = (Partition::new(&classes, &cuts, beams.reach()), Selection::new(&given));
         let waves = amplitudes.iter().find_map(|amplitude| amplitude.waves());
         Ok(Self { setup, waves, detours, routes, samplers, partition, selection, symmetries, filters, models, domain })
     }

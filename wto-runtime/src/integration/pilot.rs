@@ -28,13 +28,13 @@ const ALPHA_RANGE: f64 = 1000.0;
 pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor) -> Result<Plan, Error> {
     let domain = group[0].domain();
     let mut pilot = Pilot { plan: Plan::new(group[0]), scales: Vec::new(), iteration: 0, monitor };
-    let mut budget = 2048.0 * domain.channels.max(2) as f64;
+    let mut budget = 1024.0 * domain.channels.max(2) as f64;
     loop {
         pilot.iteration += 1;
         // Half of the points are shared evenly, so that small cells adapt too.
         let (total, even) = (pilot.plan.deviation(), 1.0 / pilot.plan.cells.len() as f64);
         let sizes = pilot.plan.cells.iter().map(|cell| budget * (cell.deviation / total + even) / 2.0);
-        let sizes = sizes.map(|size| size.max(1024.0) / group.len() as f64).collect_vec();
+        let sizes = sizes.map(|size| size.max(512.0) / group.len() as f64).collect_vec();
         let mut surveys = pilot.survey_group(group, &sizes, target.seed)?;
         if pilot.iteration == 1 && surveys.iter().all(|survey| survey.square == 0.0) {
             surveys = pilot.search(group[0], target.seed)?;

@@ -5,10 +5,10 @@
 
 use itertools::Itertools;
 
-use super::Route;
+use super::{Cuts, Route};
 use crate::amplitude::{NARROW, Propagator};
 use crate::integration::Block;
-use crate::kinematics::{InvariantBlock, Points};
+use crate::kinematics::{InvariantBlock, Legs, Points};
 use crate::simd::{At, Column, Isa, Job, Lanes, Twice};
 
 /// A squared propagator, of which the numerators cancel one power far from the pole.
@@ -21,6 +21,8 @@ struct Peak {
     resonances: Vec<[f64; 3]>,
     /// Whether it fades with the radiated energy, as the points of a return to a resonance do against the others.
     returns: bool,
+    /// For a pair with a soft peak, the columns of its transfers from both beams, whose sum goes with its energy.
+    transfers: Option<[usize; 2]>,
 }
 
 impl Peak {
@@ -34,6 +36,7 @@ impl Peak {
             poles: lines.iter().filter(|line| !resonates(line)).map(|line| line.mass.powi(2)).collect(),
             resonances: lines.iter().filter(resonates).map(resonance).collect(),
             returns,
+            transfers: None,
         }
     }
 
@@ -46,6 +49,10 @@ impl Peak {
         for &[mass_squared, width, height] in &self.resonances {
             let off_shell = s - mass_squared;
             value = off_shell.mul_add(off_shell, s.splat(width)).recip().mul_add((s + mass_squared) * height, value);
+        }
+        if let Some([first, second]) = self.transfers {
+            let sum = at.get(&invariants.s[first]).abs() + at.get(&invariants.s[second]).abs();
+            value = value * at.get(&invariants.s[Legs::BEAMS.column()]) / sum;
         }
         if self.returns {
             let lost = at.get(&points.photons[0]) + at.get(&points.photons[1]);
@@ -62,7 +69,7 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
-    pub fn new(classes: &[Vec<Route>]) -> Self {
+    pub fn new(classes: &[Vec<Route>], cuts: &Cuts, energy: f64) -> Self {
         let mut peaks = Vec::new();
         let mut index = |peak: Peak| {
             peaks.iter().position(|known| *known == peak).unwrap_or_else(|| {
@@ -72,7 +79,13 @@ impl Partition {
         };
         let mut member = |route: &Route| {
             let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation, route.returns));
-            let all = route.lines.chunks(1).map(|line| Peak::new(line, false)).chain(annihilation);
+            let transfers = |pair: Legs| [0, 1].map(|beam| Legs::of(pair.iter().chain([beam])).column());
+            let soft = route.soft_pair(cuts, energy).map(|soft| soft.0);
+            let peak = |line: &[Propagator]| Peak {
+                transfers: soft.filter(|&pair| pair == line[0].legs).map(transfers),
+                ..Peak::new(line, false)
+            };
+            let all = route.lines.chunks(1).map(peak).chain(annihilation);
             all.map(&mut index).collect_array().expect("a diagram has three propagators")
         };
         let classes = classes.iter().map(|class| class.iter().map(&mut member).collect()).collect();

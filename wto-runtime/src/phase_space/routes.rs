@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Beams, Isr};
+use super::{Beams, Cuts, Isr};
 use crate::amplitude::Propagator;
 use crate::kinematics::{Legs, Relabelling};
 
@@ -54,6 +54,17 @@ impl Route {
             .filter(|pole| !self.annihilation.iter().any(|own| same_pole(own, pole)))
             .collect_vec();
         self.annihilation.extend(new);
+    }
+
+    /// The pair that a photon or a gluon makes as it leaves a scattering, with the least share of √s that the cuts leave
+    /// it, if that is so small that the adaptive maps alone would not find its soft peak.
+    pub fn soft_pair(&self, cuts: &Cuts, energy: f64) -> Option<(Legs, f64)> {
+        const SOFT: f64 = 0.005;
+        let mut pairs = self.lines.iter().filter(|line| line.legs.is_timelike() && line.legs.finals().len() == 2);
+        let pair = pairs.next().filter(|line| line.mass == 0.0 && pairs.next().is_none())?.legs;
+        let scatterings = self.lines.iter().filter(|line| line.legs.finals().len() == 1).count();
+        let least = pair.finals().iter().map(|&leg| cuts.energy[leg].min).sum::<f64>() / energy;
+        (scatterings == 1 && least < SOFT).then_some((pair, least.max(1e-4)))
     }
 
     fn return_to(&self) -> Option<(f64, f64)> {

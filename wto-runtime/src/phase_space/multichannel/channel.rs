@@ -76,7 +76,15 @@ impl Channel {
             return Self::two_pairs([first, second], exchange, cuts, s);
         }
         scatterings.sort_by(|a, b| a.mass.total_cmp(&b.mass));
-        Self::cascade(pairs.first().copied(), triple, exchange, &scatterings, cuts, s)
+        Self::cascade(
+            pairs.first().copied(),
+            triple,
+            exchange,
+            &scatterings,
+            route.soft_pair(cuts, s.sqrt()).map(|pair| pair.1),
+            cuts,
+            s,
+        )
     }
 
     fn two_pairs(mut lines: [&Propagator; 2], exchange: Option<&Propagator>, cuts: &Cuts, s: f64) -> Self {
@@ -112,6 +120,7 @@ impl Channel {
         triple: Option<&Propagator>,
         exchange: Option<&Propagator>,
         scatterings: &[&Propagator],
+        soft: Option<f64>,
         cuts: &Cuts,
         s: f64,
     ) -> Self {
@@ -140,6 +149,7 @@ impl Channel {
                 beam: other_beam,
                 mass_squared: line.map(|line| line.mass.powi(2)),
                 hidden: hidden(&ends),
+                soft,
             },
         };
         let last = match exchange.filter(|_| boson.is_none()) {

@@ -56,7 +56,8 @@ pub(super) enum Axis {
     Scattering { beam: usize, mass_squared: f64, hidden: f64, transfer: Bounds },
     /// A beam that emits the second daughter and becomes a fermion of this squared mass; `None` if the first
     /// daughter emits it.
-    Emission { beam: usize, mass_squared: Option<f64>, hidden: f64 },
+    /// `soft` is the least share of the energy that the second has, if it has a peak there too.
+    Emission { beam: usize, mass_squared: Option<f64>, hidden: f64, soft: Option<f64> },
     /// The boson that a beam has emitted on turning into `spectator`.
     Fusion { beam: usize, spectator: usize, mass_squared: f64 },
 }
@@ -268,7 +269,7 @@ impl Decay {
                 range.confine(least, reach, transfer);
                 (least + mass_squared, beam, hidden)
             }
-            Axis::Emission { beam, mass_squared, hidden } => {
+            Axis::Emission { beam, mass_squared, hidden, .. } => {
                 let most = time * (s - own + rest) * over_s * s.sqrt() + reach * 0.5 - beam_square - rest;
                 let least = extremes([beam_square, -k.transfer, rest, own], over_s) / most;
                 (if let Some(mass_squared) = mass_squared { least + mass_squared } else { least + s }, beam, hidden)
@@ -283,7 +284,12 @@ impl Decay {
             let boost = if beam == 1 { parent.plus / parent.minus } else { parent.minus / parent.plus };
             offset = offset + boost * hidden;
         }
-        range.pole(tamed(offset), u, jacobian)
+        match self.axis {
+            Axis::Emission { soft: Some(soft), .. } => {
+                range.two_poles([tamed(offset), rest * over_s + soft], u, jacobian)
+            }
+            _ => range.pole(tamed(offset), u, jacobian),
+        }
     }
 }
 

@@ -96,6 +96,19 @@ impl<L: Lanes> Interval<L> {
         start.mul_add(gain, self.low)
     }
 
+    /// With the density 1/((x + offsets[0]) (1 − x + offsets[1])).
+    #[inline(always)]
+    pub fn two_poles(self, offsets: [L; 2], u: L, jacobian: &mut Jacobian<L>) -> L {
+        jacobian.require(self.high - self.low);
+        let (start, left) = (self.low + offsets[0], -self.low + 1.0 + offsets[1]);
+        let span = ((self.high + offsets[0]) * left / (start * (-self.high + 1.0 + offsets[1]))).ln();
+        let (growth, gain) = exp_and_exp_m1(u * span);
+        let share = start.mul_add(growth, left).recip();
+        let scale = start * left * share;
+        jacobian.times(scale * share * (start + left) * growth * span);
+        scale.mul_add(gain, self.low)
+    }
+
     /// With the density (spread² + ξ²)^(−3/2) in ξ = asinh((x − centre)/width). That has the core of a resonance, and
     /// tails that fall like 1/x but for logarithms.
     #[inline(always)]
