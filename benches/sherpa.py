@@ -19,16 +19,30 @@ import sysconfig
 import tempfile
 import venv
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / "target" / "sherpa"
-STATES = {
-    "mu- vm~ u d~": [13, -14, 2, -1],
-    "e- ve~ u d~": [11, -12, 2, -1],
-    "mu- vm~ vm mu+": [13, -14, 14, -13],
-    "d d~ e- e+": [1, -1, 11, -11],
-    "mu- mu+ ta- ta+": [13, -13, 15, -15],
-}
+
+
+class Case(NamedTuple):
+    state: str
+    codes: list[int]
+    energy: float = 190
+    # With masses, and then without cuts.
+    is_massive: bool = False
+
+
+CASES = [
+    Case("mu- vm~ u d~", [13, -14, 2, -1]),
+    Case("e- ve~ u d~", [11, -12, 2, -1]),
+    Case("mu- vm~ vm mu+", [13, -14, 14, -13]),
+    Case("d d~ e- e+", [1, -1, 11, -11]),
+    Case("mu- mu+ ta- ta+", [13, -13, 15, -15]),
+    Case("mu- vm~ u d~", [13, -14, 2, -1], 3000),
+    Case("mu- mu+ ta- ta+", [13, -13, 15, -15], 91.2, is_massive=True),
+]
+MASSES = {11: 0.00051099895, 13: 0.1056583755, 15: 1.77686}
 MODEL = "model={preset='wto', scheme='gmu', widths='fixed', gmu=1.16639e-5, gamma_w=2.0337}"
 
 # CPU seconds and the relative error.
@@ -38,25 +52,30 @@ Point = tuple[float, float]
 def canonical_cuts(codes: list[int]) -> list[object]:
     quarks = [code for code in codes if abs(code) < 6]
     leptons = [code for code in codes if abs(code) in (11, 13, 15)]
-    cuts: list[object] = [["E", code, 3 if code in quarks else 1, 1000] for code in quarks + leptons]
+    cuts: list[object] = [["E", code, 3 if code in quarks else 1, 1e5] for code in quarks + leptons]
     cuts += [["Polar_Angle", code, math.radians(10), math.radians(170)] for code in leptons]
     for pair in itertools.combinations(quarks + leptons, 2):
         if set(pair) <= set(quarks):
-            cuts.append(["Mass", *pair, 5, 1000])
+            cuts.append(["Mass", *pair, 5, 1e5])
             continue
         cuts.append({"VariableSelector": {"Variable": "Theta2", "Flavs": pair, "Ranges": [[math.radians(5), 4]]}})
         if sum(pair) == 0:
             # The other cuts imply this one, and it gives Sherpa's map of the photon its lower limit.
-            cuts.append(["Mass", *pair, 0.087, 1000])
+            cuts.append(["Mass", *pair, 0.087, 1e5])
     return cuts
 
 
-def sherpa_card(codes: list[int]) -> dict[str, object]:
-    massless = {code: {"Massive": False, "Yukawa": 0, "Width": 0, "Stable": 1} for code in (1, 2, 3, 4, 5, 11, 13, 15)}
+def sherpa_card(case: Case) -> dict[str, object]:
+    codes = case.codes
+    fermions: dict[int, dict[str, float]] = {
+        code: {"Massive": False, "Yukawa": 0, "Width": 0, "Stable": 1} for code in (1, 2, 3, 4, 5, 11, 13, 15)
+    }
+    for code, mass in MASSES.items():
+        fermions[code] |= {"Massive": case.is_massive, "Mass": mass}
     return {
         **dict.fromkeys(["PDF_LIBRARY", "SHOWER_GENERATOR", "FRAGMENTATION", "MI_HANDLER"], "None"),
         "BEAMS": [11, -11],
-        "BEAM_ENERGIES": 95,
+        "BEAM_ENERGIES": case.energy / 2,
         "BEAM_REMNANTS": False,
         "YFS": {"MODE": "None"},
         "ME_QED": {"ENABLED": False},
@@ -67,9 +86,9 @@ def sherpa_card(codes: list[int]) -> dict[str, object]:
         "WIDTH_SCHEME": "Fixed",
         "CKM": {"Order": 0},
         "SCALES": "VAR{sqr(190)}{sqr(91.1888)}",
-        "PARTICLE_DATA": {23: {"Mass": 91.1888, "Width": 2.4974}, 24: {"Mass": 80.23, "Width": 2.0337}, **massless},
+        "PARTICLE_DATA": {23: {"Mass": 91.1888, "Width": 2.4974}, 24: {"Mass": 80.23, "Width": 2.0337}, **fermions},
         "PROCESSES": [{f"11 -11 -> {' '.join(map(str, codes))}": {"Order": {"QCD": 0, "EW": 4}}}],
-        "SELECTORS": canonical_cuts(codes),
+        "SELECTORS": [] if case.is_massive else canonical_cuts(codes),
         "INTEGRATION_ERROR": 1e-6,
         "PSI": {"MAXOPT": 1000},
     }
@@ -80,19 +99,21 @@ def child_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def run_wto(state: str, precision: float) -> tuple[float, Point]:
-    options = ["--process", state, "--energy", "190", "--precision", str(precision), "--threads", "1"]
+def run_wto(case: Case, precision: float) -> tuple[float, Point]:
+    options = ["--process", case.state, "--energy", str(case.energy), "--precision", str(precision), "--threads", "1"]
     command = [str(ROOT / "target/release/wto"), "run", *options, "--set", MODEL, "--set", "beams.isr=none"]
+    if case.is_massive:
+        command += ["--set", "model.fermion_masses=true", "--set", "cuts.preset=none"]
     before = child_seconds()
-    row = json.loads(subprocess.check_output([*command, "--format", "json"]))["results"][0]
+    row = json.loads(subprocess.check_output([*command, "--format", "json"], stderr=subprocess.DEVNULL))["results"][0]
     return row["sigma_pb"], (child_seconds() - before, row["error_pb"] / row["sigma_pb"])
 
 
-def run_sherpa(codes: list[int], seconds: int) -> tuple[float, list[Point]]:
+def run_sherpa(case: Case, seconds: int) -> tuple[float, list[Point]]:
     """The last cross section, and the time and the error of each step."""
     program = Path(sysconfig.get_path("platlib")) / "bin" / "Sherpa"
     with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "Sherpa.yaml").write_text(json.dumps(sherpa_card(codes)))
+        (Path(folder) / "Sherpa.yaml").write_text(json.dumps(sherpa_card(case)))
         limited = ["sh", "-c", f'ulimit -t {seconds}; exec "$0"', str(program)]
         log = subprocess.run(limited, cwd=folder, capture_output=True, text=True, errors="replace", check=False).stdout
     log = re.sub(r"\x1b\[[0-9;]*m", "", log)
@@ -115,7 +136,7 @@ def draw(curves: dict[str, tuple[list[Point], list[Point]]]) -> None:
     for index, (state, (ours, theirs)) in enumerate(curves.items()):
         axes.loglog(*zip(*ours), "o-", color=f"C{index}", label=state)
         axes.loglog(*zip(*{time: error for time, error in theirs if time > 0}.items()), "--", color=f"C{index}")
-    axes.set(xlabel="CPU time (s)", ylabel="relative error", title="wto (solid) and Sherpa (dashed), 190 GeV")
+    axes.set(xlabel="CPU time (s)", ylabel="relative error", title="wto (solid) and Sherpa (dashed)")
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(ROOT / "docs" / "images" / "error_against_time.svg", metadata={"Date": None})
@@ -129,13 +150,14 @@ def main() -> None:
         sys.exit(subprocess.run([python, *sys.argv], check=False).returncode)
     seconds = int(sys.argv[1]) if len(sys.argv) > 1 else 60
     curves = {}
-    print(f"{'':17}{'wto (pb)':>11}{'Sherpa (pb)':>22}{'wto (s)':>9}{'Sherpa (s)':>12}{'ratio':>8}")
-    for state, codes in STATES.items():
-        ours = {precision: run_wto(state, precision) for precision in (1e-3, 3e-4, 1e-4, 3e-5)}
-        their_sigma, steps = run_sherpa(codes, seconds)
+    print(f"{'':34}{'wto (pb)':>11}{'Sherpa (pb)':>22}{'wto (s)':>9}{'Sherpa (s)':>12}{'ratio':>8}")
+    for case in CASES:
+        state = f"{case.state}, {case.energy} GeV" + ", massive" * case.is_massive
+        ours = {precision: run_wto(case, precision) for precision in (1e-3, 3e-4, 1e-4)}
+        their_sigma, steps = run_sherpa(case, seconds)
         (sigma, (time, _)), their_time = ours[1e-4], extrapolated(steps)
         theirs = f"{their_sigma:.5g} ± {their_sigma * steps[-1][1]:.1e}"
-        print(f"{state:17}{sigma:11.5g}{theirs:>22}{time:9.2f}{their_time:12.0f}{their_time / time:8.0f}", flush=True)
+        print(f"{state:34}{sigma:11.5g}{theirs:>22}{time:9.2f}{their_time:12.0f}{their_time / time:8.0f}", flush=True)
         curves[state] = ([point for _, point in ours.values()], steps)
     draw(curves)
 

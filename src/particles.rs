@@ -246,6 +246,20 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
     Ok(Selection { leaves_out, ..among(Breadth::Name, 2, &|place| is(place, wanted)) })
 }
 
+/// How physicists print a name without its charge: a symbol and its subscript.
+pub(crate) fn symbol(stem: &str) -> (&str, &str) {
+    match stem {
+        "A" => ("γ", ""),
+        "G" => ("g", ""),
+        "mu" => ("μ", ""),
+        "ta" => ("τ", ""),
+        "ve" => ("ν", "e"),
+        "vm" => ("ν", "μ"),
+        "vt" => ("ν", "τ"),
+        other => (other, ""),
+    }
+}
+
 /// The word for a particle and its antiparticle together.
 pub(crate) fn both_charges(particle: &Particle) -> String {
     format!("{}+-", particle.name.trim_end_matches(['+', '-', '~']))

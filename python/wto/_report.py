@@ -100,7 +100,8 @@ class Report:
         rows = self.results
         keys = ["process", "energy", *self.scanned]
         table: dict[str, list[Any]] = {
-            key: [reduce(lambda part, name: part.get(name, {}), key.split("."), row.inputs) for row in rows] for key in keys
+            key: [reduce(lambda part, name: part.get(name, {}), key.split("."), row.inputs) for row in rows]
+            for key in keys
         }
         table |= {name: [getattr(row, name) for row in rows] for name in ["sigma_pb", "error_pb", "converged"]}
         for index, row in enumerate(rows):

@@ -150,6 +150,12 @@ impl Tree {
          {process}; use \"complex-mass\" or \"fixed\", or keep it {FORWARD} degrees away"
             ));
         }
+        if self.amplitude.breaks_ward_identity && self.features.goes_forward(&bounds(), FORWARD) {
+            return Err(input!(
+                "the diagrams of {process} break the photon's Ward identity, which makes σ far too large where a beam goes on at a small \
+         angle; take all `diagrams` and run `wto check` on your files, or keep it {FORWARD} degrees away"
+            ));
+        }
         if let Some(cone) = corrections.fsr_cone {
             let lines = [0, 1, 2, 3]
                 .map(|place| fsr::Line::new(process.particles()[place], setup.cuts.energy[place].min, cone));

@@ -134,16 +134,7 @@ fn line(from: Point, to: Point, particle: Option<&Particle>) -> String {
 /// A name of the diagram files as physicists print it.
 fn label([x, y]: Point, name: &str) -> String {
     let stem = name.trim_end_matches(['+', '-', '~']);
-    let (symbol, subscript) = match stem {
-        "A" => ("γ", ""),
-        "G" => ("g", ""),
-        "mu" => ("μ", ""),
-        "ta" => ("τ", ""),
-        "ve" => ("ν", "e"),
-        "vm" => ("ν", "μ"),
-        "vt" => ("ν", "τ"),
-        other => (other, ""),
-    };
+    let (symbol, subscript) = crate::particles::symbol(stem);
     let (bar, script, shift) = match &name[stem.len()..] {
         "+" => ("", "+", -6),
         "-" => ("", "−", -6),

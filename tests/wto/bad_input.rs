@@ -35,7 +35,7 @@ const CARDS: &[(&str, &[&str])] = &[
     ("energy = 0", &["energy"]),
     ("energy = nan", &["energy", "finite"]),
     ("energy = 190,5", &["card:2", "decimal comma"]),
-    ("energy = '190 GeV'", &["unit"]),
+    ("energy = '190 deg'", &["energy", "GeV"]),
     ("energy = { from = 200, to = 160, step = 1 }", &["step"]),
     ("model.mw = inf", &["model.mw", "finite"]),
     ("model.gamma_z = 0", &["model.gamma_z", "positive"]),

@@ -91,7 +91,7 @@ fn a_fit_is_smooth_in_its_parameters() {
     let watch = wto::Watch::default();
     let fit = card("process=2; energy=162; integration.precision=3e-3").fit(&watch).unwrap();
     let [low, middle, high] =
-        [80.39, 80.4, 80.41].map(|mw| fit.at(&[("model.mw", mw)], &watch).unwrap().results.remove(0));
+        [80.398, 80.4, 80.402].map(|mw| fit.at(&[("model.mw", mw)], &watch).unwrap().results.remove(0));
     assert!(
         (low.sigma_pb + high.sigma_pb - 2.0 * middle.sigma_pb).abs() < 0.1 * middle.error_pb
             && high.sigma_pb < low.sigma_pb
@@ -113,6 +113,11 @@ fn masses_say_what_they_cannot_do() {
         &["a beam can decay"],
     );
     folder.refuses("wto run --process 'e- ve~ u d~' --energy 190 --set cuts.preset=none", &["model.fermion_masses"]);
+    folder.write("odd.wto", "vertex A W- W+ { gauge += 0.01 }");
+    folder.refuses(
+        &format!("{run} --process 'e- ve~ u d~' --energy 190 --set diagram_files=odd.wto"),
+        &["Ward identity"],
+    );
     let warned = |arguments: &str, words: &str| {
         assert!(folder.run(&format!("{run} {arguments}")).stderr.contains(words), "{arguments}")
     };

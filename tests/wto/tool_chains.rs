@@ -12,7 +12,8 @@ fn a_spectrum_is_the_average_over_its_collisions() {
     let of = |name: &str| {
         sigma(&format!("process=2; cuts.preset=none; beams.isr=none; beams.spectrum={}", folder.path(name).display()))
     };
-    folder.write("lumi.ee.out", "# E1 E2\r\n95 -95 0\r\n\r\n9.5D1 95 1\r\n95 95 2\r\n70 95 3\r\n");
+    // A negative energy is a particle of the other charge, which does not count.
+    folder.write("lumi.ee.out", "# E1 E2\r\n20 -95 0\r\n95 95 0\r\n\r\n9.5D1 95 1\r\n95 95 2\r\n70 95 3\r\n");
     assert_agree(
         of("lumi.ee.out"),
         weighted([(0.75, at(190.0)), (0.25, at(2.0 * (70.0_f64 * 95.0).sqrt()))]),

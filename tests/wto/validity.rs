@@ -27,7 +27,7 @@ fn results_outside_their_validity_are_warned_of() {
         ("process=mu- mu+ b b~; energy=240; model.gamma_h=4.1", "branching ratios"),
         ("process=2; model.gamma_w=1", "more than 1"),
         ("process=2; energy=3000; model.widths=running", "complex-mass"),
-        ("process=2; energy=3000; model.scheme=alpha", "complex-mass"),
+        ("process=2; energy=3000; model.preset=wto", "complex-mass"),
         ("process=2; beams.spread=0.038", "fraction"),
     ];
     for (settings, word) in cases {

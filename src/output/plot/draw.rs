@@ -57,8 +57,9 @@ fn draw(panel: &Panel, logarithmic: bool) -> (String, [f64; 2]) {
     svg += &frame(&x, &y, &panel.y_label, ratios.is_none());
     svg += &curves(&panel.curves, &x, &y);
     if let Some(ratios) = ratios {
+        let is_wide = ratios.iter().flat_map(|curve| &curve.points).any(|point| point[1] > 50.0);
         let y =
-            Axis::new(values(&ratios, band).into_iter(), false, 0.12, [bottom + 12.0 + RATIO_HEIGHT, bottom + 12.0]);
+            Axis::new(values(&ratios, band).into_iter(), is_wide, 0.12, [bottom + 12.0 + RATIO_HEIGHT, bottom + 12.0]);
         svg += &(frame(&x, &y, "ratio to first", true) + &curves(&ratios, &x, &y));
         bottom = y.pixels[0];
     }

@@ -31,14 +31,7 @@ pub(super) fn length(markup: &str) -> usize {
 /// A particle of the diagram files; within a script it has no script of its own.
 fn particle(name: &str, is_script: bool) -> String {
     let stem = name.trim_end_matches(['+', '-', '~']);
-    let (symbol, flavour) = match stem {
-        "mu" => ("μ", ""),
-        "ta" => ("τ", ""),
-        "ve" => ("ν", "e"),
-        "vm" => ("ν", "μ"),
-        "vt" => ("ν", "τ"),
-        other => (other, ""),
-    };
+    let (symbol, flavour) = crate::particles::symbol(stem);
     let symbol = match &name[stem.len()..] {
         "~" => format!("<tspan text-decoration=\"overline\">{}</tspan>", escaped(symbol)),
         "+" => escaped(symbol) + "⁺",

@@ -11,7 +11,10 @@ use crate::text::suggest;
 
 /// The lints. What no earlier release took, and what is plainly wrong, is an error.
 pub(crate) fn lints(model: &Model) -> Checked<Vec<Mistake>> {
-    let pairs = model.with_conjugates(&|name, kind, default| Some(generic(name, kind, default)));
+    // Copies of the first release's model have the widths in their couplings as a plain i, which is no mistake.
+    let pairs = model.with_conjugates(&|name, kind, default| {
+        Some(if name == "complex_mass" { 0.0 } else { generic(name, kind, default) })
+    });
     check_rules(model, &pairs.iter().map(|pair| pair[0]).collect_vec())?;
     let lints = unused_couplings(model).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
     Ok(lints.unique_by(|lint| (lint.span.file, lint.span.start)).collect())

@@ -164,13 +164,15 @@ impl<'a> Assembly<'a> {
         let is_exchanged = |&(legs, species): &(LegSet, Species)| {
             !Legs(legs.0).is_timelike() && self.model.particles[species].pdg == 22
         };
+        let mut breaks_ward_identity = false;
         if self.physics.fermion_masses && further(&part).iter().flatten().any(is_exchanged) {
             let precise = self.part(self.request(Extent::All, Gauge::LightCone, only));
-            if self.agree([&precise, &part]) {
+            breaks_ward_identity = !self.agree([&precise, &part]);
+            if !breaks_ward_identity {
                 part = precise;
             }
         }
-        self.finish(further(&part), vec![part])
+        Ok(Amplitude { breaks_ward_identity, ..self.finish(further(&part), vec![part])? })
     }
 
     fn layered(&self, listed: Listed) -> Result<Amplitude, Error> {
@@ -221,6 +223,7 @@ impl<'a> Assembly<'a> {
             masses: self.masses(),
             diagrams,
             decays,
+            breaks_ward_identity: false,
             values,
         }
     }

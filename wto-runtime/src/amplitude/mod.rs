@@ -75,6 +75,9 @@ pub struct Amplitude {
     pub(crate) diagrams: Vec<Vec<Propagator>>,
     /// The lines on which a light fermion with this mass could be real.
     pub(crate) decays: Vec<(Legs, f64)>,
+    /// Whether a beam exchanges a photon whose Ward identity fails. It is tested only with masses.
+    #[doc(hidden)]
+    pub breaks_ward_identity: bool,
     values: Vec<Complex64>,
 }
 
