@@ -73,9 +73,11 @@ pub(super) fn read(mut line: String, lines: &mut Lines<'_>) -> Result<Vec<Design
     if designs.is_empty() { Err(neither()) } else { Ok(designs) }
 }
 
-/// The line after a label.
+/// The line after a label. One that begins with `#`, as some do, has already been skipped as a comment.
 fn labelled(lines: &mut Lines<'_>) -> Result<String, String> {
-    lines.data().and_then(|_| lines.data())
+    let line = lines.data()?;
+    let is_data = line.starts_with(['\'', '"']) || words(&line).next().and_then(number).is_some();
+    if is_data { Ok(line) } else { lines.data() }
 }
 
 fn count(value: f64, most: f64, lines: &Lines<'_>) -> Result<usize, String> {
@@ -133,9 +135,8 @@ fn channel(lines: &mut Lines<'_>, index: u16, cells: &mut Vec<Cell>) -> Result<O
     let is_triangle = words(&line).nth(2).is_some_and(|flag| flag.trim_start_matches('.').starts_with(['t', 'T']));
     let axes = [axis(lines, sizes[0])?, axis(lines, sizes[1])?];
     let is_wanted = first.abs() == 11.0 && second == -first && luminosity > 0.0;
-    lines.data()?;
     for cell in 0..sizes[0] * sizes[1] {
-        let line = lines.data()?;
+        let line = if cell == 0 { labelled(lines)? } else { lines.data()? };
         match lines.numbers(&line, "a probability")? {
             [..0.0] => return Err(lines.error("a probability is negative")),
             [weight] if is_wanted && weight > 0.0 => {

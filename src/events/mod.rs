@@ -44,6 +44,13 @@ pub(crate) enum EventFormat {
     HepMc,
 }
 
+/// What writes the start of a file, an event with its number, and the end.
+type Writers = (
+    fn(&Generator, &mut dyn Write) -> io::Result<()>,
+    fn(&Generator, &Record, u64, &mut Vec<u8>),
+    fn(&Counts, &mut dyn Write) -> io::Result<()>,
+);
+
 /// One process, integrated.
 struct Integrated {
     integrand: Integrand,
@@ -143,11 +150,7 @@ impl Generator {
         out: &mut dyn Write,
     ) -> io::Result<Counts> {
         let (stream, mut counts) = (Stream::new(self).map_err(io::Error::other)?, Counts::default());
-        let (header, event, footer): (
-            fn(&_, &mut dyn Write) -> _,
-            fn(&_, &Record, u64, &mut _),
-            fn(&_, &mut dyn Write) -> _,
-        ) = match format {
+        let (header, event, footer): Writers = match format {
             EventFormat::LesHouches => (lhe::header, lhe::event, lhe::footer),
             EventFormat::HepMc => (hepmc::header, hepmc::event, hepmc::footer),
         };

@@ -38,6 +38,9 @@ pub(crate) fn read(card: &Card) -> Result<(Texts, &'static Theory)> {
             sources.iter().map(Source::parts).map(|(name, text)| (name.into(), text.into())).collect()
         }
     };
+    if let Some((name, _)) = texts.iter().find(|(_, text)| text.trim().is_empty()) {
+        return Err(entry.error(format!("{name} is empty, and so changes nothing; save it again, or remove it")));
+    }
     let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
     let theory = match loaded.get(&texts) {
         _ if texts.is_empty() => &THEORY,

@@ -109,6 +109,11 @@ fn a_very_narrow_resonance_is_found() {
 }
 
 #[test]
+fn an_empty_file_is_not_the_standard_model() {
+    with_file("\n").refuses("wto run --process 2 --energy 190 --set diagram_files=own.wto", &["own.wto is empty"]);
+}
+
+#[test]
 fn shards_merge_without_the_files() {
     let folder = with_file("vertex Z -> u u~ { right += 0.2 }");
     let run =

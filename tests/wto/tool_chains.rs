@@ -2,7 +2,7 @@
 
 use crate::common::*;
 
-const CIRCE: &str = "! a comment\nCIRCE2 FORMAT#1\ndesign, roots\n'TEST' 1.9D2\nchannels\n1 'averaged'\nbeams\n11 0 -11 0 1.0\nbins\n2 1 F
+const CIRCE: &str = "! a comment\nCIRCE2 FORMAT#1\ndesign, roots\n'TEST' 1.9D2\n#channels, pol.support\n1 'averaged'\nbeams\n11 0 -11 0 1.0\n#bins1, #bins2\n2 1 F
 axis\n0.9 0\n0.95 0 1 0 0 1 1\n1.0 0 1 0 0 1 1\naxis\n0.98 0\n1.0 0 1 0 0 1 1\nweights\n0.25\n0.75\nECRIC2\n";
 
 #[test]

@@ -31,6 +31,7 @@ pub enum ExprKind {
 
 /// A cut, with `not` worked in.
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "most are comparisons")]
 pub enum Logic {
     /// The first is below the second.
     Less(Expr, Expr),

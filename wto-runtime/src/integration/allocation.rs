@@ -123,8 +123,8 @@ impl<'a> Allocation<'a> {
     /// The cheapest way to bring the sum of `variances` down to the fraction `allowed` of it.
     fn step(&self, variances: impl Iterator<Item = f64>, allowed: f64) -> Step {
         let (mut shares, mut levels, mut next) = (self.shares(variances), self.levels.clone(), self.levels.clone());
-        while allowed < 1.0 {
-            let missing = shares.iter().sum::<f64>() - allowed;
+        loop {
+            let missing = if allowed < 1.0 { shares.iter().sum::<f64>() - allowed } else { 0.0 };
             let is_useful = |&cell: &usize| missing > 0.0 && shares[cell] > 1e-3 * missing / levels.len() as f64;
             // A doubling that overshoots the target is worth only what was missing.
             let worth = |cell: usize| (shares[cell] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[cell]]) as f64;
