@@ -1,4 +1,4 @@
-"""Runs wto and Sherpa side by side on one core, and draws their errors against CPU time.
+"""Runs wto and Sherpa side by side on one core, and draws their errors against CPU time under target/.
 
     python3.12 benches/sherpa.py [SECONDS]
 
@@ -139,7 +139,7 @@ def draw(curves: dict[str, tuple[list[Point], list[Point]]]) -> None:
     axes.set(xlabel="CPU time (s)", ylabel="relative error", title="wto (solid) and Sherpa (dashed)")
     axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(ROOT / "docs" / "images" / "error_against_time.svg", metadata={"Date": None})
+    figure.savefig(ROOT / "target" / "error_against_time.svg", metadata={"Date": None})
 
 
 def main() -> None:

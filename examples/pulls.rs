@@ -33,14 +33,20 @@ const STATES: [(&str, &str, &str); 19] = [
     ("mmtt", "mu- mu+ ta- ta+", MASSIVE),
 ];
 
+/// The precision of a first look at a slice, and the least that any gets.
+const ROUGH: f64 = 0.03;
+
 /// The masses at which the true value is cut into slices, as shares of √s.
 const SLICES: [f64; 4] = [0.0, 0.05, 0.5, 1.1];
 
 fn run(card: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
-    Ok(Card::parse(&format!("{card}\nintegration = {{ precision = {precision}, seed = {seed}, max_points = 1e9 }}"))?
-        .run()?
-        .results
-        .remove(0))
+    Ok(Card::parse(&format!(
+        "{card}\nintegration = {{ precision = {precision}, seed = {seed}, max_points = {} }}",
+        if precision < ROUGH { 3e8 } else { 3e6 }
+    ))?
+    .run()?
+    .results
+    .remove(0))
 }
 
 /// The sum over slices of two pair masses. Each has limits, maps and points of its own, so that a region which the plain
@@ -53,14 +59,14 @@ fn truth(card: &str, energy: f64, precision: f64) -> Result<f64, wto::Error> {
     let cards = slices.map(|(a, b)| format!("{card}\ncuts.where = [{}, {}]", window("1,2", a), window("3,4", b)));
     let mut rough = Vec::new();
     for (card, seed) in cards.zip(1_000_000..) {
-        match run(&card, 0.03, seed) {
+        match run(&card, ROUGH, seed) {
             Err(error) if error.to_string().contains("no phase space") => {}
             row => rough.push((card, seed, row?.sigma_pb)),
         }
     }
     let total: f64 = rough.iter().map(|slice| slice.2).sum();
     let slice =
-        |(card, seed, sigma): &(String, u32, f64)| run(card, (precision * (total / sigma).sqrt()).min(0.03), *seed);
+        |(card, seed, sigma): &(String, u32, f64)| run(card, (precision * (total / sigma).sqrt()).min(ROUGH), *seed);
     let rows: Vec<Row> = rough.iter().map(slice).collect::<Result<_, _>>()?;
     rows.iter()
         .filter(|row| !row.converged)
@@ -90,7 +96,9 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         iproduct!(states, &energies).filter(|(state, energy)| state.2.is_empty() || **energy <= 3000.0)
     {
         let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
-        let truth = truth(&card, energy, precisions.iter().copied().fold(1.0, f64::min) / 15.0)?;
+        // A run is often more precise than was asked for, and the true value must be far more so.
+        let finest = run(&card, precisions.iter().copied().fold(1.0, f64::min), 0)?;
+        let truth = truth(&card, energy, finest.error_pb / finest.sigma_pb / 15.0)?;
         for &precision in &precisions {
             let pull = |seed| run(&card, precision, seed).map(|row| (row.sigma_pb - truth) / row.error_pb);
             let pulls: Vec<f64> = (1..=seeds).into_par_iter().map(pull).collect::<Result<_, _>>()?;
