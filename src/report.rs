@@ -6,6 +6,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::run::validity::{self, Doubt};
+use itertools::Itertools;
 
 /// The version of the JSON files: results, shards and journals.
 pub(crate) const FORMAT: u32 = 1;
@@ -20,6 +21,9 @@ pub struct Report {
     /// For a list of processes, their sum at each point of the scan.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sums: Vec<Sum>,
+    /// For a list with classes, the sum of each element at each point of the scan.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) classes: Vec<ClassSum>,
     /// The keys that the scan varies.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub scanned: Vec<String>,
@@ -158,11 +162,33 @@ pub struct Sum {
     pub rows: Vec<usize>,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct ClassSum {
+    pub process: String,
+    #[serde(flatten)]
+    pub sum: Sum,
+}
+
+impl Sum {
+    /// Each integral has shifts of its own, so that the errors are independent, but for the rows that repeat one.
+    fn of(results: &[Row], rows: Vec<usize>) -> Option<Self> {
+        let own: Vec<&Row> = rows.iter().map(|&row| results.get(row)).collect::<Option<_>>()?;
+        let copies = own.iter().map(|row| row.same_as.as_ref().unwrap_or(&row.process)).counts();
+        let variance =
+            |row: &&Row| copies[row.same_as.as_ref().unwrap_or(&row.process)] as f64 * row.error_pb * row.error_pb;
+        let (sigma_pb, error_pb) =
+            (own.iter().map(|row| row.sigma_pb).sum(), own.iter().map(variance).sum::<f64>().sqrt());
+        Some(Self { energy: own.first()?.energy, sigma_pb, error_pb, rows })
+    }
+}
+
 /// What a report needs besides its rows.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Outline {
     pub rows: usize,
     pub processes: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<crate::settings::Class>,
     pub scanned: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -170,18 +196,23 @@ pub(crate) struct Outline {
 impl Report {
     pub(crate) fn new(outline: &Outline, results: Vec<Row>, interrupted: bool) -> Self {
         let count = outline.processes.max(1);
-        // Each integral has shifts of its own, so that the errors are independent.
-        let variance = |rows: &[Row], row: &Row| {
-            let leader = |row: &Row| row.same_as.clone().unwrap_or_else(|| row.process.clone());
-            rows.iter().filter(|other| leader(other) == leader(row)).count() as f64 * row.error_pb * row.error_pb
+        let points = (0..results.len() / count).map(|point| point * count);
+        let sums = points
+            .clone()
+            .filter(|_| count > 1)
+            .filter_map(|first| Sum::of(&results, (first..first + count).collect()))
+            .collect();
+        let class = |(first, (name, states)): (usize, &crate::settings::Class)| {
+            Some(ClassSum {
+                process: name.clone(),
+                sum: Sum::of(&results, states.iter().map(|state| first.saturating_add(*state)).collect())?,
+            })
         };
-        let sum = |(rows, first): (&[Row], usize)| Sum {
-            energy: rows[0].energy,
-            sigma_pb: rows.iter().map(|row| row.sigma_pb).sum(),
-            error_pb: rows.iter().map(|row| variance(rows, row)).sum::<f64>().sqrt(),
-            rows: (first..first + count).collect(),
-        };
-        let sums = results.chunks_exact(count).zip((0..).step_by(count)).filter(|_| count > 1).map(sum).collect();
+        let classes = points
+            .cartesian_product(&outline.classes)
+            .filter(|_| outline.classes.len() > 1)
+            .filter_map(class)
+            .collect();
         let mut warnings = outline.warnings.clone();
         let not_finite: u64 = results.iter().map(|row| row.not_finite_points).sum();
         if not_finite > 0 {
@@ -195,7 +226,7 @@ impl Report {
             ));
         }
         warnings.extend(validity::warnings(&results));
-        Self { format: FORMAT, results, sums, scanned: outline.scanned.clone(), interrupted, warnings }
+        Self { format: FORMAT, results, sums, classes, scanned: outline.scanned.clone(), interrupted, warnings }
     }
 
     /// Its scans and histograms, drawn as SVG.

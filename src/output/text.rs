@@ -120,6 +120,15 @@ fn many(report: &Report, out: &mut dyn Write) -> Result<()> {
         let mark = (!row.converged).then(|| "(precision not reached)".to_owned());
         lines.push(start(&row.process).chain(cells).chain(mark).collect());
         if let Some(sum) = sums.next_if(|sum| sum.rows.last() == Some(&index)) {
+            for class in
+                report.classes.iter().filter(|class| class.sum.rows.first().is_some_and(|row| sum.rows.contains(row)))
+            {
+                lines.push(
+                    start(&printable(&class.process))
+                        .chain([with_error(class.sum.sigma_pb, class.sum.error_pb)])
+                        .collect(),
+                );
+            }
             lines.push(start("sum").chain([with_error(sum.sigma_pb, sum.error_pb)]).collect());
         }
     }

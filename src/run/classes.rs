@@ -5,7 +5,8 @@ use wto_runtime::{Integrand, Monitor, Target};
 
 use super::Task;
 use crate::error::Result;
-use crate::settings::Study;
+use crate::settings::{Class, Study};
+use itertools::Itertools;
 
 /// The precision of a first look, and the least that any state gets.
 const ROUGH: f64 = 0.05;
@@ -37,16 +38,21 @@ pub(super) fn tasks(study: &Study, row: usize) -> Result<Vec<Task>> {
     (first..first + study.states.len()).map(|row| Task::new(study.row(row))).collect()
 }
 
-/// The precision of each state with which the sum has its own, if each integral's variance is in proportion to its σ.
-pub(super) fn precisions(tasks: &[Task], monitor: &Monitor) -> Result<Vec<f64>> {
+/// The precision of each state with which each class has its own, if each integral's variance is in proportion to its σ.
+pub(super) fn precisions(tasks: &[Task], classes: &[Class], monitor: &Monitor) -> Result<Vec<f64>> {
     let (leaders, mut sigmas) = (leaders(tasks), vec![0.0; tasks.len()]);
     for (state, task) in tasks.iter().enumerate().filter(|&(state, task)| leaders[state] == state && !task.is_zero()) {
-        let sigma = Integrand::new(task.main.clone())?.integrate(Target::new(ROUGH), monitor)?.sigma().value().abs();
-        sigmas[state] = sigma * leaders.iter().filter(|&&leader| leader == state).count() as f64;
+        sigmas[state] =
+            Integrand::new(task.main.clone())?.integrate(Target::new(ROUGH), monitor)?.sigma().value().abs();
     }
-    let (total, wanted) = (sigmas.iter().sum::<f64>(), tasks[0].settings.integration.precision);
-    Ok(leaders
-        .iter()
-        .map(|&leader| (MARGIN * wanted * (total / sigmas[leader]).sqrt()).min(ROUGH.max(wanted)))
-        .collect())
+    let wanted = tasks[0].settings.integration.precision;
+    let mut precisions = vec![ROUGH.max(wanted); tasks.len()];
+    for (_, states) in classes {
+        let total: f64 = states.iter().map(|&state| sigmas[leaders[state]]).sum();
+        for (leader, copies) in states.iter().map(|&state| leaders[state]).counts() {
+            precisions[leader] =
+                precisions[leader].min(MARGIN * wanted * (total / (copies as f64 * sigmas[leader])).sqrt());
+        }
+    }
+    Ok(leaders.iter().map(|&leader| precisions[leader]).collect())
 }

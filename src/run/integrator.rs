@@ -59,13 +59,15 @@ impl<'a> Integrator<'a> {
 
     fn task(&mut self, row: usize) -> Result<Task> {
         let (mut settings, states) = (self.study.row(row), self.study.states.len());
-        if self.study.has_classes && states > 1 && settings.integration.points == 0 {
+        if !self.study.classes.is_empty() && states > 1 && settings.integration.points == 0 {
             let anchor = self.study.anchor(row);
             let precisions = match self.precisions.entry(anchor / states) {
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(place) => {
-                    place.insert(classes::precisions(&classes::tasks(self.study, anchor)?, self.monitor)?)
-                }
+                Entry::Vacant(place) => place.insert(classes::precisions(
+                    &classes::tasks(self.study, anchor)?,
+                    &self.study.classes,
+                    self.monitor,
+                )?),
             };
             settings.integration.precision = precisions[row % states];
         }
@@ -73,7 +75,7 @@ impl<'a> Integrator<'a> {
     }
 
     pub fn row(&mut self, row: usize) -> Result<Row> {
-        if !self.study.has_classes {
+        if self.study.classes.is_empty() {
             return self.integrated(row);
         }
         let (point, state) = (row / self.study.states.len(), row % self.study.states.len());

@@ -100,7 +100,16 @@ impl Run {
             .scanned()
             .map(|(number, _)| if number == ENERGY { number.0.into() } else { format!("model.{}", number.0) })
             .collect();
-        Ok(Self { outline: Outline { rows: study.rows(), processes: study.states.len(), scanned, warnings }, study })
+        Ok(Self {
+            outline: Outline {
+                rows: study.rows(),
+                processes: study.states.len(),
+                classes: study.classes.clone(),
+                scanned,
+                warnings,
+            },
+            study,
+        })
     }
 
     pub fn report(&self, watch: &Watch, journal: Option<&mut Journal>) -> Result<Report> {

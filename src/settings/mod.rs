@@ -13,6 +13,7 @@ mod variations;
 use wto_runtime::{FixedRule, InvariantMaps, PhaseSpace, Process, Target};
 
 pub(crate) use key::{Choice, choices};
+pub(crate) use processes::Class;
 pub(crate) use study::Study;
 
 use crate::beams::BeamSettings;

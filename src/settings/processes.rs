@@ -8,8 +8,11 @@ use crate::error::{Result, input};
 use crate::particles;
 use crate::run::setup::Tree;
 
-/// The states, and whether classes have given any.
-pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> Result<(Vec<Process>, bool)> {
+/// As it was written, with the places of its states.
+pub(crate) type Class = (String, Vec<usize>);
+
+/// The states; and if classes have given any, each element of the list with the places of its states.
+pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> Result<(Vec<Process>, Vec<Class>)> {
     let entry = card
         .get("process")
         .ok_or_else(|| input!("process: this key is required; give a card, or --process \"mu- vm~ u d~\""))?;
@@ -24,7 +27,7 @@ pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> R
         elements.truncate(1);
         elements[0].value = words.join(" ").into();
     }
-    let (mut processes, mut has_classes) = (Vec::<Process>::new(), false);
+    let (mut processes, mut classes, mut has_classes) = (Vec::<Process>::new(), Vec::new(), false);
     for element in elements {
         let beam = options.beams.particle.of(theory);
         let (mut states, is_class) =
@@ -38,8 +41,12 @@ pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> R
             }
         }
         has_classes |= is_class;
+        let mut members = Vec::new();
         for process in states {
-            match processes.iter().find(|other| particles::sorted_codes(other) == particles::sorted_codes(&process)) {
+            let known =
+                processes.iter().position(|other| particles::sorted_codes(other) == particles::sorted_codes(&process));
+            members.push(known.unwrap_or(processes.len()));
+            match known.map(|place| processes[place]) {
                 None => processes.push(process),
                 Some(_) if has_classes => {}
                 Some(twin) => {
@@ -49,8 +56,9 @@ pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> R
                 }
             }
         }
+        classes.push((word(&element.value), members));
     }
-    Ok((processes, has_classes))
+    Ok((processes, if has_classes { classes } else { Vec::new() }))
 }
 
 /// Whether a state has a diagram with these options. Any other failure is reported when it is set up.

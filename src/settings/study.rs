@@ -18,8 +18,8 @@ const MAX_NUMBERS: usize = 5_000_000;
 pub(crate) struct Study {
     /// One for each process, at the first point of the scan.
     pub states: Vec<Settings>,
-    /// Whether the precision is that of the sum, and equal states are integrated once.
-    pub has_classes: bool,
+    /// If there are any, the precision is that of each, and equal states are integrated once.
+    pub classes: Vec<super::Class>,
     /// The numbers with several values. The last changes fastest.
     axes: Vec<Axis>,
 }
@@ -32,7 +32,7 @@ impl Study {
         let (mut options, mut axes) =
             (Options { files: texts.into(), ..options(card, theory)? }, scan::axes(card, theory)?);
         axes.iter().for_each(|axis| options.set(axis.name, axis.values[0]));
-        let (processes, has_classes) = processes::read(card, theory, &options)?;
+        let (processes, classes) = processes::read(card, theory, &options)?;
         cuts::keys::check_targets(card, &processes)?;
         let state = |process| {
             let mut options = options.clone();
@@ -54,7 +54,7 @@ impl Study {
             }
         }
         axes.retain(|axis| axis.values.len() > 1);
-        Ok(Self { states, has_classes, axes })
+        Ok(Self { states, classes, axes })
     }
 
     pub fn rows(&self) -> usize {

@@ -63,6 +63,19 @@ fn a_class_is_the_sum_of_its_states() {
 }
 
 #[test]
+fn each_class_of_the_table_has_the_precision() {
+    let report = json(
+        &Folder::new().ok(&format!("wto run '{}' --format json", repository("examples/higgs_factory.toml").display())),
+    );
+    let classes = report["classes"].as_array().unwrap();
+    assert_eq!(classes.len(), 7);
+    assert!(
+        classes.iter().all(|class| class["error_pb"].as_f64().unwrap() <= 1e-3 * class["sigma_pb"].as_f64().unwrap()),
+        "{classes:?}"
+    );
+}
+
+#[test]
 fn an_expansion_is_sigma_and_its_bins_at_other_values() {
     let settings = "process=2; energy=240; observables.angle={ histogram = 'cos_theta(1,2)', edges = [-1, 0, 1] }";
     let expanded = row(&format!("{settings}; model.expand=['lambda_z', 'delta_kappa_gamma']"));
