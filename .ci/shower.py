@@ -26,7 +26,8 @@ CASES = [
     ("mu- vm~ u d~", 1000, "beams.particle=mu"),
     ("e- ve~ u d~", 190, f"{MASSIVE} cuts.mass.3-4.min=45"),
     ("e- e+ ta- ta+", 161, MASSIVE),
-    ("b b~ vm vm~", 161, MASSIVE),
+    # Pythia's own mass: with 4.7, one pair in a thousand is lighter than the Upsilon, and wto warns of that.
+    ("b b~ vm vm~", 161, f"{MASSIVE} model.mb=4.8"),
 ]
 
 

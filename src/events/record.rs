@@ -10,8 +10,15 @@ use crate::run::Task;
 
 /// A photon below this share of its beam's energy is lost in the rounding of the others, and is not listed.
 const SOFTEST: f64 = 1e-13;
-/// In GeV. Two quarks that are lighter than this cannot become hadrons by themselves.
-const LIGHTEST_STRING: f64 = 1.0;
+
+/// In GeV. Two quarks that are lighter than this cannot become hadrons by themselves: it is just above their vector meson.
+fn lightest_string(codes: [i32; 2]) -> f64 {
+    match codes.map(i32::abs) {
+        [5, 5] => 9.55,
+        [4, 4] => 3.15,
+        _ => 1.0,
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Role {
@@ -106,7 +113,11 @@ impl Recipe {
         let threshold = |[i, j]: [usize; 2]| {
             let heavy =
                 [i, j].map(|place| if self.has_masses || self.real[place] < 1.0 { 0.0 } else { self.real[place] });
-            (heavy[0] + heavy[1]).max(if self.is_quark[i] && self.is_quark[j] { LIGHTEST_STRING } else { 0.0 })
+            (heavy[0] + heavy[1]).max(if self.is_quark[i] && self.is_quark[j] {
+                lightest_string([self.codes[i], self.codes[j]])
+            } else {
+                0.0
+            })
         };
         let [i, j] = pairs.into_iter().find(|&[i, j]| (finals[i] + finals[j]).mass() < 1.001 * threshold([i, j]))?;
         Some(format!("cuts.mass.{}-{}.min = {}", i.min(j) + 1, i.max(j) + 1, (1.15 * threshold([i, j])).ceil()))

@@ -72,6 +72,15 @@ fn massive_events_have_the_helicities_of_their_amplitude() {
 }
 
 #[test]
+fn pairs_that_no_shower_takes_are_warned_of() {
+    let events = "wto events --process 'b b~ vm vm~' --energy 161 --precision 0.02 --count 200 -o x.lhe";
+    for keys in ["", "--set model.fermion_masses=true --set cuts.mass.1-2.max=9.6"] {
+        let warning = Folder::new().run(&format!("{events} {keys}")).stderr;
+        assert!(warning.contains("NOT FIT FOR A SHOWER") && warning.contains("cuts.mass.1-2.min = 11"), "{warning}");
+    }
+}
+
+#[test]
 fn the_name_decides_the_format() {
     let (folder, run) = (Folder::new(), "wto run --process '[2, 5]' --energy '[170, 190]' --precision 0.05");
     assert!(folder.ok(&format!("{run} -o r.yoda.gz >&2; gzip -dc r.yoda.gz")).contains("YODA_SCATTER2D"));
