@@ -24,9 +24,9 @@ impl Job for Place<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         let Self { dimensions, cell, start, offsets, block } = self;
-        let one = zero.splat(1.0);
-        for vector in 0..BLOCK / L::WIDTH {
-            let (at, mut weight) = (At::new(zero, vector), one);
+        for at in At::interleaved(zero, BLOCK) {
+            let (zero, one) = (at.zero, at.zero.splat(1.0));
+            let mut weight = one;
             for &dimension in dimensions {
                 let sum = at.get(&offsets[dimension]) + start[dimension];
                 let mut u = sum.if_below(one, sum, sum - 1.0);

@@ -9,7 +9,7 @@ use super::{Cuts, Route};
 use crate::amplitude::{NARROW, Propagator};
 use crate::integration::Block;
 use crate::kinematics::{InvariantBlock, Legs, Points};
-use crate::simd::{At, Column, Isa, Job, Lanes, Twice};
+use crate::simd::{At, Column, Isa, Job, Lanes};
 
 /// A squared propagator, of which the numerators cancel one power far from the pole.
 #[derive(Clone, PartialEq)]
@@ -125,8 +125,7 @@ impl Job for Apply<'_> {
     fn run<L: Lanes>(self, zero: L) {
         let Self { partition, class, alphas, work: Work { points, invariants, block, peaks } } = self;
         let members = &partition.classes[class];
-        for vector in 0..points.count.div_ceil(2 * L::WIDTH) {
-            let at = At::new(Twice(zero, zero), vector);
+        for at in At::interleaved(zero, points.count) {
             for (peak, column) in partition.peaks.iter().zip(peaks.iter_mut()) {
                 at.set(column, peak.at(at, invariants, points));
             }

@@ -53,6 +53,13 @@ impl<L: Lanes> At<L> {
         Self { zero, start: vector % (BLOCK / L::WIDTH) * L::WIDTH }
     }
 
+    /// Those that cover the first `count` points, four at a time: for long chains of steps that each wait for the last.
+    #[inline(always)]
+    pub fn interleaved(zero: L, count: usize) -> impl Iterator<Item = At<Twice<Twice<L>>>> {
+        let zero = Twice(Twice(zero, zero), Twice(zero, zero));
+        (0..count.div_ceil(4 * L::WIDTH)).map(move |vector| At::new(zero, vector))
+    }
+
     #[inline(always)]
     pub fn get(self, column: &Column) -> L {
         self.zero.load(&column.0[self.start..self.start + L::WIDTH])
@@ -133,6 +140,9 @@ impl<S: backend::Backend, J: Job> pulp::NullaryFnOnce for WithLanes<S, J> {
 
     #[inline(always)]
     fn call(self) {
+        // Without an aligned local the stack is not aligned, and vectors that are spilled to it straddle cache lines.
+        let aligned = std::mem::MaybeUninit::<Column>::uninit();
+        std::hint::black_box(&aligned);
         self.1.run(Vector::zero(self.0));
     }
 }

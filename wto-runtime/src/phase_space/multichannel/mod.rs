@@ -14,7 +14,7 @@ pub(crate) use symmetry::symmetries;
 use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
 use crate::integration::{Axis, Map};
 use crate::kinematics::Points;
-use crate::simd::{At, Isa, Job, Lanes, Twice};
+use crate::simd::{At, Isa, Job, Lanes};
 
 /// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
 const PERIODIC: [usize; 3] = [4, 6, RADIATION[1]];
@@ -61,8 +61,7 @@ struct Sample<'a> {
 impl Job for Sample<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        for vector in 0..self.points.count.div_ceil(2 * L::WIDTH) {
-            let at = At::new(Twice(zero, zero), vector);
+        for at in At::interleaved(zero, self.points.count) {
             self.channel.sample(at, self.cube, self.points);
             self.selection.apply(at, self.points);
         }

@@ -10,7 +10,7 @@ use crate::kinematics::Points;
 use crate::phase_space::beams::{self, StructureFunction};
 use crate::phase_space::{Beams, Bounds, Cuts, RADIATION, Route};
 use crate::simd::math::{exp, exp_and_exp_m1};
-use crate::simd::{At, Isa, Job, Lanes, Twice};
+use crate::simd::{At, Isa, Job, Lanes};
 
 pub(crate) struct Radiation {
     function: StructureFunction,
@@ -57,8 +57,7 @@ impl Job for Radiate<'_> {
         let half = beta / 2.0;
         // The integrand is constant below these, and squares of the powers would be subnormal, which is slow.
         let floors = [(-50.0 * beta).exp(), (-50.0 * half).exp()];
-        for vector in 0..points.count.div_ceil(2 * L::WIDTH) {
-            let at = At::new(Twice(zero, zero), vector);
+        for at in At::interleaved(zero, points.count) {
             let u = at.get(&cube[RADIATION[0]]);
             let side = at.get(&cube[RADIATION[1]]) * 2.0 - 1.0;
             let v = (-side.abs() + 1.0).max(at.zero.splat(floors[1]));
