@@ -134,6 +134,7 @@ impl Integrand {
             channels: routes.len(),
             dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
             slots: setup.slots() * models.len(),
+ has_bins: setup.slots() > 1,
             goals: setup.recorder.as_ref().map(|recorder| recorder.goals()).unwrap_or_default(),
             isa: amplitude.isa,
         };

@@ -17,10 +17,14 @@ const MOST_INFLUENCE: f64 = 0.5;
 /// for, up to this.
 const ROUGH: f64 = 3e-3;
 
-/// Few shifts make for large lattices, which are better; but the error needs enough of them in all the cells that matter.
+/// Those that the error is to have.
+const DEGREES_OF_FREEDOM: f64 = 24.0;
+
+/// Few shifts make for large lattices, which are better; but the error needs enough of them in all the cells that matter,
+/// and a bin may lie in a single cell.
 pub(super) fn shifts(plan: &Plan) -> usize {
     let effective_cells = plan.deviation().powi(2) / plan.cells.iter().map(|cell| cell.deviation.powi(2)).sum::<f64>();
-    if effective_cells < 4.0 { 16 } else { 8 }
+    ((DEGREES_OF_FREEDOM / effective_cells).ceil() as usize + 1).clamp(if plan.has_bins { 8 } else { 4 }, 16)
 }
 
 /// The points of one shift.
@@ -32,7 +36,7 @@ fn cost(levels: &[u32]) -> u64 {
 /// took would miss the rare large weights, and give too low a value with too small an error.
 pub(super) fn first_levels(plan: &Plan, target: Target) -> Vec<u32> {
     let (total, shifts) = (plan.deviation(), shifts(plan));
-    let points = ((total / target.precision).powi(2) / 256.0).max(plan.points as f64);
+    let points = ((total / target.precision).powi(2) / 512.0).max(plan.points as f64);
     let points = points.min(target.max_points as f64 / 4.0).min(4e6);
     let affordable = (target.max_points / (shifts * plan.cells.len()) as u64).max(4).ilog2();
     let level =

@@ -39,7 +39,9 @@ pub(crate) struct Domain {
     pub dimensions: Vec<usize>,
     /// The number of sums. The first is the integral itself.
     pub slots: usize,
-    pub goals: Vec<Goal>,
+    /// Whether some of them may come from a small part of the cube.
+ pub has_bins: bool,
+ pub goals: Vec<Goal>,
     pub isa: Isa,
 }
 

@@ -10,13 +10,13 @@ use super::{Cell, Domain, Function, Monitor, Plan, Sink, Target};
 use crate::Error;
 use crate::simd::Column;
 
-/// A lattice is taken to need a tenth of the random points, and the pilot may cost a tenth of that, up to a limit.
-const PILOT_SHARE: f64 = 0.01;
+/// Of the random points that the deviations ask for. The pilot then takes about a fifth of a run, up to a limit.
+const PILOT_SHARE: f64 = 0.003;
 const MOST_POINTS: f64 = 6e6;
 const GROWTH: f64 = 1.5;
 pub(super) const LEAST_DEVIATION: f64 = 1e-9;
 /// A cell is cut if it gets so many points of the next iteration, and has a coordinate that is so entangled.
-const POINTS_TO_CUT: f64 = 10_000.0;
+const POINTS_TO_CUT: f64 = 3000.0;
 const ENTANGLEMENT_TO_CUT: f64 = 0.02;
 /// Roughly. Smaller cells would have small lattices, which gain little over random points.
 const MOST_CELLS: f64 = 256.0;
@@ -46,7 +46,7 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         let random_points = (plan.deviation() / target.precision).powi(2);
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
-            1.. => (10.0 * PILOT_SHARE, 8),
+            1.. => (15.0 * PILOT_SHARE, 8),
             // Maps need three iterations for a rough result, and five to be good.
             0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { 3 } else { 5 }),
         };

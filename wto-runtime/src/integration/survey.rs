@@ -7,6 +7,9 @@ use crate::simd::{BLOCK, Column, Job, Lanes};
 /// The first two Legendre polynomials of each coordinate.
 const FEATURES: usize = (2 * DIMENSIONS).next_multiple_of(8);
 
+/// The power of the kurtosis in [`Survey::deviation`], from a scan over six states.
+const ROUGHNESS: f64 = 0.3;
+
 #[derive(Clone)]
 pub(super) struct Survey {
     pub points: f64,
@@ -78,14 +81,21 @@ impl Survey {
         self.sums[slot] / self.points
     }
 
-    /// The standard deviation of one point.
+/// What a lattice will make of one point: its standard deviation, raised where a few weights stand out. Those come from
+    /// spikes, on which a lattice gains little over random points.
     pub fn deviation(&self) -> f64 {
-        (self.square / self.points - self.mean(0).powi(2)).max(0.0).sqrt()
+        let kurtosis = self.points / self.effective_points();
+        (self.square / self.points - self.mean(0).powi(2)).max(0.0).sqrt() * kurtosis.max(1.0).powf(ROUGHNESS)
+    }
+
+    /// The points that carry the squared weights.
+    fn effective_points(&self) -> f64 {
+        self.square * self.square / self.fourth_power
     }
 
     /// How far to follow the histograms, given the effective number of points in them.
     pub fn trust(&self) -> f64 {
-        let effective = self.square * self.square / self.fourth_power;
+        let effective = self.effective_points();
         (effective / (effective + 2.0 * BINS as f64)).max(0.3)
     }
 
