@@ -10,7 +10,7 @@ use crate::Error;
 use crate::amplitude::Propagator;
 use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
 use crate::kinematics::{Events, InvariantBlock, Legs, Masses, Points, Relabelling};
-use crate::phase_space::multichannel::{self, Multichannel};
+use crate::phase_space::multichannel::{self, Draft, Multichannel};
 use crate::phase_space::paper::Paper;
 use crate::phase_space::{
     Detour, Isr, Partition, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work, classes, detours,
@@ -54,6 +54,7 @@ pub struct Integrand {
 pub(crate) struct Workspace {
     pub(super) points: Points,
     pub(super) invariants: InvariantBlock,
+    draft: Draft,
     peaks: Vec<Column>,
     /// What the filters leave of each image; empty without filters.
     filtered: Vec<Column>,
@@ -134,7 +135,7 @@ impl Integrand {
             channels: routes.len(),
             dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
             slots: setup.slots() * models.len(),
- has_bins: setup.slots() > 1,
+            has_bins: setup.slots() > 1,
             goals: setup.recorder.as_ref().map(|recorder| recorder.goals()).unwrap_or_default(),
             isa: amplitude.isa,
         };
@@ -179,7 +180,7 @@ impl Integrand {
             }
         }
         match &self.samplers[channel] {
-            Sampler::Multichannel(sampler) => sampler.sample(cube, &self.selection, points, isa),
+            Sampler::Multichannel(sampler) => sampler.sample(cube, &self.selection, points, &mut work.draft, isa),
             Sampler::Paper(sampler) => sampler.sample(cube, &self.selection, points, isa),
         }
         if self.setup.turns {

@@ -40,8 +40,8 @@ pub(crate) struct Domain {
     /// The number of sums. The first is the integral itself.
     pub slots: usize,
     /// Whether some of them may come from a small part of the cube.
- pub has_bins: bool,
- pub goals: Vec<Goal>,
+    pub has_bins: bool,
+    pub goals: Vec<Goal>,
     pub isa: Isa,
 }
 

@@ -2,7 +2,7 @@
 //! periodic, then the adaptive map. Smoother transforms, which crowd points to the ends, were measured to gain nothing.
 
 use super::{Block, Cell, Cube, DIMENSIONS, Domain};
-use crate::simd::{At, BLOCK, Job, Lanes};
+use crate::simd::{At, BLOCK, Job, Lanes, Twice};
 
 /// Keeps coordinates off the faces of the cube.
 const RIM: f64 = 1e-15;
@@ -24,7 +24,7 @@ impl Job for Place<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         let Self { dimensions, cell, start, offsets, block } = self;
-        for at in At::interleaved(zero, BLOCK) {
+        for at in At::interleaved(Twice(zero, zero), BLOCK) {
             let (zero, one) = (at.zero, at.zero.splat(1.0));
             let mut weight = one;
             for &dimension in dimensions {

@@ -34,7 +34,7 @@ pub struct Plan {
     pub(super) levels: Vec<u32>,
     pub(super) points: u64,
     pub(super) vector: Fractions,
- pub(super) has_bins: bool,
+    pub(super) has_bins: bool,
 }
 
 impl Plan {
@@ -51,7 +51,14 @@ impl Plan {
             cell
         };
         let cells = (0..domain.channels).map(cell).collect();
-        Self { cells, alphas: vec![1.0; domain.channels], levels: Vec::new(), points: 0, vector: EXTENSIBLE, has_bins: domain.has_bins }
+        Self {
+            cells,
+            alphas: vec![1.0; domain.channels],
+            levels: Vec::new(),
+            points: 0,
+            vector: EXTENSIBLE,
+            has_bins: domain.has_bins,
+        }
     }
 
     /// For a function that is zero everywhere.

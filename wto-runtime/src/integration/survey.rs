@@ -81,7 +81,7 @@ impl Survey {
         self.sums[slot] / self.points
     }
 
-/// What a lattice will make of one point: its standard deviation, raised where a few weights stand out. Those come from
+    /// What a lattice will make of one point: its standard deviation, raised where a few weights stand out. Those come from
     /// spikes, on which a lattice gains little over random points.
     pub fn deviation(&self) -> f64 {
         let kurtosis = self.points / self.effective_points();

@@ -107,6 +107,12 @@ impl InvariantBlock {
         at.set(&mut self.angle[column][1], angle.im.0);
         at.set(&mut self.s[column], s);
     }
+
+    #[inline(always)]
+    fn pair<L: Lanes>(&self, at: At<L>, [i, j]: [usize; 2]) -> (Complex<L>, L) {
+        let column = COLUMNS[1 << i | 1 << j];
+        (Complex::new(at.get(&self.angle[column][0]), at.get(&self.angle[column][1])), at.get(&self.s[column]))
+    }
 }
 
 struct Fill<'a>(&'a mut InvariantBlock, &'a Points);
@@ -115,45 +121,69 @@ impl Job for Fill<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         let Self(block, points) = self;
-        for vector in 0..points.count.div_ceil(L::WIDTH) {
-            let at = At::new(zero, vector);
-            let (positron, electron) = (at.get(&points.beams[0]), at.get(&points.beams[1]));
-            let roots = [Real(positron.sqrt()), Real(electron.sqrt())];
-            block.set_pair(at, [0, 1], roots[0].times(roots[1]).negated().complex(), positron * electron);
-
-            let (mut q, mut upper, mut lower) =
-                ([LightCone::zero(zero); 4], [Real(zero).complex(); 4], [Real(zero); 4]);
-            for i in 0..4 {
-                q[i] = on_shell(points.momentum(at, i), 0.0);
-                let over_root = q[i].minus.inverse_sqrt();
-                (upper[i], lower[i]) =
-                    (Complex::new(q[i].x, -q[i].y).times(Real(over_root)), Real(q[i].minus * over_root));
-                block.set_pair(at, [0, i + 2], upper[i].times(roots[0]).negated(), -positron * q[i].plus);
-                block.set_pair(at, [1, i + 2], lower[i].times(roots[1]).complex(), -electron * q[i].minus);
+        // Short loops over the block overlap better than one long one.
+        let vectors = || At::interleaved(zero, points.count);
+        let [mut positron, mut electron, mut over_energy] = [Column::default(); 3];
+        for at in vectors() {
+            let beams = [at.get(&points.beams[0]), at.get(&points.beams[1])];
+            let roots = [beams[0].sqrt(), beams[1].sqrt()];
+            block.set_pair(at, [0, 1], Real(-roots[0] * roots[1]).complex(), beams[0] * beams[1]);
+            at.set(&mut positron, -roots[0]);
+            at.set(&mut electron, roots[1]);
+            at.set(&mut over_energy, (roots[0] * roots[1]).recip());
+        }
+        for leg in 2..6 {
+            for at in vectors() {
+                let (upper, lower) = spinor(points.momentum(at, leg - 2));
+                let (upper, lower) = (upper.times(Real(at.get(&positron))), lower * at.get(&electron));
+                block.set_pair(at, [0, leg], upper, -upper.norm_squared());
+                block.set_pair(at, [1, leg], Real(lower).complex(), -lower * lower);
             }
-
-            let mut pairs = [zero; 6];
-            for (pair, [i, j]) in PAIRS.into_iter().enumerate() {
-                let angle = upper[i].times(lower[j]).minus_product(upper[j], lower[i]);
-                pairs[pair] = angle.norm_squared();
-                block.set_pair(at, [i + 2, j + 2], angle, pairs[pair]);
+        }
+        for (pair, legs) in PAIRS.into_iter().enumerate() {
+            let ([i, j], [k, l]) = (legs.map(|leg| leg + 2), PAIRS[5 - pair].map(|leg| leg + 2));
+            for at in vectors() {
+                // The Schouten identity.
+                let (first, second, scale) = (block.pair(at, [1, i]), block.pair(at, [1, j]), at.get(&over_energy));
+                let angle =
+                    block.pair(at, [0, j]).0.times(first.0.re).minus_product(block.pair(at, [0, i]).0, second.0.re);
+                let angle = angle.times(Real(scale));
                 // (p₋ − q_i − q_j)², from terms of one sign.
-                let ([k, l], sum) = (PAIRS[5 - pair], q[i].add(q[j]));
-                let t = (q[k].plus + q[l].plus).mul_add(sum.minus, sum.transverse_squared());
-                at.set(&mut block.s[COLUMNS[0b10 | 4 << i | 4 << j]], -t);
+                let along = (block.pair(at, [0, k]).1 + block.pair(at, [0, l]).1) * (first.1 + second.1);
+                let across = points.momentum(at, i - 2).add(points.momentum(at, j - 2)).transverse_squared();
+                block.set_pair(at, [i, j], angle, angle.norm_squared());
+                at.set(&mut block.s[COLUMNS[0b10 | 1 << i | 1 << j]], -along.mul_add(scale * scale, across));
             }
-            for (without, [a, b, c]) in [[3, 4, 5], [1, 2, 5], [0, 2, 4], [0, 1, 3]].into_iter().enumerate() {
-                at.set(&mut block.s[COLUMNS[0b11_1100 ^ 4 << without]], pairs[a] + pairs[b] + pairs[c]);
+        }
+        for [i, j, k] in [[3, 4, 5], [2, 4, 5], [2, 3, 5], [2, 3, 4]] {
+            for at in vectors() {
+                let sum = block.pair(at, [i, j]).1 + block.pair(at, [i, k]).1 + block.pair(at, [j, k]).1;
+                at.set(&mut block.s[COLUMNS[1 << i | 1 << j | 1 << k]], sum);
             }
         }
     }
 }
 
+/// The spinor of a massless momentum. It takes only the larger light-cone component, and so is precise near a beam.
+#[inline(always)]
+fn spinor<L: Lanes>(q: LightCone<L>) -> (Complex<L>, L) {
+    let q = off_axis(q);
+    let across = q.transverse_squared();
+    let scale = q.plus.if_below(q.minus, q.minus, across * q.plus).inverse_sqrt();
+    let over_root = q.plus.if_below(q.minus, scale, scale * q.plus);
+    (Complex::new(q.x, -q.y).times(Real(over_root)), q.plus.if_below(q.minus, q.minus, across) * scale)
+}
+
+/// Exactly along a beam the azimuth, and so the spinor's phase, is ours to choose.
+#[inline(always)]
+fn off_axis<L: Lanes>(q: LightCone<L>) -> LightCone<L> {
+    LightCone { x: q.transverse_squared().if_below(q.x.splat(1e-200), q.x.splat(1e-100), q.x), ..q }
+}
+
 /// Takes the smaller light-cone component from the mass shell, so that it is precise however close to a beam.
 #[inline(always)]
-pub(super) fn on_shell<L: Lanes>(mut q: LightCone<L>, square: f64) -> LightCone<L> {
-    // Exactly along a beam the azimuth, and so the spinor's phase, is ours to choose.
-    q.x = q.transverse_squared().if_below(q.x.splat(1e-260), q.x.splat(1e-130), q.x);
+pub(super) fn on_shell<L: Lanes>(q: LightCone<L>, square: f64) -> LightCone<L> {
+    let q = off_axis(q);
     let smaller = (q.transverse_squared() + square) / q.plus.max(q.minus);
     LightCone {
         plus: q.plus.if_below(q.minus, smaller, q.plus),

@@ -21,8 +21,26 @@ impl<L: Lanes> LightCone<L> {
     }
 
     #[inline(always)]
+    pub(crate) fn get(at: At<L>, [plus, minus, x, y]: &[Column; 4]) -> Self {
+        Self { plus: at.get(plus), minus: at.get(minus), x: at.get(x), y: at.get(y) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(self, at: At<L>, [plus, minus, x, y]: &mut [Column; 4]) {
+        at.set(plus, self.plus);
+        at.set(minus, self.minus);
+        at.set(x, self.x);
+        at.set(y, self.y);
+    }
+
+    #[inline(always)]
     pub fn add(self, other: Self) -> Self {
         Self { plus: self.plus + other.plus, minus: self.minus + other.minus, x: self.x + other.x, y: self.y + other.y }
+    }
+
+    #[inline(always)]
+    pub fn times(self, factor: L) -> Self {
+        Self { plus: self.plus * factor, minus: self.minus * factor, x: self.x * factor, y: self.y * factor }
     }
 
     /// `self + factor * other`
@@ -80,7 +98,7 @@ pub(crate) struct Points {
     pub beams: [Column; 2],
     /// The energies that they have radiated.
     pub photons: [Column; 2],
-    finals: [[Column; 4]; 4],
+    pub finals: [[Column; 4]; 4],
     pub weight: Column,
     /// Where in the block each point stood before [`Self::compact`].
     pub origin: [usize; BLOCK],
@@ -96,17 +114,7 @@ impl Default for Points {
 impl Points {
     #[inline(always)]
     pub fn momentum<L: Lanes>(&self, at: At<L>, leg: usize) -> LightCone<L> {
-        let [plus, minus, x, y] = &self.finals[leg];
-        LightCone { plus: at.get(plus), minus: at.get(minus), x: at.get(x), y: at.get(y) }
-    }
-
-    #[inline(always)]
-    pub fn set_momentum<L: Lanes>(&mut self, at: At<L>, leg: usize, q: LightCone<L>) {
-        let [plus, minus, x, y] = &mut self.finals[leg];
-        at.set(plus, q.plus);
-        at.set(minus, q.minus);
-        at.set(x, q.x);
-        at.set(y, q.y);
+        LightCone::get(at, &self.finals[leg])
     }
 
     pub fn event(&self, point: usize) -> Event {

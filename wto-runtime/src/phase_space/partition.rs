@@ -9,7 +9,7 @@ use super::{Cuts, Route};
 use crate::amplitude::{NARROW, Propagator};
 use crate::integration::Block;
 use crate::kinematics::{InvariantBlock, Legs, Points};
-use crate::simd::{At, Column, Isa, Job, Lanes};
+use crate::simd::{At, Column, Isa, Job, Lanes, Twice};
 
 /// A squared propagator, of which the numerators cancel one power far from the pole.
 #[derive(Clone, PartialEq)]
@@ -125,7 +125,7 @@ impl Job for Apply<'_> {
     fn run<L: Lanes>(self, zero: L) {
         let Self { partition, class, alphas, work: Work { points, invariants, block, peaks } } = self;
         let members = &partition.classes[class];
-        for at in At::interleaved(zero, points.count) {
+        for at in At::interleaved(Twice(zero, zero), points.count) {
             for (peak, column) in partition.peaks.iter().zip(peaks.iter_mut()) {
                 at.set(column, peak.at(at, invariants, points));
             }

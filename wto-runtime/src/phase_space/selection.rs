@@ -3,7 +3,7 @@
 use super::cuts::{Linear, haversine};
 use super::{Bounds, Cuts};
 use crate::kinematics::{Masses, PAIRS, Points};
-use crate::simd::{At, Lanes};
+use crate::simd::{At, Isa, Job, Lanes};
 
 /// A quantity that is not linear in the light-cone components.
 enum Curved {
@@ -71,8 +71,12 @@ impl Selection {
     }
 
     /// Sets the weight of failing points to zero. A point that is not finite passes, so that it is counted later.
+    pub fn apply(&self, points: &mut Points, isa: Isa) {
+        isa.run(Select(self, points));
+    }
+
     #[inline(always)]
-    pub fn apply<L: Lanes>(&self, at: At<L>, points: &mut Points) {
+    fn select<L: Lanes>(&self, at: At<L>, points: &mut Points) {
         let (zero, mut weight) = (at.zero, at.get(&points.weight));
         for &(leg, linear) in &self.linear {
             weight = linear.of(points.momentum(at, leg)).if_below(zero.splat(linear.bound), zero, weight);
@@ -95,6 +99,17 @@ impl Selection {
             weight = within(p.dot3(q) * (p.dot3(p) * q.dot3(q)).inverse_sqrt() * -0.5 + 0.5, bounds, weight);
         }
         at.set(&mut points.weight, weight);
+    }
+}
+
+struct Select<'a>(&'a Selection, &'a mut Points);
+
+impl Job for Select<'_> {
+    #[inline(always)]
+    fn run<L: Lanes>(self, zero: L) {
+        for at in At::interleaved(zero, self.1.count) {
+            self.0.select(at, self.1);
+        }
     }
 }
 

@@ -82,7 +82,7 @@ fn paper(route: &Route, beams: &Beams, cuts: &Cuts, backward_propagation: bool) 
 
 fn multichannel(route: &Route, beams: &Beams, cuts: &Cuts, isa: Isa) -> Sample {
     let (sampler, selection) = (Multichannel::new(route, beams, cuts), Selection::new(cuts));
-    Box::new(move |cube, points| sampler.sample(cube, &selection, points, isa))
+    Box::new(move |cube, points| sampler.sample(cube, &selection, points, &mut Default::default(), isa))
 }
 
 const NO_PEAKS: Route = Route { lines: Vec::new(), annihilation: Vec::new(), returns: false };

@@ -16,6 +16,18 @@ pub(super) trait Backend: Simd {
         None
     }
 
+    /// `a` if it is smaller, else `b`; so `b` for NaN.
+    #[inline(always)]
+    fn lesser(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        self.select_f64s(self.less_than_f64s(a, b), a, b)
+    }
+
+    /// Likewise if it is larger.
+    #[inline(always)]
+    fn greater(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        self.select_f64s(self.less_than_f64s(b, a), a, b)
+    }
+
     /// The entry of `table` that the lowest bits of each lane name.
     #[inline(always)]
     fn look_up(self, table: &Table, mut index: Self::f64s) -> Self::f64s {
@@ -33,11 +45,31 @@ impl Backend for pulp::Scalar {
 #[cfg(target_arch = "x86_64")]
 impl Backend for pulp::x86::V3 {
     type Single = Single<true>;
+
+    #[inline(always)]
+    fn lesser(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        pulp::cast(self.avx._mm256_min_pd(pulp::cast(a), pulp::cast(b)))
+    }
+
+    #[inline(always)]
+    fn greater(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        pulp::cast(self.avx._mm256_max_pd(pulp::cast(a), pulp::cast(b)))
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 impl Backend for pulp::x86::V4 {
     type Single = Single<true>;
+
+    #[inline(always)]
+    fn lesser(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        pulp::cast(self.avx512f._mm512_min_pd(pulp::cast(a), pulp::cast(b)))
+    }
+
+    #[inline(always)]
+    fn greater(self, a: Self::f64s, b: Self::f64s) -> Self::f64s {
+        pulp::cast(self.avx512f._mm512_max_pd(pulp::cast(a), pulp::cast(b)))
+    }
 
     #[inline(always)]
     fn rough_inverses(self, x: Self::f64s) -> Option<[Self::f64s; 2]> {

@@ -212,6 +212,16 @@ impl<S: Backend> Lanes for Vector<S> {
     }
 
     #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0, self.0.lesser(other.1, self.1))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(self.0, self.0.greater(other.1, self.1))
+    }
+
+    #[inline(always)]
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
         Self(self.0, self.0.select_f64s(self.0.less_than_f64s(self.1, limit.1), then.1, otherwise.1))
     }
@@ -273,6 +283,16 @@ impl<L: Lanes> Lanes for Twice<L> {
     #[inline(always)]
     fn abs(self) -> Self {
         Self(self.0.abs(), self.1.abs())
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0), self.1.min(other.1))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0), self.1.max(other.1))
     }
 
     #[inline(always)]

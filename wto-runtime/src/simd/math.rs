@@ -90,6 +90,29 @@ pub fn angle<L: Lanes>(x: L, y: L) -> L {
     x.if_below(x.splat(0.0), -quadrant + PI, quadrant)
 }
 
+/// Half the arc cosine, to 1e-11 of it: for limits of integration, where that is enough.
+#[inline(always)]
+pub(crate) fn half_arccos<L: Lanes>(cos: L) -> L {
+    // asin √(t/2) / √t, interpolated at the Chebyshev points of 0 < t < 1.
+    const FIT: [f64; 12] = [
+        0.707_106_781_182_787_6,
+        0.058_925_566_179_786_03,
+        0.013_258_201_041_289_634,
+        0.003_946_848_159_949_686_5,
+        0.001_333_847_437_646_234_1,
+        0.000_543_142_407_735_785_9,
+        2.350_977_555_920_470_2e-5,
+        0.000_452_464_949_224_425_86,
+        -0.000_512_576_672_122_122_7,
+        0.000_513_518_823_330_135_4,
+        -0.000_262_471_272_435_504_94,
+        6.933_137_774_467_468e-5,
+    ];
+    let t = (-cos.abs() + 1.0).abs();
+    let half = t.sqrt() * polynomial(t, &FIT);
+    cos.if_below(cos.splat(0.0), -half + FRAC_PI_2, half)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -122,6 +145,7 @@ mod tests {
                 close(cos, (t * FRAC_PI_2).cos(), 1.0);
                 let y = (1.0 - t * t).sqrt();
                 close(angle(zero.splat(t), zero.splat(y)), y.atan2(t), y.atan2(t));
+                close(half_arccos(zero.splat(t)), t.acos() / 2.0, 2500.0 * t.acos());
             }
         }
     }

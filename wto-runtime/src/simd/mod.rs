@@ -53,11 +53,10 @@ impl<L: Lanes> At<L> {
         Self { zero, start: vector % (BLOCK / L::WIDTH) * L::WIDTH }
     }
 
-    /// Those that cover the first `count` points, four at a time: for long chains of steps that each wait for the last.
+    /// Those that cover the first `count` points, two at a time: for chains of steps that each wait for the last.
     #[inline(always)]
-    pub fn interleaved(zero: L, count: usize) -> impl Iterator<Item = At<Twice<Twice<L>>>> {
-        let zero = Twice(Twice(zero, zero), Twice(zero, zero));
-        (0..count.div_ceil(4 * L::WIDTH)).map(move |vector| At::new(zero, vector))
+    pub fn interleaved(zero: L, count: usize) -> impl Iterator<Item = At<Twice<L>>> {
+        (0..count.div_ceil(2 * L::WIDTH)).map(move |vector| At::new(Twice(zero, zero), vector))
     }
 
     #[inline(always)]

@@ -7,18 +7,15 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 
 use super::Route;
-use super::decay::{Axis, Decay, Kinematics, extremes, tamed};
-use super::maps::{Interval, Jacobian, MassMap};
+use super::decay::{Axis, Decay, extremes, tamed};
+use super::draft::{Draft, FIRST, Kinematics, SECOND};
+use super::maps::{Interval, LIGHTEST, MassMap};
 use crate::amplitude::Propagator;
 use crate::integration::{Cube, Map};
 use crate::kinematics::{LightCone, Masses, Points, pair};
 use crate::phase_space::cuts::{Linear, haversine};
 use crate::phase_space::{Bounds, Cuts};
 use crate::simd::{At, Lanes};
-
-/// The places of the two clusters after the four particles. In a cascade the second contains the first.
-const FIRST: usize = 4;
-const SECOND: usize = 5;
 
 struct Mass {
     map: MassMap,
@@ -202,57 +199,60 @@ impl Channel {
     }
 
     #[inline(always)]
-    pub(super) fn sample<L: Lanes>(&self, at: At<L>, cube: &Cube, points: &mut Points) {
-        let zero = at.zero;
-        let beams = [at.get(&points.beams[0]), at.get(&points.beams[1])];
-        let (s_hat, beam_square) = (beams[0] * beams[1], self.legs.beam.powi(2));
-        let (s, p) = ([zero; 6], [LightCone::zero(zero); 6]);
-        let mut k = Kinematics { beams, s_hat, s, p, beam_square, ahead: zero.splat(1.0), transfer: zero };
-        for leg in 0..4 {
-            k.s[leg] = zero.splat(self.legs.finals[leg].powi(2));
-        }
-        // ds/2π for each mass, and 1/8π for each two-body phase space.
-        let mut jacobian = Jacobian::new(at.get(&points.weight) * (4.0 * PI * PI * (8.0 * PI).powi(3)).recip());
-        let energy = k.s_hat.sqrt();
-        for (index, mass) in self.masses.iter().enumerate() {
-            // Far below a resonance its map rounds to the lower limit, and a cluster without mass has no rest frame.
-            let mut range = Interval::new(zero, mass.range.min.max(1e-30), mass.range.max);
-            let partner = if index == 0 { zero.splat(self.masses[1].range.min) } else { k.s[FIRST] };
-            let mut room = match (self.is_cascade, index) {
-                (true, 0) => k.s_hat - partner,
-                (true, _) => {
-                    range.low = range.low + partner;
-                    k.s_hat
-                }
-                (false, _) => (energy - partner.sqrt()) * (energy - partner.sqrt()).abs(),
-            };
-            if self.is_cascade && self.legs.any() {
-                let (lone, spectator) = (self.legs.finals[self.products[0]], self.legs.finals[self.decays[0].first()]);
-                let left = energy - if index == 0 { lone + spectator } else { lone };
-                room = room.min(left * left.abs());
-                if index == 1 {
-                    let least = partner.sqrt() + spectator;
-                    range.low = range.low.max(least * least);
-                }
+    pub(super) fn sample<L: Lanes>(&self, zero: L, cube: &Cube, points: &mut Points, draft: &mut Draft) {
+        let (count, masses) = (points.count, &self.legs);
+        for index in 0..2 {
+            for at in At::interleaved(zero, count) {
+                self.mass(index, &mut Kinematics { at, points, draft, masses }, at.get(&cube[index]));
             }
-            range.high = range.high.min(room);
-            k.s[FIRST + index] = mass.map.sample(range, at.get(&cube[index]), &mut jacobian);
         }
-        self.produce(&mut k, at.get(&cube[2]), &mut jacobian);
-        for (index, decay) in self.decays.iter().enumerate() {
-            decay.sample(&mut k, at.get(&cube[3 + 2 * index]), at.get(&cube[4 + 2 * index]), &mut jacobian);
+        for at in At::interleaved(zero, count) {
+            self.produce(&mut Kinematics { at, points, draft, masses }, at.get(&cube[2]));
         }
-        for leg in 0..4 {
-            points.set_momentum(at, leg, k.p[leg]);
+        for (decay, [polar, azimuth]) in self.decays.iter().zip(cube[3..].as_chunks().0) {
+            for at in At::interleaved(zero, count) {
+                decay.sample(&mut Kinematics { at, points, draft, masses }, at.get(polar), at.get(azimuth));
+            }
         }
-        at.set(&mut points.weight, jacobian.finish());
+    }
+
+    /// Samples the squared mass of one of the clusters.
+    #[inline(always)]
+    fn mass<L: Lanes>(&self, index: usize, k: &mut Kinematics<'_, L>, u: L) {
+        let (mass, s_hat, mut jacobian) = (&self.masses[index], k.s_hat(), k.jacobian());
+        let mut range = Interval::new(u, mass.range.min.max(LIGHTEST), mass.range.max);
+        let partner = if index == 0 { u.splat(self.masses[1].range.min) } else { k.s(FIRST) };
+        let mut room = match (self.is_cascade, index) {
+            (true, 0) => s_hat - partner,
+            (true, _) => {
+                range.low = range.low + partner;
+                s_hat
+            }
+            (false, _) => {
+                let left =
+                    s_hat.sqrt() - if index == 0 { u.splat(self.masses[1].range.min.sqrt()) } else { partner.sqrt() };
+                left * left.abs()
+            }
+        };
+        if self.is_cascade && self.legs.any() {
+            let (lone, spectator) = (self.legs.finals[self.products[0]], self.legs.finals[self.decays[0].first()]);
+            let left = s_hat.sqrt() - if index == 0 { lone + spectator } else { lone };
+            room = room.min(left * left.abs());
+            if index == 1 {
+                let least = partner.sqrt() + spectator;
+                range.low = range.low.max(least * least);
+            }
+        }
+        range.high = range.high.min(room);
+        k.set_s(FIRST + index, mass.map.sample(range, !self.is_cascade || index == 0, u, &mut jacobian));
+        k.finish(jacobian);
     }
 
     /// The first two-body step, in which all is linear in v = (1 − cos θ)/2.
     #[inline(always)]
-    fn produce<L: Lanes>(&self, k: &mut Kinematics<L>, u: L, jacobian: &mut Jacobian<L>) {
-        let (zero, scale) = (u.splat(0.0), k.s_hat.recip());
-        let (first, second) = (k.s[self.products[0]] * scale, k.s[self.products[1]] * scale);
+    fn produce<L: Lanes>(&self, k: &mut Kinematics<'_, L>, u: L) {
+        let (zero, scale, mut jacobian) = (u.splat(0.0), k.s_hat().recip(), k.jacobian());
+        let (first, second) = (k.s(self.products[0]) * scale, k.s(self.products[1]) * scale);
         let rest = -first - second + 1.0;
         let lambda = (rest * rest - first * second * 4.0).abs().sqrt();
         // Masses at their upper ends can round to the whole energy.
@@ -273,13 +273,14 @@ impl Channel {
         }
         // −t/ŝ = least + reach · v
         let (mut least, mut reach) = (t_min, lambda);
-        if k.beam_square > 0.0 {
-            let beam = scale * k.beam_square;
+        if k.beam_square() > 0.0 {
+            let beam = scale * k.beam_square();
             let speed = (-beam * 4.0 + 1.0).abs().sqrt();
-            (k.ahead, reach) = (speed * 0.5 + 0.5, lambda * speed);
+            k.at.set(&mut k.draft.ahead, speed * 0.5 + 0.5);
+            reach = lambda * speed;
             least = extremes([beam, beam, first, second], zero.splat(1.0)) * 2.0 / (rest - beam * 2.0 + reach);
         }
-        range.confine(least * k.s_hat, reach * k.s_hat, self.transfer);
+        range.confine(least * k.s_hat(), reach * k.s_hat(), self.transfer);
         if self.least_pt2 > 0.0 {
             // p_T² = λ² ŝ v (1 − v)
             let product = (scale * self.least_pt2 / (lambda * lambda)).min(zero.splat(0.25));
@@ -287,13 +288,16 @@ impl Channel {
             (range.low, range.high) = (range.low.max(edge), range.high.min(-edge + 1.0));
         }
         let v = match self.exchange {
-            Some(mass_squared) => range.pole(tamed((least + scale * mass_squared) / reach), u, jacobian),
-            None => range.flat(u, jacobian),
+            Some(mass_squared) => range.pole(tamed((least + scale * mass_squared) / reach), u, &mut jacobian),
+            None => range.flat(u, &mut jacobian),
         };
-        k.transfer = reach.mul_add(v, least) * k.s_hat;
-        jacobian.times(lambda);
-        let transverse = lambda * (k.s_hat * v * (-v + 1.0)).abs().sqrt();
-        k.p[self.products[0]] = LightCone { x: transverse, ..starts[0].add_times(v, slope) };
-        k.p[self.products[1]] = LightCone { x: -transverse, ..starts[1].add_times(-v, slope) };
+        let transfer = reach.mul_add(v, least) * k.s_hat();
+        k.at.set(&mut k.draft.transfer, transfer);
+        // ds/2π for each mass, and 1/8π for each two-body phase space.
+        jacobian.times(lambda * (4.0 * PI * PI * (8.0 * PI).powi(3)).recip());
+        let transverse = lambda * (k.s_hat() * v * (-v + 1.0)).abs().sqrt();
+        k.set_p(self.products[0], LightCone { x: transverse, ..starts[0].add_times(v, slope) });
+        k.set_p(self.products[1], LightCone { x: -transverse, ..starts[1].add_times(-v, slope) });
+        k.finish(jacobian);
     }
 }

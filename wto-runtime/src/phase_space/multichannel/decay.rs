@@ -3,44 +3,13 @@
 //! If the polar axis lies in the space of the cluster and the beams, q⁺ and q⁻ of both daughters are linear in cos φ.
 //! So are all cuts on energies and beam angles, which then leave one interval of cos φ.
 
+use super::draft::Kinematics;
 use super::frame::Frame;
 use super::maps::{Interval, Jacobian};
 use crate::kinematics::{LightCone, pair};
 use crate::phase_space::cuts::{Linear, haversine};
 use crate::phase_space::{Bounds, Cuts};
 use crate::simd::Lanes;
-
-/// A point under construction: four particles and two clusters.
-pub(super) struct Kinematics<L> {
-    pub beams: [L; 2],
-    pub s_hat: L,
-    pub s: [L; 6],
-    pub p: [LightCone<L>; 6],
-    /// The beams' squared mass, and the share of the total along its own direction that each has.
-    pub beam_square: f64,
-    pub ahead: L,
-    /// Minus the square of what the beam of the first step has passed on.
-    pub transfer: L,
-}
-
-impl<L: Lanes> Kinematics<L> {
-    #[inline(always)]
-    fn beam(&self, beam: usize) -> LightCone<L> {
-        let behind = if self.beam_square > 0.0 {
-            (self.s_hat * self.ahead).recip() * self.beam_square
-        } else {
-            self.s_hat.splat(0.0)
-        };
-        self.along(beam, self.ahead, behind)
-    }
-
-    /// The sum of the share `own` of a beam and the share `other` of the opposite one.
-    #[inline(always)]
-    pub fn along(&self, beam: usize, own: L, other: L) -> LightCone<L> {
-        let (positron, electron) = if beam == 0 { (own, other) } else { (other, own) };
-        LightCone { plus: self.beams[1] * electron, minus: self.beams[0] * positron, ..LightCone::zero(own.splat(0.0)) }
-    }
-}
 
 /// The polar axis, and the peak along it. `hidden` is the sin²(θ/2) around the beam that the cuts remove.
 #[derive(Clone, Copy)]
@@ -143,10 +112,11 @@ impl Decay {
     }
 
     #[inline(always)]
-    pub fn sample<L: Lanes>(&self, k: &mut Kinematics<L>, polar: L, azimuth: L, jacobian: &mut Jacobian<L>) {
+    pub fn sample<L: Lanes>(&self, k: &mut Kinematics<'_, L>, polar: L, azimuth: L) {
+        let mut jacobian = k.jacobian();
         let (zero, one) = (polar.splat(0.0), polar.splat(1.0));
         let (parent, s, own, rest) =
-            (k.p[self.parent], k.s[self.parent], k.s[self.daughters[0]], k.s[self.daughters[1]]);
+            (k.p(self.parent), k.s(self.parent), k.s(self.daughters[0]), k.s(self.daughters[1]));
         let frame = Frame::new(parent, s);
         let over_s = frame.inverse_mass * frame.inverse_mass;
         let (mut lambda, share) = ((s - rest - own) * over_s, (s - rest + own) * over_s * 0.5);
@@ -161,9 +131,9 @@ impl Decay {
 
         let towards = match self.axis {
             Axis::Flight { .. } => LightCone { plus: one, minus: one, x: zero, y: zero },
-            Axis::Recoil { lone: leg } | Axis::Partner { leg } => k.p[leg],
+            Axis::Recoil { lone: leg } | Axis::Partner { leg } => k.p(leg),
             Axis::Scattering { beam, .. } | Axis::Emission { beam, .. } => k.beam(beam),
-            Axis::Fusion { beam, spectator, .. } => k.beam(beam).add_times(-one, k.p[spectator]),
+            Axis::Fusion { beam, spectator, .. } => k.beam(beam).add_times(-one, k.p(spectator)),
         };
         let [time, l, t, n] = frame.components(towards);
         let square = n.mul_add(n, l.mul_add(l, t * t));
@@ -173,16 +143,15 @@ impl Decay {
         let (l, t, n) = (l * unit, t * unit, n * unit);
 
         // The first daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
-        let centres =
-            [LightCone::zero(zero).add_times(share, parent), LightCone::zero(zero).add_times(-share + 1.0, parent)];
+        let centres = [parent.times(share), parent.times(-share + 1.0)];
         let ahead = frame.vector(momentum * l, momentum * t, momentum * n);
         let rest_frame = RestFrame { energy: share * frame.mass, momentum, time, length: square * over_length, over_s };
-        let v = self.polar(k, &centres, ahead, rest_frame, polar, jacobian);
+        let v = self.polar(k, &centres, ahead, rest_frame, polar, &mut jacobian);
         let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * momentum * 2.0);
         let (aside, across) = if matches!(self.axis, Axis::Fusion { .. } | Axis::Partner { .. }) {
             let (mut a, mut b, mut c) = (-t, l, zero);
             if let Some(window) = self.azimuth_window {
-                let [_, x, y, z] = frame.components(k.p[window.partner]);
+                let [_, x, y, z] = frame.components(k.p(window.partner));
                 let along = x.mul_add(l, y.mul_add(t, z * n));
                 (a, b, c) = (x - along * l, y - along * t, z - along * n);
             }
@@ -200,7 +169,7 @@ impl Decay {
             range.confine(constant, slope, window.bounds);
         }
         let limited = self.azimuth_window.is_some() || self.azimuth_limits.iter().any(|limits| !limits.is_empty());
-        let (cos, sin) = range.azimuth(limited, azimuth, jacobian);
+        let (cos, sin) = range.azimuth(limited, azimuth, &mut jacobian);
         let mut daughters = [
             circles[0].add_times(cos, aside).add_times(sin, across),
             circles[1].add_times(-cos, aside).add_times(-sin, across),
@@ -211,7 +180,9 @@ impl Decay {
         if self.is_massive || self.daughters[1] >= 4 {
             daughters[1] = on_shell(daughters[1], rest, parent);
         }
-        (k.p[self.daughters[0]], k.p[self.daughters[1]]) = (daughters[0], daughters[1]);
+        k.set_p(self.daughters[0], daughters[0]);
+        k.set_p(self.daughters[1], daughters[1]);
+        k.finish(jacobian);
     }
 
     /// The squared mass of a window as constant + slope · x, where the daughters are `centres ± x · step`.
@@ -219,11 +190,11 @@ impl Decay {
     fn mass_along<L: Lanes>(
         &self,
         window: Window,
-        k: &Kinematics<L>,
+        k: &Kinematics<'_, L>,
         centres: &[LightCone<L>; 2],
         step: LightCone<L>,
     ) -> (L, L) {
-        let (partner, squares) = (k.p[window.partner], k.s[window.partner] + k.s[self.daughters[window.daughter]]);
+        let (partner, squares) = (k.p(window.partner), k.s(window.partner) + k.s(self.daughters[window.daughter]));
         (partner.twice_dot(centres[window.daughter]) + squares, partner.twice_dot(step) * [1.0, -1.0][window.daughter])
     }
 
@@ -231,7 +202,7 @@ impl Decay {
     #[inline(always)]
     fn polar<L: Lanes>(
         &self,
-        k: &Kinematics<L>,
+        k: &Kinematics<'_, L>,
         centres: &[LightCone<L>; 2],
         ahead: LightCone<L>,
         RestFrame { energy, momentum, time, length, over_s }: RestFrame<L>,
@@ -239,8 +210,8 @@ impl Decay {
         jacobian: &mut Jacobian<L>,
     ) -> L {
         let (parent, s, own, rest) =
-            (k.p[self.parent], k.s[self.parent], k.s[self.daughters[0]], k.s[self.daughters[1]]);
-        let (reach, beam_square) = (momentum * length * 4.0, u.splat(k.beam_square));
+            (k.p(self.parent), k.s(self.parent), k.s(self.daughters[0]), k.s(self.daughters[1]));
+        let (reach, beam_square) = (momentum * length * 4.0, u.splat(k.beam_square()));
         let mut range = Interval::new(u, 0.0, 1.0);
         if let Some(window) = self.polar_window {
             let (constant, slope) = self.mass_along(window, k, centres, ahead);
@@ -259,19 +230,19 @@ impl Decay {
                 return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
             }
             Axis::Partner { .. } => return range.flat(u, jacobian),
-            Axis::Recoil { .. } => (s + rest * k.s_hat * over_s, 0, 0.0),
+            Axis::Recoil { .. } => (s + rest * k.s_hat() * over_s, 0, 0.0),
             Axis::Scattering { beam, mass_squared, hidden, transfer } => {
                 let mut least = u.splat(0.0);
                 if self.is_massive {
                     let most = (time * energy * 2.0 + reach * 0.5) - beam_square - own;
-                    least = extremes([beam_square, -k.transfer, own, rest], over_s) / most;
+                    least = extremes([beam_square, -k.transfer(), own, rest], over_s) / most;
                 }
                 range.confine(least, reach, transfer);
                 (least + mass_squared, beam, hidden)
             }
             Axis::Emission { beam, mass_squared, hidden, .. } => {
                 let most = time * (s - own + rest) * over_s * s.sqrt() + reach * 0.5 - beam_square - rest;
-                let least = extremes([beam_square, -k.transfer, rest, own], over_s) / most;
+                let least = extremes([beam_square, -k.transfer(), rest, own], over_s) / most;
                 (if let Some(mass_squared) = mass_squared { least + mass_squared } else { least + s }, beam, hidden)
             }
             Axis::Fusion { mass_squared, .. } => {

@@ -5,8 +5,12 @@ use std::f64::consts::FRAC_PI_2;
 use crate::amplitude::Propagator;
 use crate::integration::Map;
 use crate::phase_space::Bounds;
-use crate::simd::Lanes;
-use crate::simd::math::{angle, exp, exp_and_exp_m1, sin_cos};
+use crate::simd::math::{exp, exp_and_exp_m1, half_arccos, sin_cos};
+use crate::simd::{Lanes, Scalar};
+
+/// The least squared mass of a cluster. Far below a resonance its map rounds to the lower limit, and without mass there
+/// is no rest frame.
+pub(super) const LIGHTEST: f64 = 1e-30;
 
 /// The Jacobian so far. Where an interval was empty, later steps give NaN, so that is remembered apart.
 pub(super) struct Jacobian<L> {
@@ -17,7 +21,7 @@ pub(super) struct Jacobian<L> {
 impl<L: Lanes> Jacobian<L> {
     #[inline(always)]
     pub fn new(value: L) -> Self {
-        Self { value, open: value.splat(1.0) }
+        Self { value, open: value.abs().if_below(value.splat(1e-300), value.splat(0.0), value.splat(1.0)) }
     }
 
     #[inline(always)]
@@ -110,12 +114,13 @@ impl<L: Lanes> Interval<L> {
     }
 
     /// With the density (spread² + ξ²)^(−3/2) in ξ = asinh((x − centre)/width). That has the core of a resonance, and
-    /// tails that fall like 1/x but for logarithms.
+    /// tails that fall like 1/x but for logarithms. `start` is [`cumulated`] at the lower limit, if that is known.
     #[inline(always)]
-    fn resonance(self, [centre, width, spread]: [f64; 3], u: L, jacobian: &mut Jacobian<L>) -> L {
+    fn resonance(self, [centre, width, spread]: [f64; 3], start: Option<f64>, u: L, jacobian: &mut Jacobian<L>) -> L {
         jacobian.require(self.high - self.low);
         let (low, high) = ((self.low - centre) * width.recip(), (self.high - centre) * width.recip());
-        let f = Self { low: cumulated(low, spread), high: cumulated(high, spread) }.flat(u, jacobian);
+        let low = if let Some(start) = start { u.splat(start) } else { cumulated(low, spread) };
+        let f = Self { low, high: cumulated(high, spread) }.flat(u, jacobian);
         let stretch = ((-f + 1.0) * (f + 1.0)).inverse_sqrt();
         let growth = exp(f * stretch * spread);
         let inverse = growth.recip();
@@ -138,11 +143,6 @@ impl<L: Lanes> Interval<L> {
     }
 }
 
-#[inline(always)]
-fn half_arccos<L: Lanes>(cos: L) -> L {
-    angle(cos, ((-cos + 1.0) * (cos + 1.0)).abs().sqrt()) * 0.5
-}
-
 /// ξ/√(spread² + ξ²), with ξ = asinh x.
 #[inline(always)]
 fn cumulated<L: Lanes>(x: L, spread: f64) -> L {
@@ -153,8 +153,8 @@ fn cumulated<L: Lanes>(x: L, spread: f64) -> L {
 /// How a squared mass is distributed.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum MassMap {
-    /// The centre, the width and the spread of [`Interval::resonance`].
-    Resonance([f64; 3]),
+    /// The centre, the width and the spread of [`Interval::resonance`], and its start for the whole range.
+    Resonance([f64; 3], f64),
     Pole {
         offset: f64,
     },
@@ -174,20 +174,23 @@ impl MassMap {
         }
         // Far above a resonance |M|² falls like 1/s only, and the wider the range, the more lies there.
         let farthest = (range.max / width).asinh();
-        Self::Resonance([centre, width, (0.6 * width / centre * farthest.powi(3)).max(3.0).sqrt()])
+        let spread = (0.6 * width / centre * farthest.powi(3)).max(3.0).sqrt();
+        let start = cumulated(Scalar::new((range.min.max(LIGHTEST) - centre) / width), spread);
+        Self::Resonance([centre, width, spread], start.value())
     }
 
+    /// `from_start` says that the interval begins where the whole range does.
     #[inline(always)]
-    pub fn sample<L: Lanes>(self, interval: Interval<L>, u: L, jacobian: &mut Jacobian<L>) -> L {
+    pub fn sample<L: Lanes>(self, interval: Interval<L>, from_start: bool, u: L, jacobian: &mut Jacobian<L>) -> L {
         match self {
-            Self::Resonance(shape) => interval.resonance(shape, u, jacobian),
+            Self::Resonance(shape, start) => interval.resonance(shape, from_start.then_some(start), u, jacobian),
             Self::Pole { offset } => interval.pole(u.splat(offset), u, jacobian),
         }
     }
 
     /// Where adaptation starts: on the peak, to which the map of a resonance leaves too few points.
     pub fn first_map(self, range: Bounds) -> Map {
-        let Self::Resonance([centre, width, spread]) = self else { return Map::flat() };
+        let Self::Resonance([centre, width, spread], _) = self else { return Map::flat() };
         let [low, high] =
             [range.min, range.max].map(|s| ((s - centre) / width).asinh()).map(|xi| xi / xi.hypot(spread));
         Map::following(|u| {

@@ -2,19 +2,21 @@
 
 mod channel;
 mod decay;
+mod draft;
 mod frame;
 mod maps;
 mod radiation;
 mod symmetry;
 
 use channel::Channel;
+pub(crate) use draft::Draft;
 pub(crate) use radiation::Radiation;
 pub(crate) use symmetry::symmetries;
 
 use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
 use crate::integration::{Axis, Map};
 use crate::kinematics::Points;
-use crate::simd::{At, Isa, Job, Lanes};
+use crate::simd::{Isa, Job, Lanes};
 
 /// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
 const PERIODIC: [usize; 3] = [4, 6, RADIATION[1]];
@@ -43,27 +45,25 @@ impl Multichannel {
     }
 
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
-    pub fn sample(&self, cube: &Cube, selection: &Selection, points: &mut Points, isa: Isa) {
+    pub fn sample(&self, cube: &Cube, selection: &Selection, points: &mut Points, draft: &mut Draft, isa: Isa) {
         if let Some(radiation) = &self.radiation {
             radiation.sample(cube, points, isa);
         }
-        isa.run(Sample { channel: &self.channel, cube, selection, points });
+        isa.run(Sample { channel: &self.channel, cube, points, draft });
+        selection.apply(points, isa);
     }
 }
 
 struct Sample<'a> {
     channel: &'a Channel,
     cube: &'a Cube,
-    selection: &'a Selection,
     points: &'a mut Points,
+    draft: &'a mut Draft,
 }
 
 impl Job for Sample<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        for at in At::interleaved(zero, self.points.count) {
-            self.channel.sample(at, self.cube, self.points);
-            self.selection.apply(at, self.points);
-        }
+        self.channel.sample(zero, self.cube, self.points, self.draft);
     }
 }

@@ -10,7 +10,7 @@ use crate::kinematics::Points;
 use crate::phase_space::beams::{self, StructureFunction};
 use crate::phase_space::{Beams, Bounds, Cuts, RADIATION, Route};
 use crate::simd::math::{exp, exp_and_exp_m1};
-use crate::simd::{At, Isa, Job, Lanes};
+use crate::simd::{At, Isa, Job, Lanes, Twice};
 
 pub(crate) struct Radiation {
     function: StructureFunction,
@@ -57,7 +57,7 @@ impl Job for Radiate<'_> {
         let half = beta / 2.0;
         // The integrand is constant below these, and squares of the powers would be subnormal, which is slow.
         let floors = [(-50.0 * beta).exp(), (-50.0 * half).exp()];
-        for at in At::interleaved(zero, points.count) {
+        for at in At::interleaved(Twice(zero, zero), points.count) {
             let u = at.get(&cube[RADIATION[0]]);
             let side = at.get(&cube[RADIATION[1]]) * 2.0 - 1.0;
             let v = (-side.abs() + 1.0).max(at.zero.splat(floors[1]));
@@ -66,8 +66,12 @@ impl Job for Radiate<'_> {
             let (sum, rate) = if let Some(map) = radiation.resonance {
                 let s = at.get(&points.beams[0]) * at.get(&points.beams[1]);
                 let mut jacobian = Jacobian::new(at.zero.splat(1.0));
-                let s_hat =
-                    map.sample(Interval { low: s.splat(radiation.range.min).min(s * 0.5), high: s }, u, &mut jacobian);
+                let s_hat = map.sample(
+                    Interval { low: s.splat(radiation.range.min).min(s * 0.5), high: s },
+                    false,
+                    u,
+                    &mut jacobian,
+                );
                 let sum = (s / s_hat).ln().max(s.splat(1e-20));
                 (sum, jacobian.finish() / (s_hat * sum))
             } else {

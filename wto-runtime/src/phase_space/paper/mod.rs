@@ -15,7 +15,7 @@ use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
 use crate::Error;
 use crate::integration::{Axis, Map};
 use crate::kinematics::{Event, Points, Relabelling, pair};
-use crate::simd::{At, Isa, Job, Lanes};
+use crate::simd::Isa;
 use layout::{Layout, Peak};
 use maps::{Range, Resonance};
 
@@ -124,7 +124,7 @@ impl Paper {
                 points.weight.0[point] = weight;
             }
         }
-        isa.run(Select(selection, points));
+        selection.apply(points, isa);
     }
 
     /// `None` where the limits leave no room.
@@ -244,17 +244,6 @@ impl Paper {
             Some(angles).filter(|_| energies.contains(0.0))
         } else {
             angles.and(energies.scaled(1.0 / (electron - positron)))
-        }
-    }
-}
-
-struct Select<'a>(&'a Selection, &'a mut Points);
-
-impl Job for Select<'_> {
-    #[inline(always)]
-    fn run<L: Lanes>(self, zero: L) {
-        for vector in 0..self.1.count.div_ceil(L::WIDTH) {
-            self.0.apply(At::new(zero, vector), self.1);
         }
     }
 }

@@ -1,0 +1,98 @@
+//! A block of points under construction. Each step passes over the whole block before the next begins, so that its
+//! code stays in the processor's cache.
+
+use super::maps::Jacobian;
+use crate::kinematics::{LightCone, Masses, Points};
+use crate::simd::{At, Column, Lanes};
+
+/// The places of the two clusters after the four particles. In a cascade the second contains the first.
+pub(super) const FIRST: usize = 4;
+pub(super) const SECOND: usize = 5;
+
+/// What one step leaves for the next, besides the particles.
+#[derive(Default)]
+pub(crate) struct Draft {
+    clusters: [[Column; 4]; 2],
+    squares: [Column; 2],
+    /// The share of the total along its own direction that each beam has, if they have a mass.
+    pub(super) ahead: Column,
+    /// Minus the square of what the beam of the first step has passed on.
+    pub(super) transfer: Column,
+}
+
+/// The points of one vector.
+pub(super) struct Kinematics<'a, L> {
+    pub at: At<L>,
+    pub points: &'a mut Points,
+    pub draft: &'a mut Draft,
+    pub masses: &'a Masses,
+}
+
+impl<L: Lanes> Kinematics<'_, L> {
+    /// The squared mass of a particle or a cluster.
+    #[inline(always)]
+    pub fn s(&self, place: usize) -> L {
+        match place {
+            ..FIRST => self.at.zero.splat(self.masses.finals[place].powi(2)),
+            _ => self.at.get(&self.draft.squares[place % 2]),
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_s(&mut self, cluster: usize, s: L) {
+        self.at.set(&mut self.draft.squares[cluster % 2], s);
+    }
+
+    #[inline(always)]
+    pub fn p(&self, place: usize) -> LightCone<L> {
+        LightCone::get(self.at, self.points.finals.get(place).unwrap_or(&self.draft.clusters[place % 2]))
+    }
+
+    #[inline(always)]
+    pub fn set_p(&mut self, place: usize, p: LightCone<L>) {
+        p.set(self.at, self.points.finals.get_mut(place).unwrap_or(&mut self.draft.clusters[place % 2]));
+    }
+
+    #[inline(always)]
+    pub fn s_hat(&self) -> L {
+        self.at.get(&self.points.beams[0]) * self.at.get(&self.points.beams[1])
+    }
+
+    #[inline(always)]
+    pub fn transfer(&self) -> L {
+        self.at.get(&self.draft.transfer)
+    }
+
+    #[inline(always)]
+    pub fn beam_square(&self) -> f64 {
+        self.masses.beam.powi(2)
+    }
+
+    #[inline(always)]
+    pub fn beam(&self, beam: usize) -> LightCone<L> {
+        if self.masses.beam == 0.0 {
+            return self.along(beam, self.at.zero.splat(1.0), self.at.zero);
+        }
+        let ahead = self.at.get(&self.draft.ahead);
+        self.along(beam, ahead, (self.s_hat() * ahead).recip() * self.beam_square())
+    }
+
+    /// The sum of the share `own` of a beam and the share `other` of the opposite one.
+    #[inline(always)]
+    pub fn along(&self, beam: usize, own: L, other: L) -> LightCone<L> {
+        let (positron, electron) = if beam == 0 { (own, other) } else { (other, own) };
+        let (plus, minus) = (self.at.get(&self.points.beams[1]), self.at.get(&self.points.beams[0]));
+        LightCone { plus: plus * electron, minus: minus * positron, ..LightCone::zero(self.at.zero) }
+    }
+
+    /// Goes on from the weights so far.
+    #[inline(always)]
+    pub fn jacobian(&self) -> Jacobian<L> {
+        Jacobian::new(self.at.get(&self.points.weight))
+    }
+
+    #[inline(always)]
+    pub fn finish(&mut self, jacobian: Jacobian<L>) {
+        self.at.set(&mut self.points.weight, jacobian.finish());
+    }
+}
