@@ -1,15 +1,25 @@
 //! Applies the tape of a kernel to a block of points. Each step serves several vectors, which pays for decoding it.
 
-use wto_gen::internal::tape::{Function, Load, Step, Tape};
+use std::any::Any;
+use std::cell::Cell;
+
+use wto_gen::internal::tape::{Function, Load, Step, Tape, form};
 
 use super::kernel::{Batch, Weight};
 use crate::kinematics::Legs;
 use crate::simd::{At, Column, Complex, Job, Lanes, Real};
 
-/// The accumulator then takes half of AVX2's registers.
+/// The vectors that a step serves. A sum then takes half of AVX2's registers.
 const VECTORS: usize = 4;
 
-type Register<L> = [Complex<L>; VECTORS];
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Register<L>([Complex<L>; VECTORS]);
+
+thread_local! {
+    /// Those of the last call. Making them anew for each block would cost a tenth of the time.
+    static REGISTERS: Cell<Option<Box<dyn Any>>> = Cell::default();
+}
 
 /// The square of a helicity set, and those of its two colour flows.
 pub(super) type Squares = [Column; 3];
@@ -53,79 +63,80 @@ impl Interpret<'_> {
             Load::Function(Function::Ln, _, factor) => Real((argument * factor).ln()).complex(),
         }
     }
+
+    #[inline(always)]
+    fn square<L: Lanes>(&mut self, set: usize, at: At<L>, a: Complex<L>, b: Complex<L>) {
+        let weight: &Weight = &self.batch.couplings.weights[set];
+        let sum = weight.two_flows(a, b, Real(at.get(self.batch.m2)));
+        at.set(self.batch.m2, sum.0);
+        if let Some([both, one, other]) = self.squares.get_mut(set) {
+            at.set(both, weight.two_flows(a, b, Real(at.zero)).0);
+            at.set(one, a.norm_squared());
+            at.set(other, b.norm_squared());
+        }
+    }
 }
 
 impl Job for Interpret<'_> {
     #[inline(always)]
-    fn run<L: Lanes>(self, zero: L) {
-        let empty: Register<L> = [Complex::new(zero, zero); VECTORS];
-        let mut registers = vec![empty; self.tape.registers];
+    fn run<L: Lanes>(mut self, zero: L) {
+        let (tape, empty) = (self.tape, Register([Real(zero).complex(); VECTORS]));
+        let mut kept: Box<Vec<_>> = REGISTERS.take().and_then(|kept| kept.downcast().ok()).unwrap_or_default();
+        kept.resize(kept.len().max(tape.registers), empty);
+        let registers = &mut kept[..];
+        *self.batch.m2 = Column::default();
         for first in (0..self.batch.count.div_ceil(L::WIDTH)).step_by(VECTORS) {
-            let (mut sum, mut m2) = (empty, [Real(zero); VECTORS]);
+            let (mut sum, mut operands) = (empty.0, tape.operands.iter());
             // Closures would be compiled without the instruction set.
             macro_rules! each {
                 ($v:ident, $($name:ident)* => $body:expr) => {{
-                    $(let $name = &registers[$name as usize];)*
+                    $(let $name = &registers[$name as usize].0;)*
                     for $v in 0..VECTORS {
                         $(let $name = $name[$v];)*
                         $body;
                     }
                 }};
             }
-            for &step in &self.tape.steps {
-                match step {
-                    Step::AddProduct(a, b) => each!(v, a b => sum[v] = sum[v].plus_product(a, b)),
-                    Step::SubtractProduct(a, b) => each!(v, a b => sum[v] = sum[v].minus_product(a, b)),
-                    Step::AddScaledProduct(a, b, by) => each!(v, a b => sum[v] = sum[v].plus_product(scaled(a, by), b)),
-                    Step::AddConjugateProduct(a, b, by) => {
-                        each!(v, a b => sum[v] = sum[v].plus_product(scaled(a, by), b.conj()))
+            // Loops, since a jump through a table is often mispredicted.
+            macro_rules! add {
+                ($counts:ident: $($form:literal)*) => {$(
+                    for &[a, b] in operands.by_ref().take($counts[$form].into()) {
+                        each!(v, a b => sum[v] = add_product::<L, $form>(sum[v], a, b));
                     }
-                    Step::AddRealProduct(a, b, by) => {
-                        each!(v, a b => sum[v] = sum[v].plus_product(scaled(a, by), b.re))
+                )*};
+            }
+            for step in &tape.steps {
+                match *step {
+                    Step::Add { ref counts, ref scale, to } => {
+                        add!(counts: 0 1 2 3 4 5 6 7);
+                        if let Some([re, im]) = *scale {
+                            each!(v, => sum[v] = Complex::new(sum[v].re.0 * re, sum[v].im.0 * im));
+                        }
+                        if let Some(to) = to {
+                            (registers[to as usize].0, sum) = (sum, empty.0);
+                        }
                     }
-                    Step::AddReals(a, b, by) => {
-                        each!(v, a b => sum[v] = sum[v].plus_product(scaled(a, [by; 2]).re, b.re))
-                    }
-                    Step::Add(a, factor, is_conjugate) => {
-                        let factor = self.tape.factors[factor as usize];
-                        let (re, im) =
-                            (Real(zero.splat(factor)), Real(zero.splat(if is_conjugate { -factor } else { factor })));
-                        each!(v, a => sum[v] = Complex { re: sum[v].re.plus_product(a.re, re), im: sum[v].im.plus_product(a.im, im) });
-                    }
-                    Step::AddReal(a, factor) => {
-                        let factor = Real(zero.splat(self.tape.factors[factor as usize]));
-                        each!(v, a => sum[v] = sum[v].plus_product(a.re, factor));
-                    }
-                    Step::Store(to) => (registers[to as usize], sum) = (sum, empty),
+                    // Emptying the sum again tells the compiler that it need not be saved across these two.
                     Step::Load(to, load) => {
-                        let load = self.tape.loads[load as usize];
-                        let argument = if let Load::Function(_, from, _) = load { from } else { Tape::ZERO };
                         let mut loaded = empty;
-                        each!(v, argument => loaded[v] = self.load(load, At::new(zero, first + v), argument.re.0));
-                        registers[to as usize] = loaded;
+                        let argument = if let Load::Function(_, from, _) = load { from } else { Tape::ZERO };
+                        each!(v, argument => loaded.0[v] = self.load(load, At::new(zero, first + v), argument.re.0));
+                        (registers[to as usize], sum) = (loaded, empty.0);
                     }
                     Step::Square(set, [a, b]) => {
-                        let weight: &Weight = &self.batch.couplings.weights[set as usize];
-                        each!(v, a b => m2[v] = weight.two_flows(a, b, m2[v]));
-                        if let Some([both, one, other]) = self.squares.get_mut(set as usize) {
-                            each!(v, a b => {
-                                let at = At::new(zero, first + v);
-                                at.set(both, weight.two_flows(a, b, Real(zero)).0);
-                                at.set(one, a.norm_squared());
-                                at.set(other, b.norm_squared());
-                            });
-                        }
+                        each!(v, a b => self.square(set, At::new(zero, first + v), a, b));
+                        sum = empty.0;
                     }
                 }
             }
-            for (v, m2) in m2.into_iter().enumerate() {
-                At::new(zero, first + v).set(self.batch.m2, m2.0);
-            }
         }
+        REGISTERS.set(Some(kept));
     }
 }
 
 #[inline(always)]
-fn scaled<L: Lanes>(z: Complex<L>, [re, im]: [f32; 2]) -> Complex<L> {
-    Complex::new(z.re.0 * f64::from(re), z.im.0 * f64::from(im))
+fn add_product<L: Lanes, const FORM: usize>(sum: Complex<L>, a: Complex<L>, b: Complex<L>) -> Complex<L> {
+    let a = if FORM & form::CONJUGATE != 0 { a.conj() } else { a };
+    let a = if FORM & form::MINUS != 0 { a.negated() } else { a };
+    if FORM & form::BY_REAL != 0 { sum.plus_product(a, b.re) } else { sum.plus_product(a, b) }
 }

@@ -12,7 +12,8 @@ pub type Table = [f64; 32];
 /// Several `f64`s that compute as one. A value also proves that its instruction set is there, so new ones are made
 /// from old ones.
 pub trait Lanes:
-    Copy
+    'static
+    + Copy
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>

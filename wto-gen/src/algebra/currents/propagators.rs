@@ -80,10 +80,13 @@ impl Generator<'_> {
     /// −(p̸ + m)/(p² − m²) on a column.
     fn fermion(&mut self, wave: Wave, denominator: Value, hands: u8) -> Vec<Wave> {
         let (sum, momentum) = (self.total(&wave.parts), self.momentum(wave.legs, -1.0));
-        let column = self.program.combination(&[(denominator.scaled(-1.0), sum)]);
-        let mut terms = vec![(Value::ONE, self.program.slash(momentum, column, false))];
+        // The denominator goes with the momentum, which all helicities share.
+        let factor = denominator.scaled(-1.0);
+        let momentum = self.program.combination(&[(factor, momentum)]);
+        let mut terms = vec![(Value::ONE, self.program.slash(momentum, sum, false))];
         if self.is_massive(wave.species) {
-            terms.push((self.program.intern(Node::Mass(self.model.particles.either(wave.species)), true), column));
+            let mass = self.program.intern(Node::Mass(self.model.particles.either(wave.species)), true);
+            terms.push((self.program.product(mass, factor), sum));
         }
         let name = format!("{}_{}", self.model.particles[wave.species].name, LegSet(wave.legs).label());
         let hands: String = members(wave.legs).map(|leg| if hands >> leg & 1 == 1 { 'r' } else { 'l' }).collect();

@@ -1,0 +1,129 @@
+//! From the expression graph to tasks, in which every value has a register of its own.
+
+use itertools::Itertools;
+
+use super::{Function, Load, Register, Step, Tape, Task, form};
+use crate::algebra::kernel::Kernel;
+use crate::algebra::program::{Node, Program, Ref, Value};
+use crate::model::LegSet;
+
+/// With the number of operations.
+pub(super) fn write(kernel: &Kernel) -> (Vec<Task>, usize) {
+    let program = &kernel.program;
+    let uses = program.uses(kernel.amplitudes.iter().flatten().flatten().copied());
+
+    let mut writer = Writer { program, registers: vec![None; uses.len()], uses, tasks: Vec::new(), operations: 0 };
+    for (flows, set) in kernel.amplitudes.iter().zip(0..).filter(|(flows, _)| **flows != [None; 2]) {
+        let registers = flows.map(|flow| flow.map_or(Tape::ZERO, |value| writer.sum(&[(value.to, value.factor)])));
+        writer.push(vec![Step::Square(set, registers)], Vec::new());
+    }
+    (writer.tasks, writer.operations)
+}
+
+/// The unit of its real and imaginary part, its form, and its factors.
+type Term = ([f64; 2], usize, [Register; 2]);
+
+struct Writer<'a> {
+    program: &'a Program,
+
+    uses: Vec<usize>,
+    registers: Vec<Option<Register>>,
+
+    tasks: Vec<Task>,
+    operations: usize,
+}
+
+impl Writer<'_> {
+    fn next(&self) -> Register {
+        self.tasks.len() as Register + 1
+    }
+
+    fn push(&mut self, steps: Vec<Step>, operands: Vec<[Register; 2]>) -> Register {
+        self.tasks.push(Task { steps, operands });
+        self.next() - 1
+    }
+
+    fn register(&mut self, node: usize) -> Register {
+        if let Some(register) = self.registers[node] {
+            return register;
+        }
+        let register = match &self.program.nodes[node] {
+            &Node::Product(a, b) => self.accumulate(vec![(1.0, a, b)]),
+            Node::Sum(terms) => {
+                self.sum(&terms.iter().map(|&(to, bits)| (to, f64::from_bits(bits))).collect::<Vec<_>>())
+            }
+            leaf => {
+                let load = self.load(leaf, self.program.is_real[node]);
+                self.push(vec![Step::Load(self.next(), load)], Vec::new())
+            }
+        };
+        *self.registers[node].insert(register)
+    }
+
+    fn load(&mut self, leaf: &Node, is_real: bool) -> Load {
+        match *leaf {
+            Node::Invariant(legs) => Load::Invariant(legs),
+            Node::Angle(i, j) => Load::Angle(LegSet::of([i, j])),
+            Node::Propagator(legs, Some(pole)) if is_real => Load::RealPropagator(legs, pole.0 as u8),
+            Node::Propagator(legs, pole) => Load::Propagator(legs, pole.map(|pole| pole.0 as u8)),
+            Node::Constant(index) => Load::Constant(index),
+            Node::Input(column) => Load::Input(column, !is_real),
+            Node::Mass(species) => Load::Mass(species.0 as u8),
+            Node::OverMassSquared(species) => Load::OverMassSquared(species.0 as u8),
+            Node::Function(name, to, bits) => {
+                let function =
+                    [("sqrt", Function::Sqrt), ("ln", Function::Ln)].into_iter().find(|known| known.0 == name);
+                let function = function.map_or(Function::Recip, |known| known.1);
+                Load::Function(function, self.register(to.node), f64::from_bits(bits))
+            }
+            Node::One | Node::Product(..) | Node::Sum(_) => Load::One,
+        }
+    }
+
+    /// Sums and products that are used nowhere else go straight into the accumulator.
+    fn sum(&mut self, terms: &[(Ref, f64)]) -> Register {
+        let (mut pending, mut flat): (Vec<_>, _) = (terms.iter().rev().copied().collect(), Vec::new());
+        while let Some((to, factor)) = pending.pop() {
+            let inner =
+                |own: Ref| Ref { conjugate: own.conjugate != (to.conjugate && !self.program.is_real[own.node]), ..own };
+            let is_alone = self.uses[to.node] == 1 && self.registers[to.node].is_none();
+            match &self.program.nodes[to.node] {
+                &Node::Product(a, b) if is_alone => flat.push((factor, inner(a), inner(b))),
+                Node::Sum(terms) if is_alone => {
+                    pending.extend(terms.iter().rev().map(|&(own, bits)| (inner(own), factor * f64::from_bits(bits))))
+                }
+                // A term that is no product is one times itself.
+                _ => flat.push((factor, to, Value::ONE.to)),
+            }
+        }
+        self.accumulate(flat)
+    }
+
+    /// A factor other than ±1, and a conjugation of both sides, are applied to the sum between its terms.
+    fn accumulate(&mut self, terms: Vec<(f64, Ref, Ref)>) -> Register {
+        let terms = terms.into_iter().map(|(factor, a, b)| self.term(factor, a, b));
+        let terms =
+            terms.sorted_by_key(|&(unit, form, _)| (unit == [1.0; 2], unit.map(f64::to_bits), form)).collect_vec();
+        let groups = terms.chunk_by(|a, b| a.0 == b.0).flat_map(|group| group.chunks(u16::MAX.into())).collect_vec();
+        let step = |(place, group): (usize, &&[Term])| {
+            let (unit, next) = (group[0].0, groups.get(place + 1).map(|next| next[0].0));
+            let scale = [0, 1].map(|part| unit[part] / next.map_or(1.0, |next| next[part]));
+            Step::Add {
+                counts: std::array::from_fn(|form| group.iter().filter(|term| term.1 == form).count() as u16),
+                scale: Some(scale).filter(|&scale| scale != [1.0; 2]),
+                to: next.is_none().then(|| self.next()),
+            }
+        };
+        self.push(groups.iter().enumerate().map(step).collect(), terms.iter().map(|term| term.2).collect())
+    }
+
+    fn term(&mut self, factor: f64, a: Ref, b: Ref) -> Term {
+        let is_real = |to: Ref| self.program.is_real[to.node];
+        let (a, b) = if is_real(a) || b.conjugate && !a.conjugate { (b, a) } else { (a, b) };
+        self.operations += [a, b].map(|to| if is_real(to) { 1 } else { 2 }).iter().product::<usize>();
+        let unit = [factor.abs(), if b.conjugate { -factor.abs() } else { factor.abs() }];
+        let bits =
+            [(factor < 0.0, form::MINUS), (a.conjugate != b.conjugate, form::CONJUGATE), (is_real(b), form::BY_REAL)];
+        (unit, bits.iter().filter(|bit| bit.0).map(|bit| bit.1).sum(), [self.register(a.node), self.register(b.node)])
+    }
+}
