@@ -1,6 +1,7 @@
 //! Are the error bars honest? Runs many seeds on a state of each family, against a value that cannot share their fault.
 //!
 //! `cargo run --release --example pulls -- [KEY=A,B,...]...`, with the keys `seeds`, `precision`, `energy` and `family`.
+//! Unless families are named, or `all`, it takes all at 190 GeV, and at each other energy every fourth massless one in turn.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -42,17 +43,17 @@ const SLICES: [f64; 4] = [0.0, 0.05, 0.5, 1.1];
 fn run(card: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
     Ok(Card::parse(&format!(
         "{card}\nintegration = {{ precision = {precision}, seed = {seed}, max_points = {} }}",
-        if precision < ROUGH { 3e8 } else { 3e6 }
+        if precision < ROUGH { 3e8 } else { 1e6 }
     ))?
     .run()?
     .results
     .remove(0))
 }
 
-/// The sum over slices of two pair masses. Each has limits, maps and points of its own, so that a region which the plain
-/// run misses is all that one of them sees.
-fn truth(card: &str, energy: f64, precision: f64) -> Result<f64, wto::Error> {
-    let window = |pair: &str, ends: &[f64]| {
+/// The sum over slices of two pair masses, and its error. Each has limits, maps and points of its own, so that a region
+/// which the plain run misses is all that one of them sees.
+fn truth(card: &str, energy: f64, precision: f64) -> Result<(f64, f64), wto::Error> {
+let window = |pair: &str, ends: &[f64]| {
         format!("'mass({pair}) > {}', 'mass({pair}) < {}'", ends[0] * energy, ends[1] * energy)
     };
     let slices = iproduct!(SLICES.windows(2), SLICES.windows(2)).filter(|(a, b)| a[0] + b[0] < 1.0);
@@ -61,17 +62,18 @@ fn truth(card: &str, energy: f64, precision: f64) -> Result<f64, wto::Error> {
     for (card, seed) in cards.zip(1_000_000..) {
         match run(&card, ROUGH, seed) {
             Err(error) if error.to_string().contains("no phase space") => {}
-            row => rough.push((card, seed, row?.sigma_pb)),
+            row => rough.push((card, seed, row?)),
         }
     }
-    let total: f64 = rough.iter().map(|slice| slice.2).sum();
-    let slice =
-        |(card, seed, sigma): &(String, u32, f64)| run(card, (precision * (total / sigma).sqrt()).min(ROUGH), *seed);
-    let rows: Vec<Row> = rough.iter().map(slice).collect::<Result<_, _>>()?;
-    rows.iter()
-        .filter(|row| !row.converged)
-        .for_each(|row| println!("a slice has reached only {} ± {} of {total}", row.sigma_pb, row.error_pb));
-    Ok(rows.iter().map(|row| row.sigma_pb).sum())
+    // The least work for the error wanted, if that of a slice goes as one over its variance.
+    let effort = |row: &Row| row.error_pb * (row.points as f64).sqrt();
+    let allowed = precision * rough.iter().map(|slice| slice.2.sigma_pb).sum::<f64>();
+    let efforts: f64 = rough.iter().map(|slice| effort(&slice.2)).sum();
+    let slice = |(card, seed, row): &(String, u32, Row)| {
+        run(card, (allowed * (effort(row) / efforts).sqrt() / row.sigma_pb).min(ROUGH), *seed + 1000)
+    };
+    let rows: Vec<Row> = rough.par_iter().map(slice).collect::<Result<_, _>>()?;
+    Ok((rows.iter().map(|row| row.sigma_pb).sum(), rows.iter().fold(0.0, |error, row| row.error_pb.hypot(error))))
 }
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
@@ -84,24 +86,25 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         list(key, default).iter().map(|number| number.parse()).collect::<Result<Vec<f64>, _>>()
     };
     let (seeds, precisions) = (numbers("seeds", "200")?[0] as u32, numbers("precision", "1e-2,1e-3")?);
-    let (energies, families) = (numbers("energy", "30,91.2,190,365,1000,3000,10000")?, list("family", "all"));
-    let states = STATES.iter().filter(|state| families.iter().any(|family| family == "all" || family == state.0));
+    let (energies, families) = (numbers("energy", "190,30,91.2,365,1000,3000,10000")?, list("family", ""));
+    let is_taken = |&((turn, &energy), (place, (family, _, keys))): &((usize, &f64), (usize, &(&str, &str, &str)))| {
+        let is_due = families == [""] && (energy == 190.0 || keys.is_empty() && (turn + place) % 4 == 0);
+        is_due || families.iter().any(|name| name == "all" || name == family) && (keys.is_empty() || energy <= 3000.0)
+    };
 
     let mut all_honest = true;
     println!(
-        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>10}{:>9}",
-        "family", "state", "energy", "precision", "mean", "width", "beyond 3", "largest"
+        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>10}{:>9}{:>16}", "family", "state", "energy", "precision", "mean", "width", "beyond 3", "largest", "error of truth"
     );
-    for ((family, process, keys), &energy) in
-        iproduct!(states, &energies).filter(|(state, energy)| state.2.is_empty() || **energy <= 3000.0)
-    {
-        let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
+    for ((_, &energy), (_, (family, process, keys))) in iproduct!(energies.iter().enumerate(), STATES.iter().enumerate()).filter(is_taken) {
+let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
         // A run is often more precise than was asked for, and the true value must be far more so.
         let finest = run(&card, precisions.iter().copied().fold(1.0, f64::min), 0)?;
-        let truth = truth(&card, energy, finest.error_pb / finest.sigma_pb / 15.0)?;
+        let (truth, doubt) = truth(&card, energy, finest.error_pb / finest.sigma_pb / 15.0)?;
         for &precision in &precisions {
-            let pull = |seed| run(&card, precision, seed).map(|row| (row.sigma_pb - truth) / row.error_pb);
-            let pulls: Vec<f64> = (1..=seeds).into_par_iter().map(pull).collect::<Result<_, _>>()?;
+            let rows: Vec<Row> = (1..=seeds).into_par_iter().map(|seed| run(&card, precision, seed)).collect::<Result<_, _>>()?;
+            let pulls: Vec<f64> = rows.iter().map(|row| (row.sigma_pb - truth) / row.error_pb).collect();
+            let doubt = rows.iter().map(|row| doubt / row.error_pb).sum::<f64>() / f64::from(seeds);
             let average = |of: &dyn Fn(f64) -> f64| pulls.iter().copied().map(of).sum::<f64>() / f64::from(seeds);
             let (mean, largest) =
                 (average(&|pull| pull), pulls.iter().fold(0.0, |most: f64, pull| most.max(pull.abs())));
@@ -110,7 +113,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
             let is_honest = mean.abs() <= 0.25 && (0.7..=1.25).contains(&width) && tail <= 0.02 && largest <= 6.0;
             let verdict = if is_honest { "" } else { "  FAILED" };
             println!(
-                "{family:8}{process:17}{energy:>7}{precision:>10.0e}{mean:>7.2}{width:>7.2}{:>9.1}%{largest:>9.1}{verdict}",
+                "{family:8}{process:17}{energy:>7}{precision:>10.0e}{mean:>7.2}{width:>7.2}{:>9.1}%{largest:>9.1}{doubt:>16.2}{verdict}",
                 100.0 * tail
             );
             all_honest &= is_honest;
