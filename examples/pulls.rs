@@ -53,7 +53,7 @@ fn run(card: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
 /// The sum over slices of two pair masses, and its error. Each has limits, maps and points of its own, so that a region
 /// which the plain run misses is all that one of them sees.
 fn truth(card: &str, energy: f64, precision: f64) -> Result<(f64, f64), wto::Error> {
-let window = |pair: &str, ends: &[f64]| {
+    let window = |pair: &str, ends: &[f64]| {
         format!("'mass({pair}) > {}', 'mass({pair}) < {}'", ends[0] * energy, ends[1] * energy)
     };
     let slices = iproduct!(SLICES.windows(2), SLICES.windows(2)).filter(|(a, b)| a[0] + b[0] < 1.0);
@@ -94,15 +94,19 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
 
     let mut all_honest = true;
     println!(
-        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>10}{:>9}{:>16}", "family", "state", "energy", "precision", "mean", "width", "beyond 3", "largest", "error of truth"
+        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>10}{:>9}{:>16}",
+        "family", "state", "energy", "precision", "mean", "width", "beyond 3", "largest", "error of truth"
     );
-    for ((_, &energy), (_, (family, process, keys))) in iproduct!(energies.iter().enumerate(), STATES.iter().enumerate()).filter(is_taken) {
-let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
+    for ((_, &energy), (_, (family, process, keys))) in
+        iproduct!(energies.iter().enumerate(), STATES.iter().enumerate()).filter(is_taken)
+    {
+        let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
         // A run is often more precise than was asked for, and the true value must be far more so.
         let finest = run(&card, precisions.iter().copied().fold(1.0, f64::min), 0)?;
         let (truth, doubt) = truth(&card, energy, finest.error_pb / finest.sigma_pb / 15.0)?;
         for &precision in &precisions {
-            let rows: Vec<Row> = (1..=seeds).into_par_iter().map(|seed| run(&card, precision, seed)).collect::<Result<_, _>>()?;
+            let rows: Vec<Row> =
+                (1..=seeds).into_par_iter().map(|seed| run(&card, precision, seed)).collect::<Result<_, _>>()?;
             let pulls: Vec<f64> = rows.iter().map(|row| (row.sigma_pb - truth) / row.error_pb).collect();
             let doubt = rows.iter().map(|row| doubt / row.error_pb).sum::<f64>() / f64::from(seeds);
             let average = |of: &dyn Fn(f64) -> f64| pulls.iter().copied().map(of).sum::<f64>() / f64::from(seeds);

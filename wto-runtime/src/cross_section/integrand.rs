@@ -101,7 +101,8 @@ impl Integrand {
         if is_multichannel && setup.weights.is_empty() && setup.extra.is_none() {
             symmetries = multichannel::symmetries(&amplitudes, &given, beams.energy);
         }
-        let needed = |diagram: &Vec<_>| detours(diagram, beams).into_iter().filter(|_| is_multichannel).collect();
+        let needed =
+            |diagram: &Vec<_>| detours(diagram, beams, &cuts).into_iter().filter(|_| is_multichannel).collect();
         // Another model may have a diagram that the setup's own lacks.
         let is_alike = |a: &Vec<Propagator>, b: &Vec<Propagator>| {
             a.iter().map(|line| (line.legs, line.particle)).eq(b.iter().map(|line| (line.legs, line.particle)))

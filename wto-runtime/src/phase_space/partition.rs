@@ -81,9 +81,15 @@ impl Partition {
             let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation, route.returns));
             let transfers = |pair: Legs| [0, 1].map(|beam| Legs::of(pair.iter().chain([beam])).column());
             let soft = route.soft_pair(cuts, energy).map(|soft| soft.0);
-            let peak = |line: &[Propagator]| Peak {
-                transfers: soft.filter(|&pair| pair == line[0].legs).map(transfers),
-                ..Peak::new(line, false)
+            let peak = |line: &[Propagator]| match line {
+                // What recoils against a soft pair has nearly all of ŝ.
+                [heavy] if route.is_soft && heavy.particle.is_none() && heavy.legs.is_timelike() => {
+                    Peak::new(&[Propagator { legs: Legs::BEAMS, mass: 0.0, width: 0.0, particle: None }], false)
+                }
+                _ => Peak {
+                    transfers: soft.filter(|&pair| pair == line[0].legs).map(transfers),
+                    ..Peak::new(line, false)
+                },
             };
             let all = route.lines.chunks(1).map(peak).chain(annihilation);
             all.map(&mut index).collect_array().expect("a diagram has three propagators")

@@ -15,6 +15,19 @@ pub(crate) struct Route {
     pub annihilation: Vec<Propagator>,
     /// Whether the radiation is to bring ŝ onto the one of those.
     pub returns: bool,
+    /// Whether it is that of [`Detour::Soft`].
+    pub is_soft: bool,
+}
+
+/// If the cuts leave a pair less than this share of √s, the adaptive maps alone would not find its soft peak.
+const SOFT: f64 = 0.005;
+
+fn least_share(pair: Legs, cuts: &Cuts, energy: f64) -> f64 {
+    pair.finals().iter().map(|&leg| cuts.energy[leg].min).sum::<f64>() / energy
+}
+
+fn is_pair(line: &Propagator) -> bool {
+    line.legs.is_timelike() && line.legs.finals().len() == 2
 }
 
 fn same_pole(a: &Propagator, b: &Propagator) -> bool {
@@ -25,7 +38,7 @@ impl Route {
     fn new(propagators: impl Iterator<Item = Propagator>) -> Self {
         let (annihilation, lines) =
             propagators.sorted_by_key(|line| line.legs).partition(|line| line.legs == Legs::BEAMS);
-        Self { lines, annihilation, returns: false }
+        Self { lines, annihilation, returns: false, is_soft: false }
     }
 
     fn relabelled(&self, relabelling: Relabelling) -> Self {
@@ -33,13 +46,17 @@ impl Route {
             legs: Legs::of(line.legs.iter().map(|leg| relabelling.leg(leg))),
             ..*line
         };
-        Self { returns: self.returns, ..Self::new(self.lines.iter().chain(&self.annihilation).map(moved)) }
+        Self {
+            returns: self.returns,
+            is_soft: self.is_soft,
+            ..Self::new(self.lines.iter().chain(&self.annihilation).map(moved))
+        }
     }
 
     /// Spacelike propagators do not resonate, so the lightest can stand for all.
     fn same_as(&self, other: &Self) -> bool {
         let alike = |(a, b): (&Propagator, &Propagator)| a.legs == b.legs && (!a.legs.is_timelike() || same_pole(a, b));
-        self.return_to() == other.return_to()
+        (self.return_to(), self.is_soft) == (other.return_to(), other.is_soft)
             && self.lines.len() == other.lines.len()
             && self.lines.iter().zip(&other.lines).all(alike)
     }
@@ -56,15 +73,17 @@ impl Route {
         self.annihilation.extend(new);
     }
 
-    /// The pair that a photon or a gluon makes as it leaves a scattering, with the least share of √s that the cuts leave
-    /// it, if that is so small that the adaptive maps alone would not find its soft peak.
+    /// The pair that a photon or a gluon makes, if its soft peak is to be followed, with its least share of √s.
     pub fn soft_pair(&self, cuts: &Cuts, energy: f64) -> Option<(Legs, f64)> {
-        const SOFT: f64 = 0.005;
-        let mut pairs = self.lines.iter().filter(|line| line.legs.is_timelike() && line.legs.finals().len() == 2);
-        let pair = pairs.next().filter(|line| line.mass == 0.0 && pairs.next().is_none())?.legs;
         let scatterings = self.lines.iter().filter(|line| line.legs.finals().len() == 1).count();
-        let least = pair.finals().iter().map(|&leg| cuts.energy[leg].min).sum::<f64>() / energy;
-        (scatterings == 1 && least < SOFT).then_some((pair, least.max(1e-4)))
+        let pairs = self.lines.iter().filter(|line| is_pair(line)).collect_vec();
+        let pair = pairs
+            .iter()
+            .find(|line| line.mass == 0.0)
+            .filter(|_| self.is_soft || (scatterings, pairs.len()) == (1, 1))?
+            .legs;
+        let least = least_share(pair, cuts, energy);
+        (self.is_soft || least < SOFT).then_some((pair, least.max(1e-4)))
     }
 
     fn return_to(&self) -> Option<(f64, f64)> {
@@ -79,10 +98,12 @@ pub(crate) enum Detour {
     Detune { line: usize, room: f64 },
     /// Radiation returns to a resonance in ŝ, which the other routes then leave out unless the beams are on it.
     Return { line: usize, is_tuned: bool },
+    /// A beam radiates a soft pair, and the pair on the line with this number takes nearly all of the energy.
+    Soft { line: usize },
 }
 
-/// The detours that a diagram needs with these beams.
-pub(crate) fn detours(diagram: &[Propagator], beams: &Beams) -> Vec<Detour> {
+/// The detours that a diagram needs with these beams and cuts.
+pub(crate) fn detours(diagram: &[Propagator], beams: &Beams, cuts: &Cuts) -> Vec<Detour> {
     let resonances = diagram.iter().enumerate().filter(|(_, line)| line.is_resonance());
     let (annihilation, finals): (Vec<_>, Vec<_>) = resonances.partition(|(_, line)| line.legs == Legs::BEAMS);
     let mut detours = Vec::new();
@@ -100,6 +121,16 @@ pub(crate) fn detours(diagram: &[Propagator], beams: &Beams) -> Vec<Detour> {
         };
         if other.mass < beams.energy && own.mass - 2.0 * (own.width + other.width) > room {
             detours.push(Detour::Detune { line, room: room.max(0.2 * other.mass) });
+        }
+    }
+    let pairs = diagram.iter().enumerate().filter(|(_, line)| is_pair(line)).collect_vec();
+    let is_from_a_beam = diagram.iter().any(|line| !line.legs.is_timelike());
+    for (&(_, light), &(line, _)) in pairs.iter().zip(pairs.iter().rev()).filter(|(a, b)| is_from_a_beam && a.0 != b.0)
+    {
+        let [i, j] = light.legs.finals()[..] else { continue };
+        let is_light = cuts.pair_threshold(i, j).sqrt() < SOFT * beams.energy;
+        if light.mass == 0.0 && is_light && least_share(light.legs, cuts, beams.energy) < SOFT {
+            detours.push(Detour::Soft { line });
         }
     }
     detours
@@ -125,7 +156,11 @@ fn with_detours(diagram: &[Propagator], detours: &[Detour]) -> Vec<Route> {
         }
         _ => vec![Route::new(lines.into_iter())],
     };
-    all.into_iter().flat_map(routes).collect()
+    let soft = detours.iter().filter_map(|detour| match *detour {
+        Detour::Soft { line } => Some(Route { is_soft: true, ..Route::new(flattened(diagram, line, 1.0).into_iter()) }),
+        _ => None,
+    });
+    all.into_iter().flat_map(routes).chain(soft).collect()
 }
 
 /// The routes of some diagrams, in classes that the symmetries map onto each other.
@@ -160,6 +195,7 @@ pub(super) fn routes(diagrams: &[Vec<Propagator>], detours: &[Vec<Detour>]) -> V
     // A pair of bosons from an annihilation is covered by the same pair with a fermion exchanged between them.
     let covers = |large: &Route, small: &Route| {
         large.lines.len() > small.lines.len()
+            && !large.is_soft
             && !small.returns
             && small.lines.iter().all(|line| large.lines.iter().any(|other| same_pole(line, other)))
     };

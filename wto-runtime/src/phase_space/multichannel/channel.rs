@@ -40,6 +40,8 @@ impl Mass {
 pub(crate) struct Channel {
     masses: [Mass; 2],
     is_cascade: bool,
+    /// The least share of the energy that the first of two pairs has, if the mass of the second follows its soft peak.
+    soft: Option<f64>,
     /// What is produced along `beam`, and what against it.
     products: [usize; 2],
     beam: usize,
@@ -69,25 +71,25 @@ impl Channel {
         };
         let (pairs, triple, exchange, mut scatterings) =
             (with(true, 2), with(true, 3).pop(), with(false, 2).pop(), with(false, 1));
+        let soft = route.soft_pair(cuts, s.sqrt()).map(|pair| pair.1);
         if let [first, second] = pairs[..] {
-            return Self::two_pairs([first, second], exchange, cuts, s);
+            return Self::two_pairs([first, second], exchange, soft, cuts, s);
         }
         scatterings.sort_by(|a, b| a.mass.total_cmp(&b.mass));
-        Self::cascade(
-            pairs.first().copied(),
-            triple,
-            exchange,
-            &scatterings,
-            route.soft_pair(cuts, s.sqrt()).map(|pair| pair.1),
-            cuts,
-            s,
-        )
+        Self::cascade(pairs.first().copied(), triple, exchange, &scatterings, soft, cuts, s)
     }
 
-    fn two_pairs(mut lines: [&Propagator; 2], exchange: Option<&Propagator>, cuts: &Cuts, s: f64) -> Self {
+    fn two_pairs(
+        mut lines: [&Propagator; 2],
+        exchange: Option<&Propagator>,
+        soft: Option<f64>,
+        cuts: &Cuts,
+        s: f64,
+    ) -> Self {
         // The narrower resonance goes first, and so gets the whole range.
         let breadth = |line: &Propagator| if line.width > 0.0 { line.width / line.mass } else { f64::INFINITY };
         lines.sort_by(|a, b| breadth(a).total_cmp(&breadth(b)));
+        lines.sort_by_key(|line| soft.is_some() && line.mass > 0.0);
         let [first, second] =
             lines.map(|line| <[usize; 2]>::try_from(line.legs.finals()).expect("a pair has two legs"));
         let beam = usize::from(exchange.is_none_or(|line| line.legs.finals() == first));
@@ -97,6 +99,7 @@ impl Channel {
                 Mass::of_pair(Some(lines[1]), second, cuts, s, 0.0),
             ],
             is_cascade: false,
+            soft,
             products: [FIRST, SECOND],
             beam,
             exchange: exchange.map(|line| line.mass.powi(2)),
@@ -185,6 +188,7 @@ impl Channel {
             least_pt2: cuts.pt[lone].min.powi(2),
             legs: cuts.masses,
             is_cascade: true,
+            soft: None,
             products: [lone, SECOND],
             beam,
             exchange: scatterings.first().map(|line| line.mass.powi(2)),
@@ -244,7 +248,15 @@ impl Channel {
             }
         }
         range.high = range.high.min(room);
-        k.set_s(FIRST + index, mass.map.sample(range, !self.is_cascade || index == 0, u, &mut jacobian));
+        let s = match self.soft.filter(|_| index == 1) {
+            // ŝ + m² − s is 2√ŝ times the energy of the first cluster.
+            Some(least) => {
+                let mirrored = Interval { low: -range.high, high: -range.low };
+                (-mirrored.pole(s_hat * (1.0 + least) + partner, u, &mut jacobian)).max(range.low)
+            }
+            None => mass.map.sample(range, !self.is_cascade || index == 0, u, &mut jacobian),
+        };
+        k.set_s(FIRST + index, s);
         k.finish(jacobian);
     }
 
