@@ -157,17 +157,17 @@ impl Generator {
         header(self, out)?;
         let (chunks, at_once) =
             (numbers.start / CHUNK..numbers.end.div_ceil(CHUNK), rayon::current_num_threads().min(16) as u64);
-        let format = |chunk: u64| {
-            let mut text = Vec::with_capacity(1000 * CHUNK as usize);
-            let counts =
-                stream.chunk(chunk, &numbers, &watch.monitor, |number, record| event(self, record, number, &mut text));
-            counts.map(|counts| (text, counts))
+        let format = |(text, chunk): (&mut Vec<u8>, u64)| {
+            text.clear();
+            stream.chunk(chunk, &numbers, &watch.monitor, |number, record| event(self, record, number, text))
         };
+        let mut texts = vec![Vec::new(); at_once as usize];
         for first in chunks.clone().step_by(at_once as usize).take_while(|_| !watch.monitor.is_stopped()) {
-            let parts: Vec<_> = (first..chunks.end.min(first + at_once)).into_par_iter().map(format).collect();
-            for part in parts {
-                let (text, own) = part.map_err(io::Error::other)?;
-                out.write_all(&text)?;
+            let work: Vec<_> = texts.iter_mut().zip(first..chunks.end).collect();
+            let parts: Vec<_> = work.into_par_iter().map(format).collect();
+            for (part, text) in parts.into_iter().zip(&texts) {
+                let own = part.map_err(io::Error::other)?;
+                out.write_all(text)?;
                 counts.add(own);
             }
             watch.items_done.store(counts.events as usize, Ordering::Relaxed);

@@ -4,6 +4,7 @@
 pub(super) fn integer(number: i64, text: &mut Vec<u8>) {
     match number {
         0..10 => text.extend([b' ', b'0' + number as u8]),
+        -9..0 => text.extend([b' ', b'-', b'0' + -number as u8]),
         _ => word(itoa::Buffer::new().format(number), text),
     }
 }

@@ -2,13 +2,15 @@
 
 use std::io::{self, Write};
 
-use flate2::{Compress, Compression, Crc, FlushCompress};
+use flate2::Crc;
 use rayon::prelude::*;
+
+use super::deflate::deflate;
 
 /// Each chunk is compressed by itself.
 const CHUNK: usize = 1 << 18;
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 4, 255];
-const LAST_BLOCK: [u8; 2] = [3, 0];
+pub(super) const LAST_BLOCK: [u8; 2] = [3, 0];
 
 pub(super) struct Gzip<W> {
     out: W,
@@ -25,12 +27,11 @@ impl<W: Write> Gzip<W> {
     /// Compresses and writes so many of the pending bytes.
     fn pack(&mut self, length: usize) -> io::Result<()> {
         let pack = |chunk: &[u8]| {
-            let (mut packed, mut crc) = (Vec::with_capacity(2 * chunk.len() + 1024), Crc::new());
+            let mut crc = Crc::new();
             crc.update(chunk);
-            Compress::new(Compression::new(2), false).compress_vec(chunk, &mut packed, FlushCompress::Sync)?;
-            Ok((packed, crc))
+            (deflate(chunk), crc)
         };
-        for (packed, crc) in self.pending[..length].par_chunks(CHUNK).map(pack).collect::<io::Result<Vec<_>>>()? {
+        for (packed, crc) in self.pending[..length].par_chunks(CHUNK).map(pack).collect::<Vec<_>>() {
             self.crc.combine(&crc);
             self.out.write_all(&packed)?;
         }

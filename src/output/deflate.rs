@@ -1,0 +1,172 @@
+//! A deflate encoder (RFC 1951) for lines of numbers. Digits do not repeat, so it looks for matches only where a word
+//! begins. That packs events as tightly as zlib's fast levels do, in a fraction of their time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+const END_OF_BLOCK: usize = 256;
+const WINDOW: usize = 1 << 15;
+const SHORTEST_MATCH: usize = 6;
+const LONGEST_MATCH: usize = 257;
+/// Four codes and the rest of a byte then fit into a word.
+const LONGEST_CODE: u32 = 14;
+/// The codes are made for every so-manieth phrase.
+const SAMPLING: usize = 13;
+
+/// Literal bytes, and then a copy of earlier ones, unless its length is zero.
+struct Phrase<'a> {
+    literals: &'a [u8],
+    length: usize,
+    distance: usize,
+}
+
+/// One block that is not the last, and an empty stored one that ends on a byte. It refers to nothing before `text`.
+pub(super) fn deflate(text: &[u8]) -> Vec<u8> {
+    let (phrases, mut symbols, mut distances) = (phrases(text), [1; 286], [1; 30]);
+    for phrase in phrases.iter().step_by(SAMPLING) {
+        phrase.literals.iter().for_each(|&byte| symbols[usize::from(byte)] += 4);
+        if phrase.length > 0 {
+            symbols[length_symbol(phrase.length).0] += 4;
+            distances[distance_symbol(phrase.distance).0] += 4;
+        }
+    }
+    let (symbols, distances) = (huffman(symbols), huffman(distances));
+
+    let mut bytes = vec![0; 2 * text.len() + 256];
+    let mut out = Bits { bytes: &mut bytes, written: 0, pending: 0, count: 0 };
+    // Dynamic codes for all symbols; their lengths 0 to 15 take four bits each, and there are no repeats.
+    [(0b100, 3), (286 - 257, 5), (30 - 1, 5), (19 - 4, 4), (0, 9)].into_iter().for_each(|field| out.put([field]));
+    (0..16).for_each(|_| out.put([(4, 3)]));
+    symbols.iter().chain(&distances).for_each(|code| out.put([(code.1.reverse_bits() >> 28, 4)]));
+    for Phrase { literals, length, distance } in phrases {
+        let (fours, rest) = literals.as_chunks::<4>();
+        fours.iter().for_each(|four| out.put(four.map(|byte| symbols[usize::from(byte)])));
+        out.put([0, 1, 2].map(|place| rest.get(place).map_or((0, 0), |&byte| symbols[usize::from(byte)])));
+        if length > 0 {
+            let (length, distance) = (length_symbol(length), distance_symbol(distance));
+            out.put([symbols[length.0], length.1, distances[distance.0], distance.1]);
+        }
+    }
+    out.put([symbols[END_OF_BLOCK], (0, 3)]);
+    out.put([(0, (8 - out.count) % 8), (0xffff_0000, 32)]);
+    let written = out.written;
+    bytes.truncate(written);
+    bytes
+}
+
+fn phrases(text: &[u8]) -> Vec<Phrase<'_>> {
+    const ONES: u64 = u64::MAX / 255;
+    let word = |place: usize| text.get(place..).and_then(<[u8]>::first_chunk).copied().map(u64::from_le_bytes);
+    let (mut phrases, mut seen, mut start, mut place) = (Vec::new(), [0_u32; 1 << 12], 0, 0);
+    while let Some(ahead) = word(place) {
+        let hash = (ahead << (64 - 8 * SHORTEST_MATCH)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 52;
+        let (earlier, mut length) = (std::mem::replace(&mut seen[hash as usize], place as u32) as usize, 0);
+        while let Some((a, b)) = word(earlier + length).zip(word(place + length)) {
+            length += (a ^ b).trailing_zeros() as usize / 8;
+            if a != b || length >= LONGEST_MATCH {
+                break;
+            }
+        }
+        if length >= SHORTEST_MATCH && (1..=WINDOW).contains(&(place - earlier)) {
+            let length = length.min(LONGEST_MATCH);
+            phrases.push(Phrase { literals: &text[start..place], length, distance: place - earlier });
+            (start, place) = (place + length, place + length);
+            continue;
+        }
+        // On to the byte after the next space, sign or end of line.
+        while let Some(ahead) = word(place) {
+            let gaps = ahead.wrapping_sub(ONES * u64::from(b'.')) & !ahead & ONES << 7;
+            place += (gaps.trailing_zeros() as usize / 8 + 1).min(8);
+            if gaps != 0 {
+                break;
+            }
+        }
+    }
+    phrases.push(Phrase { literals: &text[start..], length: 0, distance: 0 });
+    phrases
+}
+
+/// Bits, the first to be written lowest, and their number.
+type Field = (u32, u32);
+
+/// The symbol of a number, where each doubling has 2^`fine` of them, and its further bits.
+fn graded(number: usize, fine: u32) -> (usize, Field) {
+    let further = (number | 1).ilog2().saturating_sub(fine);
+    (((further as usize) << fine) + (number >> further), (number as u32 & ((1 << further) - 1), further))
+}
+
+fn length_symbol(length: usize) -> (usize, Field) {
+    let (symbol, further) = graded(length - 3, 2);
+    (END_OF_BLOCK + 1 + symbol, further)
+}
+
+fn distance_symbol(distance: usize) -> (usize, Field) {
+    graded(distance - 1, 1)
+}
+
+/// The canonical codes for symbols with these positive counts.
+fn huffman<const N: usize>(counts: [u64; N]) -> [Field; N] {
+    let (mut heap, mut parents): (BinaryHeap<_>, _) =
+        (counts.into_iter().zip(0..).map(Reverse).collect(), vec![None; N]);
+    while let (Some(Reverse(a)), Some(Reverse(b))) = (heap.pop(), heap.pop()) {
+        heap.push(Reverse((a.0 + b.0, parents.len())));
+        (parents[a.1], parents[b.1]) = (Some(parents.len()), Some(parents.len()));
+        parents.push(None);
+    }
+    let depth = |symbol: usize| std::iter::successors(parents[symbol], |&node| parents[node]).count() as u32;
+    let (mut codes, mut next): ([Field; N], u32) = (std::array::from_fn(|symbol| (0, depth(symbol))), 0);
+    if codes.iter().any(|code| code.1 > LONGEST_CODE) {
+        return huffman(counts.map(|count| count.div_ceil(2)));
+    }
+    for length in 1..=LONGEST_CODE {
+        next <<= 1;
+        for code in codes.iter_mut().filter(|code| code.1 == length) {
+            (code.0, next) = (next.reverse_bits() >> (32 - length), next + 1);
+        }
+    }
+    codes
+}
+
+struct Bits<'a> {
+    bytes: &'a mut [u8],
+    written: usize,
+    pending: u64,
+    count: u32,
+}
+
+impl Bits<'_> {
+    /// At most 56 bits.
+    #[inline(always)]
+    fn put<const N: usize>(&mut self, fields: [Field; N]) {
+        for (bits, count) in fields {
+            (self.pending, self.count) = (self.pending | u64::from(bits) << self.count, self.count + count);
+        }
+        self.bytes[self.written..][..8].copy_from_slice(&self.pending.to_le_bytes());
+        self.written += self.count as usize / 8;
+        (self.pending, self.count) = (self.pending >> (self.count & !7), self.count % 8);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 200, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        /// Words of any bytes, repeated from near and far.
+        #[test]
+        fn zlib_reads_it_back(
+            words in prop::collection::vec((prop::collection::vec(any::<u8>(), 0..40), 1..40_usize), 1..30),
+            order in prop::collection::vec(0..30_usize, 0..400),
+        ) {
+            let word = |&number: &usize| [words[number % words.len()].0.repeat(words[number % words.len()].1), vec![b' ']].concat();
+            let (text, mut back): (Vec<u8>, _) = (order.iter().flat_map(word).collect(), Vec::new());
+            let packed = [super::deflate(&text), super::super::gzip::LAST_BLOCK.into()].concat();
+            flate2::read::DeflateDecoder::new(&packed[..]).read_to_end(&mut back).unwrap();
+            prop_assert!(back == text);
+        }
+    }
+}
