@@ -92,6 +92,7 @@ impl Generator {
                 Ok(setup(&other).map_err(|error| input!("events.weights.{name}: {error}"))?.variation())
             };
             let mut weighted = task.main.clone();
+            weighted.is_layered = false;
             weighted.variations = task.settings.events.weights.iter().map(varied).collect::<Result<_>>()?;
             let integrand = Integrand::new(weighted)?;
             // Unweighting gains from good maps, whatever precision the cross section is to have.

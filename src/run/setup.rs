@@ -119,7 +119,7 @@ impl Tree {
         let (cuts, filter) =
             settings.cuts.resolved(&self.parameters, &self.cut_context(settings), self.frame(settings))?;
         let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), cuts);
-        setup.phase_space = settings.integration.phase_space();
+        (setup.phase_space, setup.is_layered) = (settings.integration.phase_space(), true);
         setup.filters.extend(filter);
         setup.spectrum = settings.beams.spectrum.as_ref().map(|spectrum| spectrum.at(settings.energy)).transpose()?;
         let is_azimuth = |part: &Expression| matches!(part, Expression::Measure(Measure::Phi, _));

@@ -11,7 +11,7 @@ use super::kernel::Pole;
 use super::listed::Listed;
 use super::part::{Part, weight};
 use super::propagator::completed;
-use super::{Amplitude, Physics, Process, Propagator, Widths};
+use super::{Amplitude, Layer, Physics, Process, Propagator, Split, Widths};
 use crate::Error;
 use crate::kinematics::{Legs, Masses};
 
@@ -93,7 +93,9 @@ impl<'a> Assembly<'a> {
             .transpose()?;
         match layered {
             // CP relates a state to the listed one only as long as nothing is added.
-            Some(amplitude) if !self.process.to_user.mirrored || amplitude.waves().is_none() => Ok(amplitude),
+            Some(amplitude) if !self.process.to_user.mirrored || amplitude.waves(Layer::Whole).is_none() => {
+                Ok(amplitude)
+            }
             _ => self.generated(),
         }
     }
@@ -184,12 +186,14 @@ impl<'a> Assembly<'a> {
         let (mut diagrams, mut parts) =
             (listed.coupled(theory, &self.values, self.subsets), Vec::from_iter(written.clone()));
 
-        let only = (!listed.family.is_complete).then(|| listed.all(theory));
-        let beyond = self.model.has_additions().then(|| Extent::Beyond(listed.all(theory), sets.clone()));
+        let (all, mut apart) = (listed.all(theory), None);
+        let only = (!listed.family.is_complete).then(|| all.clone());
+        let beyond = self.model.has_additions().then(|| Extent::Beyond(all.clone(), sets.clone()));
         for extent in beyond.into_iter().chain(self.model.has_defaults(&self.active).then_some(Extent::Defaults)) {
-            let part = self.part(self.request(extent, Gauge::Feynman, only.clone()));
+            let (is_default, part) =
+                (extent == Extent::Defaults, self.part(self.request(extent, Gauge::Feynman, only.clone())));
             if let Some(written) = written.as_ref().filter(|_| part.sets.iter().any(|set| sets.contains(set))) {
-                let again = self.part(self.request(Extent::AsWritten, Gauge::Feynman, Some(listed.all(theory))));
+                let again = self.part(self.request(Extent::AsWritten, Gauge::Feynman, Some(all.clone())));
                 if !self.agree([&again, written]) {
                     return Err(Error::BadValue(format!(
                         "the terms of the family {} are not the Feynman rules of its vertices, so the diagrams that {} has besides \
@@ -197,6 +201,10 @@ impl<'a> Assembly<'a> {
                         listed.family.name, self.process
                     )));
                 }
+            }
+            let is_scalar = |line: &(LegSet, Species)| self.model.particles[line.1].spin == compiler::Spin::Scalar;
+            if is_default && !part.sets.is_empty() && further(&part).iter().all(|lines| lines.iter().any(is_scalar)) {
+                apart = Some((parts.clone(), diagrams.len(), further(&part)));
             }
             parts.iter_mut().for_each(|earlier| earlier.give_up(&part.sets));
             let is_new = |lines: &Lines, known: &[Lines]| {
@@ -211,7 +219,18 @@ impl<'a> Assembly<'a> {
             diagrams.extend(new);
             parts.extend(Some(part).filter(|part| !part.sets.is_empty()));
         }
-        self.finish(diagrams, parts)
+        let mut amplitude = self.finish(diagrams, parts)?;
+        if let Some((gauge, count, own)) = apart {
+            let diagrams = [amplitude.diagrams[..count].to_vec(), self.diagrams(own, &mut Vec::new())?];
+            amplitude.split = Some(Split { gauge, diagrams });
+        }
+        Ok(amplitude)
+    }
+
+    fn diagrams(&self, all: Vec<Lines>, decays: &mut Vec<(Legs, f64)>) -> Result<Vec<Vec<Propagator>>, Error> {
+        let diagram =
+            |lines: Lines| lines.into_iter().map(|line| self.propagator(line, decays)).try_collect().map(completed);
+        all.into_iter().map(diagram).collect()
     }
 
     fn bare(&self, parts: Vec<Part>) -> Amplitude {
@@ -219,6 +238,7 @@ impl<'a> Assembly<'a> {
         Amplitude {
             process: self.process,
             parts,
+            split: None,
             isa: self.physics.isa,
             masses: self.masses(),
             diagrams,
@@ -230,10 +250,7 @@ impl<'a> Assembly<'a> {
 
     fn finish(&self, diagrams: Vec<Lines>, parts: Vec<Part>) -> Result<Amplitude, Error> {
         let mut amplitude = self.bare(parts);
-        for lines in diagrams {
-            let lines = lines.into_iter().map(|line| self.propagator(line, &mut amplitude.decays)).try_collect()?;
-            amplitude.diagrams.push(completed(lines));
-        }
+        amplitude.diagrams = self.diagrams(diagrams, &mut amplitude.decays)?;
         if !amplitude.parts.iter().flat_map(|part| &part.couplings.constants).all(|constant| constant.is_finite()) {
             return Err(Error::BadValue("a coupling is not finite: check the parameters of the model".into()));
         }

@@ -63,11 +63,31 @@ pub struct Physics {
     pub fermion_masses: bool,
 }
 
+/// A term of |M|² that has channels of its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Layer {
+    #[default]
+    Whole,
+    /// Without the Yukawa couplings of the default files, which are dear to compute and have few peaks.
+    Gauge,
+    /// What those add. It can be negative.
+    Yukawa,
+}
+
+/// The two layers of an amplitude that has both.
+#[derive(Clone)]
+struct Split {
+    gauge: Vec<Part>,
+    /// Of each layer.
+    diagrams: [Vec<Vec<Propagator>>; 2],
+}
+
 /// |M|² of one process in one model.
 #[derive(Clone)]
 pub struct Amplitude {
     pub(crate) process: Process,
     parts: Vec<Part>,
+    split: Option<Split>,
     pub(crate) isa: Isa,
     /// In the order of the kernel.
     pub(crate) masses: Masses,
@@ -148,8 +168,27 @@ impl Amplitude {
     }
 
     /// The masses, if a kernel takes momenta and spinors.
-    pub(crate) fn waves(&self) -> Option<Masses> {
-        self.generated().next().map(|_| self.masses)
+    pub(crate) fn waves(&self, layer: Layer) -> Option<Masses> {
+        self.terms(layer).into_iter().flatten().any(|part| part.generated.is_some()).then_some(self.masses)
+    }
+
+    /// The parts that a layer adds, and those that it subtracts.
+    fn terms(&self, layer: Layer) -> [&[Part]; 2] {
+        match (layer, &self.split) {
+            (Layer::Gauge, Some(split)) => [&split.gauge, &[]],
+            (Layer::Yukawa, Some(split)) => [&self.parts, &split.gauge],
+            (Layer::Yukawa, None) => [&[], &[]],
+            _ => [&self.parts, &[]],
+        }
+    }
+
+    pub(crate) fn diagrams_of(&self, layer: Layer) -> &[Vec<Propagator>] {
+        match (layer, &self.split) {
+            (Layer::Gauge, Some(split)) => &split.diagrams[0],
+            (Layer::Yukawa, Some(split)) => &split.diagrams[1],
+            (Layer::Yukawa, None) => &[],
+            _ => &self.diagrams,
+        }
     }
 
     /// Whether both have the same couplings and poles.
@@ -172,10 +211,9 @@ impl Amplitude {
 
     /// For events in the kernel's order.
     pub(crate) fn in_own_order(&self, events: &[Event]) -> Vec<f64> {
-        let (mut results, mut m2) = (Vec::with_capacity(events.len()), Column::default());
+        let mut results = Vec::with_capacity(events.len());
         self.blockwise(events, |invariants, count| {
-            self.evaluate(invariants, count, &mut m2);
-            results.extend(&m2.0[..count]);
+            results.extend(&self.evaluate(Layer::Whole, invariants, count).0[..count])
         });
         results
     }
@@ -185,7 +223,7 @@ impl Amplitude {
         for block in events.chunks(BLOCK) {
             points.count = block.len();
             block.iter().enumerate().for_each(|(point, event)| points.set_event(point, event));
-            invariants.fill(&points, self.waves(), self.isa);
+            invariants.fill(&points, self.waves(Layer::Whole), self.isa);
             work(&invariants, block.len());
         }
     }
@@ -213,10 +251,13 @@ impl Amplitude {
         drawn
     }
 
-    pub(crate) fn evaluate(&self, invariants: &InvariantBlock, count: usize, m2: &mut Column) {
-        *m2 = self.parts[0].evaluate(self.isa, invariants, count);
-        for part in &self.parts[1..] {
-            m2.combine(&part.evaluate(self.isa, invariants, count), |sum, part| sum + part);
+    pub(crate) fn evaluate(&self, layer: Layer, invariants: &InvariantBlock, count: usize) -> Column {
+        let mut m2 = Column::default();
+        for (parts, sign) in self.terms(layer).into_iter().zip([1.0, -1.0]) {
+            for part in parts {
+                m2.combine(&part.evaluate(self.isa, invariants, count), |sum, part| sum + sign * part);
+            }
         }
+        m2
     }
 }

@@ -1,8 +1,9 @@
 //! The two stages from momenta to |M|², apart, for benchmarks.
 
+use super::Layer;
 pub use crate::kinematics::generic_event;
 use crate::kinematics::{InvariantBlock, Points};
-use crate::simd::{BLOCK, Column};
+use crate::simd::BLOCK;
 use crate::{Amplitude, Event};
 
 /// One block of points.
@@ -10,7 +11,6 @@ pub struct Stages<'a> {
     amplitude: &'a Amplitude,
     points: Points,
     invariants: InvariantBlock,
-    m2: Column,
 }
 
 impl<'a> Stages<'a> {
@@ -19,8 +19,7 @@ impl<'a> Stages<'a> {
 
     /// Takes as many of `events` as it needs.
     pub fn new(amplitude: &'a Amplitude, events: impl Iterator<Item = Event>) -> Self {
-        let mut stages =
-            Self { amplitude, points: Points::default(), invariants: InvariantBlock::default(), m2: Column::default() };
+        let mut stages = Self { amplitude, points: Points::default(), invariants: InvariantBlock::default() };
         for (point, event) in events.take(BLOCK).enumerate() {
             stages.points.set_event(point, &event);
             stages.points.count += 1;
@@ -31,13 +30,12 @@ impl<'a> Stages<'a> {
 
     /// From momenta to invariants.
     pub fn invariants(&mut self) {
-        self.invariants.fill(&self.points, self.amplitude.waves(), self.amplitude.isa);
+        self.invariants.fill(&self.points, self.amplitude.waves(Layer::Whole), self.amplitude.isa);
     }
 
     /// From invariants to |M|², of which it returns the first.
     pub fn kernel(&mut self) -> f64 {
-        self.amplitude.evaluate(&self.invariants, self.points.count, &mut self.m2);
-        self.m2.0[0]
+        std::hint::black_box(self.amplitude.evaluate(Layer::Whole, &self.invariants, self.points.count)).0[0]
     }
 }
 

@@ -4,17 +4,16 @@ use std::f64::consts::PI;
 
 use itertools::Itertools;
 
+use super::channels::{Channels, channels};
 use super::setup::blockwise;
 use super::{BlockFunction, PhaseSpace, Setup, Variation};
 use crate::Error;
-use crate::amplitude::Propagator;
+use crate::amplitude::Layer;
 use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
-use crate::kinematics::{Events, InvariantBlock, Legs, Masses, Points, Relabelling};
+use crate::kinematics::{Events, InvariantBlock, Legs, Points, Relabelling};
 use crate::phase_space::multichannel::{self, Draft, Multichannel};
 use crate::phase_space::paper::Paper;
-use crate::phase_space::{
-    Detour, Isr, Partition, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work, classes, detours,
-};
+use crate::phase_space::{Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
 use crate::simd::{BLOCK, Column};
 
 /// (ħc)² in pb GeV².
@@ -32,20 +31,18 @@ enum Sampler {
 /// A [`Setup`] that is ready to be integrated.
 pub struct Integrand {
     pub(super) setup: Setup,
-    /// Those of each diagram.
-    pub(super) detours: Vec<Vec<Detour>>,
+    layers: Vec<Channels>,
     /// One of each class of channels that the symmetries map onto each other.
     pub(super) routes: Vec<Route>,
     samplers: Vec<Sampler>,
-    partition: Partition,
+
     selection: Selection,
     /// Each sampled point stands for its images under these.
     pub(super) symmetries: Vec<Relabelling>,
     filters: Vec<BlockFunction>,
     /// The setup's own, and then its variations.
     pub(super) models: Vec<Variation>,
-    /// The masses, if any kernel takes momenta and spinors.
-    waves: Option<Masses>,
+
     domain: Domain,
 }
 
@@ -55,6 +52,7 @@ pub(crate) struct Workspace {
     pub(super) points: Points,
     pub(super) invariants: InvariantBlock,
     draft: Draft,
+    layer: Layer,
     peaks: Vec<Column>,
     /// What the filters leave of each image; empty without filters.
     filtered: Vec<Column>,
@@ -84,9 +82,7 @@ impl Integrand {
         let given = setup.cuts.relabelled(from_user).on(amplitude.masses);
         let cuts = given.implied(beams.reach());
         let models = std::iter::once(setup.variation()).chain(setup.variations.clone()).collect_vec();
-        let amplitudes =
-            models.iter().flat_map(|model| model.corrections.iter().map(|part| &part.0).chain([&model.amplitude]));
-        let amplitudes = amplitudes.collect_vec();
+        let amplitudes = setup.amplitudes().collect_vec();
         if amplitudes.iter().any(|other| other.process.to_user != amplitude.process.to_user) {
             return Err(Error::BadValue(format!(
                 "these settings cannot share the points of {}; run its charge conjugate",
@@ -101,22 +97,7 @@ impl Integrand {
         if is_multichannel && setup.weights.is_empty() && setup.extra.is_none() {
             symmetries = multichannel::symmetries(&amplitudes, &given, beams.energy);
         }
-        let needed =
-            |diagram: &Vec<_>| detours(diagram, beams, &cuts).into_iter().filter(|_| is_multichannel).collect();
-        // Another model may have a diagram that the setup's own lacks.
-        let is_alike = |a: &Vec<Propagator>, b: &Vec<Propagator>| {
-            a.iter().map(|line| (line.legs, line.particle)).eq(b.iter().map(|line| (line.legs, line.particle)))
-        };
-        let mut diagrams = amplitude.diagrams.clone();
-        for diagram in setup.variations.iter().flat_map(|other| &other.amplitude.diagrams) {
-            diagrams.extend(diagrams.iter().all(|known| !is_alike(known, diagram)).then(|| diagram.clone()));
-        }
-        let detours = match like.filter(|other| other.detours.len() == diagrams.len()) {
-            Some(other) => other.detours.clone(),
-            None => diagrams.iter().map(needed).collect_vec(),
-        };
-        let classes = classes(&diagrams, &detours, &symmetries);
-        let routes = classes.iter().map(|class| class[0].clone()).collect_vec();
+        let (layers, routes) = channels(&setup, &cuts, &symmetries, like.map_or(&[], |other| &other.layers));
         let sampler = |route: &Route| match setup.phase_space {
             PhaseSpace::Multichannel => Ok(Sampler::Multichannel(Multichannel::new(route, beams, &cuts).into())),
             PhaseSpace::Invariants(mut maps) => {
@@ -134,6 +115,7 @@ impl Integrand {
         ];
         let domain = Domain {
             channels: routes.len(),
+            main_channels: layers[0].range.len(),
             dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
             slots: setup.slots() * models.len(),
             has_bins: setup.slots() > 1,
@@ -141,15 +123,14 @@ impl Integrand {
             isa: amplitude.isa,
         };
         let filters = setup.filters.iter().cloned().chain(setup.weights.iter().cloned().map(blockwise)).collect();
-        let (partition, selection) = (Partition::new(&classes, &cuts, beams.reach()), Selection::new(&given));
-        let waves = amplitudes.iter().find_map(|amplitude| amplitude.waves());
-        Ok(Self { setup, waves, detours, routes, samplers, partition, selection, symmetries, filters, models, domain })
+        let selection = Selection::new(&given);
+        Ok(Self { setup, layers, routes, samplers, selection, symmetries, filters, models, domain })
     }
 
     /// Whether another model has all the symmetries by which this one is folded.
     #[doc(hidden)]
     pub fn can_weigh(&self, other: &Variation) -> bool {
-        let amplitudes = other.corrections.iter().map(|part| &part.0).chain([&other.amplitude]).collect_vec();
+        let amplitudes = other.amplitudes().collect_vec();
         let own = &self.setup.amplitude;
         let cuts = self.setup.cuts.relabelled(own.process.to_user.inverse()).on(own.masses);
         let theirs = multichannel::symmetries(&amplitudes, &cuts, self.setup.beams.energy);
@@ -160,6 +141,10 @@ impl Integrand {
     #[doc(hidden)]
     pub fn setup(&self) -> &Setup {
         &self.setup
+    }
+
+    fn channels(&self, channel: usize) -> &Channels {
+        self.layers.iter().find(|layer| layer.range.contains(&channel)).expect("a channel is in a layer")
     }
 
     fn events<'a>(&self, points: &'a Points, image: usize) -> Events<'a> {
@@ -201,18 +186,18 @@ impl Integrand {
             }
         }
         points.compact(&mut work.filtered);
-        work.invariants.fill(points, self.waves, isa);
+        work.invariants.fill(points, self.channels(channel).waves, isa);
+        work.layer = self.channels(channel).layer;
     }
 
     /// The weight of each sampled point in one of the models, summed over its images.
     pub(super) fn weigh(&self, model: usize, work: &mut Workspace) -> Column {
-        let (Workspace { points, invariants, filtered, images, .. }, model) = (work, &self.models[model]);
-        let mut m2 = Column::default();
-        model.amplitude.evaluate(invariants, points.count, &mut m2);
+        let (Workspace { points, invariants, filtered, images, layer, .. }, model) = (work, &self.models[model]);
+        let m2 = model.amplitude.evaluate(*layer, invariants, points.count);
         images.clear();
         images.resize(if filtered.is_empty() && model.corrections.is_empty() { 1 } else { self.symmetries.len() }, m2);
         for (amplitude, function) in &model.corrections {
-            amplitude.evaluate(invariants, points.count, &mut m2);
+            let m2 = amplitude.evaluate(*layer, invariants, points.count);
             for (image, column) in images.iter_mut().enumerate() {
                 let mut term = m2;
                 function(&self.events(points, image), &mut term);
@@ -256,7 +241,10 @@ impl Function for Integrand {
     fn evaluate(&self, channel: usize, alphas: &[f64], block: &mut Block, work: &mut Workspace) {
         self.sample(channel, block, work);
         let Workspace { points, invariants, peaks, .. } = work;
-        self.partition.apply(channel, alphas, Work { points, invariants, block, peaks }, self.domain.isa);
+        let Channels { range, partition, .. } = self.channels(channel);
+        block.first_share = range.start;
+        let work_of_partition = Work { points, invariants, block, peaks };
+        partition.apply(channel - range.start, &alphas[range.clone()], work_of_partition, self.domain.isa);
         points.weight.combine(&invariants.s[Legs::BEAMS.column()], |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
         let beam_mass = self.setup.amplitude.masses.beam;
         if beam_mass > 0.0 {

@@ -47,6 +47,12 @@ pub struct Variation {
     pub corrections: Vec<(Amplitude, BlockFunction)>,
 }
 
+impl Variation {
+    pub(super) fn amplitudes(&self) -> impl Iterator<Item = &Amplitude> {
+        self.corrections.iter().map(|part| &part.0).chain([&self.amplitude])
+    }
+}
+
 /// The choice of variables.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -94,6 +100,9 @@ pub struct Setup {
     /// Other models, to be integrated on the same points.
     #[doc(hidden)]
     pub variations: Vec<Variation>,
+    /// Whether Yukawa couplings are integrated apart. That is faster, but gives no events.
+    #[doc(hidden)]
+    pub is_layered: bool,
 }
 
 impl Setup {
@@ -115,6 +124,7 @@ impl Setup {
             turns: false,
             spectrum: None,
             variations: Vec::new(),
+            is_layered: false,
         }
     }
 
@@ -228,6 +238,12 @@ impl Setup {
         let mut corrections = self.corrections.clone();
         corrections.extend(self.extra.clone().map(|(amplitude, function)| (amplitude, blockwise(function))));
         Variation { amplitude: self.amplitude.clone(), factor: self.factor, corrections }
+    }
+
+    /// Those of all its models and their corrections, its own first.
+    pub(super) fn amplitudes(&self) -> impl Iterator<Item = &Amplitude> {
+        let own = self.corrections.iter().map(|part| &part.0).chain(self.extra.iter().map(|part| &part.0));
+        std::iter::once(&self.amplitude).chain(own).chain(self.variations.iter().flat_map(Variation::amplitudes))
     }
 
     /// The sums that each model has: the cross section, and those of the observer or the recorder.

@@ -102,6 +102,9 @@ impl<'a> EventSource<'a> {
         if !plan.fits(integrand) {
             return Err(Error::BadValue("this plan was made for other channels".into()));
         }
+        if integrand.setup.is_layered {
+            return Err(Error::BadValue("a layered setup gives no events".into()));
+        }
         let mut source = Self { integrand, plan, ceilings: Vec::new(), seed };
         source.ceilings = (0..plan.cells.len()).into_par_iter().map(|cell| source.ceiling(cell)).collect();
         if source.ceilings.iter().all(|&ceiling| ceiling == 0.0) {

@@ -35,6 +35,8 @@ pub(crate) trait Function: Sync {
 
 pub(crate) struct Domain {
     pub channels: usize,
+    /// How many of them are not merely there for a correction. The shortest pilot goes by these.
+    pub main_channels: usize,
     /// The coordinates in use.
     pub dimensions: Vec<usize>,
     /// The number of sums. The first is the integral itself.
@@ -70,15 +72,25 @@ pub(crate) struct Block {
     pub values: Column,
     /// Where each point stood before others were dropped.
     pub origin: [usize; BLOCK],
-    /// The share that each channel has of each point, in units of `share_unit`; empty if the channels share nothing.
+    /// The share of each point that each channel from `first_share` on has, in units of `share_unit`. Others have none.
     pub shares: Vec<Column>,
+    pub first_share: usize,
     pub share_unit: Column,
 }
 
 impl Default for Block {
     fn default() -> Self {
         let (uniform, cube, values, shares, share_unit) = Default::default();
-        Self { count: 0, uniform, cube, values, origin: std::array::from_fn(|point| point), shares, share_unit }
+        Self {
+            count: 0,
+            uniform,
+            cube,
+            values,
+            origin: std::array::from_fn(|point| point),
+            shares,
+            first_share: 0,
+            share_unit,
+        }
     }
 }
 

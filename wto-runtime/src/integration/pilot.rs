@@ -28,7 +28,7 @@ const ALPHA_RANGE: f64 = 1000.0;
 pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor) -> Result<Plan, Error> {
     let domain = group[0].domain();
     let mut pilot = Pilot { plan: Plan::new(group[0]), scales: Vec::new(), iteration: 0, monitor };
-    let mut budget = 1024.0 * domain.channels.max(2) as f64;
+    let mut budget = 1024.0 * domain.main_channels.max(2) as f64;
     loop {
         pilot.iteration += 1;
         // Half of the points are shared evenly, so that small cells adapt too.

@@ -65,7 +65,7 @@ impl Survey {
                 self.squares[dimension][Map::bin(block.uniform[dimension].0[origin])] += square;
             }
         }
-        for (overlap, shares) in self.overlaps.iter_mut().zip(&block.shares) {
+        for (overlap, shares) in self.overlaps[block.first_share..].iter_mut().zip(&block.shares) {
             let product = |point: usize| if squares.0[point] > 0.0 { squares.0[point] * shares.0[point] } else { 0.0 };
             *overlap += super::sweep::sum(&std::array::from_fn::<_, BLOCK, _>(product));
         }

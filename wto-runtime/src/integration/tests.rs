@@ -113,7 +113,18 @@ struct Known(Domain, fn([f64; 4]) -> f64);
 impl Known {
     fn new(function: fn([f64; 4]) -> f64, bins: usize) -> Self {
         let (dimensions, isa) = (vec![0, 1, 2, 3], Isa::default());
-        Self(Domain { channels: 1, dimensions, slots: 1 + bins, has_bins: bins > 0, goals: Vec::new(), isa }, function)
+        Self(
+            Domain {
+                channels: 1,
+                main_channels: 1,
+                dimensions,
+                slots: 1 + bins,
+                has_bins: bins > 0,
+                goals: Vec::new(),
+                isa,
+            },
+            function,
+        )
     }
 
     fn integrate(&self, precision: f64, seed: u64, max_points: u64) -> Estimate {
