@@ -7,7 +7,7 @@ use super::{Run, Task, Watch};
 use crate::card::Card;
 use crate::error::{Result, input};
 use crate::report::Report;
-use crate::settings::{Rule, Study};
+use crate::settings::Study;
 
 /// A card with its maps and lattices, which are then kept. Its results are smooth in the parameters.
 pub struct Fit {
@@ -67,12 +67,12 @@ impl Fit {
                     task.settings.process
                 )
             };
-            let ((integrand, mut plan), mut rule) =
-                (like.filter(|(like, plan)| plan.fits(like)).ok_or_else(changed)?, task.rule);
-            if let Rule::Adaptive(target) = &mut rule {
-                target.precision = f64::INFINITY;
-            }
-            rows.push(task.row(&estimate(&integrand, &mut plan, rule, &watch.monitor)?, &[], Vec::new())?);
+            let (integrand, mut plan) = like.filter(|(like, plan)| plan.fits(like)).ok_or_else(changed)?;
+            rows.push(task.row(
+                &estimate(&integrand, &mut plan, task.rule.frozen(), &watch.monitor)?,
+                &[],
+                Vec::new(),
+            )?);
         }
         Ok(Report::new(&self.run.outline, rows, watch.monitor.is_stopped()))
     }

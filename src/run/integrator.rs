@@ -223,20 +223,17 @@ pub(super) fn prepare(
     mut rule: Rule,
     monitor: &Monitor,
 ) -> Result<(Integrand, Plan, Rule)> {
-    if let Rule::Adaptive(target) = &mut rule {
-        target.precision = match integral {
-            Further::Alike(_) => f64::INFINITY,
-            Further::Apart(_, _, own) => own.unwrap_or(target.precision),
-        };
-    }
     match integral {
         Further::Alike(setup) => match Integrand::like(setup.clone(), main)? {
-            integrand if plan.fits(&integrand) => Ok((integrand, plan.clone(), rule)),
+            integrand if plan.fits(&integrand) => Ok((integrand, plan.clone(), rule.frozen())),
             _ => Err(input!(
                 "observables: a derivative cannot be taken where diagrams switch on; scan the parameter instead"
             )),
         },
-        Further::Apart(setup, name, _) => {
+        Further::Apart(setup, name, own) => {
+            if let (Rule::Adaptive(target), Some(own)) = (&mut rule, own) {
+                target.precision = *own;
+            }
             let integrand = Integrand::new(setup.clone())?;
             let plan = integrand.adapt(target(rule), monitor).map_err(|error| match error {
                 wto_runtime::Error::NoPhaseSpace(_) => {

@@ -6,7 +6,6 @@ use super::Task;
 use super::integrator::estimate;
 use crate::error::Result;
 use crate::report::Row;
-use crate::settings::Rule;
 
 /// The rows of one pass. More would save little.
 pub(super) const MOST: usize = 64;
@@ -34,7 +33,7 @@ pub(super) fn rows(
     (like, plan): &(Integrand, Plan),
     monitor: &Monitor,
 ) -> Result<Vec<Option<Row>>> {
-    let (mut setup, mut rule) = (base.main.clone(), base.rule);
+    let (mut setup, rule) = (base.main.clone(), base.rule.frozen());
     let alone = Integrand::like(setup.clone(), like)?;
     let models: Vec<_> =
         tasks.iter().map(|task| Some(task.main.variation()).filter(|model| alone.can_weigh(model))).collect();
@@ -43,9 +42,7 @@ pub(super) fn rows(
     if !plan.fits(&together) {
         return Ok(vec![None; tasks.len()]);
     }
-    if let Rule::Adaptive(target) = &mut rule {
-        target.precision = f64::INFINITY;
-    }
+
     let (all, doubts) = (estimate(&together, &mut plan.clone(), rule, monitor)?, base.doubts(&alone, plan, monitor)?);
     let mut numbers = 1..;
     let row = |(task, model): (&Task, Option<_>)| {

@@ -32,6 +32,16 @@ pub(crate) enum Rule {
     Fixed(FixedRule),
 }
 
+impl Rule {
+    /// The same, but it adds no points to those that a plan has.
+    pub fn frozen(mut self) -> Self {
+        if let Self::Adaptive(target) = &mut self {
+            target.precision = f64::INFINITY;
+        }
+        self
+    }
+}
+
 /// The `[integration]` table.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Integration {

@@ -7,7 +7,7 @@ use std::io::{Result, Write};
 
 use itertools::Itertools;
 pub(crate) use svg::svg;
-use wto_gen::internal::{Found, Kernel, LegSet, Lines, Species};
+use wto_gen::internal::{Found, Kernel, LegSet, Species};
 use wto_runtime::tables::Particle;
 use wto_runtime::{Amplitude, Process, Theory};
 
@@ -38,24 +38,8 @@ fn inner(process: &Process, particle: usize) -> &'static Particle {
 /// The diagrams that an amplitude has from the Feynman rules, and not from its family.
 fn generated(amplitude: &Amplitude) -> Vec<&Found> {
     let all = amplitude.generated().flat_map(|(generated, _)| &generated.diagrams).filter(|found| found.is_further);
-    let (model, written) = (amplitude.process().theory().model(), written(&amplitude.process()));
-    let is_new = |found: &&Found| {
-        found.has_own_vertex
-            || written.iter().all(|lines| model.undirected(lines.clone()) != model.undirected(found.lines.clone()))
-    };
-    all.filter(is_new).collect()
-}
-
-/// The lines inside each diagram that the family lists.
-fn written(process: &Process) -> Vec<Lines> {
-    let Some((family, state)) = process.tables() else { return Vec::new() };
-    let lines = |&(diagram, _, fermion): &wto_runtime::tables::Graph| {
-        let diagram = &family.diagrams[diagram];
-        let cut = diagram.emitter.map(|[first, _]| LegSet::of(diagram.branches[0].1.into_iter().chain([first])));
-        let bosons = diagram.branches.iter().map(|&(boson, line)| (LegSet::of(line), boson));
-        bosons.chain(cut.zip(fermion)).map(|(legs, particle)| (legs, Species(particle))).collect()
-    };
-    state.graphs.iter().map(lines).collect()
+    let (model, written) = (amplitude.process().theory().model(), amplitude.process().listed_lines());
+    all.filter(|found| found.is_new(model, &written)).collect()
 }
 
 /// The plain kernel of the family, and the generated ones.
@@ -102,7 +86,7 @@ pub(crate) fn describe(amplitude: &Amplitude, out: &mut dyn Write) -> Result<()>
     if process.tables().is_some() && !further.is_empty() {
         writeln!(out)?;
     }
-    table(&further.iter().zip(written(process).len() + 1..).map(row).collect_vec(), out)?;
+    table(&further.iter().zip(process.listed_lines().len() + 1..).map(row).collect_vec(), out)?;
     for (generated, is_compiled) in amplitude.generated() {
         let (sets, how) = (generated.sets().len(), if is_compiled { "compiled" } else { "interpreted" });
         writeln!(

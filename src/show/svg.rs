@@ -7,7 +7,7 @@ use wto_runtime::tables::{Particle, Spin};
 use wto_runtime::{Amplitude, Process};
 
 use super::layout::{self, Point};
-use super::{generated, inner, leg_name, written};
+use super::{generated, inner, leg_name};
 use crate::output::escaped;
 
 const CELL: Point = [300.0, 210.0];
@@ -19,7 +19,7 @@ type Edge = ([usize; 2], Option<&'static Particle>);
 pub(crate) fn svg(amplitude: &Amplitude) -> String {
     let process = &amplitude.process();
     let graphs =
-        [written(process), generated(amplitude).into_iter().map(|found| found.lines.clone()).collect()].concat();
+        [process.listed_lines(), generated(amplitude).into_iter().map(|found| found.lines.clone()).collect()].concat();
     let columns = ((graphs.len() as f64).sqrt().ceil() as usize).clamp(1, 8);
     let (width, height) = (CELL[0] * columns as f64, CELL[1] * graphs.len().div_ceil(columns) as f64);
     let mut svg = format!(

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::algebra::currents::{Extent, Gauge, Lines, Request};
+use crate::algebra::currents::{Extent, Lines, Request};
 use crate::algebra::kernel::Kernel;
 use crate::emit::tape::Tape;
 use crate::model::{Family, Model, State};
@@ -27,17 +27,7 @@ pub(crate) fn kernels(model: &Model, written: &[Vec<Kernel>]) -> Vec<(u64, Kerne
         let listed = listed(model, family, state);
         let (only, extent) =
             ((!family.is_complete).then(|| listed.clone()), Extent::Beyond(listed, kernels[0].sets.clone()));
-        let (flavours, active) = (state.flavours, active.clone());
-        let request = Request {
-            flavours,
-            active,
-            with_defaults: false,
-            with_masses: false,
-            gauge: Gauge::Feynman,
-            subsets: 0,
-            only,
-            extent,
-        };
+        let request = Request::new(state.flavours, active.clone(), extent, only);
         let kernel = Some(model.generate(&request).kernel).filter(|kernel| !kernel.sets.is_empty())?;
         let (tape, finals) = (Tape::new(&kernel), state.final_state(model));
         let is_numbered = model.catalogue.iter().any(|entry| entry.1.iter().sorted().eq(finals.iter().sorted()));

@@ -101,18 +101,8 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn request(&self, extent: Extent, gauge: Gauge, only: Option<Vec<Lines>>) -> Request {
-        let (flavours, active, subsets) = (self.process.flavours(), self.active.clone(), self.subsets);
-        let with_defaults = matches!(extent, Extent::All | Extent::Defaults);
-        Request {
-            flavours,
-            active,
-            with_defaults,
-            with_masses: self.physics.fermion_masses,
-            gauge,
-            subsets,
-            only,
-            extent,
-        }
+        let plain = Request::new(self.process.flavours(), self.active.clone(), extent, only);
+        Request { with_masses: self.physics.fermion_masses, gauge, subsets: self.subsets, ..plain }
     }
 
     pub fn part(&self, request: Request) -> Part {
@@ -207,13 +197,10 @@ impl<'a> Assembly<'a> {
                 apart = Some((parts.clone(), diagrams.len(), further(&part)));
             }
             parts.iter_mut().for_each(|earlier| earlier.give_up(&part.sets));
-            let is_new = |lines: &Lines, known: &[Lines]| {
-                known.iter().all(|other| self.model.undirected(other.clone()) != self.model.undirected(lines.clone()))
-            };
             let found =
                 part.generated.iter().flat_map(|generated| &generated.0.diagrams).filter(|found| found.is_further);
             let new = found
-                .filter(|found| found.has_own_vertex || is_new(&found.lines, &diagrams))
+                .filter(|found| found.is_new(self.model, &diagrams))
                 .map(|found| found.lines.clone())
                 .collect_vec();
             diagrams.extend(new);

@@ -80,7 +80,7 @@ impl Listed {
         self.state.graphs.iter().map(|graph| theory.model().undirected(self.lines(graph))).collect()
     }
 
-    fn lines(self, &(diagram, _, inner): &Graph) -> Lines {
+    pub(super) fn lines(self, &(diagram, _, inner): &Graph) -> Lines {
         let diagram = &self.family.diagrams[diagram];
         let bosons = diagram.branches.iter().map(|&(boson, line)| (Legs::of(line), boson));
         let cut = diagram.emitter.map(|[first, _]| Legs::of(diagram.branches[0].1.into_iter().chain([first])));

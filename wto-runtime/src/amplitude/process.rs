@@ -72,6 +72,12 @@ impl Theory {
 }
 
 impl Process {
+    /// The lines inside each diagram that its family lists.
+    #[doc(hidden)]
+    pub fn listed_lines(&self) -> Vec<wto_gen::internal::Lines> {
+        self.listed.iter().flat_map(|listed| listed.state.graphs.iter().map(|graph| listed.lines(graph))).collect()
+    }
+
     /// The name of its family in the diagram files, or `generated`.
     pub fn family(&self) -> &'static str {
         self.listed.map_or("generated", |listed| listed.family.name)

@@ -34,12 +34,13 @@ impl Theory {
             };
             assembly.poles = Arc::new(assembly.poles.map(|pole| Pole { constant: 0.0, ..pole }));
             let part = |is_probed| assembly.part(assembly.request(Extent::All, Gauge::Probe(is_probed), None));
-            let lines = further(&part(false)).concat();
+            let plain = part(false);
+            let lines = further(&plain).concat();
             let is_inside = |suspect: &mut usize| {
                 lines.iter().any(|line| model.particles.either(line.1) == model.particles.either(Species(*suspect)))
             };
             if suspects.clone().iter_mut().any(is_inside)
-                && assembly.probe(&part(true)) > ROUNDING * assembly.probe(&part(false))
+                && assembly.probe(&part(true)) > ROUNDING * assembly.probe(&plain)
             {
                 for particle in suspects.extract_if(.., is_inside).map(|suspect| &model.particles.all[suspect]) {
                     let state = state.particles.map(|particle| self.particles[particle].name).join(" ");

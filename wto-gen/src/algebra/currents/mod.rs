@@ -64,6 +64,14 @@ pub struct Request {
     pub extent: Extent,
 }
 
+impl Request {
+    /// For massless fermions and all subsets. The build and the runtime must ask alike, or no compiled kernel is found.
+    pub fn new(flavours: [Species; 6], active: Vec<bool>, extent: Extent, only: Option<Vec<Lines>>) -> Self {
+        let with_defaults = matches!(extent, Extent::All | Extent::Defaults);
+        Self { flavours, active, with_defaults, with_masses: false, gauge: Gauge::Feynman, subsets: 0, only, extent }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Found {
     pub lines: Lines,
@@ -332,6 +340,14 @@ fn together(waves: &[&Wave]) -> (Marks, Vec<Tree>) {
     }
     marks.watched.sort();
     (marks, trees)
+}
+
+impl Found {
+    /// Whether it is none of the diagrams with these lines.
+    pub fn is_new(&self, model: &Model, known: &[Lines]) -> bool {
+        let own = model.undirected(self.lines.iter().copied());
+        self.has_own_vertex || known.iter().all(|lines| model.undirected(lines.iter().copied()) != own)
+    }
 }
 
 impl Generated {
