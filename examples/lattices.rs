@@ -1,4 +1,4 @@
-//! Repeats the searches for the generating vectors in `wto-runtime/src/integrate/korobov.rs`, in some ten CPU minutes.
+//! Repeats the searches for the generating vectors in `wto-runtime/src/integration/korobov.rs`, in some ten CPU minutes.
 //!
 //! The extensible vector grows by one bit of each component at each doubling. P₂ ranks the 1024 choices. But P₂ does
 //! not know the few large Fourier modes that spin correlations have, and a lattice that aliases one of them has five

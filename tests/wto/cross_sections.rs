@@ -99,6 +99,20 @@ fn signal_and_background_add_up_and_a_subset_changes_no_cut() {
     assert_eq!([all, signal].map(|row| row.input("cuts.mass.1-2.min")), [Some(5.0); 2]);
 }
 
+/// The other phase space takes |M|² whole. Such couplings also make the interference of identical fermions count.
+#[test]
+fn yukawa_couplings_give_the_same_on_channels_of_their_own() {
+    for process in ["mu- mu+ mu- mu+", "mu- mu+ b b~", "ta- vt~ vt ta+"] {
+        let model = "model={yukawa_mmu=40, yukawa_mtau=40, gamma_h=2}; cuts.mass.1-2.min=20; cuts.mass.3-4.min=20";
+        let [apart, whole] = ["multichannel", "invariants"].map(|variables| {
+            sigma(&format!(
+                "process={process}; energy=250; {model}; integration={{phase_space='{variables}', precision=3e-3}}"
+            ))
+        });
+        assert_agree(apart, whole, process);
+    }
+}
+
 #[test]
 fn threads_change_no_bit_and_instruction_sets_only_the_rounding() {
     let folder = Folder::new();

@@ -46,3 +46,14 @@ fn weights_that_are_not_finite_are_counted() {
     assert!(report.results[0].not_finite_points > 0 && report.warnings[0].contains("not finite"));
     assert_agree(number(&report.results[0]), sigma("process=2; cuts.energy.1.min=30"), "the rest");
 }
+
+/// A soft pair leaves the other nearly all of the energy, at the very end of its range.
+#[test]
+fn soft_pairs_are_found_at_once() {
+    for (process, heavy) in [("mu- mu+ vt vt~", "3,4"), ("mu- mu+ d d~", "3,4"), ("u u~ ta- ta+", "1,2")] {
+        let settings = format!("process={process}; energy=10000; beams.isr=none; integration.max_points=1e6");
+        let rows = ["> 0", "> 9900", "< 9900"].map(|cut| row(&format!("{settings}; cuts.where=mass({heavy}) {cut}")));
+        assert!(rows.iter().all(|row| row.converged), "{process}");
+        assert_agree(weighted([(1.0, number(&rows[1])), (1.0, number(&rows[2]))]), number(&rows[0]), process);
+    }
+}

@@ -12,6 +12,8 @@ use crate::Error;
 
 /// A variance that falls by more than this in one doubling is put down to luck, and not believed.
 const BEST_GAIN: f64 = 3.3;
+/// But that raises the variance of all cells together by at most this factor: they are not all lucky at once.
+const MOST_DOUBT: f64 = 2.0;
 /// If the cells would keep more sums than this, the lattices are sized first, and the sums then taken in a few pools.
 const MOST_SUMS: usize = 1 << 20;
 const POOLS: usize = 6;
@@ -135,9 +137,15 @@ impl<F: Function> Run<'_, F> {
         });
         let (mut grown, slots) = (self.lattices.clone(), self.lattices[0].shifts[0].sums.len());
         self.sum(rows.collect(), slots, |cell, shift, tally| grown[cell].shifts[shift].add(tally, 1.0))?;
+        let seen = grown.iter().map(|lattice| variance_of_mean(lattice.means())).collect_vec();
         for cell in growing {
-            grown[cell].variance = variance_of_mean(grown[cell].means()).max(grown[cell].variance / BEST_GAIN);
-            grown[cell].level = Some(levels[cell]);
+            (grown[cell].variance, grown[cell].level) =
+                (seen[cell].max(grown[cell].variance / BEST_GAIN), Some(levels[cell]));
+        }
+        let doubt: f64 = grown.iter().zip(&seen).map(|(lattice, seen)| lattice.variance - seen).sum();
+        let kept = (MOST_DOUBT - 1.0) * seen.iter().sum::<f64>() / doubt;
+        for (lattice, seen) in grown.iter_mut().zip(seen).filter(|_| kept < 1.0) {
+            lattice.variance = seen + kept * (lattice.variance - seen);
         }
         self.lattices = grown;
         Some(())
