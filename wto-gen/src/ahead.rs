@@ -7,7 +7,7 @@ use crate::algebra::kernel::Kernel;
 use crate::emit::tape::Tape;
 use crate::model::{Family, Model, State};
 
-/// rustc takes about 1.5 ms for an operation, so these keep a rebuild well under a minute.
+/// rustc takes about 1.5 ms for an operation, so these keep a rebuild within a minute.
 const MOST_OPERATIONS: usize = 24_000;
 
 /// The kernels, with their fingerprints, for what the families lack: those of the catalogue first, and the small before

@@ -35,14 +35,12 @@ pub struct Integrand {
     /// One of each class of channels that the symmetries map onto each other.
     pub(super) routes: Vec<Route>,
     samplers: Vec<Sampler>,
-
     selection: Selection,
     /// Each sampled point stands for its images under these.
     pub(super) symmetries: Vec<Relabelling>,
     filters: Vec<BlockFunction>,
     /// The setup's own, and then its variations.
     pub(super) models: Vec<Variation>,
-
     domain: Domain,
 }
 
@@ -52,6 +50,7 @@ pub(crate) struct Workspace {
     pub(super) points: Points,
     pub(super) invariants: InvariantBlock,
     draft: Draft,
+    /// That of the channel which was sampled last.
     layer: Layer,
     peaks: Vec<Column>,
     /// What the filters leave of each image; empty without filters.

@@ -7,7 +7,6 @@ mod writer;
 use std::hash::{Hash, Hasher};
 
 use crate::algebra::kernel::Kernel;
-
 use crate::model::LegSet;
 
 /// A place for a complex number in each lane.

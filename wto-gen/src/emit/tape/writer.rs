@@ -11,7 +11,6 @@ use crate::model::LegSet;
 pub(super) fn write(kernel: &Kernel) -> (Vec<Task>, usize) {
     let program = &kernel.program;
     let uses = program.uses(kernel.amplitudes.iter().flatten().flatten().copied());
-
     let mut writer = Writer { program, registers: vec![None; uses.len()], uses, tasks: Vec::new(), operations: 0 };
     for (flows, set) in kernel.amplitudes.iter().zip(0..).filter(|(flows, _)| **flows != [None; 2]) {
         let registers = flows.map(|flow| flow.map_or(Tape::ZERO, |value| writer.sum(&[(value.to, value.factor)])));
@@ -25,10 +24,8 @@ type Term = ([f64; 2], usize, [Register; 2]);
 
 struct Writer<'a> {
     program: &'a Program,
-
     uses: Vec<usize>,
     registers: Vec<Option<Register>>,
-
     tasks: Vec<Task>,
     operations: usize,
 }
