@@ -65,7 +65,7 @@ fn truth(card: &str, energy: f64, precision: f64) -> Result<(f64, f64), wto::Err
             row => rough.push((card, seed, row?)),
         }
     }
-    // The least work for the error wanted, if that of a slice goes as one over its variance.
+    // The least work for the error wanted, if a slice's variance falls as one over its points.
     let effort = |row: &Row| row.error_pb * (row.points as f64).sqrt();
     let allowed = precision * rough.iter().map(|slice| slice.2.sigma_pb).sum::<f64>();
     let efforts: f64 = rough.iter().map(|slice| effort(&slice.2)).sum();
@@ -87,19 +87,21 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     };
     let (seeds, precisions) = (numbers("seeds", "200")?[0] as u32, numbers("precision", "1e-2,1e-3")?);
     let (energies, families) = (numbers("energy", "190,30,91.2,365,1000,3000,10000")?, list("family", ""));
-    let is_taken = |&((turn, &energy), (place, (family, _, keys))): &((usize, &f64), (usize, &(&str, &str, &str)))| {
+    let mut cases = Vec::new();
+    for ((turn, &energy), (place, state @ (family, _, keys))) in
+        iproduct!(energies.iter().enumerate(), STATES.into_iter().enumerate())
+    {
         let is_due = families == [""] && (energy == 190.0 || keys.is_empty() && (turn + place) % 4 == 0);
-        is_due || families.iter().any(|name| name == "all" || name == family) && (keys.is_empty() || energy <= 3000.0)
-    };
+        let is_named = families.iter().any(|name| name == "all" || name == family);
+        cases.extend((is_due || is_named && (keys.is_empty() || energy <= 3000.0)).then_some((energy, state)));
+    }
 
     let mut all_honest = true;
     println!(
         "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>10}{:>9}{:>16}",
         "family", "state", "energy", "precision", "mean", "width", "beyond 3", "largest", "error of truth"
     );
-    for ((_, &energy), (_, (family, process, keys))) in
-        iproduct!(energies.iter().enumerate(), STATES.iter().enumerate()).filter(is_taken)
-    {
+    for (energy, (family, process, keys)) in cases {
         let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
         // A run is often more precise than was asked for, and the true value must be far more so.
         let finest = run(&card, precisions.iter().copied().fold(1.0, f64::min), 0)?;
