@@ -144,7 +144,8 @@ def draw(curves: dict[str, tuple[list[Point], list[Point]]]) -> None:
 
 def main() -> None:
     if Path(sys.prefix).resolve() != ENVIRONMENT.resolve():
-        venv.create(ENVIRONMENT, with_pip=True)
+        if not ENVIRONMENT.exists():
+            venv.create(ENVIRONMENT, with_pip=True)
         python = str(ENVIRONMENT / "bin" / "python")
         subprocess.run([python, "-m", "pip", "install", "--quiet", "sherpa-mc==3.0.3b2", "matplotlib"], check=True)
         sys.exit(subprocess.run([python, *sys.argv], check=False).returncode)
