@@ -73,12 +73,11 @@ fn cuts_follow_their_particles_into_any_order_and_the_charge_conjugate() {
 
 #[test]
 fn a_narrow_higgs_gives_zh_times_the_branching_ratios() {
-    let (mz, gamma_z) = (91.1879_f64, 0.002);
+    let (mz, gamma_z) = (91.1879_f64, 2e-5);
     let settings =
         "process=mu- mu+ b b~; energy=240; diagrams=higgs; beams.isr=none; cuts.preset=none; model.widths=fixed";
-    let row = row(&format!(
-        "{settings}; model.preset=wto; model.scheme=gmu; model.mz={mz}; model.gamma_z={gamma_z}; integration.precision=2e-4"
-    ));
+    let settings = format!("{settings}; model.preset=wto; model.scheme=gmu; model.mz={mz}; model.gamma_z={gamma_z}");
+    let row = row(&settings);
     let [gmu, mh, gamma_h, mb, sw2] =
         ["gmu", "mh", "gamma_h", "yukawa_mb", "sin2_theta"].map(|name| row.input(&format!("model.{name}")).unwrap());
     let (s, couplings) = (240.0_f64.powi(2), 1.0 + (1.0 - 4.0 * sw2).powi(2));
@@ -87,7 +86,9 @@ fn a_narrow_higgs_gives_zh_times_the_branching_ratios() {
         / (1.0 - mz * mz / s).powi(2);
     let to_muons = gmu * mz.powi(3) * couplings / (24.0 * SQRT_2 * PI) / gamma_z;
     let to_bottom = 3.0 * gmu * mh * mb * mb / (4.0 * SQRT_2 * PI) / gamma_h;
-    assert_agree(number(&row), (0.389_379_66e9 * zh * to_muons * to_bottom, 0.0), "ZH");
+    // The formula holds up to Γ/M, which for the real width is more than the error.
+    let narrow = sigma(&format!("{settings}; model.gamma_h={}; integration.precision=2e-4", gamma_h / 100.0));
+    assert_agree(narrow, (0.389_379_66e9 * zh * to_muons * to_bottom * 100.0, 0.0), "ZH");
     assert!((0.7..0.85).contains(&to_bottom), "{to_bottom}");
 }
 
