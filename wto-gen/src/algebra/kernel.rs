@@ -34,6 +34,13 @@ pub struct Kernel {
     pub(crate) amplitudes: Vec<[Option<Value>; 2]>,
 }
 
+impl Kernel {
+    /// How often each node is used on the way to the amplitudes of some helicity sets.
+    pub(crate) fn uses(&self, sets: impl Iterator<Item = usize>) -> Vec<usize> {
+        self.program.uses(sets.flat_map(|set| self.amplitudes[set]).flatten())
+    }
+}
+
 /// The kernels of a family, one for each choice of its options; the first has none.
 pub(crate) fn build(family: &Family, model: &Model, sources: &[Source]) -> Checked<Vec<Kernel>> {
     let options =

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
+use super::passes::passes;
 use super::{comment, identifier, integer, real};
 use crate::algebra::currents::columns;
 use crate::algebra::kernel::Kernel;
@@ -16,10 +17,10 @@ use crate::model::{Model, Species};
 const TERMS_PER_STATEMENT: usize = 12;
 
 pub(super) fn function(kernel: &Kernel, model: &Model) -> TokenStream {
-    let body = Writer::write(kernel, model).0;
     let (constants, sets) = (integer(kernel.legend.len()), integer(kernel.amplitudes.len()));
     let title = format!(" |M|² of {}.", kernel.title);
     let legend = kernel.legend.iter().enumerate().map(|(index, words)| comment(&format!("c[{index}] = {words}")));
+    let mut legend = Some(quote!(#(#legend)*));
     let poles = kernel.program.nodes.iter().filter_map(|node| match node {
         Node::Propagator(_, pole) => *pole,
         Node::Mass(pole) | Node::OverMassSquared(pole) => Some(*pole),
@@ -29,29 +30,41 @@ pub(super) fn function(kernel: &Kernel, model: &Model) -> TokenStream {
         .unique()
         .map(|pole| (pole_name(pole, model), integer(pole.0)))
         .map(|(name, number)| quote!(const #name: u8 = #number;));
-    quote! {
-            use wto_runtime::kernel::*;
+    let passes = passes(kernel);
+    let name = |pass: usize| if passes.len() == 1 { format_ident!("Generated") } else { format_ident!("Pass{pass}") };
+    let items = passes.iter().zip(1..).map(|(own, pass)| {
+        let (name, legend, body) = (name(pass), legend.take(), Writer::write(kernel, model, own).0);
+        quote! {
+            #[doc = #title]
+            pub struct #name;
 
-            #(#poles)*
-
-    #[doc = #title]
-            pub struct Generated;
-
-            impl Kernel for Generated {
+            impl Kernel for #name {
                 #[inline(always)]
                 fn m2<L: Lanes>(x: Invariants<'_, L>, couplings: &Couplings) -> L {
-                    #(#legend)*
-    let (c, weights) = couplings.sized::<#constants, #sets>();
+                    #legend
+                    let (c, weights) = couplings.sized::<#constants, #sets>();
                     let m2 = x.real(0.0);
                     #(#body)*
                     m2.0
                 }
             }
-
-            pub fn run(isa: Isa, batch: Batch<'_>) {
-                dispatch::<Generated>(isa, batch);
-            }
         }
+    });
+    let calls = passes.iter().zip(1..).map(|(own, pass)| {
+        let (name, own) = (name(pass), own.iter().copied().map(integer));
+        quote!(add::<#name>(isa, &mut batch, &[#(#own),*]);)
+    });
+    quote! {
+        use wto_runtime::kernel::*;
+
+        #(#poles)*
+
+        #(#items)*
+
+        pub fn run(isa: Isa, mut batch: Batch<'_>) {
+            #(#calls)*
+        }
+    }
 }
 
 /// The constant that holds the number of a particle.
@@ -64,7 +77,7 @@ fn pole_name(pole: Species, model: &Model) -> Ident {
 
 /// Real operations a point, with a fused multiply-add as one; and how many of them are divisions or functions.
 pub(crate) fn operations(kernel: &Kernel, model: &Model) -> (usize, usize) {
-    let (_, operations, slow) = Writer::write(kernel, model);
+    let (_, operations, slow) = Writer::write(kernel, model, &(0..kernel.sets.len()).collect_vec());
     (operations, slow)
 }
 
@@ -80,15 +93,14 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn write(kernel: &'a Kernel, model: &'a Model) -> (Vec<TokenStream>, usize, usize) {
+    fn write(kernel: &'a Kernel, model: &'a Model, sets: &[usize]) -> (Vec<TokenStream>, usize, usize) {
         let (program, size) = (&kernel.program, kernel.program.nodes.len());
-        let (uses, variables, taken) =
-            (program.uses(kernel.amplitudes.iter().flatten().flatten().copied()), vec![None; size], HashSet::new());
+        let (uses, variables, taken) = (kernel.uses(sets.iter().copied()), vec![None; size], HashSet::new());
         let mut writer =
             Self { program, model, uses, variables, taken, statements: Vec::new(), operations: 0, slow: 0 };
 
-        for (set, (helicities, flows)) in kernel.sets.iter().zip(&kernel.amplitudes).enumerate() {
-            let mut names = Vec::new();
+        for &set in sets {
+            let (helicities, flows, mut names) = (kernel.sets[set], kernel.amplitudes[set], Vec::new());
             for (flow, amplitude) in flows.iter().enumerate() {
                 let Some(amplitude) = amplitude else { continue };
                 let name = format_ident!("amplitude_{}_flow{flow}", helicities.label().to_lowercase());

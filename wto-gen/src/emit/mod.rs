@@ -1,6 +1,7 @@
 //! Writes Rust: one file of tables for the model, and one file for each family.
 
 pub(crate) mod kernel;
+mod passes;
 mod tables;
 pub mod tape;
 

@@ -37,7 +37,7 @@ impl Interpret<'_> {
         let Batch { invariants: block, couplings, .. } = self.batch;
         let (x, column) = (block.at(at), |legs: wto_gen::internal::LegSet| Legs(legs.0).column());
         match load {
-            Load::One => x.real(1.0).complex(),
+            Load::Number(value) => x.real(value).complex(),
             Load::Invariant(legs) => Real(at.get(&block.s[column(legs)])).complex(),
             Load::Angle(legs) => {
                 Complex::new(at.get(&block.angle(column(legs))[0]), at.get(&block.angle(column(legs))[1]))
@@ -84,9 +84,9 @@ impl Job for Interpret<'_> {
         let mut kept: Box<Vec<_>> = REGISTERS.take().and_then(|kept| kept.downcast().ok()).unwrap_or_default();
         kept.resize(kept.len().max(tape.registers), empty);
         let registers = &mut kept[..];
-        *self.batch.m2 = Column::default();
+
         for first in (0..self.batch.count.div_ceil(L::WIDTH)).step_by(VECTORS) {
-            let (mut sum, mut operands) = (empty.0, tape.operands.iter());
+            let mut operands = tape.operands.iter();
             // Closures would be compiled without the instruction set.
             macro_rules! each {
                 ($v:ident, $($name:ident)* => $body:expr) => {{
@@ -99,33 +99,27 @@ impl Job for Interpret<'_> {
             }
             // Loops, since a jump through a table is often mispredicted.
             macro_rules! add {
-                ($counts:ident: $($form:literal)*) => {$(
-                    for &[a, b] in operands.by_ref().take($counts[$form].into()) {
-                        each!(v, a b => sum[v] = add_product::<L, $form>(sum[v], a, b));
+                ($sum:ident, $counts:ident: $($form:literal)*) => {$(
+                    for &[a, b] in operands.by_ref().take($counts[$form] as usize) {
+                        each!(v, a b => $sum[v] = add_product::<L, $form>($sum[v], a, b));
                     }
                 )*};
             }
             for step in &tape.steps {
                 match *step {
-                    Step::Add { ref counts, ref scale, to } => {
-                        add!(counts: 0 1 2 3 4 5 6 7);
-                        if let Some([re, im]) = *scale {
-                            each!(v, => sum[v] = Complex::new(sum[v].re.0 * re, sum[v].im.0 * im));
-                        }
-                        if let Some(to) = to {
-                            (registers[to as usize].0, sum) = (sum, empty.0);
-                        }
+                    Step::Sum(to, ref counts) => {
+                        let mut sum = empty.0;
+                        add!(sum, counts: 0 1 2 3 4 5 6 7 8 9);
+                        registers[to as usize].0 = sum;
                     }
-                    // Emptying the sum again tells the compiler that it need not be saved across these two.
                     Step::Load(to, load) => {
                         let mut loaded = empty;
                         let argument = if let Load::Function(_, from, _) = load { from } else { Tape::ZERO };
                         each!(v, argument => loaded.0[v] = self.load(load, At::new(zero, first + v), argument.re.0));
-                        (registers[to as usize], sum) = (loaded, empty.0);
+                        registers[to as usize] = loaded;
                     }
                     Step::Square(set, [a, b]) => {
                         each!(v, a b => self.square(set, At::new(zero, first + v), a, b));
-                        sum = empty.0;
                     }
                 }
             }
@@ -136,7 +130,8 @@ impl Job for Interpret<'_> {
 
 #[inline(always)]
 fn add_product<L: Lanes, const FORM: usize>(sum: Complex<L>, a: Complex<L>, b: Complex<L>) -> Complex<L> {
-    let a = if FORM & form::CONJUGATE != 0 { a.conj() } else { a };
+    let a = if FORM & (form::CONJUGATE | form::BOTH_CONJUGATE) != 0 { a.conj() } else { a };
+    let b = if FORM & form::BOTH_CONJUGATE != 0 { b.conj() } else { b };
     let a = if FORM & form::MINUS != 0 { a.negated() } else { a };
     if FORM & form::BY_REAL != 0 { sum.plus_product(a, b.re) } else { sum.plus_product(a, b) }
 }

@@ -108,7 +108,7 @@ impl Weight {
     }
 }
 
-/// The points for one call of a kernel, and room for its results.
+/// The points for one call of a kernel, and the column to which it adds its results.
 pub struct Batch<'a> {
     pub(crate) invariants: &'a InvariantBlock,
     pub(crate) count: usize,
@@ -116,10 +116,12 @@ pub struct Batch<'a> {
     pub(crate) m2: &'a mut Column,
 }
 
-/// Runs a kernel with an instruction set.
+/// Adds the squares of the helicity sets that a kernel has, unless none of them counts.
 #[inline(always)]
-pub fn dispatch<K: Kernel>(isa: Isa, batch: Batch<'_>) {
-    isa.run(Run::<K>(batch, std::marker::PhantomData));
+pub fn add<K: Kernel>(isa: Isa, batch: &mut Batch<'_>, sets: &[usize]) {
+    if sets.iter().any(|&set| batch.couplings.weights[set] != Weight::default()) {
+        isa.run(Run::<K>(Batch { m2: batch.m2, ..*batch }, std::marker::PhantomData));
+    }
 }
 
 struct Run<'a, K>(Batch<'a>, std::marker::PhantomData<K>);
@@ -134,6 +136,6 @@ impl<K: Kernel> Job for Run<'_, K> {
             let at = At::new(L::Single::default(), point);
             at.set(&mut results, K::m2(invariants.at(at), couplings));
         }
-        *m2 = results;
+        m2.combine(&results, |sum, own| sum + own);
     }
 }

@@ -110,6 +110,17 @@ struct Marks {
     is_flipped: bool,
 }
 
+impl Marks {
+    /// Three legs that exchange an octet have their colour flows settled, and can be added to the singlets of each.
+    fn by_flow(self, legs: u8) -> Vec<(Self, f64)> {
+        if !self.has_octet || legs.count_ones() != 3 {
+            return vec![(self, 1.0)];
+        }
+        let singlets = [false, true].map(|is_crossed| Self { is_crossed, has_octet: false, ..self.clone() });
+        singlets.into_iter().zip(colour::flows(self.is_crossed, true)).collect()
+    }
+}
+
 /// The field that some legs make, as it enters the next vertex.
 #[derive(Clone)]
 struct Wave {

@@ -46,11 +46,14 @@ impl<'a> Generator<'a> {
             }
             for ((species, marks, ..), batch) in batches {
                 let parts = self.evaluate(&batch, legs);
-                if parts.iter().any(|part| part.1.iter().any(Option::is_some)) {
+                if parts.iter().all(|part| part.1.iter().all(Option::is_none)) {
+                    continue;
+                }
+                for (marks, share) in marks.by_flow(legs) {
                     let new = || Wave { species, legs, marks: marks.clone(), parts: Vec::new(), trees: Vec::new() };
                     let wave = results.entry((species, marks.clone())).or_insert_with(new);
-                    wave.parts.extend(parts);
-                    wave.trees.extend(batch.trees);
+                    wave.parts.extend(parts.iter().map(|&(coefficient, four)| (coefficient.scaled(share), four)));
+                    wave.trees.extend(batch.trees.iter().cloned());
                 }
             }
         }

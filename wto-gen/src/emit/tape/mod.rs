@@ -15,7 +15,7 @@ pub type Register = u32;
 /// What a register can be loaded with.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Load {
-    One,
+    Number(f64),
     Invariant(LegSet),
     Angle(LegSet),
     /// Of a particle, if it has a mass.
@@ -38,20 +38,20 @@ pub enum Function {
     Ln,
 }
 
-/// The products in a sum come in eight forms, so that signs cost nothing. These are the bits of a form: the product is
-/// subtracted, its first factor is conjugated, and its second is real.
+/// The products in a sum come in several forms, so that signs cost nothing. These are the bits of a form: the product is
+/// subtracted, its first factor is conjugated, its second is real; or, with none of the last two, both are conjugated.
 pub mod form {
     pub const MINUS: usize = 1;
     pub const CONJUGATE: usize = 2;
     pub const BY_REAL: usize = 4;
+    pub const BOTH_CONJUGATE: usize = 8;
+    pub const COUNT: usize = 10;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
-    /// Adds to an accumulator so many products of each form, whose factors are the next of [`Tape::operands`]. Then
-    /// multiplies its real and imaginary part by `scale`, and empties it into a register, if there is one.
-    Add { counts: [u16; 8], scale: Option<[f64; 2]>, to: Option<Register> },
-    /// The accumulator is empty for this and the next.
+    /// The sum of so many products of each form, whose factors are the next of [`Tape::operands`].
+    Sum(Register, [u32; form::COUNT]),
     Load(Register, Load),
     /// Adds the square of a helicity set to the result. Its colour flows that vanish have the register [`Tape::ZERO`].
     Square(usize, [Register; 2]),
@@ -61,16 +61,14 @@ pub enum Step {
 pub struct Tape {
     pub steps: Vec<Step>,
     pub operands: Vec<[Register; 2]>,
-
     pub registers: usize,
     /// Real operations a point, with a fused multiply-add as one.
     pub operations: usize,
 }
 
-/// The steps that make one value or one square, with their operands. Task n writes the register n + 1.
-#[derive(Default)]
+/// A step with its operands. Task n writes the register n + 1.
 struct Task {
-    steps: Vec<Step>,
+    step: Step,
     operands: Vec<[Register; 2]>,
 }
 

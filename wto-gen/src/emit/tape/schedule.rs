@@ -2,33 +2,28 @@
 
 use itertools::Itertools;
 
-use super::{Load, Register, Step, Tape, Task};
+use super::{Load, Register, Step, Tape, Task, form};
 
 impl Task {
     fn reads(&mut self) -> impl Iterator<Item = &mut Register> {
-        let own = self.steps.iter_mut().flat_map(|step| match step {
+        let own = match &mut self.step {
             Step::Square(_, flows) => &mut flows[..],
             Step::Load(_, Load::Function(_, argument, _)) => std::slice::from_mut(argument),
             _ => &mut [],
-        });
-        own.chain(self.operands.as_flattened_mut())
+        };
+        own.iter_mut().chain(self.operands.as_flattened_mut())
     }
 
     fn writes(&mut self) -> Option<&mut Register> {
-        match self.steps.last_mut()? {
-            Step::Add { to, .. } => to.as_mut(),
-            Step::Load(to, _) => Some(to),
+        match &mut self.step {
+            Step::Sum(to, _) | Step::Load(to, _) => Some(to),
             Step::Square(..) => None,
         }
     }
 
     /// The same for tasks that take the same branches.
-    fn shape(&self) -> Vec<([u16; 8], bool)> {
-        let shape = |step: &Step| match step {
-            Step::Add { counts, scale, .. } => Some((*counts, scale.is_some())),
-            _ => None,
-        };
-        self.steps.iter().filter_map(shape).collect()
+    fn shape(&self) -> Option<[u32; form::COUNT]> {
+        if let Step::Sum(_, counts) = self.step { Some(counts) } else { None }
     }
 }
 
@@ -55,7 +50,7 @@ pub(super) fn schedule(mut tasks: Vec<Task>) -> Tape {
             tape.registers = tape.registers.max(place as usize + 1);
             (places[*to as usize], *to) = (place, place);
         }
-        tape.steps.extend(task.steps);
+        tape.steps.push(task.step);
         tape.operands.extend(task.operands);
     }
     tape

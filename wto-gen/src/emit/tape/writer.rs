@@ -1,6 +1,6 @@
 //! From the expression graph to tasks, in which every value has a register of its own.
 
-use itertools::Itertools;
+use std::collections::HashMap;
 
 use super::{Function, Load, Register, Step, Tape, Task, form};
 use crate::algebra::kernel::Kernel;
@@ -10,22 +10,31 @@ use crate::model::LegSet;
 /// With the number of operations.
 pub(super) fn write(kernel: &Kernel) -> (Vec<Task>, usize) {
     let program = &kernel.program;
-    let uses = program.uses(kernel.amplitudes.iter().flatten().flatten().copied());
-    let mut writer = Writer { program, registers: vec![None; uses.len()], uses, tasks: Vec::new(), operations: 0 };
+    let uses = kernel.uses(0..kernel.sets.len());
+    let mut writer = Writer {
+        program,
+        registers: vec![None; uses.len()],
+        uses,
+        multiples: HashMap::new(),
+        tasks: Vec::new(),
+        operations: 0,
+    };
     for (flows, set) in kernel.amplitudes.iter().zip(0..).filter(|(flows, _)| **flows != [None; 2]) {
         let registers = flows.map(|flow| flow.map_or(Tape::ZERO, |value| writer.sum(&[(value.to, value.factor)])));
-        writer.push(vec![Step::Square(set, registers)], Vec::new());
+        writer.push(Step::Square(set, registers), Vec::new());
     }
     (writer.tasks, writer.operations)
 }
 
-/// The unit of its real and imaginary part, its form, and its factors.
-type Term = ([f64; 2], usize, [Register; 2]);
+/// The form of a product, and its factors.
+type Term = (usize, [Register; 2]);
 
 struct Writer<'a> {
     program: &'a Program,
     uses: Vec<usize>,
     registers: Vec<Option<Register>>,
+    /// By the node and the bits of the factor.
+    multiples: HashMap<(usize, u64), Register>,
     tasks: Vec<Task>,
     operations: usize,
 }
@@ -35,8 +44,8 @@ impl Writer<'_> {
         self.tasks.len() as Register + 1
     }
 
-    fn push(&mut self, steps: Vec<Step>, operands: Vec<[Register; 2]>) -> Register {
-        self.tasks.push(Task { steps, operands });
+    fn push(&mut self, step: Step, operands: Vec<[Register; 2]>) -> Register {
+        self.tasks.push(Task { step, operands });
         self.next() - 1
     }
 
@@ -51,7 +60,7 @@ impl Writer<'_> {
             }
             leaf => {
                 let load = self.load(leaf, self.program.is_real[node]);
-                self.push(vec![Step::Load(self.next(), load)], Vec::new())
+                self.push(Step::Load(self.next(), load), Vec::new())
             }
         };
         *self.registers[node].insert(register)
@@ -73,7 +82,7 @@ impl Writer<'_> {
                 let function = function.map_or(Function::Recip, |known| known.1);
                 Load::Function(function, self.register(to.node), f64::from_bits(bits))
             }
-            Node::One | Node::Product(..) | Node::Sum(_) => Load::One,
+            Node::One | Node::Product(..) | Node::Sum(_) => Load::Number(1.0),
         }
     }
 
@@ -96,31 +105,49 @@ impl Writer<'_> {
         self.accumulate(flat)
     }
 
-    /// A factor other than ±1, and a conjugation of both sides, are applied to the sum between its terms.
     fn accumulate(&mut self, terms: Vec<(f64, Ref, Ref)>) -> Register {
-        let terms = terms.into_iter().map(|(factor, a, b)| self.term(factor, a, b));
-        let terms =
-            terms.sorted_by_key(|&(unit, form, _)| (unit == [1.0; 2], unit.map(f64::to_bits), form)).collect_vec();
-        let groups = terms.chunk_by(|a, b| a.0 == b.0).flat_map(|group| group.chunks(u16::MAX.into())).collect_vec();
-        let step = |(place, group): (usize, &&[Term])| {
-            let (unit, next) = (group[0].0, groups.get(place + 1).map(|next| next[0].0));
-            let scale = [0, 1].map(|part| unit[part] / next.map_or(1.0, |next| next[part]));
-            Step::Add {
-                counts: std::array::from_fn(|form| group.iter().filter(|term| term.1 == form).count() as u16),
-                scale: Some(scale).filter(|&scale| scale != [1.0; 2]),
-                to: next.is_none().then(|| self.next()),
-            }
-        };
-        self.push(groups.iter().enumerate().map(step).collect(), terms.iter().map(|term| term.2).collect())
+        let terms = terms.into_iter().map(|(factor, a, b)| self.term(factor, a, b)).collect();
+        self.push_sum(terms)
     }
 
+    fn push_sum(&mut self, mut terms: Vec<Term>) -> Register {
+        terms.sort_by_key(|term| term.0);
+        let counts = std::array::from_fn(|form| terms.iter().filter(|term| term.0 == form).count() as u32);
+        self.push(Step::Sum(self.next(), counts), terms.iter().map(|term| term.1).collect())
+    }
+
+    /// A factor other than ±1 goes into a copy of the operand that is used more.
     fn term(&mut self, factor: f64, a: Ref, b: Ref) -> Term {
         let is_real = |to: Ref| self.program.is_real[to.node];
         let (a, b) = if is_real(a) || b.conjugate && !a.conjugate { (b, a) } else { (a, b) };
         self.operations += [a, b].map(|to| if is_real(to) { 1 } else { 2 }).iter().product::<usize>();
-        let unit = [factor.abs(), if b.conjugate { -factor.abs() } else { factor.abs() }];
-        let bits =
-            [(factor < 0.0, form::MINUS), (a.conjugate != b.conjugate, form::CONJUGATE), (is_real(b), form::BY_REAL)];
-        (unit, bits.iter().filter(|bit| bit.0).map(|bit| bit.1).sum(), [self.register(a.node), self.register(b.node)])
+        let bits = [
+            (factor < 0.0, form::MINUS),
+            (a.conjugate != b.conjugate, form::CONJUGATE),
+            (is_real(b), form::BY_REAL),
+            (b.conjugate, form::BOTH_CONJUGATE),
+        ];
+        let is_second = b == Value::ONE.to || self.uses[b.node] > self.uses[a.node];
+        let [first, second] = if is_second { [1.0, factor.abs()] } else { [factor.abs(), 1.0] };
+        (
+            bits.iter().filter(|bit| bit.0).map(|bit| bit.1).sum(),
+            [self.multiple(a.node, first), self.multiple(b.node, second)],
+        )
+    }
+
+    fn multiple(&mut self, node: usize, factor: f64) -> Register {
+        if factor == 1.0 {
+            return self.register(node);
+        }
+        if let Some(&known) = self.multiples.get(&(node, factor.to_bits())) {
+            return known;
+        }
+        let register = if node == Value::ONE.to.node {
+            self.push(Step::Load(self.next(), Load::Number(factor)), Vec::new())
+        } else {
+            let factors = [self.register(node), self.multiple(Value::ONE.to.node, factor)];
+            self.push_sum(vec![(form::BY_REAL, factors)])
+        };
+        *self.multiples.entry((node, factor.to_bits())).or_insert(register)
     }
 }
