@@ -189,7 +189,7 @@ impl<'a> Integrator<'a> {
         let mut edges: Vec<Integrand> = edges.into_iter().map(like).collect::<Result<_>>()?;
         edges.retain(|edge| !edge.setup().is_below_threshold());
         let mut target = target(rule);
-        target.precision *= MARGIN;
+        target.precision *= MARGIN * if self.study.siblings(anchor).1.len() > 1 { siblings::MARGIN } else { 1.0 };
         let mut plan = centre.adapt_with(&edges, target, self.monitor)?;
         for integrand in std::iter::once(&centre).chain(&edges) {
             if matches!(rule, Rule::Adaptive(_)) && plan.fits(integrand) {

@@ -1,4 +1,5 @@
-//! Rows of a scan that differ only a little in their model are weighed on one set of points, at the cost of a kernel each.
+//! Rows of a scan that differ only a little in their model share one integral. Their ratios to it vary so little that a
+//! small part of its points gives them.
 
 use wto_runtime::{Integrand, Line, Monitor, Plan};
 
@@ -9,6 +10,10 @@ use crate::report::Row;
 
 /// The rows of one pass. More would save little.
 pub(super) const MOST: usize = 64;
+/// The shared integral aims at this share of the precision, which leaves the rest to the ratios.
+pub(super) const MARGIN: f64 = 0.85;
+/// How often the lattices are halved for the ratios, in one try after another.
+const HALVINGS: [u32; 4] = [4, 3, 2, 0];
 
 /// Whether the points of `base` serve a row: the same cuts, and peaks that lie within a part of their width.
 pub(super) fn serves(base: &Task, task: &Task) -> bool {
@@ -33,21 +38,27 @@ pub(super) fn rows(
     (like, plan): &(Integrand, Plan),
     monitor: &Monitor,
 ) -> Result<Vec<Option<Row>>> {
-    let (mut setup, rule) = (base.main.clone(), base.rule.frozen());
-    let alone = Integrand::like(setup.clone(), like)?;
-    let models: Vec<_> =
-        tasks.iter().map(|task| Some(task.main.variation()).filter(|model| alone.can_weigh(model))).collect();
-    setup.variations = models.iter().flatten().cloned().collect();
-    let together = Integrand::like(setup, like)?;
-    if !plan.fits(&together) {
-        return Ok(vec![None; tasks.len()]);
+    let (alone, mut rows) = (Integrand::like(base.main.clone(), like)?, vec![None; tasks.len()]);
+    if !plan.fits(&alone) {
+        return Ok(rows);
     }
-
-    let (all, doubts) = (estimate(&together, &mut plan.clone(), rule, monitor)?, base.doubts(&alone, plan, monitor)?);
-    let mut numbers = 1..;
-    let row = |(task, model): (&Task, Option<_>)| {
-        let own = all.of_models([(1.0, model.and_then(|_| numbers.next())?)].into_iter(), 1);
-        task.row(&own, &[], doubts.clone()).ok().filter(|row| row.converged)
-    };
-    Ok(tasks.iter().zip(models).map(row).collect())
+    let mut plan = plan.clone();
+    let (whole, doubts) =
+        (estimate(&alone, &mut plan, base.rule.scaled(MARGIN), monitor)?, base.doubts(&alone, &plan, monitor)?);
+    let mut open: Vec<usize> = (0..tasks.len()).filter(|&row| alone.can_weigh(&tasks[row].main.variation())).collect();
+    for halvings in HALVINGS {
+        let mut setup = base.main.clone();
+        setup.variations = open.iter().map(|&row| tasks[row].main.variation()).collect();
+        let together = Integrand::like(setup, like)?;
+        if open.is_empty() || !plan.fits(&together) {
+            break;
+        }
+        let thin = estimate(&together, &mut plan.thinned(halvings), base.rule.frozen(), monitor)?;
+        for (&row, model) in open.iter().zip(1..) {
+            rows[row] =
+                tasks[row].row(&whole.times_ratio(&thin, model), &[], doubts.clone()).ok().filter(|row| row.converged);
+        }
+        open.retain(|&row| rows[row].is_none());
+    }
+    Ok(rows)
 }

@@ -33,12 +33,17 @@ pub(crate) enum Rule {
 }
 
 impl Rule {
-    /// The same, but it adds no points to those that a plan has.
-    pub fn frozen(mut self) -> Self {
+    /// The same, with its precision times a factor.
+    pub fn scaled(mut self, factor: f64) -> Self {
         if let Self::Adaptive(target) = &mut self {
-            target.precision = f64::INFINITY;
+            target.precision *= factor;
         }
         self
+    }
+
+    /// The same, but it adds no points to those that a plan has.
+    pub fn frozen(self) -> Self {
+        self.scaled(f64::INFINITY)
     }
 }
 

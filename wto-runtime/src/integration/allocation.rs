@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::adaptive::Lattice;
 use super::{Cell, Estimate, Goal, Plan, Target};
 
-const LOWEST_LEVEL: u32 = 6;
+pub(super) const LOWEST_LEVEL: u32 = 6;
 const HIGHEST_LEVEL: u32 = 40;
 /// Doubling a lattice is expected to divide its variance by this; random points would give 2.
 const GAIN: f64 = 2.5;

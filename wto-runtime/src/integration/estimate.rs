@@ -77,6 +77,22 @@ impl Estimate {
         Self { strata: self.strata.iter().map(stratum).collect(), ..*self }
     }
 
+    /// The integral times the ratio of a slot to the integral in `thin`, which has the same shifts and some of the points.
+    #[doc(hidden)]
+    pub fn times_ratio(&self, thin: &Self, slot: usize) -> Self {
+        let ratio = thin.slot(slot).value / thin.sigma().value;
+        let tally = |(own, thin): (&Tally, &Tally)| Tally {
+            sums: vec![ratio * (own.sums[0] - thin.sums[0]) + thin.sums[slot]],
+            ..*own
+        };
+        let stratum = |(own, thin): (&Stratum, &Stratum)| Stratum {
+            shifts: own.shifts.iter().zip(&thin.shifts).map(tally).collect(),
+            ..*own
+        };
+        let strata = self.strata.iter().zip(&thin.strata).map(stratum).collect();
+        Self { strata, interrupted: self.interrupted || thin.interrupted, ..*self }
+    }
+
     /// The quantities that a goal is about.
     pub(super) fn asked(&self, goal: &Goal) -> impl Iterator<Item = Quantity> {
         let (sums, integral) = (goal.slots.clone().map(|slot| self.slot(slot)), self.sigma());

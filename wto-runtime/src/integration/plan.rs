@@ -77,6 +77,13 @@ impl Plan {
         Self { vector, levels: levels.collect(), ..self.clone() }
     }
 
+    /// With each lattice halved so many times. With the same seed, its points are among those of this plan.
+    #[doc(hidden)]
+    pub fn thinned(&self, halvings: u32) -> Self {
+        let thin = |&level: &u32| level.saturating_sub(halvings).max(level.min(super::allocation::LOWEST_LEVEL));
+        Self { levels: self.levels.iter().map(thin).collect(), ..self.clone() }
+    }
+
     /// Whether it has the channels of `function`.
     pub(crate) fn serves(&self, function: &impl Function) -> bool {
         self.alphas.len() == function.domain().channels
