@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use wto_runtime::{Bounds, Cuts, Masses, PAIRS};
 
-use super::Condition;
+use super::{Condition, gaps};
 use crate::expression::{Binary, Expression, Measure, Unary};
 
 const INFINITY: f64 = f64::INFINITY;
@@ -26,14 +26,19 @@ pub(super) fn hull(condition: &Condition, context: &Context) -> (Cuts, bool) {
         Condition::Less(sides) => return of_inequality(sides, context).unwrap_or_default(),
         Condition::All(all) => parts(all).into_iter().reduce(intersection),
         Condition::Any(any) => {
-            let implied = parts(any).into_iter().map(|cuts| cuts.on(context.masses).implied(context.reach));
-            implied.reduce(|a, b| merged(a, b, f64::min, f64::max))
+            let implied: Vec<Cuts> =
+                parts(any).iter().map(|cuts| cuts.on(context.masses).implied(context.reach)).collect();
+            let gaps = std::array::from_fn(|pair| gaps::of_any(&implied, pair));
+            let mut union = implied.into_iter().reduce(|a, b| merged(a, b, f64::min, f64::max)).unwrap_or_default();
+            union.gaps = gaps;
+            Some(union)
         }
     };
     (cuts.unwrap_or_default(), false)
 }
 
-pub(super) fn intersection(a: Cuts, b: Cuts) -> Cuts {
+pub(super) fn intersection(mut a: Cuts, b: Cuts) -> Cuts {
+    a.gaps.iter_mut().zip(&b.gaps).for_each(|(own, theirs)| own.extend(theirs));
     merged(a, b, f64::max, f64::min)
 }
 
@@ -49,6 +54,7 @@ struct Solution<'a> {
     measure: Measure,
     places: &'a [usize],
     bounds: Bounds,
+    gaps: Vec<Bounds>,
     /// Whether all values within the bounds pass.
     is_whole: bool,
 }
@@ -140,12 +146,12 @@ fn within_range<'a>(measure: Measure, places: &'a [usize], intervals: &[[f64; 2]
     // With no part, the bounds are empty too.
     let (min, max) =
         (parts.first().map_or(least, |part| part[0]), parts.iter().map(|part| part[1]).fold(least, f64::max));
-    let is_whole = is_exact && parts.windows(2).all(|pair| pair[1][0] <= pair[0][1]);
-    Solution { measure, places, bounds: Bounds { min, max }, is_whole }
+    let gaps = gaps::between(parts);
+    Solution { measure, places, bounds: Bounds { min, max }, is_whole: is_exact && gaps.is_empty(), gaps }
 }
 
 fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(Cuts, bool)> {
-    let Solution { measure, places, bounds, is_whole } = solution(sides)?;
+    let Solution { measure, places, bounds, gaps, is_whole } = solution(sides)?;
     let (mut cuts, mut is_exact) = (Cuts::default(), true);
     let rest: Vec<usize> = (0..4).filter(|place| !places.contains(place)).collect();
     let pair = |places: &[usize]| PAIRS.iter().position(|pair| pair == places);
@@ -160,7 +166,7 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(Cuts, bo
         (Measure::Pt, &[place]) => cuts.pt[place] = bounds,
         (Measure::Pt, [_, _, _]) => cuts.pt[rest[0]] = bounds,
         (Measure::Q2(beam), &[place]) => cuts.q2[beam][place] = bounds,
-        (Measure::Mass, [_, _]) => cuts.mass[pair(places)?] = bounds,
+        (Measure::Mass, [_, _]) => (cuts.mass[pair(places)?], cuts.gaps[pair(places)?]) = (bounds, gaps),
         (Measure::Angle, _) => cuts.angle[pair(places)?] = bounds,
         (Measure::RecoilMass, [_, _]) if !context.gains_energy => {
             // Radiation only adds to the recoil.

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod condition;
+mod gaps;
 pub(crate) mod keys;
 
 use std::sync::Arc;

@@ -57,3 +57,29 @@ fn soft_pairs_are_found_at_once() {
         assert_agree(weighted([(1.0, number(&rows[1])), (1.0, number(&rows[2]))]), number(&rows[0]), process);
     }
 }
+
+/// What is left of the peaks lies in corners of the usual maps.
+#[test]
+fn cuts_against_the_resonances_converge() {
+    let cases = [
+        ("mu- vm~ u d~", 240, "abs(mass(1,2) - 100) > 30 and abs(mass(3,4) - 100) > 30", 6e5),
+        ("b b~ vm vm~", 240, "(mass(1,2) < 70 or mass(1,2) > 130) and not abs(mass(3,4) - mz) < 20", 2e6),
+        ("ve ve~ ve ve~", 1000, "mass(1,2) < 60 and mass(3,4) < 60", 2e6),
+        ("ve ve~ ve ve~", 10000, "mass(1,2) < 60 and mass(3,4) < 60", 2e6),
+    ];
+    for (process, energy, cut, most) in cases {
+        let row = row(&format!("process={process}; energy={energy}; cuts.where={cut}; integration.max_points={most}"));
+        assert!(row.converged, "{process}, {cut}: {:?}", number(&row));
+    }
+}
+
+/// The paper's phase space has the cuts as its limits, and no maps for jets.
+#[test]
+fn jets_agree_with_the_other_phase_space() {
+    for (process, isr) in [("ve ve~ ve ve~", "none"), ("mu- vm~ vm mu+", "beta"), ("e- ve~ u d~", "beta")] {
+        let settings = format!(
+            "process={process}; energy=200; beams.isr={isr}; cuts.where=mass(1,2) < 30 and mass(3,4) < 30; integration.precision=5e-3"
+        );
+        assert_agree(sigma(&settings), sigma(&format!("{settings}; integration.phase_space=invariants")), process);
+    }
+}

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{PhaseSpace, Setup};
 use crate::amplitude::{Layer, Propagator};
 use crate::kinematics::{Masses, Relabelling};
-use crate::phase_space::{Cuts, Detour, Partition, Route, classes, detours};
+use crate::phase_space::{Cuts, Detour, Partition, Route, classes, detours, with_jets};
 
 /// The channels that divide one layer of |M|² among them.
 pub(super) struct Channels {
@@ -30,22 +30,21 @@ pub(super) fn channels(
     like: &[Channels],
 ) -> (Vec<Channels>, Vec<Route>) {
     let is_multichannel = setup.phase_space == PhaseSpace::Multichannel;
-    let has_yukawas = !diagrams(setup, Layer::Yukawa).is_empty();
-    let layers = if setup.is_layered && is_multichannel && has_yukawas {
-        &[Layer::Gauge, Layer::Yukawa][..]
-    } else {
-        &[Layer::Whole]
-    };
+    let of = |layer| (layer, diagrams(setup, layer, cuts));
+    let yukawas = (setup.is_layered && is_multichannel).then(|| of(Layer::Yukawa)).filter(|layer| !layer.1.is_empty());
+    let layers = yukawas.map_or_else(|| vec![of(Layer::Whole)], |yukawas| vec![of(Layer::Gauge), yukawas]);
     let (mut all, mut routes) = (Vec::new(), Vec::new());
-    for &layer in layers {
-        let diagrams = diagrams(setup, layer);
+    for (layer, diagrams) in layers {
         let needed =
             |diagram: &Vec<_>| detours(diagram, &setup.beams, cuts).into_iter().filter(|_| is_multichannel).collect();
         let detours = match like.iter().find(|other| other.layer == layer && other.detours.len() == diagrams.len()) {
             Some(other) => other.detours.clone(),
             None => diagrams.iter().map(needed).collect_vec(),
         };
-        let classes = classes(&diagrams, &detours, symmetries);
+        let mut classes = classes(&diagrams, &detours, symmetries);
+        if is_multichannel {
+            classes = with_jets(classes, &setup.beams, cuts);
+        }
         let (range, waves) =
             (routes.len()..routes.len() + classes.len(), setup.amplitudes().find_map(|own| own.waves(layer)));
         routes.extend(classes.iter().map(|class| class[0].clone()));
@@ -60,14 +59,20 @@ pub(super) fn channels(
     (all, routes)
 }
 
-/// Another model may have a diagram that the setup's own lacks.
-fn diagrams(setup: &Setup, layer: Layer) -> Vec<Vec<Propagator>> {
+/// Another model may have a diagram that the setup's own lacks. Of a resonance that is vetoed, what remains is as
+/// wide as the veto.
+fn diagrams(setup: &Setup, layer: Layer, cuts: &Cuts) -> Vec<Vec<Propagator>> {
     let is_alike = |a: &Vec<Propagator>, b: &Vec<Propagator>| {
         a.iter().map(|line| (line.legs, line.particle)).eq(b.iter().map(|line| (line.legs, line.particle)))
     };
     let mut diagrams = setup.amplitude.diagrams_of(layer).to_vec();
     for diagram in setup.variations.iter().flat_map(|other| other.amplitude.diagrams_of(layer)) {
         diagrams.extend(diagrams.iter().all(|known| !is_alike(known, diagram)).then(|| diagram.clone()));
+    }
+    for line in diagrams.iter_mut().flatten().filter(|line| line.is_resonance()) {
+        if let [i, j] = line.legs.finals()[..] {
+            line.width = line.width.max(cuts.vetoed_around(line.mass, [i, j]));
+        }
     }
     diagrams
 }

@@ -19,10 +19,11 @@ use crate::kinematics::{Event, Relabelling};
 use crate::simd::BLOCK;
 use wto_gen::internal::Helicities;
 
-/// The blocks of points that find each cell's ceiling, and that one batch tries.
-const SURVEY_BLOCKS: usize = 2048;
+/// The blocks of points that find the ceilings: in all, and for a cell at least and at most.
+const SURVEY_BLOCKS: [usize; 3] = [8192, 64, 2048];
+/// Those that one batch tries.
 const BATCH_BLOCKS: usize = 128;
-/// The ceiling leaves about this share of a cell's cross section above it.
+/// The ceilings leave about this share of the cross section above them.
 const EXCESS: f64 = 1e-3;
 /// A pair counts as a resonance's daughters within so many widths of its mass.
 const RESONANCE_WINDOW: f64 = 15.0;
@@ -96,6 +97,32 @@ fn choose(weights: impl Iterator<Item = f64> + Clone, generator: &mut ChaCha8Rng
     passed.last().map_or(0, |(index, _)| index)
 }
 
+/// The weights of some points of a cell. All cells have equally many.
+struct Survey {
+    sum: f64,
+    /// In falling order.
+    largest: Vec<f64>,
+}
+
+impl Survey {
+    const KEPT: usize = 1024;
+
+    fn ceiling(&self, rank: usize) -> f64 {
+        self.largest.get(rank).or(self.largest.last()).copied().unwrap_or(0.0)
+    }
+}
+
+/// Their sum is least for a given excess if all cells exceed them equally often.
+fn ceilings(surveys: &[Survey]) -> Vec<f64> {
+    let allowed = EXCESS * surveys.iter().map(|survey| survey.sum).sum::<f64>();
+    let above = |survey: &Survey, rank| {
+        survey.largest.iter().take(rank).map(|weight| weight - survey.ceiling(rank)).sum::<f64>()
+    };
+    let fits = |&rank: &usize| surveys.iter().map(|survey| above(survey, rank)).sum::<f64>() <= allowed;
+    let rank = (1..Survey::KEPT).take_while(fits).count();
+    surveys.iter().map(|survey| survey.ceiling(rank)).collect()
+}
+
 impl<'a> EventSource<'a> {
     /// Finds the ceiling of each cell.
     pub fn new(integrand: &'a Integrand, plan: &'a Plan, seed: u64) -> Result<Self, Error> {
@@ -106,7 +133,8 @@ impl<'a> EventSource<'a> {
             return Err(Error::BadValue("a layered setup gives no events".into()));
         }
         let mut source = Self { integrand, plan, ceilings: Vec::new(), seed };
-        source.ceilings = (0..plan.cells.len()).into_par_iter().map(|cell| source.ceiling(cell)).collect();
+        source.ceilings =
+            ceilings(&(0..plan.cells.len()).into_par_iter().map(|cell| source.survey(cell)).collect::<Vec<_>>());
         if source.ceilings.iter().all(|&ceiling| ceiling == 0.0) {
             return Err(Error::NoPhaseSpace("no trial event passed them; loosen them".into()));
         }
@@ -124,21 +152,16 @@ impl<'a> EventSource<'a> {
         self.integrand.evaluate(cell.channel, &self.plan.alphas, block, work);
     }
 
-    fn ceiling(&self, cell: usize) -> f64 {
+    fn survey(&self, cell: usize) -> Survey {
         let (mut generator, mut work, mut weights) =
             (Stream::Maxima { cell }.generator(self.seed), Workspace::default(), Vec::new());
-        let mut block = Block::default();
-        for _ in 0..SURVEY_BLOCKS.min(4 * SURVEY_BLOCKS / self.plan.cells.len()).max(256) {
+        let (mut block, [all, least, most]) = (Block::default(), SURVEY_BLOCKS);
+        for _ in 0..(all / self.plan.cells.len()).clamp(least, most) {
             self.draw(cell, BLOCK, &mut generator, &mut block, &mut work);
             weights.extend(block.values.0[..block.count].iter().filter(|weight| weight.is_finite() && **weight > 0.0));
         }
-        weights.sort_unstable_by(|a: &f64, b| b.total_cmp(a));
-        let (allowed, mut above) = (EXCESS * weights.iter().sum::<f64>(), 0.0);
-        let fitting = weights.iter().enumerate().take_while(|&(count, &weight)| {
-            above += weight;
-            above - (count + 1) as f64 * weight <= allowed
-        });
-        fitting.last().map_or(0.0, |(_, &weight)| weight)
+        let largest = weights.iter().copied().k_largest_by(Survey::KEPT, f64::total_cmp).collect();
+        Survey { sum: weights.iter().sum(), largest }
     }
 
     /// The batch with this number. Batches are independent, and any first part of one is a fair sample.
@@ -243,8 +266,10 @@ impl<'a> EventSource<'a> {
                 3 => sum(|particle| particle.pdg.signum().into()) * f64::from(mother.pdg) > 0.0,
                 _ => (mother.charge - sum(|particle| particle.charge)).abs() < 1e-9,
             };
+            // The width of the route may be that of a veto.
+            let width = mother.width.map_or(0.0, |slot| self.integrand.setup.amplitude.values()[slot].re);
             let fits =
-                (mass - line.mass).abs() < RESONANCE_WINDOW * line.width && parted == usize::from(mother.colours == 3);
+                (mass - line.mass).abs() < RESONANCE_WINDOW * width && parted == usize::from(mother.colours == 3);
             (fits && mother.pdg != 0).then_some((if is_as_declared { mother.pdg } else { -mother.pdg }, daughters))
         };
         let mothers = lines.iter().filter_map(resonance).collect_vec();

@@ -14,6 +14,11 @@ use crate::simd::Column;
 const PILOT_SHARE: f64 = 0.003;
 const MOST_POINTS: f64 = 6e6;
 const GROWTH: f64 = 1.5;
+/// Those that maps need for a rough result, and to be good.
+const ROUGH_ITERATIONS: usize = 3;
+const ITERATIONS: usize = 5;
+/// A cell is slight if it needs less than this share of the mean work.
+const SLIGHT: f64 = 0.05;
 pub(super) const LEAST_DEVIATION: f64 = 1e-9;
 /// A cell is cut if it gets so many points of the next iteration, and has a coordinate that is so entangled.
 const POINTS_TO_CUT: f64 = 3000.0;
@@ -22,6 +27,8 @@ const ENTANGLEMENT_TO_CUT: f64 = 0.02;
 const MOST_CELLS: f64 = 256.0;
 /// No α moves further from 1 than this factor: a channel may hold a peak that the pilot has barely seen.
 const ALPHA_RANGE: f64 = 1000.0;
+/// An α hardly moves for less than this share of the work. Else a channel that has missed its peaks would seem cheap, and grow.
+const INERTIA: f64 = 0.005;
 
 /// Runs the pilot stage, for longer the more work the target will take. All functions of the group have the same
 /// channels, and the same say.
@@ -31,10 +38,7 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
     let mut budget = 1024.0 * domain.main_channels.max(2) as f64;
     loop {
         pilot.iteration += 1;
-        // Half of the points are shared evenly, so that small cells adapt too.
-        let (total, even) = (pilot.plan.deviation(), 1.0 / pilot.plan.cells.len() as f64);
-        let sizes = pilot.plan.cells.iter().map(|cell| budget * (cell.deviation / total + even) / 2.0);
-        let sizes = sizes.map(|size| size.max(512.0) / group.len() as f64).collect_vec();
+        let sizes = pilot.sizes(budget).map(|size| size / group.len() as f64).collect_vec();
         let mut surveys = pilot.survey_group(group, &sizes, target.seed)?;
         if pilot.iteration == 1 && surveys.iter().all(|survey| survey.square == 0.0) {
             surveys = pilot.search(group[0], target.seed)?;
@@ -47,15 +51,15 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
             1.. => (15.0 * PILOT_SHARE, 8),
-            // Maps need three iterations for a rough result, and five to be good.
-            0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { 3 } else { 5 }),
+
+            0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { ROUGH_ITERATIONS } else { ITERATIONS }),
         };
         let allowance = (share * random_points).min(target.max_points as f64 / 10.0).min(MOST_POINTS);
         if iteration >= fewest && plan.points as f64 + budget > allowance {
             return Ok(pilot.plan);
         }
         budget *= GROWTH;
-        if iteration >= 3 && plan.points as f64 + budget < allowance {
+        if iteration >= ROUGH_ITERATIONS && plan.points as f64 + budget < allowance {
             cut_cells(plan, domain, &surveys, budget);
         }
     }
@@ -70,6 +74,21 @@ struct Pilot<'a> {
 }
 
 impl Pilot<'_> {
+    /// Half of the points are shared evenly, so that small cells adapt too. While the pilot is short, those that have turned
+    /// out to be slight get the fewest, and their part of the budget is saved.
+    fn sizes(&self, budget: f64) -> impl Iterator<Item = f64> {
+        let (cells, total) = (&self.plan.cells, self.plan.deviation());
+        let even = (cells.len() as f64).recip();
+        let matters = move |cell: &Cell| self.iteration < ROUGH_ITERATIONS || cell.deviation > SLIGHT * even * total;
+        let kept = if self.iteration > ITERATIONS {
+            1.0
+        } else {
+            even * cells.iter().filter(|cell| matters(cell)).count() as f64
+        };
+        let share = move |cell: &Cell| (kept * cell.deviation / total + if matters(cell) { even } else { 0.0 }) / 2.0;
+        cells.iter().map(move |cell| (budget * share(cell)).max(512.0))
+    }
+
     fn learn(&mut self, domain: &Domain, surveys: &[Survey]) {
         // Points are shared out as if each sum with a goal were the only one, but all have to be served.
         let sums = 1 + self.scales.iter().filter(|&&scale| scale > 0.0).count();
@@ -186,9 +205,11 @@ fn balance(plan: &mut Plan, surveys: &[Survey]) {
             costs[cell.channel] += relief;
         }
     }
+    let idle = INERTIA * surveys.iter().map(|survey| (survey.square / survey.points).sqrt()).sum::<f64>();
     for ((alpha, gain), cost) in plan.alphas.iter_mut().zip(gains).zip(costs) {
         if gain > 0.0 && cost > 0.0 {
-            *alpha = (*alpha * (gain / cost).powf(0.7).clamp(0.3, 3.3)).clamp(ALPHA_RANGE.recip(), ALPHA_RANGE);
+            *alpha = (*alpha * ((gain + idle) / (cost + idle)).powf(0.7).clamp(0.3, 3.3))
+                .clamp(ALPHA_RANGE.recip(), ALPHA_RANGE);
         }
     }
 }

@@ -7,8 +7,8 @@ use crate::simd::{BLOCK, Column, Job, Lanes};
 /// The first two Legendre polynomials of each coordinate.
 const FEATURES: usize = (2 * DIMENSIONS).next_multiple_of(8);
 
-/// The power of the kurtosis in [`Survey::deviation`], from a scan over six states.
-const ROUGHNESS: f64 = 0.3;
+/// The power of the kurtosis in [`Survey::deviation`], from a scan over seven states.
+const ROUGHNESS: f64 = 0.45;
 
 #[derive(Clone)]
 pub(super) struct Survey {

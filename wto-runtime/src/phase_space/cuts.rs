@@ -34,6 +34,9 @@ pub struct Cuts {
     /// For the positron and the electron beam, on minus the square of that beam less each particle.
     #[doc(hidden)]
     pub q2: [[Bounds; 4]; 2],
+    /// For each pair, masses that a further condition vetoes. They only steer the sampling.
+    #[doc(hidden)]
+    pub gaps: [Vec<Bounds>; 6],
     /// The masses of the particles that are cut.
     pub(crate) masses: Masses,
 }
@@ -47,6 +50,7 @@ impl Default for Cuts {
             angle: [Bounds::ANGLE; 6],
             pt: [Bounds::POSITIVE; 4],
             q2: [[Bounds::POSITIVE; 4]; 2],
+            gaps: Default::default(),
             masses: Masses::default(),
         }
     }
@@ -84,6 +88,7 @@ impl Cuts {
         for (old, [i, j]) in PAIRS.into_iter().enumerate() {
             let new = pair(relabelling.places[i], relabelling.places[j]);
             (image.mass[new], image.angle[new]) = (self.mass[old], self.angle[old]);
+            image.gaps[new].clone_from(&self.gaps[old]);
         }
         image
     }
@@ -105,7 +110,8 @@ impl Cuts {
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         let near = |a: f64, b: f64| a == b || (a - b).abs() < 1e-12 * a.min(b).max(1.0) && a.min(b) > 0.0;
         let alike = |(a, b): (&mut Bounds, &mut Bounds)| near(a.min, b.min) && near(a.max, b.max);
-        self.masses == other.masses && self.clone().bounds().zip(other.clone().bounds()).all(alike)
+        (self.masses, &self.gaps) == (other.masses, &other.gaps)
+            && self.clone().bounds().zip(other.clone().bounds()).all(alike)
     }
 
     /// With the bounds that these imply at energies up to `reach`. They pass the same points.
@@ -172,6 +178,11 @@ impl Cuts {
         let [p, q] = [i, j].map(|leg| (self.energy[leg].min.powi(2) - masses[leg].powi(2)).max(0.0).sqrt());
         let from_angle = (masses[i] + masses[j]).powi(2) + 4.0 * p * q * haversine(self.angle[pair(i, j)].min);
         from_angle.max(self.mass[pair(i, j)].min.powi(2))
+    }
+
+    /// How far from this mass a veto keeps that of a pair.
+    pub(crate) fn vetoed_around(&self, mass: f64, [i, j]: [usize; 2]) -> f64 {
+        self.gaps[pair(i, j)].iter().map(|gap| (mass - gap.min).min(gap.max - mass)).fold(0.0, f64::max)
     }
 
     /// A lower bound on ŝ.

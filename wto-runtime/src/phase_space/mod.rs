@@ -6,6 +6,7 @@
 
 mod beams;
 mod cuts;
+mod jets;
 pub(crate) mod multichannel;
 pub(crate) mod paper;
 mod partition;
@@ -16,6 +17,7 @@ mod tests;
 
 pub use beams::{ALPHA_0, Beams, ELECTRON_MASS, Isr};
 pub use cuts::{Bounds, Cuts};
+pub(crate) use jets::{Jets, with_jets};
 pub(crate) use partition::{Partition, Work};
 pub(crate) use routes::{Detour, Route, classes, detours};
 pub(crate) use selection::Selection;

@@ -1,11 +1,11 @@
 //! The partition of unity: channel c takes the share α_c g_c / Σ α g of the integrand.
 //!
-//! g is a product with a factor for each propagator. But for logarithms, it is the density of the channel's own points,
+//! g is a product with a factor for each propagator. It is close to the density of the channel's own points,
 //! so no channel gets a share where it has no points.
 
 use itertools::Itertools;
 
-use super::{Cuts, Route};
+use super::{Cuts, Jets, Route};
 use crate::amplitude::{NARROW, Propagator};
 use crate::integration::Block;
 use crate::kinematics::{InvariantBlock, Legs, Points};
@@ -23,10 +23,14 @@ struct Peak {
     returns: bool,
     /// For a pair with a soft peak, the columns of its transfers from both beams, whose sum goes with its energy.
     transfers: Option<[usize; 2]>,
+    /// A stable fermion counts to the power 3/2. Else a channel keeps too much of the soft pairs near other legs.
+    is_fermion: bool,
+    /// Whether it fades outside a range of ŝ.
+    jets: Option<Jets>,
 }
 
 impl Peak {
-    fn new(lines: &[Propagator], returns: bool) -> Self {
+    fn new(lines: &[Propagator]) -> Self {
         let resonates = |line: &&Propagator| line.legs.is_timelike() && line.width > 0.0;
         // A narrow resonance gets the area of a W, and leaves its far tails to other channels.
         let height = |line: &Propagator| (line.width / (5.0 * NARROW * line.mass)).min(1.0);
@@ -35,14 +39,17 @@ impl Peak {
             column: lines[0].legs.column(),
             poles: lines.iter().filter(|line| !resonates(line)).map(|line| line.mass.powi(2)).collect(),
             resonances: lines.iter().filter(resonates).map(resonance).collect(),
-            returns,
+            returns: false,
+            jets: None,
             transfers: None,
+            is_fermion: lines[0].legs.0.count_ones() == 3 && lines[0].width == 0.0,
         }
     }
 
     #[inline(always)]
     fn at<L: Lanes>(&self, at: At<L>, invariants: &InvariantBlock, points: &Points) -> L {
         let (s, mut value) = (at.get(&invariants.s[self.column]), at.zero);
+        let s_hat = at.get(&invariants.s[Legs::BEAMS.column()]);
         for &mass_squared in &self.poles {
             value = value + ((s - mass_squared).abs() + 1e-60).recip();
         }
@@ -50,13 +57,19 @@ impl Peak {
             let off_shell = s - mass_squared;
             value = off_shell.mul_add(off_shell, s.splat(width)).recip().mul_add((s + mass_squared) * height, value);
         }
+        if self.is_fermion {
+            value = value * (value * s_hat).sqrt();
+        }
         if let Some([first, second]) = self.transfers {
             let sum = at.get(&invariants.s[first]).abs() + at.get(&invariants.s[second]).abs();
-            value = value * at.get(&invariants.s[Legs::BEAMS.column()]) / sum;
+            value = value * s_hat / sum;
+        }
+        if let Some(jets) = self.jets {
+            value = value * jets.fading(s_hat);
         }
         if self.returns {
             let lost = at.get(&points.photons[0]) + at.get(&points.photons[1]);
-            value = value * lost / (lost + s.sqrt());
+            value = value * lost / (lost + s_hat.sqrt());
         }
         value
     }
@@ -78,21 +91,19 @@ impl Partition {
             })
         };
         let mut member = |route: &Route| {
-            let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation, route.returns));
+            let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation));
             let transfers = |pair: Legs| [0, 1].map(|beam| Legs::of(pair.iter().chain([beam])).column());
             let soft = route.soft_pair(cuts, energy).map(|soft| soft.0);
             let peak = |line: &[Propagator]| match line {
                 // What recoils against a soft pair has nearly all of ŝ.
                 [heavy] if route.is_soft && heavy.particle.is_none() && heavy.legs.is_timelike() => {
-                    Peak::new(&[Propagator { legs: Legs::BEAMS, mass: 0.0, width: 0.0, particle: None }], false)
+                    Peak::new(&[Propagator { legs: Legs::BEAMS, mass: 0.0, width: 0.0, particle: None }])
                 }
-                _ => Peak {
-                    transfers: soft.filter(|&pair| pair == line[0].legs).map(transfers),
-                    ..Peak::new(line, false)
-                },
+                _ => Peak { transfers: soft.filter(|&pair| pair == line[0].legs).map(transfers), ..Peak::new(line) },
             };
             let all = route.lines.chunks(1).map(peak).chain(annihilation);
-            all.map(&mut index).collect_array().expect("a diagram has three propagators")
+            let [first, second, last] = all.collect_array().expect("a diagram has three propagators");
+            [first, second, Peak { jets: route.jets, returns: route.needs_radiation(), ..last }].map(&mut index)
         };
         let classes = classes.iter().map(|class| class.iter().map(&mut member).collect()).collect();
         Self { peaks, classes }

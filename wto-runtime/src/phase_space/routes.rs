@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Beams, Cuts, Isr};
+use super::{Beams, Cuts, Isr, Jets};
 use crate::amplitude::Propagator;
 use crate::kinematics::{Legs, Relabelling};
 
@@ -17,10 +17,13 @@ pub(crate) struct Route {
     pub returns: bool,
     /// Whether it is that of [`Detour::Soft`].
     pub is_soft: bool,
+    pub jets: Option<Jets>,
 }
 
 /// If the cuts leave a pair less than this share of √s, the adaptive maps alone would not find its soft peak.
 const SOFT: f64 = 0.005;
+/// The same for a pair that a beam radiates, where the peak lies at the end of the mass of the other pair.
+const RADIATED: f64 = 0.02;
 
 fn least_share(pair: Legs, cuts: &Cuts, energy: f64) -> f64 {
     pair.finals().iter().map(|&leg| cuts.energy[leg].min).sum::<f64>() / energy
@@ -38,7 +41,7 @@ impl Route {
     fn new(propagators: impl Iterator<Item = Propagator>) -> Self {
         let (annihilation, lines) =
             propagators.sorted_by_key(|line| line.legs).partition(|line| line.legs == Legs::BEAMS);
-        Self { lines, annihilation, returns: false, is_soft: false }
+        Self { lines, annihilation, returns: false, is_soft: false, jets: None }
     }
 
     fn relabelled(&self, relabelling: Relabelling) -> Self {
@@ -86,6 +89,16 @@ impl Route {
         (self.is_soft || least < SOFT).then_some((pair, least.max(1e-4)))
     }
 
+    /// Whether its points follow ŝ below s, and not the peak of the beams.
+    pub fn needs_radiation(&self) -> bool {
+        self.returns || self.jets.is_some_and(|jets| !jets.are_formed)
+    }
+
+    /// The line that turns into these two particles.
+    pub fn line_on(&self, [i, j]: [usize; 2]) -> Option<&Propagator> {
+        self.lines.iter().find(|line| is_pair(line) && line.legs.finals() == [i.min(j), i.max(j)])
+    }
+
     fn return_to(&self) -> Option<(f64, f64)> {
         self.annihilation.first().filter(|_| self.returns).map(|pole| (pole.mass, pole.width))
     }
@@ -128,8 +141,8 @@ pub(crate) fn detours(diagram: &[Propagator], beams: &Beams, cuts: &Cuts) -> Vec
     for (&(_, light), &(line, _)) in pairs.iter().zip(pairs.iter().rev()).filter(|(a, b)| is_from_a_beam && a.0 != b.0)
     {
         let [i, j] = light.legs.finals()[..] else { continue };
-        let is_light = cuts.pair_threshold(i, j).sqrt() < SOFT * beams.energy;
-        if light.mass == 0.0 && is_light && least_share(light.legs, cuts, beams.energy) < SOFT {
+        let is_light = cuts.pair_threshold(i, j).sqrt() < RADIATED * beams.energy;
+        if light.mass == 0.0 && is_light && least_share(light.legs, cuts, beams.energy) < RADIATED {
             detours.push(Detour::Soft { line });
         }
     }

@@ -85,7 +85,8 @@ fn multichannel(route: &Route, beams: &Beams, cuts: &Cuts, isa: Isa) -> Sample {
     Box::new(move |cube, points| sampler.sample(cube, &selection, points, &mut Default::default(), isa))
 }
 
-const NO_PEAKS: Route = Route { lines: Vec::new(), annihilation: Vec::new(), returns: false, is_soft: false };
+const NO_PEAKS: Route =
+    Route { lines: Vec::new(), annihilation: Vec::new(), returns: false, is_soft: false, jets: None };
 
 fn cuts_of_all_kinds() -> Cuts {
     let mut cuts = Cuts::default();

@@ -5,7 +5,7 @@
 
 use super::draft::Kinematics;
 use super::frame::Frame;
-use super::maps::{Interval, Jacobian};
+use super::maps::{Interval, Jacobian, LIGHTEST, MassMap};
 use crate::kinematics::{LightCone, pair};
 use crate::phase_space::cuts::{Linear, haversine};
 use crate::phase_space::{Bounds, Cuts};
@@ -21,6 +21,10 @@ pub(super) enum Axis {
     Recoil { lone: usize },
     /// A particle that is already there, with which a daughter must have a mass in a narrow window.
     Partner { leg: usize },
+    /// One with which the first daughter has a peak in its squared mass.
+    Peak { leg: usize, map: MassMap, range: Bounds },
+    /// The other of two light clusters. Either daughter can be soft, down to its energy in `softest`.
+    Jet { other: usize, softest: [f64; 2] },
     /// A beam that turns into the first daughter, with a Q² within `transfer`.
     Scattering { beam: usize, mass_squared: f64, hidden: f64, transfer: Bounds },
     /// A beam that emits the second daughter and becomes a fermion of this squared mass; `None` if the first
@@ -131,7 +135,10 @@ impl Decay {
 
         let towards = match self.axis {
             Axis::Flight { .. } => LightCone { plus: one, minus: one, x: zero, y: zero },
-            Axis::Recoil { lone: leg } | Axis::Partner { leg } => k.p(leg),
+            Axis::Recoil { lone: leg }
+            | Axis::Partner { leg }
+            | Axis::Peak { leg, .. }
+            | Axis::Jet { other: leg, .. } => k.p(leg),
             Axis::Scattering { beam, .. } | Axis::Emission { beam, .. } => k.beam(beam),
             Axis::Fusion { beam, spectator, .. } => k.beam(beam).add_times(-one, k.p(spectator)),
         };
@@ -148,7 +155,7 @@ impl Decay {
         let rest_frame = RestFrame { energy: share * frame.mass, momentum, time, length: square * over_length, over_s };
         let v = self.polar(k, &centres, ahead, rest_frame, polar, &mut jacobian);
         let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * momentum * 2.0);
-        let (aside, across) = if matches!(self.axis, Axis::Fusion { .. } | Axis::Partner { .. }) {
+        let (aside, across) = if matches!(self.axis, Axis::Fusion { .. } | Axis::Partner { .. } | Axis::Peak { .. }) {
             let (mut a, mut b, mut c) = (-t, l, zero);
             if let Some(window) = self.azimuth_window {
                 let [_, x, y, z] = frame.components(k.p(window.partner));
@@ -230,6 +237,15 @@ impl Decay {
                 return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
             }
             Axis::Partner { .. } => return range.flat(u, jacobian),
+            Axis::Peak { map, range, .. } => {
+                let masses = Interval { low: u.splat(range.min.max(LIGHTEST)), high: reach.min(u.splat(range.max)) };
+                jacobian.times(reach.recip());
+                return map.sample(masses, true, u, jacobian) / reach;
+            }
+            Axis::Jet { softest, .. } => {
+                let (wide, scale) = (tamed(s / k.s_hat()), parent.energy().recip());
+                return range.two_poles([wide + scale * softest[0], wide + scale * softest[1]], u, jacobian);
+            }
             Axis::Recoil { .. } => (s + rest * k.s_hat() * over_s, 0, 0.0),
             Axis::Scattering { beam, mass_squared, hidden, transfer } => {
                 let mut least = u.splat(0.0);

@@ -16,7 +16,7 @@ pub(crate) struct Radiation {
     function: StructureFunction,
     /// The largest y₊ + y₋.
     span: f64,
-    /// Of ŝ; and its map, if the radiation is to return to a resonance.
+    /// Of ŝ; and its map, if the route needs radiation.
     range: Bounds,
     resonance: Option<MassMap>,
 }
@@ -24,8 +24,10 @@ pub(crate) struct Radiation {
 impl Radiation {
     pub fn new(route: &Route, beams: &Beams, cuts: &Cuts) -> Option<Self> {
         let (tau, s) = (beams.smallest_tau(cuts.threshold()), beams.reach().powi(2));
-        let range = Bounds { min: tau * s, max: s };
-        let resonance = route.returns.then(|| MassMap::new(route.annihilation.first(), range, 0.0));
+        let range = Bounds { min: tau * s, max: route.jets.map_or(s, |jets| jets.top().min(s)) };
+        let resonance = route
+            .needs_radiation()
+            .then(|| MassMap::new(route.annihilation.first().filter(|_| route.returns), range, 0.0));
         Some(Self { function: beams.structure_function()?, span: -tau.ln(), range, resonance })
     }
 
@@ -67,7 +69,10 @@ impl Job for Radiate<'_> {
                 let s = at.get(&points.beams[0]) * at.get(&points.beams[1]);
                 let mut jacobian = Jacobian::new(at.zero.splat(1.0));
                 let s_hat = map.sample(
-                    Interval { low: s.splat(radiation.range.min).min(s * 0.5), high: s },
+                    Interval {
+                        low: s.splat(radiation.range.min).min(s * 0.5),
+                        high: s.min(s.splat(radiation.range.max)),
+                    },
                     false,
                     u,
                     &mut jacobian,

@@ -1,0 +1,25 @@
+//! The holes in the masses that a pair may have, such as a veto on the Z leaves.
+
+use wto_runtime::{Bounds, Cuts};
+
+/// Those between some intervals.
+pub(super) fn between(mut intervals: Vec<[f64; 2]>) -> Vec<Bounds> {
+    intervals.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let (mut gaps, mut reached) = (Vec::new(), None::<f64>);
+    for [low, high] in intervals {
+        gaps.extend(reached.filter(|&end| end < low).map(|end| Bounds { min: end, max: low }));
+        reached = Some(reached.map_or(high, |end| end.max(high)));
+    }
+    gaps
+}
+
+/// Those that remain if a point may pass any of several cuts.
+pub(super) fn of_any(all: &[Cuts], pair: usize) -> Vec<Bounds> {
+    let allowed = |cuts: &Cuts| {
+        // Gaps that overlap are merged by taking what lies between them.
+        let Bounds { min, max } = cuts.mass[pair];
+        let outside = [[f64::NEG_INFINITY, min], [max, f64::INFINITY]];
+        between(cuts.gaps[pair].iter().map(|gap| [gap.min, gap.max]).chain(outside).collect())
+    };
+    between(all.iter().flat_map(allowed).map(|bounds| [bounds.min, bounds.max]).collect())
+}

@@ -1,0 +1,210 @@
+//! Chooses the steps of a channel, from the propagators of its route and from the cuts.
+
+use itertools::Itertools;
+
+use super::{Channel, Exchange, Mass};
+use crate::amplitude::Propagator;
+use crate::kinematics::pair;
+use crate::phase_space::cuts::haversine;
+use crate::phase_space::multichannel::decay::{Axis, Decay};
+use crate::phase_space::multichannel::draft::{FIRST, SECOND};
+use crate::phase_space::multichannel::maps::MassMap;
+use crate::phase_space::{Bounds, Cuts, Jets, Route};
+
+impl Mass {
+    /// Without a propagator the points follow 1/(s + `scale`).
+    fn of_pair(line: Option<&Propagator>, [i, j]: [usize; 2], cuts: &Cuts, s: f64, scale: f64) -> Self {
+        let range = Bounds { min: cuts.pair_threshold(i, j), max: cuts.mass[pair(i, j)].max.powi(2).min(s) };
+        let offset = match line {
+            None => scale,
+            Some(_) if range.min > 0.0 => 0.0,
+            // With a least angle only a soft particle makes the pair light, and those add little.
+            Some(_) => s * if cuts.angle[pair(i, j)].min > 0.0 { 1e-9 } else { 1e-18 },
+        };
+        Self { map: MassMap::new(line, range, offset), range }
+    }
+}
+
+impl Exchange {
+    fn of(line: Option<&Propagator>) -> Self {
+        line.map_or(Self::None, |line| Self::Forward(line.mass.powi(2)))
+    }
+}
+
+fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
+    (0..4).filter(|leg| !taken.contains(leg)).collect_array().expect("four final particles")
+}
+
+impl Channel {
+    /// `s` is the largest ŝ.
+    pub fn new(route: &Route, cuts: &Cuts, s: f64) -> Self {
+        if let Some(jets) = route.jets.filter(|jets| jets.are_formed) {
+            return Self::jets(route, jets, cuts, s);
+        }
+        let with = |timelike: bool, finals: usize| {
+            let fitting = route
+                .lines
+                .iter()
+                .filter(|line| line.legs.is_timelike() == timelike && line.legs.finals().len() == finals);
+            fitting.collect_vec()
+        };
+        let (pairs, triple, exchange, mut scatterings) =
+            (with(true, 2), with(true, 3).pop(), with(false, 2).pop(), with(false, 1));
+
+        let soft = route.soft_pair(cuts, s.sqrt()).map(|pair| pair.1);
+        if let [first, second] = pairs[..] {
+            return Self::two_pairs([first, second], exchange, soft, cuts, s);
+        }
+        scatterings.sort_by(|a, b| a.mass.total_cmp(&b.mass));
+        Self::cascade(pairs.first().copied(), triple, exchange, &scatterings, soft, cuts, s)
+    }
+
+    /// The peaks of the route lie where a particle of a jet is soft.
+    fn jets(route: &Route, Jets { pairs: [first, second], heaviest, .. }: Jets, cuts: &Cuts, s: f64) -> Self {
+        let jet = |parent, legs: [usize; 2], other| {
+            let softest = legs.map(|leg| cuts.energy[leg].min);
+            Decay::new(parent, legs, Axis::Jet { other, softest }, legs.map(|leg| cuts.on_momentum(&[leg])), cuts)
+        };
+        let crossings = first.into_iter().cartesian_product([second, [second[1], second[0]]]);
+        let crossed = crossings.filter_map(|(leg, legs)| Some((route.line_on([leg, legs[0]])?, leg, legs)));
+        // Of two such peaks each has a soft particle, and so a coordinate, of its own.
+        let last = match crossed.filter(|(line, ..)| line.particle.is_some()).exactly_one() {
+            Ok((line, leg, legs)) => {
+                let Mass { map, range } = Mass::of_pair(Some(line), [leg, legs[0]], cuts, s, 0.0);
+                Decay::new(SECOND, legs, Axis::Peak { leg, map, range }, Default::default(), cuts)
+            }
+            Err(_) => jet(SECOND, second, FIRST),
+        };
+        Self {
+            masses: [first, second].map(|legs| Mass::of_pair(route.line_on(legs), legs, cuts, s, 0.01 * heaviest)),
+            is_cascade: false,
+            soft: None,
+            products: [FIRST, SECOND],
+            beam: 1,
+            exchange: Exchange::AlongBothBeams(heaviest),
+            transfer: Bounds::POSITIVE,
+            least_pt2: 0.0,
+            legs: cuts.masses,
+            limits: [cuts.on_momentum(&first), cuts.on_momentum(&second)],
+            decays: [jet(FIRST, first, SECOND), last],
+        }
+    }
+
+    fn two_pairs(
+        mut lines: [&Propagator; 2],
+        exchange: Option<&Propagator>,
+        soft: Option<f64>,
+        cuts: &Cuts,
+        s: f64,
+    ) -> Self {
+        // The narrower resonance goes first, and so gets the whole range.
+        let breadth = |line: &Propagator| if line.width > 0.0 { line.width / line.mass } else { f64::INFINITY };
+        lines.sort_by(|a, b| breadth(a).total_cmp(&breadth(b)));
+        lines.sort_by_key(|line| soft.is_some() && line.mass > 0.0);
+        let [first, second] =
+            lines.map(|line| <[usize; 2]>::try_from(line.legs.finals()).expect("a pair has two legs"));
+        let beam = usize::from(exchange.is_none_or(|line| line.legs.finals() == first));
+        Self {
+            masses: [
+                Mass::of_pair(Some(lines[0]), first, cuts, s, 0.0),
+                Mass::of_pair(Some(lines[1]), second, cuts, s, 0.0),
+            ],
+            is_cascade: false,
+            soft,
+            products: [FIRST, SECOND],
+            beam,
+            exchange: Exchange::of(exchange),
+            transfer: Bounds::POSITIVE,
+            least_pt2: 0.0,
+            legs: cuts.masses,
+            limits: [cuts.on_momentum(&first), cuts.on_momentum(&second)],
+            decays: [
+                Decay::in_flight(FIRST, first, cuts),
+                Decay::in_flight(SECOND, second, cuts).with_windows(&first, cuts, s),
+            ],
+        }
+    }
+
+    /// `scatterings` are the bosons between a beam and one final particle.
+    fn cascade(
+        boson: Option<&Propagator>,
+        triple: Option<&Propagator>,
+        exchange: Option<&Propagator>,
+        scatterings: &[&Propagator],
+        soft: Option<f64>,
+        cuts: &Cuts,
+        s: f64,
+    ) -> Self {
+        let scattered = |line: &Propagator| line.legs.finals()[0];
+        let (lone, beam) = match (scatterings.first(), triple) {
+            (Some(line), _) => (scattered(line), line.legs.iter().next().unwrap_or(1)),
+            (None, triple) => {
+                (others::<1>(&triple.expect("an annihilation has a fermion propagator").legs.finals())[0], 1)
+            }
+        };
+        let [spectator] = match boson {
+            Some(line) => others(&[line.legs.finals(), vec![lone]].concat()),
+            None => [scattered(scatterings[1])],
+        };
+        let (ends, other_beam) = (others::<2>(&[lone, spectator]), 1 - beam);
+        let hidden = |legs: &[usize]| haversine(cuts.clearance(legs, other_beam));
+        let axis = match (scatterings, exchange) {
+            ([], _) => Axis::Recoil { lone },
+            ([_, line], _) => Axis::Scattering {
+                beam: other_beam,
+                mass_squared: line.mass.powi(2),
+                hidden: hidden(&[spectator]),
+                transfer: cuts.q2[other_beam][spectator],
+            },
+            (_, line) => Axis::Emission {
+                beam: other_beam,
+                mass_squared: line.map(|line| line.mass.powi(2)),
+                hidden: hidden(&ends),
+                soft,
+            },
+        };
+        let last = match exchange.filter(|_| boson.is_none()) {
+            None => Decay::in_flight(FIRST, ends, cuts),
+            Some(line) => {
+                // The exchanged fermion has one of the pair on the side of each beam.
+                let with_electron = line.legs.finals().contains(&ends[0]);
+                let [near, far] = if with_electron == (other_beam == 1) { ends } else { [ends[1], ends[0]] };
+                Decay::new(
+                    FIRST,
+                    [near, far],
+                    Axis::Fusion { beam: other_beam, spectator, mass_squared: line.mass.powi(2) },
+                    [vec![], vec![]],
+                    cuts,
+                )
+            }
+        };
+        let limits = [cuts.on_momentum(&[spectator]), cuts.on_momentum(&ends)];
+        let inner = Decay::new(SECOND, [spectator, FIRST], axis, limits, cuts);
+        let squares: f64 = others::<3>(&[lone]).iter().map(|&leg| cuts.masses.finals[leg].powi(2)).sum();
+        let rest = ends.iter().map(|&end| cuts.pair_threshold(end, spectator)).sum::<f64>() - squares;
+        let range = Bounds { min: rest, max: s };
+        // A fused pair is no lighter than the harder of the two bosons is virtual.
+        let virtuality = |line: &&Propagator| {
+            let beam = line.legs.iter().next().unwrap_or(1);
+            line.mass.powi(2) + s * haversine(cuts.clearance(&[scattered(line)], beam))
+        };
+        let scale = scatterings.iter().map(virtuality).fold(1e-18 * s, f64::max).min(1e-3 * s);
+        let offset = if cuts.masses.any() { -cuts.masses.finals[spectator].powi(2) } else { 1e-12 * s };
+        Self {
+            masses: [
+                Mass::of_pair(boson, ends, cuts, s, scale),
+                Mass { map: MassMap::new(triple, range, offset), range },
+            ],
+            transfer: cuts.q2[beam][lone],
+            least_pt2: cuts.pt[lone].min.powi(2),
+            legs: cuts.masses,
+            is_cascade: true,
+            soft: None,
+            products: [lone, SECOND],
+            beam,
+            exchange: Exchange::of(scatterings.first().copied()),
+            limits: [cuts.on_momentum(&[lone]), cuts.on_momentum(&others::<3>(&[lone]))],
+            decays: [inner.with_windows(&[lone], cuts, s), last.with_windows(&[lone, spectator], cuts, s)],
+        }
+    }
+}
