@@ -76,6 +76,29 @@ fn truth(card: &str, energy: f64, precision: f64) -> Result<(f64, f64), wto::Err
     Ok((rows.iter().map(|row| row.sigma_pb).sum(), rows.iter().fold(0.0, |error, row| row.error_pb.hypot(error))))
 }
 
+/// Prints the pulls of so many seeds after `label`, and tells whether they are those of a true error.
+fn is_honest(
+    label: &str,
+    card: &str,
+    precision: f64,
+    seeds: u32,
+    (truth, doubt): (f64, f64),
+) -> Result<bool, wto::Error> {
+    let rows: Vec<Row> =
+        (1..=seeds).into_par_iter().map(|seed| run(card, precision, seed)).collect::<Result<_, _>>()?;
+    let pulls: Vec<f64> = rows.iter().map(|row| (row.sigma_pb - truth) / row.error_pb).collect();
+    let doubt = rows.iter().map(|row| doubt / row.error_pb).sum::<f64>() / f64::from(seeds);
+    let average = |of: &dyn Fn(f64) -> f64| pulls.iter().copied().map(of).sum::<f64>() / f64::from(seeds);
+    let (mean, largest) = (average(&|pull| pull), pulls.iter().fold(0.0, |most: f64, pull| most.max(pull.abs())));
+    let (width, tail) = (average(&|pull| (pull - mean).powi(2)).sqrt(), average(&|pull| f64::from(pull.abs() > 3.0)));
+    let is_honest = mean.abs() <= 0.25 && (0.7..=1.25).contains(&width) && tail <= 0.02 && largest <= 6.0;
+    let (tail, verdict) = (100.0 * tail, if is_honest { "" } else { "  outside" });
+    println!(
+        "{label}{precision:>10.0e}{seeds:>7}{mean:>7.2}{width:>7.2}{tail:>9.1}%{largest:>9.1}{doubt:>16.2}{verdict}"
+    );
+    Ok(is_honest)
+}
+
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     let list = |key: &str, default: &str| -> Vec<String> {
         let given =
@@ -98,32 +121,26 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
 
     let mut all_honest = true;
     println!(
-        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>10}{:>9}{:>16}",
-        "family", "state", "energy", "precision", "mean", "width", "beyond 3", "largest", "error of truth"
+        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>7}{:>10}{:>9}{:>16}",
+        "family", "state", "energy", "precision", "seeds", "mean", "width", "beyond 3", "largest", "error of truth"
     );
     for (energy, (family, process, keys)) in cases {
         let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
         // A run is often more precise than was asked for, and the true value must be far more so.
-        let finest = run(&card, precisions.iter().copied().fold(1.0, f64::min), 0)?;
-        let (truth, doubt) = truth(&card, energy, finest.error_pb / finest.sigma_pb / 15.0)?;
+        let true_value = |precision: f64, better: f64| {
+            let row = run(&card, precision, 0)?;
+            truth(&card, energy, row.error_pb / row.sigma_pb / better)
+        };
+        let (label, first) = (
+            format!("{family:8}{process:17}{energy:>7}"),
+            true_value(precisions.iter().copied().fold(1.0, f64::min), 15.0)?,
+        );
         for &precision in &precisions {
-            let rows: Vec<Row> =
-                (1..=seeds).into_par_iter().map(|seed| run(&card, precision, seed)).collect::<Result<_, _>>()?;
-            let pulls: Vec<f64> = rows.iter().map(|row| (row.sigma_pb - truth) / row.error_pb).collect();
-            let doubt = rows.iter().map(|row| doubt / row.error_pb).sum::<f64>() / f64::from(seeds);
-            let average = |of: &dyn Fn(f64) -> f64| pulls.iter().copied().map(of).sum::<f64>() / f64::from(seeds);
-            let (mean, largest) =
-                (average(&|pull| pull), pulls.iter().fold(0.0, |most: f64, pull| most.max(pull.abs())));
-            let (width, tail) =
-                (average(&|pull| (pull - mean).powi(2)).sqrt(), average(&|pull| f64::from(pull.abs() > 3.0)));
-            let is_honest = mean.abs() <= 0.25 && (0.7..=1.25).contains(&width) && tail <= 0.02 && largest <= 6.0;
-            let verdict = if is_honest { "" } else { "  FAILED" };
-            println!(
-                "{family:8}{process:17}{energy:>7}{precision:>10.0e}{mean:>7.2}{width:>7.2}{:>9.1}%{largest:>9.1}{doubt:>16.2}{verdict}",
-                100.0 * tail
-            );
-            all_honest &= is_honest;
+            // The mean is known to 0.1, so that among so many cases one may lie outside by chance. It gets a closer look.
+            all_honest &= is_honest(&label, &card, precision, seeds, first)?
+                || is_honest(&label, &card, precision, 4 * seeds, true_value(precision, 25.0)?)?;
         }
     }
+    println!("{}", if all_honest { "passed" } else { "FAILED" });
     Ok(if all_honest { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
