@@ -1,10 +1,14 @@
 //! Numbers as words of a line. Reals have as many digits as it takes to read them back unchanged.
 
-/// Most integers of an event are one digit, and a third of its reals are zero, so these take a short way.
+/// Most integers of an event are of one or two digits, and a third of its reals are zero, so these take a short way.
+#[inline]
 pub(super) fn integer(number: i64, text: &mut Vec<u8>) {
+    let digit = |value: i64| b'0' + value.unsigned_abs() as u8;
     match number {
-        0..10 => text.extend([b' ', b'0' + number as u8]),
-        -9..0 => text.extend([b' ', b'-', b'0' + -number as u8]),
+        0..10 => text.extend([b' ', digit(number)]),
+        -9..0 => text.extend([b' ', b'-', digit(number)]),
+        10..100 => text.extend([b' ', digit(number / 10), digit(number % 10)]),
+        -99..-9 => text.extend([b' ', b'-', digit(number / 10), digit(number % 10)]),
         _ => word(itoa::Buffer::new().format(number), text),
     }
 }

@@ -13,32 +13,37 @@ const LONGEST_CODE: u32 = 14;
 /// The codes are made for every so-manieth phrase.
 const SAMPLING: usize = 13;
 
-/// Literal bytes, and then a copy of earlier ones, unless its length is zero.
-struct Phrase<'a> {
-    literals: &'a [u8],
-    length: usize,
-    distance: usize,
+/// The start and the end of literal bytes, and then a copy of earlier ones, unless its length is zero.
+#[derive(Clone, Copy)]
+struct Phrase {
+    literals: [u32; 2],
+    length: u16,
+    distance: u16,
 }
 
 /// One block that is not the last, and an empty stored one that ends on a byte. It refers to nothing before `text`.
-pub(super) fn deflate(text: &[u8]) -> Vec<u8> {
+/// It is written into `bytes`, which can be used again.
+pub(super) fn deflate<'a>(text: &[u8], bytes: &'a mut Vec<u8>) -> &'a [u8] {
     let (phrases, mut symbols, mut distances) = (phrases(text), [1; 286], [1; 30]);
-    for phrase in phrases.iter().step_by(SAMPLING) {
-        phrase.literals.iter().for_each(|&byte| symbols[usize::from(byte)] += 4);
-        if phrase.length > 0 {
-            symbols[length_symbol(phrase.length).0] += 4;
-            distances[distance_symbol(phrase.distance).0] += 4;
+    let parts = |&Phrase { literals: [start, end], length, distance }: &Phrase| {
+        (&text[start as usize..end as usize], usize::from(length), usize::from(distance))
+    };
+    for (literals, length, distance) in phrases.iter().step_by(SAMPLING).map(parts) {
+        literals.iter().for_each(|&byte| symbols[usize::from(byte)] += 4);
+        if length > 0 {
+            symbols[length_symbol(length).0] += 4;
+            distances[distance_symbol(distance).0] += 4;
         }
     }
     let (symbols, distances) = (huffman(symbols), huffman(distances));
 
-    let mut bytes = vec![0; 2 * text.len() + 256];
-    let mut out = Bits { bytes: &mut bytes, written: 0, pending: 0, count: 0 };
+    bytes.resize(bytes.len().max(2 * text.len() + 256), 0);
+    let mut out = Bits { bytes, written: 0, pending: 0, count: 0 };
     // Dynamic codes for all symbols; their lengths 0 to 15 take four bits each, and there are no repeats.
     [(0b100, 3), (286 - 257, 5), (30 - 1, 5), (19 - 4, 4), (0, 9)].into_iter().for_each(|field| out.put([field]));
     (0..16).for_each(|_| out.put([(4, 3)]));
     symbols.iter().chain(&distances).for_each(|code| out.put([(code.1.reverse_bits() >> 28, 4)]));
-    for Phrase { literals, length, distance } in phrases {
+    for (literals, length, distance) in phrases.iter().map(parts) {
         let (fours, rest) = literals.as_chunks::<4>();
         fours.iter().for_each(|four| out.put(four.map(|byte| symbols[usize::from(byte)])));
         out.put([0, 1, 2].map(|place| rest.get(place).map_or((0, 0), |&byte| symbols[usize::from(byte)])));
@@ -50,40 +55,49 @@ pub(super) fn deflate(text: &[u8]) -> Vec<u8> {
     out.put([symbols[END_OF_BLOCK], (0, 3)]);
     out.put([(0, (8 - out.count) % 8), (0xffff_0000, 32)]);
     let written = out.written;
-    bytes.truncate(written);
-    bytes
+    &bytes[..written]
 }
 
-fn phrases(text: &[u8]) -> Vec<Phrase<'_>> {
-    const ONES: u64 = u64::MAX / 255;
+fn phrases(text: &[u8]) -> Vec<Phrase> {
+    const SHORTEST: u64 = u64::MAX >> (64 - 8 * SHORTEST_MATCH);
     let word = |place: usize| text.get(place..).and_then(<[u8]>::first_chunk).copied().map(u64::from_le_bytes);
-    let (mut phrases, mut seen, mut start, mut place) = (Vec::new(), [0_u32; 1 << 12], 0, 0);
-    while let Some(ahead) = word(place) {
-        let hash = (ahead << (64 - 8 * SHORTEST_MATCH)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 52;
-        let (earlier, mut length) = (std::mem::replace(&mut seen[hash as usize], place as u32) as usize, 0);
+    let (mut phrases, mut seen, mut start, mut place) = (Vec::with_capacity(text.len() / 16), [0_u32; 1 << 12], 0, 0);
+    while let Some(ahead) = text.get(place..).and_then(<[u8]>::first_chunk::<24>) {
+        let ahead = [0, 1, 2].map(|part| u64::from_le_bytes(ahead.as_chunks().0[part]));
+        let hash = (ahead[0] & SHORTEST).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 52;
+        let earlier = std::mem::replace(&mut seen[hash as usize], place as u32) as usize;
+        if word(earlier).is_none_or(|old| (old ^ ahead[0]) & SHORTEST != 0)
+            || !(1..=WINDOW).contains(&(place - earlier))
+        {
+            place += to_next_word(ahead);
+            continue;
+        }
+        let mut length = 0;
         while let Some((a, b)) = word(earlier + length).zip(word(place + length)) {
             length += (a ^ b).trailing_zeros() as usize / 8;
             if a != b || length >= LONGEST_MATCH {
                 break;
             }
         }
-        if length >= SHORTEST_MATCH && (1..=WINDOW).contains(&(place - earlier)) {
-            let length = length.min(LONGEST_MATCH);
-            phrases.push(Phrase { literals: &text[start..place], length, distance: place - earlier });
-            (start, place) = (place + length, place + length);
-            continue;
-        }
-        // On to the byte after the next space, sign or end of line.
-        while let Some(ahead) = word(place) {
-            let gaps = ahead.wrapping_sub(ONES * u64::from(b'.')) & !ahead & ONES << 7;
-            place += (gaps.trailing_zeros() as usize / 8 + 1).min(8);
-            if gaps != 0 {
-                break;
-            }
-        }
+        let length = length.min(LONGEST_MATCH);
+        phrases.push(Phrase {
+            literals: [start as u32, place as u32],
+            length: length as u16,
+            distance: (place - earlier) as u16,
+        });
+        (start, place) = (place + length, place + length);
     }
-    phrases.push(Phrase { literals: &text[start..], length: 0, distance: 0 });
+    phrases.push(Phrase { literals: [start as u32, text.len() as u32], length: 0, distance: 0 });
     phrases
+}
+
+/// The bytes up to and with the next space, sign or end of line. It has no branch, as numbers differ in length.
+fn to_next_word(ahead: [u64; 3]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let plain =
+        |bytes: u64| (bytes.wrapping_sub(ONES * u64::from(b'.')) & !bytes & ONES << 7).trailing_zeros() as usize / 8;
+    let [first, second, third] = ahead.map(plain);
+    first + first / 8 * (second + second / 8 * third) + 1
 }
 
 /// Bits, the first to be written lowest, and their number.
@@ -116,7 +130,8 @@ fn huffman<const N: usize>(counts: [u64; N]) -> [Field; N] {
     let depth = |symbol: usize| std::iter::successors(parents[symbol], |&node| parents[node]).count() as u32;
     let (mut codes, mut next): ([Field; N], u32) = (std::array::from_fn(|symbol| (0, depth(symbol))), 0);
     if codes.iter().any(|code| code.1 > LONGEST_CODE) {
-        return huffman(counts.map(|count| count.div_ceil(2)));
+        let floor = 2 * counts.iter().min().unwrap_or(&1).max(&(counts.iter().sum::<u64>() >> LONGEST_CODE));
+        return huffman(counts.map(|count| count.max(floor)));
     }
     for length in 1..=LONGEST_CODE {
         next <<= 1;
@@ -164,7 +179,7 @@ mod tests {
         ) {
             let word = |&number: &usize| [words[number % words.len()].0.repeat(words[number % words.len()].1), vec![b' ']].concat();
             let (text, mut back): (Vec<u8>, _) = (order.iter().flat_map(word).collect(), Vec::new());
-            let packed = [super::deflate(&text), super::super::gzip::LAST_BLOCK.into()].concat();
+            let packed = [super::deflate(&text, &mut Vec::new()), &super::super::gzip::LAST_BLOCK].concat();
             flate2::read::DeflateDecoder::new(&packed[..]).read_to_end(&mut back).unwrap();
             prop_assert!(back == text);
         }

@@ -185,8 +185,9 @@ impl Integrand {
             }
         }
         points.compact(&mut work.filtered);
-        work.invariants.fill(points, self.channels(channel).waves, isa);
-        work.layer = self.channels(channel).layer;
+        let Channels { layer, waves, .. } = *self.channels(channel);
+        work.invariants.fill(points, waves, isa);
+        work.layer = layer;
     }
 
     /// The weight of each sampled point in one of the models, summed over its images.

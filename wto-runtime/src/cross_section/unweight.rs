@@ -254,10 +254,9 @@ impl<'a> EventSource<'a> {
         let event = to_user.apply(&event).turned(if self.integrand.setup.turns { 0.0 } else { TAU * turn });
         let lines = &self.integrand.routes[self.plan.cells[cell].channel].lines;
         let resonance = |line: &Propagator| {
-            let daughters =
-                line.legs.finals().into_iter().map(|leg| to_user.places[symmetry.places[leg]]).collect_vec();
-            let mass = daughters.iter().map(|&place| event.finals[place]).sum::<Momentum>().mass();
             let mother = &process.theory.particles[line.particle.filter(|_| line.is_resonance())?];
+            let daughters = line.legs.iter().map(|leg| to_user.places[symmetry.places[leg - 2]]).collect_vec();
+            let mass = daughters.iter().map(|&place| event.finals[place]).sum::<Momentum>().mass();
             // Colour can leave a mother only if that has some.
             let is_parted = |&&[i, j]: &&[usize; 2]| is_quark(i) && daughters.contains(&i) != daughters.contains(&j);
             let parted = colour_pairs.iter().filter(is_parted).count();
