@@ -23,3 +23,20 @@ pub(super) fn of_any(all: &[Cuts], pair: usize) -> Vec<Bounds> {
     };
     between(all.iter().flat_map(allowed).map(|bounds| [bounds.min, bounds.max]).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gap_remains_where_no_alternative_fills_it() {
+        let (mut low, mut high) = (Cuts::default(), Cuts::default());
+        (low.mass[0].max, high.mass[0].min) = (70.0, 110.0);
+        high.gaps[0] = between(vec![[130.0, 200.0], [0.0, 120.0], [50.0, 60.0]]);
+        assert_eq!(
+            of_any(&[low.clone(), high], 0),
+            [Bounds { min: 70.0, max: 110.0 }, Bounds { min: 120.0, max: 130.0 }]
+        );
+        assert_eq!(of_any(&[low, Cuts::default()], 0), []);
+    }
+}

@@ -58,18 +58,29 @@ fn soft_pairs_are_found_at_once() {
     }
 }
 
-/// What is left of the peaks lies in corners of the usual maps.
+/// What a veto leaves of a peak lies at both ends of its map. Each side by itself is a limit of integration.
 #[test]
-fn cuts_against_the_resonances_converge() {
-    let cases = [
-        ("mu- vm~ u d~", 240, "abs(mass(1,2) - 100) > 30 and abs(mass(3,4) - 100) > 30", 6e5),
-        ("b b~ vm vm~", 240, "(mass(1,2) < 70 or mass(1,2) > 130) and not abs(mass(3,4) - mz) < 20", 2e6),
-        ("ve ve~ ve ve~", 1000, "mass(1,2) < 60 and mass(3,4) < 60", 2e6),
-        ("ve ve~ ve ve~", 10000, "mass(1,2) < 60 and mass(3,4) < 60", 2e6),
+fn a_veto_on_the_resonances_gives_the_sum_of_its_sides() {
+    let forms = [
+        "abs(mass(1,2) - 100) > 30 and abs(mass(3,4) - 90) > 20",
+        "(mass(1,2) < 70 or mass(1,2) > 130) and not abs(mass(3,4) - 90) < 20",
+        "(mass(1,2) - 70) * (mass(1,2) - 130) > 0 and (mass(3,4) - 70) * (mass(3,4) - 110) > 0",
     ];
-    for (process, energy, cut, most) in cases {
-        let row = row(&format!("process={process}; energy={energy}; cuts.where={cut}; integration.max_points={most}"));
-        assert!(row.converged, "{process}, {cut}: {:?}", number(&row));
+    for process in ["b b~ vm vm~", "mu- vm~ u d~"] {
+        let with =
+            |cut: &str| sigma(&format!("process={process}; energy=240; cuts.where={cut}; integration.max_points=1e7"));
+        let sides = [["< 70", "< 70"], ["< 70", "> 110"], ["> 130", "< 70"]];
+        let sum =
+            weighted(sides.map(|[first, second]| (1.0, with(&format!("mass(1,2) {first} and mass(3,4) {second}")))));
+        forms.into_iter().for_each(|form| assert_agree(with(form), sum, form));
+    }
+}
+
+#[test]
+fn two_light_pairs_converge_far_above_their_masses() {
+    for energy in [1000, 10_000] {
+        let cuts = "cuts.where=mass(1,2) < 60 and mass(3,4) < 60";
+        assert!(row(&format!("process=ve ve~ ve ve~; energy={energy}; {cuts}; integration.max_points=2e6")).converged);
     }
 }
 

@@ -37,6 +37,21 @@ fn rows_across_a_threshold_share_one_lattice() {
     assert!(scan.iter().all(|row| row.points == scan[0].points && row.converged));
 }
 
+#[test]
+fn rows_that_share_an_integral_have_true_errors() {
+    let settings = "process=2; energy=161; cuts.preset=none";
+    let exact = sigma(&format!("{settings}; model.mw=80.56; model.gamma_w=2.2; integration.precision=1e-4")).0;
+    let pull = |seed| {
+        let scan = rows(&format!(
+            "{settings}; model.mw=[80.16, 80.36, 80.56]; model.gamma_w=[2, 2.1, 2.2]; integration.seed={seed}"
+        ));
+        assert!(scan.iter().all(|row| row.converged && row.points == scan[0].points));
+        (scan[8].sigma_pb - exact) / scan[8].error_pb
+    };
+    let spread = ((1..=20).map(|seed| pull(seed).powi(2)).sum::<f64>() / 20.0).sqrt();
+    assert!((0.5..1.5).contains(&spread), "{spread}");
+}
+
 const SCAN: &str = "wto run --process 2 --energy '{from=170, to=199, step=1}' --precision 3e-4 --threads 1";
 
 fn start(folder: &Folder, script: &str) -> Child {

@@ -1,5 +1,6 @@
 //! The cross section: an amplitude on phase space, as a function for the integrator and as a source of events.
 
+mod ceilings;
 mod channels;
 mod integrand;
 mod methods;

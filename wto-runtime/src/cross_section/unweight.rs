@@ -8,6 +8,7 @@ use rand_chacha::rand_core::Rng;
 use rayon::prelude::*;
 
 use super::Integrand;
+use super::ceilings::{Survey, ceilings};
 use super::integrand::Workspace;
 use crate::Error;
 
@@ -23,8 +24,7 @@ use wto_gen::internal::Helicities;
 const SURVEY_BLOCKS: [usize; 3] = [8192, 64, 2048];
 /// Those that one batch tries.
 const BATCH_BLOCKS: usize = 128;
-/// The ceilings leave about this share of the cross section above them.
-const EXCESS: f64 = 1e-3;
+
 /// A pair counts as a resonance's daughters within so many widths of its mass.
 const RESONANCE_WINDOW: f64 = 15.0;
 
@@ -97,32 +97,6 @@ fn choose(weights: impl Iterator<Item = f64> + Clone, generator: &mut ChaCha8Rng
     passed.last().map_or(0, |(index, _)| index)
 }
 
-/// The weights of some points of a cell. All cells have equally many.
-struct Survey {
-    sum: f64,
-    /// In falling order.
-    largest: Vec<f64>,
-}
-
-impl Survey {
-    const KEPT: usize = 1024;
-
-    fn ceiling(&self, rank: usize) -> f64 {
-        self.largest.get(rank).or(self.largest.last()).copied().unwrap_or(0.0)
-    }
-}
-
-/// Their sum is least for a given excess if all cells exceed them equally often.
-fn ceilings(surveys: &[Survey]) -> Vec<f64> {
-    let allowed = EXCESS * surveys.iter().map(|survey| survey.sum).sum::<f64>();
-    let above = |survey: &Survey, rank| {
-        survey.largest.iter().take(rank).map(|weight| weight - survey.ceiling(rank)).sum::<f64>()
-    };
-    let fits = |&rank: &usize| surveys.iter().map(|survey| above(survey, rank)).sum::<f64>() <= allowed;
-    let rank = (1..Survey::KEPT).take_while(fits).count();
-    surveys.iter().map(|survey| survey.ceiling(rank)).collect()
-}
-
 impl<'a> EventSource<'a> {
     /// Finds the ceiling of each cell.
     pub fn new(integrand: &'a Integrand, plan: &'a Plan, seed: u64) -> Result<Self, Error> {
@@ -160,8 +134,7 @@ impl<'a> EventSource<'a> {
             self.draw(cell, BLOCK, &mut generator, &mut block, &mut work);
             weights.extend(block.values.0[..block.count].iter().filter(|weight| weight.is_finite() && **weight > 0.0));
         }
-        let largest = weights.iter().copied().k_largest_by(Survey::KEPT, f64::total_cmp).collect();
-        Survey { sum: weights.iter().sum(), largest }
+        Survey::new(&weights)
     }
 
     /// The batch with this number. Batches are independent, and any first part of one is a fair sample.
