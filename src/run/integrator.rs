@@ -180,7 +180,9 @@ impl<'a> Integrator<'a> {
         if edges.is_empty() {
             return Ok(None);
         }
-        let Task { main, rule, .. } = self.task(anchor)?;
+        let task = self.task(anchor)?;
+        let has_siblings = self.study.siblings(anchor).1.len() > 1 && siblings::serves(&task, &task);
+        let Task { main, rule, .. } = task;
         if main.is_below_threshold() {
             return Ok(None);
         }
@@ -188,8 +190,7 @@ impl<'a> Integrator<'a> {
         let like = |row| Ok(Integrand::like(Task::new(self.study.row(row))?.main, &centre)?);
         let mut edges: Vec<Integrand> = edges.into_iter().map(like).collect::<Result<_>>()?;
         edges.retain(|edge| !edge.setup().is_below_threshold());
-        let mut target = target(rule);
-        target.precision *= MARGIN * if self.study.siblings(anchor).1.len() > 1 { siblings::MARGIN } else { 1.0 };
+        let target = target(rule.scaled(MARGIN * if has_siblings { siblings::MARGIN } else { 1.0 }));
         let mut plan = centre.adapt_with(&edges, target, self.monitor)?;
         for integrand in std::iter::once(&centre).chain(&edges) {
             if matches!(rule, Rule::Adaptive(_)) && plan.fits(integrand) {

@@ -27,7 +27,8 @@ const ENTANGLEMENT_TO_CUT: f64 = 0.02;
 const MOST_CELLS: f64 = 256.0;
 /// No α moves further from 1 than this factor: a channel may hold a peak that the pilot has barely seen.
 const ALPHA_RANGE: f64 = 1000.0;
-/// An α hardly moves for less than this share of the work. Else a channel that has missed its peaks would seem cheap, and grow.
+/// An α hardly moves for less than this share of the work. Else a channel that has missed its peaks would seem
+/// cheap, and grow.
 const INERTIA: f64 = 0.005;
 
 /// Runs the pilot stage, for longer the more work the target will take. All functions of the group have the same
@@ -51,7 +52,6 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
             1.. => (15.0 * PILOT_SHARE, 8),
-
             0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { ROUGH_ITERATIONS } else { ITERATIONS }),
         };
         let allowance = (share * random_points).min(target.max_points as f64 / 10.0).min(MOST_POINTS);
@@ -205,11 +205,11 @@ fn balance(plan: &mut Plan, surveys: &[Survey]) {
             costs[cell.channel] += relief;
         }
     }
-    let idle = INERTIA * surveys.iter().map(|survey| (survey.square / survey.points).sqrt()).sum::<f64>();
+    let inertia = INERTIA * surveys.iter().map(|survey| (survey.square / survey.points).sqrt()).sum::<f64>();
     for ((alpha, gain), cost) in plan.alphas.iter_mut().zip(gains).zip(costs) {
         if gain > 0.0 && cost > 0.0 {
-            *alpha = (*alpha * ((gain + idle) / (cost + idle)).powf(0.7).clamp(0.3, 3.3))
-                .clamp(ALPHA_RANGE.recip(), ALPHA_RANGE);
+            let step = ((gain + inertia) / (cost + inertia)).powf(0.7).clamp(0.3, 3.3);
+            *alpha = (*alpha * step).clamp(ALPHA_RANGE.recip(), ALPHA_RANGE);
         }
     }
 }

@@ -17,6 +17,7 @@ pub(crate) struct Route {
     pub returns: bool,
     /// Whether it is that of [`Detour::Soft`].
     pub is_soft: bool,
+    /// Its range of ŝ, if the cuts leave two jets.
     pub jets: Option<Jets>,
 }
 
