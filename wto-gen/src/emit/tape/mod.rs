@@ -1,7 +1,7 @@
 //! The second back end: the expression graph as a list of steps, which the runtime applies to blocks of points.
 #![allow(missing_docs)]
 
-mod schedule;
+mod registers;
 mod writer;
 
 use std::hash::{Hash, Hasher};
@@ -78,7 +78,7 @@ impl Tape {
 
     pub fn new(kernel: &Kernel) -> Self {
         let (tasks, operations) = writer::write(kernel);
-        Self { operations, ..schedule::schedule(tasks) }
+        Self { operations, ..registers::allocate(tasks) }
     }
 
     /// The same for tapes that compute the same, in every build.

@@ -1,8 +1,6 @@
-//! Puts the tasks in an order that the processor can predict, and lets their values share registers.
+//! Lets the values of a tape share registers.
 
-use itertools::Itertools;
-
-use super::{Load, Register, Step, Tape, Task, form};
+use super::{Load, Register, Step, Tape, Task};
 
 impl Task {
     fn reads(&mut self) -> impl Iterator<Item = &mut Register> {
@@ -20,25 +18,15 @@ impl Task {
             Step::Square(..) => None,
         }
     }
-
-    /// The same for tasks that take the same branches.
-    fn shape(&self) -> Option<[u32; form::COUNT]> {
-        if let Step::Sum(_, counts) = self.step { Some(counts) } else { None }
-    }
 }
 
-/// Tasks of one shape come together, among those that do not depend on each other.
-pub(super) fn schedule(mut tasks: Vec<Task>) -> Tape {
-    let (mut depths, mut uses) = (vec![0], vec![0; tasks.len() + 1]);
-    for task in &mut tasks {
-        task.reads().for_each(|from| uses[*from as usize] += 1);
-        depths.push(task.reads().map(|from| depths[*from as usize] + 1).max().unwrap_or(0));
-    }
+/// The tasks keep their order, depth first, in which a value is used soon after it is made and so stays in the cache.
+pub(super) fn allocate(mut tasks: Vec<Task>) -> Tape {
+    let mut uses = vec![0; tasks.len() + 1];
+    tasks.iter_mut().flat_map(Task::reads).for_each(|from| uses[*from as usize] += 1);
     let (mut tape, mut places, mut free) =
         (Tape { registers: 1, ..Tape::default() }, vec![Tape::ZERO; uses.len()], Vec::new());
-    for (mut task, _) in
-        tasks.into_iter().zip(&depths[1..]).sorted_by_cached_key(|(task, depth)| (**depth, task.shape()))
-    {
+    for mut task in tasks {
         for from in task.reads().filter(|from| **from != Tape::ZERO) {
             let value = *from as usize;
             (*from, uses[value]) = (places[value], uses[value] - 1);
