@@ -11,12 +11,12 @@ const INFINITY: f64 = f64::INFINITY;
 
 /// What decides whether one quantity follows from another.
 pub(crate) struct Context {
-    /// The largest √s.
+    /// The nominal √s, and the largest.
+    pub energy: f64,
     pub reach: f64,
     pub masses: Masses,
-    /// Whether ŝ can be less than s; and whether it can be more.
-    pub loses_energy: bool,
-    pub gains_energy: bool,
+    /// Whether ŝ can differ from s.
+    pub varies: bool,
 }
 
 /// The tightest bounds found that all passing points obey, and whether they say the same as the condition.
@@ -168,10 +168,21 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(Cuts, bo
         (Measure::Q2(beam), &[place]) => cuts.q2[beam][place] = bounds,
         (Measure::Mass, [_, _]) => (cuts.mass[pair(places)?], cuts.gaps[pair(places)?]) = (bounds, gaps),
         (Measure::Angle, _) => cuts.angle[pair(places)?] = bounds,
-        (Measure::RecoilMass, [_, _]) if !context.gains_energy => {
-            // Radiation only adds to the recoil.
-            is_exact = !context.loses_energy;
-            cuts.mass[pair(&rest)?] = Bounds { min: if is_exact { bounds.min } else { 0.0 }, max: bounds.max };
+        (Measure::RecoilMass, [_, _]) if !context.varies => {
+            (cuts.mass[pair(&rest)?], cuts.gaps[pair(&rest)?]) = (bounds, gaps);
+        }
+        (Measure::RecoilMass, [_, _]) => {
+            (cuts.recoil[pair(&rest)?], is_exact) = (bounds, false);
+            if context.reach <= context.energy {
+                // What the beams lose only adds to the recoil.
+                cuts.mass[pair(&rest)?].max = bounds.max;
+            }
+        }
+        (Measure::RecoilMass, &[place]) => {
+            let squares = context.energy.powi(2) + context.masses.finals[place].powi(2);
+            let energy = |recoil: f64| ((squares - recoil * recoil) / (2.0 * context.energy)).max(0.0);
+            let max = if bounds.min > 0.0 { energy(bounds.min) } else { INFINITY };
+            cuts.energy[place] = Bounds { min: energy(bounds.max), max };
         }
         (Measure::Energy | Measure::Mass, _) => {
             is_exact = false;

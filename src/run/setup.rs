@@ -100,9 +100,8 @@ impl Tree {
 
     pub fn cut_context(&self, settings: &Settings) -> cuts::Context {
         let reach = settings.beams.at(settings.energy).reach();
-        let gains_energy = reach > settings.energy;
-        let loses_energy = settings.beams.vary() || settings.beams.isr != Radiation::None;
-        cuts::Context { reach, masses: self.amplitude.masses(), loses_energy, gains_energy }
+        let varies = settings.beams.vary() || settings.beams.isr != Radiation::None;
+        cuts::Context { energy: settings.energy, reach, masses: self.amplitude.masses(), varies }
     }
 
     pub fn real_photons(&self, settings: &Settings) -> BlockFunction {

@@ -14,6 +14,10 @@ pub struct Bounds {
 impl Bounds {
     pub(super) const POSITIVE: Self = Self { min: 0.0, max: f64::INFINITY };
     const ANGLE: Self = Self { min: 0.0, max: 180.0 };
+
+    pub(super) fn squared(self) -> Self {
+        Self { min: self.min * self.min, max: self.max * self.max }
+    }
 }
 
 /// Bounds on single particles and on [`PAIRS`], in GeV and degrees. The default lets everything pass.
@@ -37,6 +41,10 @@ pub struct Cuts {
     /// For each pair, masses that a further condition vetoes. They only steer the sampling.
     #[doc(hidden)]
     pub gaps: [Vec<Bounds>; 6],
+    /// For each pair, on its mass together with what the beams have lost, which is the recoil against the other two.
+    /// They only steer the sampling.
+    #[doc(hidden)]
+    pub recoil: [Bounds; 6],
     /// The masses of the particles that are cut.
     pub(crate) masses: Masses,
 }
@@ -51,6 +59,7 @@ impl Default for Cuts {
             pt: [Bounds::POSITIVE; 4],
             q2: [[Bounds::POSITIVE; 4]; 2],
             gaps: Default::default(),
+            recoil: [Bounds::POSITIVE; 6],
             masses: Masses::default(),
         }
     }
@@ -87,7 +96,8 @@ impl Cuts {
         }
         for (old, [i, j]) in PAIRS.into_iter().enumerate() {
             let new = pair(relabelling.places[i], relabelling.places[j]);
-            (image.mass[new], image.angle[new]) = (self.mass[old], self.angle[old]);
+            (image.mass[new], image.angle[new], image.recoil[new]) =
+                (self.mass[old], self.angle[old], self.recoil[old]);
             image.gaps[new].clone_from(&self.gaps[old]);
         }
         image
@@ -102,8 +112,8 @@ impl Cuts {
     /// All bounds, always in the same order.
     #[doc(hidden)]
     pub fn bounds(&mut self) -> impl Iterator<Item = &mut Bounds> {
-        let Self { energy, theta, mass, angle, pt, q2, .. } = self;
-        [&mut energy[..], theta, mass, angle, pt, q2.as_flattened_mut()].into_iter().flatten()
+        let Self { energy, theta, mass, angle, pt, q2, recoil, .. } = self;
+        [&mut energy[..], theta, mass, angle, pt, q2.as_flattened_mut(), recoil].into_iter().flatten()
     }
 
     /// Whether both are the same but for rounding, as an angle and its mirror image are.

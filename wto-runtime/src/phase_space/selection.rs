@@ -42,7 +42,7 @@ impl Selection {
         let linear = if is_massive { cuts.on_energy(&[leg]) } else { cuts.on_momentum(&[leg]) };
         self.linear.extend(linear.into_iter().map(|linear| (leg, linear)));
         let bounded = [
-            (Curved::PtSquared, Bounds { min: pt.min * pt.min, max: pt.max * pt.max }),
+            (Curved::PtSquared, pt.squared()),
             (Curved::Transfer(0), cuts.q2[0][leg]),
             (Curved::Transfer(1), cuts.q2[1][leg]),
         ];

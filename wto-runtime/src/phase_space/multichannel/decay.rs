@@ -6,6 +6,7 @@
 use super::draft::Kinematics;
 use super::frame::Frame;
 use super::maps::{Interval, Jacobian, LIGHTEST, MassMap};
+use super::window::Window;
 use crate::kinematics::{LightCone, pair};
 use crate::phase_space::cuts::{Linear, haversine};
 use crate::phase_space::{Bounds, Cuts};
@@ -19,9 +20,9 @@ pub(super) enum Axis {
     Flight { opening: f64 },
     /// The particle that recoils against the cluster: a soft boson is emitted from either.
     Recoil { lone: usize },
-    /// A particle that is already there, with which a daughter must have a mass in a narrow window.
-    Partner { leg: usize },
-    /// One with which the first daughter has a peak in its squared mass.
+    /// The companion in a narrow window.
+    Partner,
+    /// A particle with which the first daughter has a peak in its squared mass.
     Peak { leg: usize, map: MassMap, range: Bounds },
     /// The other of two light clusters. Either daughter can be soft, down to its energy in `softest`.
     Jet { other: usize, softest: [f64; 2] },
@@ -33,14 +34,6 @@ pub(super) enum Axis {
     Emission { beam: usize, mass_squared: Option<f64>, hidden: f64, soft: Option<f64> },
     /// The boson that a beam has emitted on turning into `spectator`.
     Fusion { beam: usize, spectator: usize, mass_squared: f64 },
-}
-
-/// Bounds on the squared mass of a daughter together with a particle that is already there.
-#[derive(Clone, Copy)]
-pub(super) struct Window {
-    pub daughter: usize,
-    pub partner: usize,
-    pub bounds: Bounds,
 }
 
 pub(super) struct Decay {
@@ -93,26 +86,20 @@ impl Decay {
     /// Makes the narrowest windows on masses with the `known` particles limits: of the polar angle if that has no peak
     /// to follow, and of the azimuth.
     pub fn with_windows(mut self, known: &[usize], cuts: &Cuts, s: f64) -> Self {
-        let daughters = self.daughters.into_iter().enumerate().filter(|&(_, leg)| leg < 4);
-        let all = daughters.flat_map(|(daughter, leg)| {
-            known.iter().map(move |&partner| {
-                let Bounds { min, max } = cuts.mass[pair(leg, partner)];
-                Window { daughter, partner, bounds: Bounds { min: min * min, max: max * max } }
-            })
-        });
-        let breadth = |window: &Window| window.bounds.max - window.bounds.min;
-        let mut narrow: Vec<Window> =
-            all.filter(|window| breadth(window) < 0.03 * s.min(8.0 * window.bounds.max).max(0.1 * s)).collect();
-        narrow.sort_by(|a, b| breadth(a).total_cmp(&breadth(b)));
-        let mut narrow = narrow.into_iter();
+        let mut narrow = Window::with_partners(self.daughters, known, cuts, s).into_iter();
         if matches!(self.axis, Axis::Flight { .. } | Axis::Recoil { .. }) {
             self.polar_window = narrow.next();
         }
-        if let (Axis::Flight { .. }, Some(window)) = (self.axis, self.polar_window) {
-            (self.axis, self.azimuth_limits) = (Axis::Partner { leg: window.partner }, Default::default());
+        if matches!(self.axis, Axis::Flight { .. }) && self.polar_window.is_some() {
+            (self.axis, self.azimuth_limits) = (Axis::Partner, Default::default());
         }
-        self.azimuth_window = narrow.next();
+        self.azimuth_window = narrow.next().or(self.azimuth_window);
         self
+    }
+
+    /// For a decay whose second daughter is this pair.
+    pub fn with_recoil_of(self, pair: [usize; 2], cuts: &Cuts, s: f64) -> Self {
+        Self { azimuth_window: Window::of_pair(pair, cuts, s), ..self }
     }
 
     #[inline(always)]
@@ -133,14 +120,12 @@ impl Decay {
         let momentum = lambda * frame.mass * 0.5;
         jacobian.times(lambda);
 
-        let towards = match self.axis {
-            Axis::Flight { .. } => LightCone { plus: one, minus: one, x: zero, y: zero },
-            Axis::Recoil { lone: leg }
-            | Axis::Partner { leg }
-            | Axis::Peak { leg, .. }
-            | Axis::Jet { other: leg, .. } => k.p(leg),
-            Axis::Scattering { beam, .. } | Axis::Emission { beam, .. } => k.beam(beam),
-            Axis::Fusion { beam, spectator, .. } => k.beam(beam).add_times(-one, k.p(spectator)),
+        let towards = match (self.polar_window, self.axis) {
+            (Some(window), _) => window.companion(k).0,
+            (_, Axis::Flight { .. } | Axis::Partner) => LightCone { plus: one, minus: one, x: zero, y: zero },
+            (_, Axis::Recoil { lone: leg } | Axis::Peak { leg, .. } | Axis::Jet { other: leg, .. }) => k.p(leg),
+            (_, Axis::Scattering { beam, .. } | Axis::Emission { beam, .. }) => k.beam(beam),
+            (_, Axis::Fusion { beam, spectator, .. }) => k.beam(beam).add_times(-one, k.p(spectator)),
         };
         let [time, l, t, n] = frame.components(towards);
         let square = n.mul_add(n, l.mul_add(l, t * t));
@@ -152,13 +137,20 @@ impl Decay {
         // The first daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
         let centres = [parent.times(share), parent.times(-share + 1.0)];
         let ahead = frame.vector(momentum * l, momentum * t, momentum * n);
-        let rest_frame = RestFrame { energy: share * frame.mass, momentum, time, length: square * over_length, over_s };
+        let rest_frame = RestFrame {
+            frame: &frame,
+            energy: share * frame.mass,
+            momentum,
+            time,
+            length: square * over_length,
+            over_s,
+        };
         let v = self.polar(k, &centres, ahead, rest_frame, polar, &mut jacobian);
         let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * momentum * 2.0);
-        let (aside, across) = if matches!(self.axis, Axis::Fusion { .. } | Axis::Partner { .. } | Axis::Peak { .. }) {
+        let (aside, across) = if matches!(self.axis, Axis::Fusion { .. } | Axis::Partner | Axis::Peak { .. }) {
             let (mut a, mut b, mut c) = (-t, l, zero);
             if let Some(window) = self.azimuth_window {
-                let [_, x, y, z] = frame.components(k.p(window.partner));
+                let [_, x, y, z] = frame.components(window.companion(k).0);
                 let along = x.mul_add(l, y.mul_add(t, z * n));
                 (a, b, c) = (x - along * l, y - along * t, z - along * n);
             }
@@ -172,7 +164,7 @@ impl Decay {
         let circles = [centres[0].add_times(cos, ahead), centres[1].add_times(-cos, ahead)];
         let mut range = narrowed(Interval::new(zero, -1.0, 1.0), &self.azimuth_limits, &circles, aside);
         if let Some(window) = self.azimuth_window {
-            let (constant, slope) = self.mass_along(window, k, &circles, aside);
+            let (constant, slope) = window.along(k, self.daughters, &circles, aside);
             range.confine(constant, slope, window.bounds);
         }
         let limited = self.azimuth_window.is_some() || self.azimuth_limits.iter().any(|limits| !limits.is_empty());
@@ -192,19 +184,6 @@ impl Decay {
         k.finish(jacobian);
     }
 
-    /// The squared mass of a window as constant + slope · x, where the daughters are `centres ± x · step`.
-    #[inline(always)]
-    fn mass_along<L: Lanes>(
-        &self,
-        window: Window,
-        k: &Kinematics<'_, L>,
-        centres: &[LightCone<L>; 2],
-        step: LightCone<L>,
-    ) -> (L, L) {
-        let (partner, squares) = (k.p(window.partner), k.s(window.partner) + k.s(self.daughters[window.daughter]));
-        (partner.twice_dot(centres[window.daughter]) + squares, partner.twice_dot(step) * [1.0, -1.0][window.daughter])
-    }
-
     /// Samples v = (1 − cos θ)/2.
     #[inline(always)]
     fn polar<L: Lanes>(
@@ -212,7 +191,7 @@ impl Decay {
         k: &Kinematics<'_, L>,
         centres: &[LightCone<L>; 2],
         ahead: LightCone<L>,
-        RestFrame { energy, momentum, time, length, over_s }: RestFrame<L>,
+        RestFrame { frame, energy, momentum, time, length, over_s }: RestFrame<'_, L>,
         u: L,
         jacobian: &mut Jacobian<L>,
     ) -> L {
@@ -220,8 +199,11 @@ impl Decay {
             (k.p(self.parent), k.s(self.parent), k.s(self.daughters[0]), k.s(self.daughters[1]));
         let (reach, beam_square) = (momentum * length * 4.0, u.splat(k.beam_square()));
         let mut range = Interval::new(u, 0.0, 1.0);
+        if let Some(window) = self.azimuth_window {
+            range = window.reach(k, frame, momentum, window.along(k, self.daughters, centres, ahead));
+        }
         if let Some(window) = self.polar_window {
-            let (constant, slope) = self.mass_along(window, k, centres, ahead);
+            let (constant, slope) = window.along(k, self.daughters, centres, ahead);
             range.confine(constant + slope, slope * -2.0, window.bounds);
         }
         let (gap, beam, hidden) = match self.axis {
@@ -236,7 +218,7 @@ impl Decay {
                 let edge = closed / (ahead.energy().abs() * 2.0 + 1e-100);
                 return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
             }
-            Axis::Partner { .. } => return range.flat(u, jacobian),
+            Axis::Partner => return range.flat(u, jacobian),
             Axis::Peak { map, range, .. } => {
                 let masses = Interval { low: u.splat(range.min.max(LIGHTEST)), high: reach.min(u.splat(range.max)) };
                 jacobian.times(reach.recip());
@@ -281,7 +263,8 @@ impl Decay {
 }
 
 /// In the parent's rest frame: the first daughter's energy and momentum, those of the axis, and one over s.
-struct RestFrame<L> {
+struct RestFrame<'a, L> {
+    frame: &'a Frame<L>,
     energy: L,
     momentum: L,
     time: L,

@@ -26,6 +26,8 @@ pub(super) struct Kinematics<'a, L> {
     pub points: &'a mut Points,
     pub draft: &'a mut Draft,
     pub masses: &'a Masses,
+    /// The nominal √s.
+    pub energy: f64,
 }
 
 impl<L: Lanes> Kinematics<'_, L> {
@@ -83,6 +85,20 @@ impl<L: Lanes> Kinematics<'_, L> {
         let (positron, electron) = if beam == 0 { (own, other) } else { (other, own) };
         let (plus, minus) = (self.at.get(&self.points.beams[1]), self.at.get(&self.points.beams[0]));
         LightCone { plus: plus * electron, minus: minus * positron, ..LightCone::zero(self.at.zero) }
+    }
+
+    /// What radiation and a spectrum have taken from the nominal beams.
+    #[inline(always)]
+    pub fn lost(&self) -> LightCone<L> {
+        let (plus, minus) = (self.at.get(&self.points.beams[1]), self.at.get(&self.points.beams[0]));
+        LightCone { plus: -plus + self.energy, minus: -minus + self.energy, ..LightCone::zero(self.at.zero) }
+    }
+
+    /// The square of the sum of that and `p`, whose own is `square`.
+    #[inline(always)]
+    pub fn recoil(&self, p: LightCone<L>, square: L) -> L {
+        let lost = self.lost();
+        lost.plus.mul_add(lost.minus, lost.twice_dot(p) + square)
     }
 
     /// Goes on from the weights so far.

@@ -7,6 +7,7 @@ mod frame;
 mod maps;
 mod radiation;
 mod symmetry;
+mod window;
 
 use channel::Channel;
 pub(crate) use draft::Draft;
@@ -25,6 +26,8 @@ const PERIODIC: [usize; 3] = [4, 6, RADIATION[1]];
 pub(crate) struct Multichannel {
     channel: Channel,
     radiation: Option<Radiation>,
+    /// The nominal √s.
+    energy: f64,
 }
 
 impl Multichannel {
@@ -32,6 +35,7 @@ impl Multichannel {
         Self {
             channel: Channel::new(route, cuts, beams.reach().powi(2)),
             radiation: Radiation::new(route, beams, cuts),
+            energy: beams.energy,
         }
     }
 
@@ -49,13 +53,13 @@ impl Multichannel {
         if let Some(radiation) = &self.radiation {
             radiation.sample(cube, points, isa);
         }
-        isa.run(Sample { channel: &self.channel, cube, points, draft });
+        isa.run(Sample { of: self, cube, points, draft });
         selection.apply(points, isa);
     }
 }
 
 struct Sample<'a> {
-    channel: &'a Channel,
+    of: &'a Multichannel,
     cube: &'a Cube,
     points: &'a mut Points,
     draft: &'a mut Draft,
@@ -64,6 +68,6 @@ struct Sample<'a> {
 impl Job for Sample<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        self.channel.sample(zero, self.cube, self.points, self.draft);
+        self.of.channel.sample(zero, self.of.energy, self.cube, self.points, self.draft);
     }
 }

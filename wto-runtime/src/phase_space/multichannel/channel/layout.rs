@@ -21,7 +21,7 @@ impl Mass {
             // With a least angle only a soft particle makes the pair light, and those add little.
             Some(_) => s * if cuts.angle[pair(i, j)].min > 0.0 { 1e-9 } else { 1e-18 },
         };
-        Self { map: MassMap::new(line, range, offset), range }
+        Self { map: MassMap::new(line, range, offset), range, recoil: cuts.recoil[pair(i, j)].squared() }
     }
 }
 
@@ -70,7 +70,7 @@ impl Channel {
         // Of two such peaks each has a soft particle, and so a coordinate, of its own.
         let last = match crossed.filter(|(line, ..)| line.particle.is_some()).exactly_one() {
             Ok((line, leg, legs)) => {
-                let Mass { map, range } = Mass::of_pair(Some(line), [leg, legs[0]], cuts, s, 0.0);
+                let Mass { map, range, .. } = Mass::of_pair(Some(line), [leg, legs[0]], cuts, s, 0.0);
                 Decay::new(SECOND, legs, Axis::Peak { leg, map, range }, Default::default(), cuts)
             }
             Err(_) => jet(SECOND, second, FIRST),
@@ -179,7 +179,7 @@ impl Channel {
             }
         };
         let limits = [cuts.on_momentum(&[spectator]), cuts.on_momentum(&ends)];
-        let inner = Decay::new(SECOND, [spectator, FIRST], axis, limits, cuts);
+        let inner = Decay::new(SECOND, [spectator, FIRST], axis, limits, cuts).with_recoil_of(ends, cuts, s);
         let squares: f64 = others::<3>(&[lone]).iter().map(|&leg| cuts.masses.finals[leg].powi(2)).sum();
         let rest = ends.iter().map(|&end| cuts.pair_threshold(end, spectator)).sum::<f64>() - squares;
         let range = Bounds { min: rest, max: s };
@@ -193,7 +193,7 @@ impl Channel {
         Self {
             masses: [
                 Mass::of_pair(boson, ends, cuts, s, scale),
-                Mass { map: MassMap::new(triple, range, offset), range },
+                Mass { map: MassMap::new(triple, range, offset), range, recoil: Bounds::POSITIVE },
             ],
             transfer: cuts.q2[beam][lone],
             least_pt2: cuts.pt[lone].min.powi(2),

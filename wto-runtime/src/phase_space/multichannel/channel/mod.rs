@@ -17,8 +17,24 @@ use crate::simd::{At, Lanes};
 
 struct Mass {
     map: MassMap,
-    /// Of its square.
+    /// Of its square; and of that together with what the beams have lost.
     range: Bounds,
+    recoil: Bounds,
+}
+
+impl Mass {
+    /// Keeps the squares at which some direction gives a recoil within the bounds.
+    #[inline(always)]
+    fn confine<L: Lanes>(&self, range: &mut Interval<L>, k: &Kinematics<'_, L>) {
+        // The cluster has from none to all of each beam.
+        let (zero, lost, all) = (k.at.zero, k.lost(), k.along(1, k.at.zero.splat(1.0), k.at.zero.splat(1.0)));
+        let (square, first, second) = (lost.plus * lost.minus, lost.plus * all.minus, lost.minus * all.plus);
+        let (least, most) = (square + first.min(zero) + second.min(zero), square + first.max(zero) + second.max(zero));
+        if self.recoil.min > 0.0 {
+            range.low = range.low.max(-most + self.recoil.min);
+        }
+        range.high = range.high.min(-least + self.recoil.max);
+    }
 }
 
 /// The peak in the angle of the production, with the squared mass that is exchanged.
@@ -52,19 +68,19 @@ impl Channel {
     }
 
     #[inline(always)]
-    pub(super) fn sample<L: Lanes>(&self, zero: L, cube: &Cube, points: &mut Points, draft: &mut Draft) {
+    pub(super) fn sample<L: Lanes>(&self, zero: L, energy: f64, cube: &Cube, points: &mut Points, draft: &mut Draft) {
         let (count, masses) = (points.count, &self.legs);
         for index in 0..2 {
             for at in At::interleaved(zero, count) {
-                self.mass(index, &mut Kinematics { at, points, draft, masses }, at.get(&cube[index]));
+                self.mass(index, &mut Kinematics { at, points, draft, masses, energy }, at.get(&cube[index]));
             }
         }
         for at in At::interleaved(zero, count) {
-            self.produce(&mut Kinematics { at, points, draft, masses }, at.get(&cube[2]));
+            self.produce(&mut Kinematics { at, points, draft, masses, energy }, at.get(&cube[2]));
         }
         for (decay, [polar, azimuth]) in self.decays.iter().zip(cube[3..].as_chunks().0) {
             for at in At::interleaved(zero, count) {
-                decay.sample(&mut Kinematics { at, points, draft, masses }, at.get(polar), at.get(azimuth));
+                decay.sample(&mut Kinematics { at, points, draft, masses, energy }, at.get(polar), at.get(azimuth));
             }
         }
     }
@@ -97,13 +113,17 @@ impl Channel {
             }
         }
         range.high = range.high.min(room);
+        let is_confined = mass.recoil != Bounds::POSITIVE;
+        if is_confined {
+            mass.confine(&mut range, k);
+        }
         let s = match self.soft.filter(|_| index == 1) {
             // ŝ + m² − s is 2√ŝ times the energy of the first cluster.
             Some(least) => {
                 let mirrored = Interval { low: -range.high, high: -range.low };
                 (-mirrored.pole(s_hat * (1.0 + least) + partner, u, &mut jacobian)).max(range.low)
             }
-            None => mass.map.sample(range, !self.is_cascade || index == 0, u, &mut jacobian),
+            None => mass.map.sample(range, (!self.is_cascade || index == 0) && !is_confined, u, &mut jacobian),
         };
         k.set_s(FIRST + index, s);
         k.finish(jacobian);
@@ -130,6 +150,14 @@ impl Channel {
         for (product, sign) in [1.0, -1.0].into_iter().enumerate() {
             for limit in &self.limits[product] {
                 range.narrow(limit.of(starts[product]) - limit.bound, limit.of(slope) * sign);
+            }
+            let recoil = self.masses[product].recoil;
+            if !self.is_cascade && recoil != Bounds::POSITIVE {
+                range.confine(
+                    k.recoil(starts[product], k.s(FIRST + product)),
+                    k.lost().twice_dot(slope) * sign,
+                    recoil,
+                );
             }
         }
         // −t/ŝ = least + reach · v

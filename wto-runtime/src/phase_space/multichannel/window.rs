@@ -1,0 +1,102 @@
+//! Narrow bounds on a mass, which a decay takes as limits of its angles.
+
+use itertools::Itertools;
+
+use super::draft::Kinematics;
+use super::frame::Frame;
+use super::maps::Interval;
+use crate::kinematics::{LightCone, pair};
+use crate::phase_space::{Bounds, Cuts};
+use crate::simd::Lanes;
+
+/// Bounds on the squared mass of a daughter together with what is already there.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    daughter: usize,
+    /// The particle that joins the daughter, and whether what the beams have lost does too.
+    partner: Option<usize>,
+    is_recoil: bool,
+    pub bounds: Bounds,
+}
+
+impl Window {
+    /// Those of a daughter with one of the `known` particles, narrowest first. `s` is the largest ŝ.
+    pub fn with_partners(daughters: [usize; 2], known: &[usize], cuts: &Cuts, s: f64) -> Vec<Self> {
+        let particles = daughters.into_iter().enumerate().filter(|&(_, leg)| leg < 4);
+        let all = particles.cartesian_product(known).flat_map(|((daughter, leg), &partner)| {
+            [(false, cuts.mass), (true, cuts.recoil)].map(|(is_recoil, bounds)| Self {
+                daughter,
+                partner: Some(partner),
+                is_recoil,
+                bounds: bounds[pair(leg, partner)].squared(),
+            })
+        });
+        let narrow = all.filter(|window| window.is_narrow(s)).sorted_by(|a, b| a.breadth().total_cmp(&b.breadth()));
+        // Two with one partner bound the same angle.
+        narrow.unique_by(|window| window.partner).collect()
+    }
+
+    /// That of a second daughter which is this pair, if it is narrow.
+    pub fn of_pair([i, j]: [usize; 2], cuts: &Cuts, s: f64) -> Option<Self> {
+        let window = Self { daughter: 1, partner: None, is_recoil: true, bounds: cuts.recoil[pair(i, j)].squared() };
+        window.is_narrow(s).then_some(window)
+    }
+
+    fn breadth(&self) -> f64 {
+        self.bounds.max - self.bounds.min
+    }
+
+    fn is_narrow(&self, s: f64) -> bool {
+        self.breadth() < 0.03 * s.min(8.0 * self.bounds.max).max(0.1 * s)
+    }
+
+    /// The momentum that joins the daughter, and its square.
+    #[inline(always)]
+    pub fn companion<L: Lanes>(&self, k: &Kinematics<'_, L>) -> (LightCone<L>, L) {
+        let zero = k.at.zero;
+        let (p, square) =
+            if let Some(leg) = self.partner { (k.p(leg), k.s(leg)) } else { (LightCone::zero(zero), zero) };
+        if self.is_recoil { (p.add_times(zero.splat(1.0), k.lost()), k.recoil(p, square)) } else { (p, square) }
+    }
+
+    /// The squared mass as constant + slope · x, where the `daughters` are `centres ± x · step`.
+    #[inline(always)]
+    pub fn along<L: Lanes>(
+        &self,
+        k: &Kinematics<'_, L>,
+        daughters: [usize; 2],
+        centres: &[LightCone<L>; 2],
+        step: LightCone<L>,
+    ) -> (L, L) {
+        let (companion, square) = self.companion(k);
+        let constant = companion.twice_dot(centres[self.daughter]) + square + k.s(daughters[self.daughter]);
+        (constant, companion.twice_dot(step) * [1.0, -1.0][self.daughter])
+    }
+
+    /// The v = (1 − cos θ)/2 at which some azimuth passes, given [`Self::along`] the polar axis.
+    #[inline(always)]
+    pub fn reach<L: Lanes>(
+        &self,
+        k: &Kinematics<'_, L>,
+        frame: &Frame<L>,
+        momentum: L,
+        (constant, slope): (L, L),
+    ) -> Interval<L> {
+        // The window is a band on the sphere, around a direction at the angle α from the axis.
+        let [_, x, y, z] = frame.components(self.companion(k).0);
+        let (amplitude, one) = (x.mul_add(x, y.mul_add(y, z * z)).sqrt() * momentum * 2.0 + 1e-100, x.splat(1.0));
+        let mut band = Interval::new(one, -1.0, 1.0);
+        band.confine(constant, amplitude, self.bounds);
+        let cos = (slope / amplitude).min(one).max(-one);
+        let (low, high) = (haversine_to(band, cos), -haversine_to(band, -cos) + 1.0);
+        Interval { low, high: band.low.if_below(band.high, high, -one) }
+    }
+}
+
+/// sin²(Δ/2) from an angle to the nearest in a band, both given by cosines. It is exactly zero inside.
+#[inline(always)]
+fn haversine_to<L: Lanes>(band: Interval<L>, cos: L) -> L {
+    let nearest = cos.max(band.low).min(band.high);
+    let (along, across) = (cos - nearest, (-cos * cos + 1.0).abs().sqrt() - (-nearest * nearest + 1.0).abs().sqrt());
+    along.mul_add(along, across * across) * 0.25
+}
