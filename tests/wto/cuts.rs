@@ -1,5 +1,7 @@
 //! Cuts as people write them.
 
+use itertools::{Itertools, iproduct};
+
 use crate::common::*;
 
 #[test]
@@ -24,9 +26,13 @@ fn a_condition_on_one_quantity_is_that_bound() {
 
 #[test]
 fn a_bound_is_what_a_filter_gives() {
-    for (quantity, low, high) in
-        [("pt(1)", 20, 50), ("q2(1)", 500, 9000), ("mass(1,3)", 40, 60), ("recoil_mass(3,4)", 70, 90)]
-    {
+    for (quantity, low, high) in [
+        ("pt(1)", 20, 50),
+        ("q2(1)", 500, 9000),
+        ("mass(1,3)", 40, 60),
+        ("recoil_mass(3,4)", 70, 90),
+        ("recoil_mass(1)", 90, 130),
+    ] {
         let of = |text: String| sigma(&format!("process=e- ve~ u d~; integration.precision=2e-3; cuts.where={text:?}"));
         assert_agree(
             of(format!("{low} < {quantity} < {high}")),
@@ -40,6 +46,51 @@ fn a_bound_is_what_a_filter_gives() {
 fn a_narrow_window_converges_for_any_pair() {
     for pair in ["1,2", "1,3", "1,4", "2,3", "2,4", "3,4"] {
         row(&format!("process=2; cuts.where='abs(mass({pair}) - 60) < 0.05'; integration.max_points=3e6"));
+    }
+}
+
+#[test]
+fn a_narrow_window_on_a_recoil_is_a_part_of_a_wide_one() {
+    for (beams, pair) in iproduct!(["beams.isr=beta", "beams.spread=0.01"], ["1,2", "1,3", "3,4"]) {
+        let of = |text: String| {
+            sigma(&format!("process=e- ve~ u d~; {beams}; integration.precision=4e-3; cuts.where={text:?}"))
+        };
+        let recoil = format!("recoil_mass({pair})");
+        // Between 95 and 97 GeV the spectrum is nearly straight.
+        let (narrow, wide) =
+            (of(format!("abs({recoil} - 96) < 0.01")), of(format!("({recoil} - 95) * (97 - {recoil}) > 0")));
+        assert_agree((100.0 * narrow.0, 100.0 * narrow.1), wide, &format!("{beams}, {recoil}"));
+    }
+}
+
+#[test]
+fn two_narrow_windows_agree_with_the_other_phase_space() {
+    for (first, second) in ["1,2", "1,3", "1,4", "2,3", "2,4", "3,4"].into_iter().tuple_combinations() {
+        let windows = format!("cuts.where='abs(mass({first}) - 70) < 1 and abs(mass({second}) - 50) < 1'");
+        let [own, other] = ["multichannel", "invariants"].map(|name| {
+            sigma(&format!("process=2; {windows}; integration.precision=1e-2; integration.phase_space={name}"))
+        });
+        assert_agree(own, other, &windows);
+    }
+}
+
+#[test]
+fn a_condition_that_few_points_pass_loses_nothing() {
+    for (process, quantity, centre, half) in [
+        ("s s~ u u~", "pt(2)", 41.5, 0.5),
+        ("s s~ u u~", "mass(1,2)", 32.4, 0.8),
+        ("mu- mu+ e- e+", "mass(1,2)", 77.0, 1.0),
+    ] {
+        let of = |text: &str, seed: u32| {
+            sigma(&format!(
+                "process={process}; integration.precision=2e-2; integration.seed={seed}; cuts.where={text:?}"
+            ))
+        };
+        let (filter, bound) = (
+            format!("({quantity} - {centre}) * ({quantity} - {centre}) < {}", half * half),
+            of(&format!("abs({quantity} - {centre}) < {half}"), 0),
+        );
+        (1..=3).for_each(|seed| assert_agree(of(&filter, seed), bound, &filter));
     }
 }
 

@@ -30,22 +30,29 @@ const ALPHA_RANGE: f64 = 1000.0;
 /// An α hardly moves for less than this share of the work. Else a channel that has missed its peaks would seem
 /// cheap, and grow.
 const INERTIA: f64 = 0.005;
+/// If a smaller share of the points has a weight, the pilot takes more of them, up to so many times.
+const HIT_RATE: f64 = 0.2;
+const MOST_BOOST: f64 = 64.0;
+/// The share of the mean deviation that a cell keeps while it is unseen.
+const UNSEEN: f64 = 0.4;
 
 /// Runs the pilot stage, for longer the more work the target will take. All functions of the group have the same
 /// channels, and the same say.
 pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor) -> Result<Plan, Error> {
     let domain = group[0].domain();
     let mut pilot = Pilot { plan: Plan::new(group[0]), scales: Vec::new(), iteration: 0, monitor };
-    let mut budget = 1024.0 * domain.main_channels.max(2) as f64;
+    let (mut budget, mut boost) = (1024.0 * domain.main_channels.max(2) as f64, 1.0);
+    let most_points = (target.max_points as f64 / 10.0).min(MOST_POINTS);
     loop {
         pilot.iteration += 1;
-        let sizes = pilot.sizes(budget).map(|size| size / group.len() as f64).collect_vec();
+        let sizes = pilot.sizes(budget).map(|size| size * boost / group.len() as f64).collect_vec();
         let mut surveys = pilot.survey_group(group, &sizes, target.seed)?;
         if pilot.iteration == 1 && surveys.iter().all(|survey| survey.square == 0.0) {
             surveys = pilot.search(group[0], target.seed)?;
         }
         pilot.learn(domain, &surveys);
         pilot.scales = scales(domain, &surveys, target);
+        boost = (HIT_RATE / hit_rate(&surveys)).min(most_points / budget).clamp(1.0, MOST_BOOST);
 
         let (iteration, plan) = (pilot.iteration, &mut pilot.plan);
         let random_points = (plan.deviation() / target.precision).powi(2);
@@ -54,12 +61,12 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
             1.. => (15.0 * PILOT_SHARE, 8),
             0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { ROUGH_ITERATIONS } else { ITERATIONS }),
         };
-        let allowance = (share * random_points).min(target.max_points as f64 / 10.0).min(MOST_POINTS);
-        if iteration >= fewest && plan.points as f64 + budget > allowance {
+        let allowance = (share * random_points).min(most_points);
+        if iteration >= fewest && plan.points as f64 + budget * boost > allowance {
             return Ok(pilot.plan);
         }
         budget *= GROWTH;
-        if iteration >= ROUGH_ITERATIONS && plan.points as f64 + budget < allowance {
+        if iteration >= ROUGH_ITERATIONS && plan.points as f64 + budget * boost < allowance {
             cut_cells(plan, domain, &surveys, budget);
         }
     }
@@ -93,10 +100,11 @@ impl Pilot<'_> {
         // Points are shared out as if each sum with a goal were the only one, but all have to be served.
         let sums = 1 + self.scales.iter().filter(|&&scale| scale > 0.0).count();
         let unit = integral(surveys) * (sums as f64).sqrt();
+        let unseen = UNSEEN * surveys.iter().map(Survey::deviation).sum::<f64>() / surveys.len() as f64;
         for (cell, survey) in self.plan.cells.iter_mut().zip(surveys).filter(|_| unit > 0.0) {
-            cell.deviation = (survey.deviation() / unit).max(LEAST_DEVIATION);
+            cell.deviation = (survey.deviation().max(survey.blindness() * unseen) / unit).max(LEAST_DEVIATION);
             for &dimension in &domain.dimensions {
-                cell.maps[dimension] = cell.maps[dimension].refined(&survey.squares[dimension], survey.trust());
+                cell.maps[dimension] = cell.maps[dimension].refined(&survey.histogram(dimension), survey.trust());
             }
         }
         balance(&mut self.plan, surveys);
@@ -164,6 +172,10 @@ impl Pilot<'_> {
 
 fn integral(surveys: &[Survey]) -> f64 {
     surveys.iter().map(|survey| survey.mean(0).abs()).sum()
+}
+
+fn hit_rate(surveys: &[Survey]) -> f64 {
+    surveys.iter().map(|survey| survey.hits).sum::<f64>() / surveys.iter().map(|survey| survey.points).sum::<f64>()
 }
 
 /// See [`Pilot::scales`]. A sum that no point has reached yet is taken to be like the smallest of its goal.

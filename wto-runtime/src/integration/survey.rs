@@ -9,10 +9,14 @@ const FEATURES: usize = (2 * DIMENSIONS).next_multiple_of(8);
 
 /// The power of the kurtosis in [`Survey::deviation`], from a scan over seven states.
 const ROUGHNESS: f64 = 0.45;
+/// With fewer points that have a weight, a cell is taken to be partly unseen.
+const FEW_HITS: f64 = 50.0;
 
 #[derive(Clone)]
 pub(super) struct Survey {
     pub points: f64,
+    /// Those whose weight is not zero.
+    pub hits: f64,
     sum: f64,
     pub square: f64,
     fourth_power: f64,
@@ -30,7 +34,7 @@ impl Survey {
         let (squares, moments) = Default::default();
         let overlaps = vec![0.0; domain.channels];
         let sums = vec![0.0; if domain.goals.is_empty() { 1 } else { domain.slots }];
-        Self { points: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, squares, moments }
+        Self { points: 0.0, hits: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, squares, moments }
     }
 
     /// Adds the points of another survey, with their weights times `scale`.
@@ -40,6 +44,7 @@ impl Survey {
         };
         let square = scale * scale;
         self.points += other.points;
+        self.hits += other.hits;
         self.sum += scale * other.sum;
         self.square += square * other.square;
         self.fourth_power += square * square * other.fourth_power;
@@ -58,6 +63,7 @@ impl Survey {
             let square = weight * weight;
             (weights.0[origin], squares.0[point]) = (weight, square * block.share_unit.0[point]);
             self.sums[0] += value;
+            self.hits += f64::from(weight != 0.0);
             self.sum += weight;
             self.square += square;
             self.fourth_power += square * square;
@@ -91,6 +97,17 @@ impl Survey {
     /// The points that carry the squared weights.
     fn effective_points(&self) -> f64 {
         self.square * self.square / self.fourth_power
+    }
+
+    /// Near 1 with few hits, and near 0 with many.
+    pub fn blindness(&self) -> f64 {
+        (1.0 + (self.hits / FEW_HITS).powi(4)).recip()
+    }
+
+    /// The histogram of a coordinate. Among few hits an empty bin is no sign that it holds nothing.
+    pub fn histogram(&self, dimension: usize) -> [f64; BINS] {
+        let unseen = self.blindness() * self.square / BINS as f64;
+        self.squares[dimension].map(|square| square + unseen)
     }
 
     /// How far to follow the histograms, given the effective number of points in them.
