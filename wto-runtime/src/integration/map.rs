@@ -72,7 +72,7 @@ impl Map {
     pub fn refined(&self, squares: &[f64; BINS], trust: f64) -> Self {
         let at = |bin: usize| squares[bin.min(BINS - 1)].sqrt();
         let wanted: [f64; BINS] =
-            std::array::from_fn(|bin| ((at(bin.saturating_sub(1)) + 4.0 * at(bin) + at(bin + 1)) / 6.0).powf(trust));
+            std::array::from_fn(|bin| ((at(bin.saturating_sub(1)) + 2.0 * at(bin) + at(bin + 1)) / 4.0).powf(trust));
         let total: f64 = wanted.iter().sum();
         if !(total > 0.0 && total.is_finite()) {
             return self.clone();

@@ -10,8 +10,8 @@ use super::{Cell, Domain, Function, Monitor, Plan, Sink, Target};
 use crate::Error;
 use crate::simd::Column;
 
-/// Of the random points that the deviations ask for. The pilot then takes about a fifth of a run, up to a limit.
-const PILOT_SHARE: f64 = 0.003;
+/// Of the random points that the deviations ask for. The pilot then takes about a seventh of a run, up to a limit.
+const PILOT_SHARE: f64 = 0.0018;
 const MOST_POINTS: f64 = 6e6;
 const GROWTH: f64 = 1.5;
 /// Those that maps need for a rough result, and to be good.
@@ -58,7 +58,7 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         let random_points = (plan.deviation() / target.precision).powi(2);
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
-            1.. => (15.0 * PILOT_SHARE, 8),
+            1.. => (25.0 * PILOT_SHARE, 8),
             0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { ROUGH_ITERATIONS } else { ITERATIONS }),
         };
         let allowance = (share * random_points).min(most_points);

@@ -8,7 +8,7 @@ use crate::simd::{BLOCK, Column, Job, Lanes};
 const FEATURES: usize = (2 * DIMENSIONS).next_multiple_of(8);
 
 /// The power of the kurtosis in [`Survey::deviation`], from a scan over seven states.
-const ROUGHNESS: f64 = 0.45;
+const ROUGHNESS: f64 = 0.4;
 /// With fewer points that have a weight, a cell is taken to be partly unseen.
 const FEW_HITS: f64 = 50.0;
 
@@ -22,19 +22,20 @@ pub(super) struct Survey {
     fourth_power: f64,
     /// The function's own sums, if it has goals.
     pub sums: Vec<f64>,
-    /// The squared weights by the channel that has its share of each point, and by the bin of each coordinate.
+    /// The squared weights by the channel that has its share of each point.
     pub overlaps: Vec<f64>,
-    pub squares: [[f64; BINS]; DIMENSIONS],
+    /// Their squares by the bin of each coordinate: a lattice suffers more from spikes than the variance tells.
+    binned: [[f64; BINS]; DIMENSIONS],
     /// The sums of the weight times a coordinate, or in the last row times 1, times each feature.
     moments: [[f64; FEATURES]; DIMENSIONS + 1],
 }
 
 impl Survey {
     pub fn new(domain: &Domain) -> Self {
-        let (squares, moments) = Default::default();
+        let (binned, moments) = Default::default();
         let overlaps = vec![0.0; domain.channels];
         let sums = vec![0.0; if domain.goals.is_empty() { 1 } else { domain.slots }];
-        Self { points: 0.0, hits: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, squares, moments }
+        Self { points: 0.0, hits: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, binned, moments }
     }
 
     /// Adds the points of another survey, with their weights times `scale`.
@@ -50,7 +51,7 @@ impl Survey {
         self.fourth_power += square * square * other.fourth_power;
         add(&mut self.sums, &other.sums, scale);
         add(&mut self.overlaps, &other.overlaps, square);
-        add(self.squares.as_flattened_mut(), other.squares.as_flattened(), square);
+        add(self.binned.as_flattened_mut(), other.binned.as_flattened(), square * square);
         add(self.moments.as_flattened_mut(), other.moments.as_flattened(), scale);
     }
 
@@ -68,7 +69,7 @@ impl Survey {
             self.square += square;
             self.fourth_power += square * square;
             for &dimension in &domain.dimensions {
-                self.squares[dimension][Map::bin(block.uniform[dimension].0[origin])] += square;
+                self.binned[dimension][Map::bin(block.uniform[dimension].0[origin])] += square * square;
             }
         }
         for (overlap, shares) in self.overlaps[block.first_share..].iter_mut().zip(&block.shares) {
@@ -104,10 +105,10 @@ impl Survey {
         (1.0 + (self.hits / FEW_HITS).powi(4)).recip()
     }
 
-    /// The histogram of a coordinate. Among few hits an empty bin is no sign that it holds nothing.
+    /// The squared weights along a coordinate. Among few hits an empty bin is no sign that it holds nothing.
     pub fn histogram(&self, dimension: usize) -> [f64; BINS] {
         let unseen = self.blindness() * self.square / BINS as f64;
-        self.squares[dimension].map(|square| square + unseen)
+        self.binned[dimension].map(|fourth_power| fourth_power.sqrt() + unseen)
     }
 
     /// How far to follow the histograms, given the effective number of points in them.
