@@ -14,6 +14,8 @@ use wto_runtime::Line;
 
 /// A given width may differ from the computed one by corrections, and in a scan, but not by more than these factors.
 const WIDTH_RANGE: [f64; 2] = [0.85, 3.0];
+/// With fewer, a tenth to a fifth of all results lie more than three errors off, by Student's distribution.
+const FEWEST_SHIFTS: u64 = 4;
 
 /// `trees` are those of the study's states.
 pub(super) fn cautions(card: &Card, study: &Study, trees: &[Tree]) -> Result<Vec<String>> {
@@ -73,6 +75,13 @@ fn of_the_card(card: &Card, study: &Study, trees: &[Tree]) -> Vec<String> {
         (
             study.states.iter().any(|state| state.corrections.fsr_cone.is_some()),
             "corrections.fsr_cone: final-state radiation is only an estimate, and acts through the energy cuts alone".into(),
+        ),
+        (
+            first.integration.points > 0 && first.integration.shifts < FEWEST_SHIFTS,
+            format!(
+                "integration.shifts: the scatter of {} shifts often gives an error several times too small; use {FEWEST_SHIFTS} or more",
+                first.integration.shifts
+            ),
         ),
         (
             spread > 0.01,

@@ -119,8 +119,8 @@ impl<'a> Integrator<'a> {
             return Ok(known);
         }
         let (base, mut others) = self.study.siblings(row);
-        let Some(base) =
-            (others.len() > 1).then(|| self.task(base)).transpose()?.filter(|base| siblings::serves(base, task))
+        let count = others.len();
+        let Some(base) = (count > 1).then(|| self.task(base)).transpose()?.filter(|base| siblings::serves(base, task))
         else {
             return Ok(None);
         };
@@ -132,7 +132,7 @@ impl<'a> Integrator<'a> {
             others.iter().take(siblings::MOST).map(|&other| self.task(other)).collect::<Result<_>>()?;
         let (others, tasks): (Vec<_>, Vec<_>) =
             others.into_iter().zip(tasks).filter(|(_, task)| siblings::serves(&base, task)).unzip();
-        self.tried.extend(others.into_iter().zip(siblings::rows(&base, &tasks, shared, self.monitor)?));
+        self.tried.extend(others.into_iter().zip(siblings::rows((&base, count), &tasks, shared, self.monitor)?));
         Ok(self.tried.remove(&row).flatten())
     }
 

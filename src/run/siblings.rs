@@ -31,9 +31,10 @@ pub(super) fn serves(base: &Task, task: &Task) -> bool {
         && base.tree.features.lines().zip(task.tree.features.lines()).all(is_near)
 }
 
-/// The row of each task, unless it misses its precision on these points. None depends on which others there are.
+/// The row of each task, unless it misses its precision on these points. `base` has so many `siblings` in the whole scan;
+/// no row depends on which of them are among the tasks.
 pub(super) fn rows(
-    base: &Task,
+    (base, siblings): (&Task, usize),
     tasks: &[Task],
     (like, plan): &(Integrand, Plan),
     monitor: &Monitor,
@@ -46,7 +47,8 @@ pub(super) fn rows(
     let (whole, doubts) =
         (estimate(&alone, &mut plan, base.rule.scaled(MARGIN), monitor)?, base.doubts(&alone, &plan, monitor)?);
     let mut open: Vec<usize> = (0..tasks.len()).filter(|&row| alone.can_weigh(&tasks[row].main.variation())).collect();
-    for halvings in HALVINGS {
+    // Fewer points roughen the differences between rows, which a short scan is made for, and would save it little.
+    for halvings in HALVINGS.into_iter().filter(|halvings| 1 << halvings <= siblings) {
         let mut setup = base.main.clone();
         setup.variations = open.iter().map(|&row| tasks[row].main.variation()).collect();
         let together = Integrand::like(setup, like)?;

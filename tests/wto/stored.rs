@@ -32,7 +32,14 @@ fn results_open_whole_and_cards_still_give_them() {
         let text = folder.read(&format!("{run}.json"));
         let stored: wto::Report = serde_json::from_str(&text).unwrap();
         assert_eq!(json(&serde_json::to_string(&stored).unwrap()), json(&text));
-        let today = wto::Card::read(folder.path(&format!("{run}.toml"))).unwrap().run().unwrap();
+        let mut card = wto::Card::read(folder.path(&format!("{run}.toml"))).unwrap();
+        let mut today = card.run().unwrap();
+        // The stored rule has two shifts, whose pulls follow Cauchy's distribution. wto says so, and names the cure.
+        assert_eq!(today.warnings.iter().any(|warning| warning.starts_with("integration.shifts")), run == "rule");
+        if run == "rule" {
+            card.set("integration.shifts", "16").unwrap();
+            today = card.run().unwrap();
+        }
         today.results.iter().zip(&stored.results).for_each(|(new, old)| assert_agree(number(new), number(old), run));
     }
     folder.ok("wto plot scan.json rule.json --output plot.svg; wto check --alone *.wto");
