@@ -96,6 +96,8 @@ def test_batches_are_the_events_of_one_call():
 
 
 def test_ctrl_c_stops_a_run_and_other_threads_go_on():
+    # A job in the background starts with this signal ignored, and the run would never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         wto.run(**WW, integration={"precision": 1e-9})
