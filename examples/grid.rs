@@ -55,6 +55,10 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let mut counts: Vec<u64> = counts.into_iter().flatten().collect();
     counts.sort_unstable();
     let (median, most) = (counts[counts.len() / 2], *counts.last().ok_or("no case has phase space")?);
-    println!("{} cases: {median} points in the median, and at most {most}", counts.len());
+    let missed = counts.iter().filter(|&&count| count == u64::MAX).count();
+    match missed {
+        0 => println!("{} cases: {median} points in the median, and at most {most}", counts.len()),
+        _ => println!("{} cases, of which {missed} missed the precision", counts.len()),
+    }
     Ok(if median <= MOST_IN_THE_MEDIAN && most <= MOST_POINTS { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -132,7 +132,7 @@ impl<'a> Integrator<'a> {
             others.iter().take(siblings::MOST).map(|&other| self.task(other)).collect::<Result<_>>()?;
         let (others, tasks): (Vec<_>, Vec<_>) =
             others.into_iter().zip(tasks).filter(|(_, task)| siblings::serves(&base, task)).unzip();
-        self.tried.extend(others.into_iter().zip(siblings::rows((&base, count), &tasks, shared, self.monitor)?));
+        self.tried.extend(others.into_iter().zip(siblings::rows(&base, count, &tasks, shared, self.monitor)?));
         Ok(self.tried.remove(&row).flatten())
     }
 

@@ -34,7 +34,8 @@ pub(super) fn serves(base: &Task, task: &Task) -> bool {
 /// The row of each task, unless it misses its precision on these points. `base` has so many `siblings` in the whole scan;
 /// no row depends on which of them are among the tasks.
 pub(super) fn rows(
-    (base, siblings): (&Task, usize),
+    base: &Task,
+    siblings: usize,
     tasks: &[Task],
     (like, plan): &(Integrand, Plan),
     monitor: &Monitor,

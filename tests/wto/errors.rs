@@ -78,18 +78,25 @@ fn a_veto_on_the_resonances_gives_the_sum_of_its_sides() {
 
 #[test]
 fn two_light_pairs_converge_far_above_their_masses() {
-    for energy in [1000, 10_000] {
+    for (process, energy) in [("ve ve~ ve ve~", 1000), ("ve ve~ ve ve~", 10_000), ("b b~ ve ve~", 10_000)] {
         let cuts = "cuts.where=mass(1,2) < 60 and mass(3,4) < 60";
-        assert!(row(&format!("process=ve ve~ ve ve~; energy={energy}; {cuts}; integration.max_points=2e6")).converged);
+        assert!(row(&format!("process={process}; energy={energy}; {cuts}; integration.max_points=2e6")).converged);
     }
 }
 
 /// The paper's phase space has the cuts as its limits, and no maps for jets.
 #[test]
 fn jets_agree_with_the_other_phase_space() {
-    for (process, isr) in [("ve ve~ ve ve~", "none"), ("mu- vm~ vm mu+", "beta"), ("e- ve~ u d~", "beta")] {
+    for (process, keys) in [
+        ("ve ve~ ve ve~", "beams.isr=none"),
+        ("mu- vm~ vm mu+", "beams.isr=beta"),
+        ("e- ve~ u d~", "beams.isr=beta"),
+        ("b b~ ve ve~", "beams.isr=beta"),
+        ("mu- ta- mu+ ta+", "cuts.theta.lepton={ min = 50, max = 140 }; cuts.energy.lepton.min=5"),
+        ("mu- ta- mu+ ta+", "cuts.theta.lepton={ min = 50, max = 130 }; beams.spread=0.05"),
+    ] {
         let settings = format!(
-            "process={process}; energy=200; beams.isr={isr}; cuts.where=mass(1,2) < 30 and mass(3,4) < 30; integration.precision=5e-3"
+            "process={process}; energy=200; {keys}; cuts.where=mass(1,2) < 30 and mass(3,4) < 30; integration.precision=5e-3"
         );
         assert_agree(sigma(&settings), sigma(&format!("{settings}; integration.phase_space=invariants")), process);
     }

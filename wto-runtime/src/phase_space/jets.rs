@@ -1,6 +1,6 @@
 //! Cuts that hold two pairs far below √s leave two jets, in which the usual channels hardly find a point.
 
-use super::{Beams, Cuts, Isr, Route};
+use super::{Beams, Bounds, Cuts, Isr, Route};
 use crate::kinematics::PAIRS;
 use crate::simd::Lanes;
 
@@ -21,25 +21,25 @@ pub(crate) struct Jets {
 
 impl Jets {
     /// The ŝ around which one range gives way to the other.
-    pub fn edge(&self) -> f64 {
+    fn edge(&self) -> f64 {
         NARROWNESS * NARROWNESS * self.heaviest
     }
 
-    /// The largest ŝ of its range.
-    pub fn top(&self) -> f64 {
-        if self.are_formed { f64::INFINITY } else { 3.0 * self.edge() }
+    /// Its range of ŝ.
+    pub fn range(&self) -> Bounds {
+        match self.are_formed {
+            true => Bounds { min: 0.5 * self.edge(), max: f64::INFINITY },
+            false => Bounds { min: 0.0, max: 3.0 * self.edge() },
+        }
     }
 
-    /// What the share of its route is multiplied by.
+    /// What the share of its route is multiplied by. It is never quite zero, as a spectrum can leave the only range.
     #[inline(always)]
     pub fn fading<L: Lanes>(&self, s_hat: L) -> L {
-        if self.are_formed {
-            let ratio = s_hat.recip() * self.edge();
-            (ratio * ratio).mul_add(ratio * ratio, s_hat.splat(1.0)).recip()
-        } else {
-            let left = (-s_hat * self.top().recip() + 1.0).max(s_hat.splat(0.0));
-            left * left * left
-        }
+        let Bounds { min, max } = self.range();
+        let ratio = if self.are_formed { s_hat.recip() * min } else { s_hat * max.recip() };
+        let left = (-ratio + 1.0).max(s_hat.splat(1e-10));
+        left * left * left
     }
 
     /// `None` if the route has these pairs itself, or a peak too sharp for the maps of jets.

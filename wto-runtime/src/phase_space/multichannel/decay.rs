@@ -78,6 +78,13 @@ impl Decay {
         Self { polar_limits, ..Self::new(parent, legs, Axis::Flight { opening }, limits, cuts) }
     }
 
+    /// The angle of a jet's particle from the beams depends on the polar angle far more than on the azimuth.
+    pub fn in_jet(parent: usize, legs: [usize; 2], axis: Axis, cuts: &Cuts) -> Self {
+        let polar_limits = legs.map(|leg| cuts.on_momentum(&[leg]));
+        let limits = if matches!(axis, Axis::Jet { .. }) { polar_limits.clone() } else { Default::default() };
+        Self { polar_limits, ..Self::new(parent, legs, axis, limits, cuts) }
+    }
+
     /// The daughter that is a particle in any case.
     pub fn first(&self) -> usize {
         self.daughters[0]
@@ -206,6 +213,9 @@ impl Decay {
             let (constant, slope) = window.along(k, self.daughters, centres, ahead);
             range.confine(constant + slope, slope * -2.0, window.bounds);
         }
+        if matches!(self.axis, Axis::Jet { .. } | Axis::Peak { .. }) {
+            range.intersect(reachable(&self.polar_limits, centres, ahead, frame, momentum));
+        }
         let (gap, beam, hidden) = match self.axis {
             Axis::Flight { opening } => {
                 let range = narrowed(Interval::new(u, -1.0, 1.0), &self.polar_limits, centres, ahead);
@@ -219,10 +229,11 @@ impl Decay {
                 return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
             }
             Axis::Partner => return range.flat(u, jacobian),
-            Axis::Peak { map, range, .. } => {
-                let masses = Interval { low: u.splat(range.min.max(LIGHTEST)), high: reach.min(u.splat(range.max)) };
+            Axis::Peak { map, range: bounds, .. } => {
+                let mut masses = Interval::new(u, bounds.min.max(LIGHTEST), bounds.max);
+                masses.intersect(Interval { low: range.low * reach, high: range.high * reach });
                 jacobian.times(reach.recip());
-                return map.sample(masses, true, u, jacobian) / reach;
+                return map.sample(masses, false, u, jacobian) / reach;
             }
             Axis::Jet { softest, .. } => {
                 let (wide, scale) = (tamed(s / k.s_hat()), parent.energy().recip());
@@ -292,6 +303,30 @@ fn narrowed<L: Lanes>(
     for (daughter, sign) in [1.0, -1.0].into_iter().enumerate() {
         for limit in &limits[daughter] {
             range.narrow(limit.of(centres[daughter]) - limit.bound, limit.of(step) * sign);
+        }
+    }
+    range
+}
+
+/// The v = (1 − cos θ)/2 at which each limit is met at some azimuth. The first daughter has `centres[0] + ahead` at v = 0.
+#[inline(always)]
+fn reachable<L: Lanes>(
+    limits: &[Vec<Linear>; 2],
+    centres: &[LightCone<L>; 2],
+    ahead: LightCone<L>,
+    frame: &Frame<L>,
+    momentum: L,
+) -> Interval<L> {
+    let zero = momentum.splat(0.0);
+    let (along, aside) = (frame.vector(momentum, zero, zero), frame.vector(zero, momentum, zero));
+    let mut range = Interval::new(zero, 0.0, 1.0);
+    for (daughter, sign) in [1.0, -1.0].into_iter().enumerate() {
+        for limit in &limits[daughter] {
+            let (a, b) = (limit.of(along), limit.of(aside));
+            let scale = a.mul_add(a, b.mul_add(b, zero.splat(1e-200))).inverse_sqrt();
+            let least = (-limit.of(centres[daughter]) + limit.bound) * scale;
+            let cap = Interval { low: least.max(zero.splat(-1.0)), high: zero.splat(1.0) };
+            range.intersect(cap.seen_from(limit.of(ahead) * scale * sign));
         }
     }
     range

@@ -72,6 +72,30 @@ impl<L: Lanes> Interval<L> {
         }
     }
 
+    /// Takes the interval as cosines from some direction, and so as a band on the sphere. Gives the v = (1 − cos θ)/2 that
+    /// the band covers around an axis, which has the cosine `cos` from that direction.
+    #[inline(always)]
+    pub fn seen_from(self, cos: L) -> Self {
+        let one = cos.splat(1.0);
+        let cos = cos.min(one).max(-one);
+        let (low, high) = (self.haversine_from(cos), -self.haversine_from(-cos) + 1.0);
+        Self { low, high: self.low.if_below(self.high, high, -one) }
+    }
+
+    /// sin²(Δ/2) from an angle to the nearest in a band, both given by cosines. It is exactly zero inside.
+    #[inline(always)]
+    fn haversine_from(self, cos: L) -> L {
+        let nearest = cos.max(self.low).min(self.high);
+        let across = (-cos * cos + 1.0).abs().sqrt() - (-nearest * nearest + 1.0).abs().sqrt();
+        (cos - nearest).mul_add(cos - nearest, across * across) * 0.25
+    }
+
+    /// Keeps the part that `other` has too.
+    #[inline(always)]
+    pub fn intersect(&mut self, other: Self) {
+        (self.low, self.high) = (self.low.max(other.low), self.high.min(other.high));
+    }
+
     #[inline(always)]
     pub fn flat(self, u: L, jacobian: &mut Jacobian<L>) -> L {
         let length = self.high - self.low;

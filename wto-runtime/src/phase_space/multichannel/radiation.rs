@@ -10,7 +10,10 @@ use crate::kinematics::Points;
 use crate::phase_space::beams::{self, StructureFunction};
 use crate::phase_space::{Beams, Bounds, Cuts, RADIATION, Route};
 use crate::simd::math::{exp, exp_and_exp_m1};
-use crate::simd::{At, Isa, Job, Lanes, Twice};
+use crate::simd::{At, Isa, Job, Lanes, Scalar, Twice};
+
+/// How far the maps of jets lean towards hard radiation from both beams, which has most of their σ.
+const LEANING: f64 = 0.8;
 
 pub(crate) struct Radiation {
     function: StructureFunction,
@@ -19,16 +22,21 @@ pub(crate) struct Radiation {
     /// Of ŝ; and its map, if the route needs radiation.
     range: Bounds,
     resonance: Option<MassMap>,
+    /// For jets, the most by which y₊ and y₋ can differ before a particle is boosted past its cut on θ.
+    imbalance: Option<f64>,
 }
 
 impl Radiation {
     pub fn new(route: &Route, beams: &Beams, cuts: &Cuts) -> Option<Self> {
-        let (tau, s) = (beams.smallest_tau(cuts.threshold()), beams.reach().powi(2));
-        let range = Bounds { min: tau * s, max: route.jets.map_or(s, |jets| jets.top().min(s)) };
+        let (s, own) = (beams.reach().powi(2), route.jets.map_or(Bounds::POSITIVE, |jets| jets.range()));
+        let tau = beams.smallest_tau(cuts.threshold()).max(own.min / s);
+        let range = Bounds { min: tau * s, max: own.max.min(s) };
+        let clearance = cuts.clearance(&[0, 1, 2, 3], 0).min(cuts.clearance(&[0, 1, 2, 3], 1));
+        let imbalance = route.jets.map(|_| -2.0 * (clearance.to_radians() / 2.0).tan().max(1e-100).ln());
         let resonance = route
             .needs_radiation()
             .then(|| MassMap::new(route.annihilation.first().filter(|_| route.returns), range, 0.0));
-        Some(Self { function: beams.structure_function()?, span: -tau.ln(), range, resonance })
+        Some(Self { function: beams.structure_function()?, span: -tau.ln(), range, resonance, imbalance })
     }
 
     /// Takes energy from the beams in `points`.
@@ -40,9 +48,18 @@ impl Radiation {
     pub fn first_map(&self, poles: &[Propagator], beams: &Beams) -> Map {
         match self.resonance {
             Some(map) => map.first_map(self.range),
-            None => beams.towards(poles, |u| (-self.span * u.powf(1.0 / self.function.beta)).exp()),
+            None => beams.towards(poles, |u| {
+                let u = if self.imbalance.is_some() { leaning(Scalar::new(u)).0.value() } else { u };
+                (-self.span * u.powf(1.0 / self.function.beta)).exp()
+            }),
         }
     }
+}
+
+/// A coordinate that has more of its points near 1, and its slope.
+#[inline(always)]
+fn leaning<L: Lanes>(u: L) -> (L, L) {
+    (u * ((-u + 1.0) * LEANING + 1.0), (-u * 2.0 + 1.0) * LEANING + 1.0)
 }
 
 struct Radiate<'a> {
@@ -61,11 +78,8 @@ impl Job for Radiate<'_> {
         let floors = [(-50.0 * beta).exp(), (-50.0 * half).exp()];
         for at in At::interleaved(Twice(zero, zero), points.count) {
             let u = at.get(&cube[RADIATION[0]]);
-            let side = at.get(&cube[RADIATION[1]]) * 2.0 - 1.0;
-            let v = (-side.abs() + 1.0).max(at.zero.splat(floors[1]));
-            let ratio = exp(v.ln() * half.recip());
             // The sum of the y's, and its logarithmic derivative by u.
-            let (sum, rate) = if let Some(map) = radiation.resonance {
+            let (sum, mut rate) = if let Some(map) = radiation.resonance {
                 let s = at.get(&points.beams[0]) * at.get(&points.beams[1]);
                 let mut jacobian = Jacobian::new(at.zero.splat(1.0));
                 let s_hat = map.sample(
@@ -81,8 +95,23 @@ impl Job for Radiate<'_> {
                 (sum, jacobian.finish() / (s_hat * sum))
             } else {
                 let u = u.max(u.splat(floors[0]));
-                (exp(u.ln() * beta.recip()) * radiation.span, (u * beta).recip())
+                let (u, slope) = if radiation.imbalance.is_some() { leaning(u) } else { (u, u.splat(1.0)) };
+                (exp(u.ln() * beta.recip()) * radiation.span, slope / (u * beta))
             };
+            // How unequally the beams share it: from 0 for alike, to 1 where one has radiated all.
+            let side = at.get(&cube[RADIATION[1]]) * 2.0 - 1.0;
+            let mut bias = side.abs();
+            if let Some(most) = radiation.imbalance {
+                // A spectrum may have boosted the other way.
+                let most = (at.get(&points.beams[0]) / at.get(&points.beams[1])).ln().abs() + most;
+                let least_ratio = ((sum - most) / (sum + most)).max(at.zero.splat(1e-300));
+                let open = -sum.if_below(most, at.zero, exp(least_ratio.ln() * half)) + 1.0;
+                let square = side * side * LEANING;
+                rate = rate * open * (square * 3.0 + (1.0 - LEANING));
+                bias = bias * open * (square + (1.0 - LEANING));
+            }
+            let v = (-bias + 1.0).max(at.zero.splat(floors[1]));
+            let ratio = exp(v.ln() * half.recip());
             let larger = sum / (ratio + 1.0);
             let smaller = larger * ratio;
             let mut weight = at.get(&points.weight) * rate / (v * (half / 2.0));

@@ -82,21 +82,10 @@ impl Window {
         momentum: L,
         (constant, slope): (L, L),
     ) -> Interval<L> {
-        // The window is a band on the sphere, around a direction at the angle α from the axis.
         let [_, x, y, z] = frame.components(self.companion(k).0);
         let (amplitude, one) = (x.mul_add(x, y.mul_add(y, z * z)).sqrt() * momentum * 2.0 + 1e-100, x.splat(1.0));
         let mut band = Interval::new(one, -1.0, 1.0);
         band.confine(constant, amplitude, self.bounds);
-        let cos = (slope / amplitude).min(one).max(-one);
-        let (low, high) = (haversine_to(band, cos), -haversine_to(band, -cos) + 1.0);
-        Interval { low, high: band.low.if_below(band.high, high, -one) }
+        band.seen_from(slope / amplitude)
     }
-}
-
-/// sin²(Δ/2) from an angle to the nearest in a band, both given by cosines. It is exactly zero inside.
-#[inline(always)]
-fn haversine_to<L: Lanes>(band: Interval<L>, cos: L) -> L {
-    let nearest = cos.max(band.low).min(band.high);
-    let (along, across) = (cos - nearest, (-cos * cos + 1.0).abs().sqrt() - (-nearest * nearest + 1.0).abs().sqrt());
-    along.mul_add(along, across * across) * 0.25
 }

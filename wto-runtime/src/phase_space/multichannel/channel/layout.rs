@@ -62,8 +62,7 @@ impl Channel {
     /// The peaks of the route lie where a particle of a jet is soft.
     fn jets(route: &Route, Jets { pairs: [first, second], heaviest, .. }: Jets, cuts: &Cuts, s: f64) -> Self {
         let jet = |parent, legs: [usize; 2], other| {
-            let softest = legs.map(|leg| cuts.energy[leg].min);
-            Decay::new(parent, legs, Axis::Jet { other, softest }, legs.map(|leg| cuts.on_momentum(&[leg])), cuts)
+            Decay::in_jet(parent, legs, Axis::Jet { other, softest: legs.map(|leg| cuts.energy[leg].min) }, cuts)
         };
         let crossings = first.into_iter().cartesian_product([second, [second[1], second[0]]]);
         let crossed = crossings.filter_map(|(leg, legs)| Some((route.line_on([leg, legs[0]])?, leg, legs)));
@@ -71,17 +70,21 @@ impl Channel {
         let last = match crossed.filter(|(line, ..)| line.particle.is_some()).exactly_one() {
             Ok((line, leg, legs)) => {
                 let Mass { map, range, .. } = Mass::of_pair(Some(line), [leg, legs[0]], cuts, s, 0.0);
-                Decay::new(SECOND, legs, Axis::Peak { leg, map, range }, Default::default(), cuts)
+                Decay::in_jet(SECOND, legs, Axis::Peak { leg, map, range }, cuts)
             }
             Err(_) => jet(SECOND, second, FIRST),
         };
+        let between = |line: &&Propagator| {
+            !line.legs.is_timelike() && [first, second].iter().any(|jet| line.legs.finals() == jet)
+        };
+        let exchange = route.lines.iter().find(between);
         Self {
             masses: [first, second].map(|legs| Mass::of_pair(route.line_on(legs), legs, cuts, s, 0.01 * heaviest)),
             is_cascade: false,
             soft: None,
             products: [FIRST, SECOND],
-            beam: 1,
-            exchange: Exchange::AlongBothBeams(heaviest),
+            beam: usize::from(exchange.is_none_or(|line| line.legs.finals() == first)),
+            exchange: exchange.map_or(Exchange::AlongBothBeams(heaviest), |line| Exchange::of(Some(line))),
             transfer: Bounds::POSITIVE,
             least_pt2: 0.0,
             legs: cuts.masses,
