@@ -225,6 +225,13 @@ impl Report {
                 row.process, row.energy
             ));
         }
+        if let Some(row) = results.iter().find(|row| row.is_sparse() && !interrupted) {
+            warnings.push(format!(
+                "cuts: only {} of the {} points of {} at {} GeV passed, so a part of σ may have been missed and the error be \
+                 too small; write each window as a bound, like abs(mass(1,2) - 60) < 1, or ask for a higher precision",
+                row.passed_points, row.points, row.process, row.energy
+            ));
+        }
         warnings.extend(validity::warnings(&results));
         Self { format: FORMAT, results, sums, classes, scanned: outline.scanned.clone(), interrupted, warnings }
     }
@@ -244,6 +251,11 @@ impl Row {
     /// A number among the settings and derived parameters, by its dotted key, as in `model.gamma_w`.
     pub fn input(&self, key: &str) -> Option<f64> {
         self.flat_inputs().get(key)?.as_f64()
+    }
+
+    /// Whether so few points passed that the maps may have learnt only a part of what the cuts leave.
+    fn is_sparse(&self) -> bool {
+        self.passed_points < (self.points / 10).min(1_000_000)
     }
 
     /// The inputs that all of some rows have in common.

@@ -95,6 +95,19 @@ fn a_condition_that_few_points_pass_loses_nothing() {
 }
 
 #[test]
+fn a_run_in_which_few_points_pass_says_so() {
+    for (condition, is_sparse) in [
+        ("(mass(1,3) - 59.5) * (60.5 - mass(1,3)) > 0", true),
+        ("abs(mass(1,2) - 40) < 1 and abs(pt(3) - 30) < 0.3 and abs(energy(4) - 50) < 0.3", true),
+        ("abs(mass(1,3) - 60) < 0.5", false),
+        ("(mass(1,3) - 30) * (90 - mass(1,3)) > 0", false),
+    ] {
+        let report = card(&format!("process=10; integration.precision=0.05; cuts.where={condition:?}")).run().unwrap();
+        assert_eq!(report.warnings.iter().any(|warning| warning.contains("missed and")), is_sparse, "{condition}");
+    }
+}
+
+#[test]
 fn only_what_is_infinite_is_called_so() {
     let (folder, run) = (Folder::new(), "wto run --process 'e- ve~ u d~' --energy 240 --set cuts.preset=none --set");
     folder.refuses(&format!("{run} 'cuts.where=pt(3) > 10'"), &["infinite"]);
