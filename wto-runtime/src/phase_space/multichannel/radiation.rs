@@ -31,11 +31,11 @@ impl Radiation {
         let (s, own) = (beams.reach().powi(2), route.jets.map_or(Bounds::POSITIVE, |jets| jets.range()));
         let tau = beams.smallest_tau(cuts.threshold()).max(own.min / s);
         let range = Bounds { min: tau * s, max: own.max.min(s) };
-        let clearance = cuts.clearance(&[0, 1, 2, 3], 0).min(cuts.clearance(&[0, 1, 2, 3], 1));
+        let clearances = [0, 1, 2, 3].map(|leg| cuts.clearance(&[leg], 0).min(cuts.clearance(&[leg], 1)));
         // Without a cut on an angle, one beam alone does most of the radiating.
-        let is_central = (0..4).any(|leg| cuts.clearance(&[leg], 0).min(cuts.clearance(&[leg], 1)) > 0.0);
-        let imbalance =
-            route.jets.filter(|_| is_central).map(|_| -2.0 * (clearance.to_radians() / 2.0).tan().max(1e-100).ln());
+        let leans = route.jets.is_some() && clearances.iter().any(|&degrees| degrees > 0.0);
+        let least = clearances.into_iter().fold(180.0, f64::min);
+        let imbalance = leans.then(|| -2.0 * (least.to_radians() / 2.0).tan().max(1e-100).ln());
         let resonance = route
             .needs_radiation()
             .then(|| MassMap::new(route.annihilation.first().filter(|_| route.returns), range, 0.0));

@@ -31,6 +31,11 @@ impl Exchange {
     }
 }
 
+/// The beam along which the exchange between two pairs sends this one.
+fn beam_of(pair: [usize; 2], exchange: Option<&Propagator>) -> usize {
+    usize::from(exchange.is_none_or(|line| line.legs.finals() == pair))
+}
+
 fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
     (0..4).filter(|leg| !taken.contains(leg)).collect_array().expect("four final particles")
 }
@@ -83,7 +88,7 @@ impl Channel {
             is_cascade: false,
             soft: None,
             products: [FIRST, SECOND],
-            beam: usize::from(exchange.is_none_or(|line| line.legs.finals() == first)),
+            beam: beam_of(first, exchange),
             exchange: exchange.map_or(Exchange::AlongBothBeams(heaviest), |line| Exchange::of(Some(line))),
             transfer: Bounds::POSITIVE,
             least_pt2: 0.0,
@@ -106,7 +111,6 @@ impl Channel {
         lines.sort_by_key(|line| soft.is_some() && line.mass > 0.0);
         let [first, second] =
             lines.map(|line| <[usize; 2]>::try_from(line.legs.finals()).expect("a pair has two legs"));
-        let beam = usize::from(exchange.is_none_or(|line| line.legs.finals() == first));
         Self {
             masses: [
                 Mass::of_pair(Some(lines[0]), first, cuts, s, 0.0),
@@ -115,7 +119,7 @@ impl Channel {
             is_cascade: false,
             soft,
             products: [FIRST, SECOND],
-            beam,
+            beam: beam_of(first, exchange),
             exchange: Exchange::of(exchange),
             transfer: Bounds::POSITIVE,
             least_pt2: 0.0,

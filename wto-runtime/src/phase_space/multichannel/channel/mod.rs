@@ -174,7 +174,7 @@ impl Channel {
             // p_T² = λ² ŝ v (1 − v)
             let product = (scale * self.least_pt2 / (lambda * lambda)).min(zero.splat(0.25));
             let edge = product / ((-product + 0.25).sqrt() + 0.5);
-            (range.low, range.high) = (range.low.max(edge), range.high.min(-edge + 1.0));
+            range.intersect(Interval { low: edge, high: -edge + 1.0 });
         }
         let v = match self.exchange {
             Exchange::None => range.flat(u, &mut jacobian),
