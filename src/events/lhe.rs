@@ -53,10 +53,12 @@ pub(super) fn event(generator: &Generator, record: &Record, _: u64, text: &mut V
             Role::Resonance => (2, mothers),
             Role::Final => (1, mothers),
         };
-        [code.into(), status, mothers[0], mothers[1], colours[0].into(), colours[1].into()]
-            .into_iter()
-            .for_each(|number| integer(number, text));
-        [momentum.x, momentum.y, momentum.z, momentum.e, mass, 0.0].into_iter().for_each(|number| real(number, text));
+        for number in [code.into(), status, mothers[0], mothers[1], colours[0].into(), colours[1].into()] {
+            integer(number, text);
+        }
+        [momentum.x, momentum.y, momentum.z, momentum.e, mass].into_iter().for_each(|number| real(number, text));
+        // The lifetime.
+        integer(0, text);
         integer(if helicity == 0 { UNKNOWN_SPIN } else { helicity.into() }, text);
         text.push(b'\n');
     }

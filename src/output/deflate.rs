@@ -1,8 +1,7 @@
 //! A deflate encoder (RFC 1951) for lines of numbers. Digits do not repeat, so it looks for matches only where a word
 //! begins. That packs events as tightly as zlib's fast levels do, in a fraction of their time.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::VecDeque;
 
 const END_OF_BLOCK: usize = 256;
 const WINDOW: usize = 1 << 15;
@@ -12,6 +11,8 @@ const LONGEST_MATCH: usize = 257;
 const LONGEST_CODE: u32 = 14;
 /// The codes are made for every so-manieth phrase.
 const SAMPLING: usize = 13;
+/// In each byte of a word.
+const ONES: u64 = u64::MAX / 255;
 
 /// The start and the end of literal bytes, and then a copy of earlier ones, unless its length is zero.
 #[derive(Clone, Copy)]
@@ -43,7 +44,12 @@ pub(super) fn deflate<'a>(text: &[u8], bytes: &'a mut Vec<u8>) -> &'a [u8] {
     [(0b100, 3), (286 - 257, 5), (30 - 1, 5), (19 - 4, 4), (0, 9)].into_iter().for_each(|field| out.put([field]));
     (0..16).for_each(|_| out.put([(4, 3)]));
     symbols.iter().chain(&distances).for_each(|code| out.put([(code.1.reverse_bits() >> 28, 4)]));
-    for (literals, length, distance) in phrases.iter().map(parts) {
+    let pairs = Pairs::new(&symbols);
+    for (mut literals, length, distance) in phrases.iter().map(parts) {
+        while let Some((fields, rest)) = pairs.first_eight(literals) {
+            out.put(fields);
+            literals = rest;
+        }
         let (fours, rest) = literals.as_chunks::<4>();
         fours.iter().for_each(|four| out.put(four.map(|byte| symbols[usize::from(byte)])));
         out.put([0, 1, 2].map(|place| rest.get(place).map_or((0, 0), |&byte| symbols[usize::from(byte)])));
@@ -93,7 +99,6 @@ fn phrases(text: &[u8]) -> Vec<Phrase> {
 
 /// The bytes up to and with the next space, sign or end of line. It has no branch, as numbers differ in length.
 fn to_next_word(ahead: [u64; 3]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
     let plain =
         |bytes: u64| (bytes.wrapping_sub(ONES * u64::from(b'.')) & !bytes & ONES << 7).trailing_zeros() as usize / 8;
     let [first, second, third] = ahead.map(plain);
@@ -120,15 +125,22 @@ fn distance_symbol(distance: usize) -> (usize, Field) {
 
 /// The canonical codes for symbols with these positive counts.
 fn huffman<const N: usize>(counts: [u64; N]) -> [Field; N] {
-    let (mut heap, mut parents): (BinaryHeap<_>, _) =
-        (counts.into_iter().zip(0..).map(Reverse).collect(), vec![None; N]);
-    while let (Some(Reverse(a)), Some(Reverse(b))) = (heap.pop(), heap.pop()) {
-        heap.push(Reverse((a.0 + b.0, parents.len())));
-        (parents[a.1], parents[b.1]) = (Some(parents.len()), Some(parents.len()));
-        parents.push(None);
+    let mut leaves: Vec<(u64, usize)> = counts.into_iter().zip(0..).collect();
+    leaves.sort_unstable();
+    // Joined nodes come in rising order too, so the least of all is at the front of one of two queues.
+    let (mut queues, mut parents) = ([VecDeque::from(leaves), VecDeque::new()], vec![0; 2 * N - 2]);
+    for node in N..2 * N - 1 {
+        let mut sum = 0;
+        for _ in 0..2 {
+            let fronts = queues.each_ref().map(|queue| queue.front().map_or(u64::MAX, |front| front.0));
+            let (count, child) = queues[usize::from(fronts[1] < fronts[0])].pop_front().expect("two nodes are left");
+            (sum, parents[child]) = (sum + count, node);
+        }
+        queues[1].push_back((sum, node));
     }
-    let depth = |symbol: usize| std::iter::successors(parents[symbol], |&node| parents[node]).count() as u32;
-    let (mut codes, mut next): ([Field; N], u32) = (std::array::from_fn(|symbol| (0, depth(symbol))), 0);
+    let mut depths = vec![0; 2 * N - 1];
+    (0..2 * N - 2).rev().for_each(|node| depths[node] = depths[parents[node]] + 1);
+    let (mut codes, mut next): ([Field; N], u32) = (std::array::from_fn(|symbol| (0, depths[symbol])), 0);
     if codes.iter().any(|code| code.1 > LONGEST_CODE) {
         let floor = 2 * counts.iter().min().unwrap_or(&1).max(&(counts.iter().sum::<u64>() >> LONGEST_CODE));
         return huffman(counts.map(|count| count.max(floor)));
@@ -140,6 +152,30 @@ fn huffman<const N: usize>(counts: [u64; N]) -> [Field; N] {
         }
     }
     codes
+}
+
+/// The joint codes of two bytes from ' ' to '?', among which are the digits, the point and the signs.
+struct Pairs([Field; 1 << 10]);
+
+impl Pairs {
+    fn new(symbols: &[Field; 286]) -> Self {
+        Self(std::array::from_fn(|pair| {
+            let (first, second) = (symbols[32 + pair % 32], symbols[32 + pair / 32]);
+            (first.0 | second.0 << first.1, first.1 + second.1)
+        }))
+    }
+
+    /// The codes of the first eight bytes, if those are all such and fit into a word; and the rest.
+    #[inline(always)]
+    fn first_eight<'a>(&self, text: &'a [u8]) -> Option<([Field; 4], &'a [u8])> {
+        const LOW_BITS: u64 = u64::MAX / 0xffff * 31;
+        let (bytes, rest) = text.split_first_chunk()?;
+        let bytes = u64::from_le_bytes(*bytes) ^ (ONES * 32);
+        let pairs = bytes & LOW_BITS | bytes >> 3 & LOW_BITS << 5;
+        let fields = [0, 16, 32, 48].map(|shift| self.0[(pairs >> shift) as usize % self.0.len()]);
+        let bits: u32 = fields.iter().map(|field| field.1).sum();
+        (bytes & (ONES * 0xe0) == 0 && bits <= 56).then_some((fields, rest))
+    }
 }
 
 struct Bits<'a> {
@@ -174,7 +210,7 @@ mod tests {
         /// Words of any bytes, repeated from near and far.
         #[test]
         fn zlib_reads_it_back(
-            words in prop::collection::vec((prop::collection::vec(any::<u8>(), 0..40), 1..40_usize), 1..30),
+            words in prop::collection::vec((prop_oneof![prop::collection::vec(any::<u8>(), 0..40), prop::collection::vec(b' '..=b'@', 0..40)], 1..40_usize), 1..30),
             order in prop::collection::vec(0..30_usize, 0..400),
         ) {
             let word = |&number: &usize| [words[number % words.len()].0.repeat(words[number % words.len()].1), vec![b' ']].concat();

@@ -164,10 +164,11 @@ impl<'a> EventSource<'a> {
                 result.unusable += self.hit_or_miss(cell, ceiling, &block, &mut work, &mut generator, &mut hits);
             }
         }
-        hits.sort_by_key(|hit| hit.rank);
+        hits.sort_by_cached_key(|hit| hit.rank);
 
         let (amplitude, events) = (&self.integrand.setup.amplitude, hits.iter().map(|hit| hit.event).collect_vec());
         let drawn = amplitude.draw_helicities(&events, |shares| choose(shares.iter().copied(), &mut generator));
+        result.events.reserve(hits.len());
         for (hit, (set, flow)) in hits.into_iter().zip(drawn) {
             result.events.push(self.dress(hit, set, flow, uniform(&mut generator)));
         }
