@@ -115,6 +115,14 @@ impl InvariantBlock {
     }
 }
 
+/// Repeats a loop's body for each value, so that its columns are known when it is compiled.
+macro_rules! unrolled {
+    (for $name:ident in [$($value:expr),*] $body:block) => {$({
+        let $name = $value;
+        $body
+    })*};
+}
+
 struct Fill<'a>(&'a mut InvariantBlock, &'a Points);
 
 impl Job for Fill<'_> {
@@ -132,16 +140,17 @@ impl Job for Fill<'_> {
             at.set(&mut electron, roots[1]);
             at.set(&mut over_energy, (roots[0] * roots[1]).recip());
         }
-        for leg in 2..6 {
+        unrolled!(for leg in [2, 3, 4, 5] {
             for at in vectors() {
                 let (upper, lower) = spinor(points.momentum(at, leg - 2));
                 let (upper, lower) = (upper.times(Real(at.get(&positron))), lower * at.get(&electron));
                 block.set_pair(at, [0, leg], upper, -upper.norm_squared());
                 block.set_pair(at, [1, leg], Real(lower).complex(), -lower * lower);
             }
-        }
-        for (pair, legs) in PAIRS.into_iter().enumerate() {
-            let ([i, j], [k, l]) = (legs.map(|leg| leg + 2), PAIRS[5 - pair].map(|leg| leg + 2));
+        });
+        unrolled!(for pair in [0, 1, 2, 3, 4, 5] {
+            let ([i, j], [k, l]) = (PAIRS[pair], PAIRS[5 - pair]);
+            let [i, j, k, l] = [i + 2, j + 2, k + 2, l + 2];
             for at in vectors() {
                 // The Schouten identity.
                 let (first, second, scale) = (block.pair(at, [1, i]), block.pair(at, [1, j]), at.get(&over_energy));
@@ -154,12 +163,13 @@ impl Job for Fill<'_> {
                 block.set_pair(at, [i, j], angle, angle.norm_squared());
                 at.set(&mut block.s[COLUMNS[0b10 | 1 << i | 1 << j]], -along.mul_add(scale * scale, across));
             }
-        }
-        for [i, j, k] in [[3, 4, 5], [2, 4, 5], [2, 3, 5], [2, 3, 4]] {
-            for at in vectors() {
+        });
+        for at in vectors() {
+            unrolled!(for legs in [[3, 4, 5], [2, 4, 5], [2, 3, 5], [2, 3, 4]] {
+                let [i, j, k] = legs;
                 let sum = block.pair(at, [i, j]).1 + block.pair(at, [i, k]).1 + block.pair(at, [j, k]).1;
                 at.set(&mut block.s[COLUMNS[1 << i | 1 << j | 1 << k]], sum);
-            }
+            });
         }
     }
 }
