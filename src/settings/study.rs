@@ -1,5 +1,6 @@
 //! All rows of a card: its processes at each point of its scan.
 
+use itertools::Itertools;
 use wto_runtime::Theory;
 
 use super::keys::KEYS;
@@ -97,13 +98,15 @@ impl Study {
         (base, all)
     }
 
-    /// The other rows at which the neighbourhood of an anchor ends, along each axis.
+    /// The other rows at which the neighbourhood of an anchor ends, along each axis. In the energy there are also those
+    /// half way, since errors are largest on a threshold.
     pub fn edges(&self, anchor: usize) -> Vec<usize> {
         let ends = self.places(anchor).flat_map(|(axis, place, stride)| {
-            let group = (0..axis.values.len()).filter(move |&other| axis.anchors[other] == place);
-            let by_value = |a: &usize, b: &usize| axis.values[*a].total_cmp(&axis.values[*b]);
-            let ends = [group.clone().min_by(by_value), group.max_by(by_value)];
-            ends.into_iter().flatten().map(move |end| anchor - place * stride + end * stride)
+            let group = (0..axis.values.len()).filter(|&other| axis.anchors[other] == place);
+            let group = group.sorted_by(|&a, &b| axis.values[a].total_cmp(&axis.values[b])).collect_vec();
+            let quarters: &[usize] = if axis.name == ENERGY && group.len() > 6 { &[0, 1, 3, 4] } else { &[0, 4] };
+            let at = move |quarter: &usize| group.get(((group.len().max(1) - 1) * quarter + 2) / 4).copied();
+            quarters.iter().filter_map(at).map(move |end| anchor - place * stride + end * stride)
         });
         ends.filter(|&row| row != anchor).collect()
     }

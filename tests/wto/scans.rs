@@ -33,8 +33,11 @@ fn neighbouring_rows_are_far_smoother_than_their_errors() {
 
 #[test]
 fn rows_across_a_threshold_share_one_lattice() {
-    let scan = rows("process=2; cuts.preset=none; beams.isr=none; energy={from=154, to=163, step=1}");
-    assert!(scan.iter().all(|row| row.points == scan[0].points && row.converged));
+    for seed in 1..=4 {
+        let energies = "energy={from=154, to=163, step=1}";
+        let scan = rows(&format!("process=2; cuts.preset=none; beams.isr=none; {energies}; integration.seed={seed}"));
+        assert!(scan.iter().all(|row| row.points == scan[0].points && row.converged), "seed {seed}");
+    }
 }
 
 #[test]

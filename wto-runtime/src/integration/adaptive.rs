@@ -12,8 +12,10 @@ use crate::Error;
 
 /// A variance that falls by more than this in one doubling is put down to luck, and not believed.
 const BEST_GAIN: f64 = 3.3;
-/// But that raises the variance of all cells together by at most this factor: they are not all lucky at once.
-const MOST_DOUBT: f64 = 2.0;
+/// But the cells are not all lucky at once, and luck is mostly that of missing large weights. So that adds to the variance
+/// of all cells together between these shares of it: the larger if one weight is [`SPIKE`] of the error.
+const DOUBT: [f64; 2] = [0.15, 1.0];
+const SPIKE: f64 = 0.2;
 /// If the cells would keep more sums than this, the lattices are sized first, and the sums then taken in a few pools.
 const MOST_SUMS: usize = 1 << 20;
 const POOLS: usize = 6;
@@ -143,7 +145,8 @@ impl<F: Function> Run<'_, F> {
                 (seen[cell].max(grown[cell].variance / BEST_GAIN), Some(levels[cell]));
         }
         let doubt: f64 = grown.iter().zip(&seen).map(|(lattice, seen)| lattice.variance - seen).sum();
-        let kept = (MOST_DOUBT - 1.0) * seen.iter().sum::<f64>() / doubt;
+        let (total, spike) = (seen.iter().sum::<f64>(), grown.iter().map(Lattice::influence).fold(0.0, f64::max));
+        let kept = (DOUBT[0] * total + (spike / SPIKE).powi(2)).min(DOUBT[1] * total) / doubt;
         for (lattice, seen) in grown.iter_mut().zip(seen).filter(|_| kept < 1.0) {
             lattice.variance = seen + kept * (lattice.variance - seen);
         }

@@ -9,6 +9,8 @@ pub(super) const LOWEST_LEVEL: u32 = 6;
 const HIGHEST_LEVEL: u32 = 40;
 /// Doubling a lattice is expected to divide its variance by this; random points would give 2.
 const GAIN: f64 = 2.5;
+/// Since it may gain more, a step is to cover only this share of the way.
+const STRIDE: f64 = 0.6;
 /// The power with which a cell's own scatter counts when points are shared out.
 const OWN_SCATTER: f64 = 0.33;
 /// If one point adds more than this share of the error, others like it may not have been met yet.
@@ -24,7 +26,7 @@ const DEGREES_OF_FREEDOM: f64 = 24.0;
 /// and a bin may lie in a single cell.
 pub(super) fn shifts(plan: &Plan) -> usize {
     let effective_cells = plan.deviation().powi(2) / plan.cells.iter().map(|cell| cell.deviation.powi(2)).sum::<f64>();
-    ((DEGREES_OF_FREEDOM / effective_cells).ceil() as usize + 1).clamp(if plan.has_bins { 8 } else { 4 }, 16)
+    ((DEGREES_OF_FREEDOM / effective_cells).ceil() as usize + 1).clamp(if plan.has_bins { 8 } else { 2 }, 16)
 }
 
 /// The points of one shift.
@@ -136,8 +138,8 @@ impl<'a> Allocation<'a> {
             let Some(best) = ranked.into_iter().find(|&cell| self.can_double(&levels, cell)) else { break };
             levels[best] += 1;
             shares[best] /= GAIN;
-            // Look again once the work has doubled.
-            if cost(&levels) <= 2 * cost(&self.levels) {
+            // Look again after a stride, or once the work has doubled.
+            if missing > (1.0 - STRIDE) * (1.0 - allowed) && cost(&levels) <= 2 * cost(&self.levels) {
                 next[best] = levels[best];
             }
         }

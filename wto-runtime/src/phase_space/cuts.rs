@@ -85,6 +85,22 @@ impl Linear {
     }
 }
 
+/// The condition `dot · 2 p·q + energies · E E' ≥ bound`. Cuts on masses, and on angles between massless particles, have it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bilinear {
+    pub dot: f64,
+    pub energies: f64,
+    pub bound: f64,
+}
+
+impl Bilinear {
+    #[inline(always)]
+    pub fn of<L: Lanes>(self, p: LightCone<L>, q: LightCone<L>) -> L {
+        let dot = p.twice_dot(q) * self.dot;
+        if self.energies == 0.0 { dot } else { dot + p.energy() * q.energy() * self.energies }
+    }
+}
+
 impl Cuts {
     pub(crate) fn relabelled(&self, relabelling: Relabelling) -> Self {
         let mut image = Self { masses: self.masses.relabelled(relabelling), ..self.clone() };
@@ -179,6 +195,19 @@ impl Cuts {
 
     pub(crate) fn on_momentum(&self, legs: &[usize]) -> Vec<Linear> {
         [self.on_direction(legs), self.on_energy(legs)].concat()
+    }
+
+    /// The cuts on a pair, but for those on its angle if it has a mass.
+    pub(crate) fn on_pair(&self, i: usize, j: usize) -> Vec<Bilinear> {
+        let (mass, angle) = (self.mass[pair(i, j)], self.angle[pair(i, j)]);
+        let squares = self.masses.finals[i].powi(2) + self.masses.finals[j].powi(2);
+        let conditions = [
+            (mass.min > 0.0).then(|| [1.0, 0.0, mass.min.powi(2) - squares]),
+            (mass.max < f64::INFINITY).then(|| [-1.0, 0.0, squares - mass.max.powi(2)]),
+            (angle.min > 0.0 && squares == 0.0).then(|| [1.0, -4.0 * haversine(angle.min), 0.0]),
+            (angle.max < 180.0 && squares == 0.0).then(|| [-1.0, 4.0 * haversine(angle.max), 0.0]),
+        ];
+        conditions.into_iter().flatten().map(|[dot, energies, bound]| Bilinear { dot, energies, bound }).collect()
     }
 
     /// The smallest squared mass that the cuts allow a pair.

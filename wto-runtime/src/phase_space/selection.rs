@@ -1,8 +1,8 @@
 //! Applies the cuts to blocks of points.
 
-use super::cuts::{Linear, haversine};
+use super::cuts::{Bilinear, Linear, haversine};
 use super::{Bounds, Cuts};
-use crate::kinematics::{Masses, PAIRS, Points};
+use crate::kinematics::{Masses, PAIRS, Points, pair};
 use crate::simd::{At, Isa, Job, Lanes};
 
 /// A quantity that is not linear in the light-cone components.
@@ -19,8 +19,7 @@ pub(crate) struct Selection {
     masses: Masses,
     linear: Vec<(usize, Linear)>,
     curved: Vec<(usize, Curved, Bounds)>,
-    /// `a · 2 p·q + b · E E' ≥ c`
-    pairs: Vec<([usize; 2], [f64; 3])>,
+    pairs: Vec<([usize; 2], Bilinear)>,
     /// On sin²(ψ/2) between massive particles.
     openings: Vec<([usize; 2], Bounds)>,
 }
@@ -30,10 +29,7 @@ impl Selection {
         let (linear, curved, pairs, openings) = Default::default();
         let mut selection = Self { masses: cuts.masses, linear, curved, pairs, openings };
         (0..4).for_each(|leg| selection.add_particle(leg, cuts));
-        PAIRS
-            .into_iter()
-            .enumerate()
-            .for_each(|(pair, legs)| selection.add_pair(legs, cuts.mass[pair], cuts.angle[pair]));
+        PAIRS.into_iter().for_each(|legs| selection.add_pair(legs, cuts));
         selection
     }
 
@@ -55,16 +51,10 @@ impl Selection {
         }
     }
 
-    fn add_pair(&mut self, legs: [usize; 2], mass: Bounds, angle: Bounds) {
-        let squares: f64 = legs.iter().map(|&leg| self.masses.finals[leg].powi(2)).sum();
-        let conditions = [
-            (mass.min > 0.0).then(|| [1.0, 0.0, mass.min.powi(2) - squares]),
-            (mass.max < f64::INFINITY).then(|| [-1.0, 0.0, squares - mass.max.powi(2)]),
-            (angle.min > 0.0 && squares == 0.0).then(|| [1.0, -4.0 * haversine(angle.min), 0.0]),
-            (angle.max < 180.0 && squares == 0.0).then(|| [-1.0, 4.0 * haversine(angle.max), 0.0]),
-        ];
-        self.pairs.extend(conditions.into_iter().flatten().map(|condition| (legs, condition)));
-        if squares > 0.0 && (angle.min > 0.0 || angle.max < 180.0) {
+    fn add_pair(&mut self, legs @ [i, j]: [usize; 2], cuts: &Cuts) {
+        self.pairs.extend(cuts.on_pair(i, j).into_iter().map(|condition| (legs, condition)));
+        let angle = cuts.angle[pair(i, j)];
+        if self.masses.finals[i] + self.masses.finals[j] > 0.0 && (angle.min > 0.0 || angle.max < 180.0) {
             let min = if angle.min > 0.0 { haversine(angle.min) } else { -1.0 };
             self.openings.push((legs, Bounds { min, max: if angle.max < 180.0 { haversine(angle.max) } else { 2.0 } }));
         }
@@ -81,9 +71,9 @@ impl Selection {
         for &(leg, linear) in &self.linear {
             weight = linear.of(points.momentum(at, leg)).if_below(zero.splat(linear.bound), zero, weight);
         }
-        for &([i, j], [a, b, c]) in &self.pairs {
-            let (p, q) = (points.momentum(at, i), points.momentum(at, j));
-            weight = (p.twice_dot(q) * a + p.energy() * q.energy() * b).if_below(zero.splat(c), zero, weight);
+        for &([i, j], condition) in &self.pairs {
+            let value = condition.of(points.momentum(at, i), points.momentum(at, j));
+            weight = value.if_below(zero.splat(condition.bound), zero, weight);
         }
         for (leg, quantity, bounds) in &self.curved {
             let q = points.momentum(at, *leg);

@@ -134,6 +134,36 @@ fn cuts_as_limits_lose_no_volume() {
     }
 }
 
+/// Decays take other axes than that of flight if these cuts are lacking.
+#[test]
+fn limits_about_other_axes_lose_no_volume() {
+    let (all, free) = (cuts_of_all_kinds(), Cuts::default());
+    let mut of_pairs = Cuts { theta: free.theta, ..all.clone() };
+    (of_pairs.angle[0].min, of_pairs.mass[1].min, of_pairs.mass[4].min) = (0.0, 30.0, 40.0);
+    let mut of_directions = Cuts { energy: free.energy, angle: free.angle, ..all };
+    of_directions.theta[2] = Bounds { min: 70.0, max: 130.0 };
+    for (cuts, energy) in [(of_pairs, ENERGY), (of_directions.clone(), ENERGY), (of_directions, 300.0)] {
+        let beams = Beams::new(energy, Isr::Beta);
+        let volume = |sample: Sample, size: u64| {
+            let at_energy = |cube: &Cube, points: &mut Points| {
+                points.beams = [Column([energy; BLOCK]); 2];
+                sample(cube, points)
+            };
+            integrate(size, at_energy, |_| 1.0)
+        };
+        let (plain, error) = volume(paper(&NO_PEAKS, &beams, &cuts, false), 1 << 15);
+        let is_resonant = |line: &Propagator| line.legs.is_timelike() && line.mass > 0.0;
+        let is_of_two_resonances = |route: &Route| route.lines.iter().filter(|line| is_resonant(line)).count() == 2;
+        for route in all_routes().iter().filter(|route| match cuts.theta == free.theta {
+            true => route.annihilation.iter().any(is_resonant) && route.lines.iter().any(is_resonant),
+            false => is_of_two_resonances(route),
+        }) {
+            let (value, own) = volume(multichannel(route, &beams, &cuts, Isa::default()), 1 << 14);
+            assert_close((value, own.hypot(error)), plain, 0.03, route);
+        }
+    }
+}
+
 #[test]
 fn points_are_on_shell_and_conserve_momentum_with_radiation() {
     let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), cuts_of_all_kinds());

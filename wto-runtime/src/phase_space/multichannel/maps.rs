@@ -90,6 +90,12 @@ impl<L: Lanes> Interval<L> {
         (cos - nearest).mul_add(cos - nearest, across * across) * 0.25
     }
 
+    /// From cos θ to v = (1 − cos θ)/2.
+    #[inline(always)]
+    pub fn haversines(self) -> Self {
+        Self { low: self.high * -0.5 + 0.5, high: self.low * -0.5 + 0.5 }
+    }
+
     /// Keeps the part that `other` has too.
     #[inline(always)]
     pub fn intersect(&mut self, other: Self) {

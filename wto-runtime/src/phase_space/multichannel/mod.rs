@@ -3,11 +3,9 @@
 mod channel;
 mod decay;
 mod draft;
-mod frame;
 mod maps;
 mod radiation;
 mod symmetry;
-mod window;
 
 use channel::Channel;
 pub(crate) use draft::Draft;

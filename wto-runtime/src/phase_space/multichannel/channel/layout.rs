@@ -36,6 +36,17 @@ fn beam_of(pair: [usize; 2], exchange: Option<&Propagator>) -> usize {
     usize::from(exchange.is_none_or(|line| line.legs.finals() == pair))
 }
 
+/// Two bosons are slow below this multiple of their threshold.
+const SLOW: f64 = 1.6;
+
+/// Whether the cuts on energies and on the opening angle pass all decays of a boson of this mass into `legs`.
+fn decays_freely(mass: f64, legs @ [i, j]: [usize; 2], cuts: &Cuts, s: f64) -> bool {
+    let share = mass.min(cuts.mass[pair(i, j)].max).powi(2) / s;
+    // On its mass shell a boson leaves each daughter more than half of this share of √s.
+    let is_free = |leg: usize| cuts.energy[leg].min <= 0.4 * share * s.sqrt() && cuts.energy[leg].max >= s.sqrt() / 2.0;
+    legs.into_iter().all(is_free) && haversine(cuts.angle[pair(i, j)].min) < share
+}
+
 fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
     (0..4).filter(|leg| !taken.contains(leg)).collect_array().expect("four final particles")
 }
@@ -111,6 +122,22 @@ impl Channel {
         lines.sort_by_key(|line| soft.is_some() && line.mass > 0.0);
         let [first, second] =
             lines.map(|line| <[usize; 2]>::try_from(line.legs.finals()).expect("a pair has two legs"));
+        let beam = beam_of(first, exchange);
+        let mut decays = [
+            Decay::in_flight(FIRST, first, cuts),
+            Decay::in_flight(SECOND, second, cuts).with_windows(&first, cuts, s),
+        ];
+        if soft.is_none()
+            && decays_freely(lines[0].mass, first, cuts, s)
+            && decays_freely(lines[1].mass, second, cuts, s)
+        {
+            // The decays depend least on the production about these axes: slow bosons keep the spin of their beams, and
+            // fast ones have helicities.
+            let is_slow = s.sqrt() < SLOW * (lines[0].mass + lines[1].mass);
+            let axes = if is_slow { [beam, 1 - beam].map(Axis::Beam) } else { [SECOND, FIRST].map(Axis::Along) };
+            let [one, other] = decays;
+            decays = [one.about(axes[0]), other.about(axes[1])];
+        }
         Self {
             masses: [
                 Mass::of_pair(Some(lines[0]), first, cuts, s, 0.0),
@@ -119,16 +146,13 @@ impl Channel {
             is_cascade: false,
             soft,
             products: [FIRST, SECOND],
-            beam: beam_of(first, exchange),
+            beam,
             exchange: Exchange::of(exchange),
             transfer: Bounds::POSITIVE,
             least_pt2: 0.0,
             legs: cuts.masses,
             limits: [cuts.on_momentum(&first), cuts.on_momentum(&second)],
-            decays: [
-                Decay::in_flight(FIRST, first, cuts),
-                Decay::in_flight(SECOND, second, cuts).with_windows(&first, cuts, s),
-            ],
+            decays,
         }
     }
 
@@ -185,6 +209,8 @@ impl Channel {
                 )
             }
         };
+        let last = last.with_windows(&[lone, spectator], cuts, s);
+        let last = if scatterings.is_empty() { last.between(lone, spectator, cuts) } else { last };
         let limits = [cuts.on_momentum(&[spectator]), cuts.on_momentum(&ends)];
         let inner = Decay::new(SECOND, [spectator, FIRST], axis, limits, cuts).with_recoil_of(ends, cuts, s);
         let squares: f64 = others::<3>(&[lone]).iter().map(|&leg| cuts.masses.finals[leg].powi(2)).sum();
@@ -211,7 +237,7 @@ impl Channel {
             beam,
             exchange: Exchange::of(scatterings.first().copied()),
             limits: [cuts.on_momentum(&[lone]), cuts.on_momentum(&others::<3>(&[lone]))],
-            decays: [inner.with_windows(&[lone], cuts, s), last.with_windows(&[lone, spectator], cuts, s)],
+            decays: [inner.with_windows(&[lone], cuts, s), last],
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::draft::Kinematics;
 use super::frame::Frame;
-use super::maps::Interval;
 use crate::kinematics::{LightCone, pair};
+use crate::phase_space::multichannel::draft::Kinematics;
+use crate::phase_space::multichannel::maps::Interval;
 use crate::phase_space::{Bounds, Cuts};
 use crate::simd::Lanes;
 

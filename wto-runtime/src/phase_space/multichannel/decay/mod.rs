@@ -3,13 +3,19 @@
 //! If the polar axis lies in the space of the cluster and the beams, q⁺ and q⁻ of both daughters are linear in cos φ.
 //! So are all cuts on energies and beam angles, which then leave one interval of cos φ.
 
+mod frame;
+mod layout;
+mod limit;
+mod window;
+
+use frame::Frame;
+use limit::Limits;
+use window::Window;
+
 use super::draft::Kinematics;
-use super::frame::Frame;
 use super::maps::{Interval, Jacobian, LIGHTEST, MassMap};
-use super::window::Window;
-use crate::kinematics::{LightCone, pair};
-use crate::phase_space::cuts::{Linear, haversine};
-use crate::phase_space::{Bounds, Cuts};
+use crate::kinematics::LightCone;
+use crate::phase_space::Bounds;
 use crate::simd::Lanes;
 
 /// The polar axis, and the peak along it. `hidden` is the sin²(θ/2) around the beam that the cuts remove.
@@ -18,6 +24,10 @@ pub(super) enum Axis {
     /// The direction of flight in the laboratory. Energies depend on the polar angle alone, and so does the opening
     /// angle, of which this holds the smallest sin²(ψ/2).
     Flight { opening: f64 },
+    /// A beam, with no peak along it.
+    Beam(usize),
+    /// Likewise a particle or a cluster.
+    Along(usize),
     /// The particle that recoils against the cluster: a soft boson is emitted from either.
     Recoil { lone: usize },
     /// The companion in a narrow window.
@@ -41,8 +51,10 @@ pub(super) struct Decay {
     /// A particle, and a particle or a cluster.
     daughters: [usize; 2],
     axis: Axis,
-    polar_limits: [Vec<Linear>; 2],
-    azimuth_limits: [Vec<Linear>; 2],
+    /// The particle from which the azimuth is measured, if not from the beams or a window's companion.
+    meridian: Option<usize>,
+    polar_limits: Limits,
+    azimuth_limits: Limits,
     polar_window: Option<Window>,
     azimuth_window: Option<Window>,
     is_massive: bool,
@@ -65,50 +77,6 @@ pub(super) fn extremes<L: Lanes>([a, b, c, d]: [L; 4], over_s: L) -> L {
 }
 
 impl Decay {
-    pub fn new(parent: usize, daughters: [usize; 2], axis: Axis, limits: [Vec<Linear>; 2], cuts: &Cuts) -> Self {
-        let (polar_limits, polar_window, azimuth_window) = Default::default();
-        let is_massive = cuts.masses.any();
-        Self { parent, daughters, axis, polar_limits, azimuth_limits: limits, polar_window, azimuth_window, is_massive }
-    }
-
-    pub fn in_flight(parent: usize, legs @ [i, j]: [usize; 2], cuts: &Cuts) -> Self {
-        let opening = if cuts.masses.any() { 0.0 } else { haversine(cuts.angle[pair(i, j)].min) };
-        let (polar_limits, limits) =
-            (legs.map(|leg| cuts.on_energy(&[leg])), legs.map(|leg| cuts.on_direction(&[leg])));
-        Self { polar_limits, ..Self::new(parent, legs, Axis::Flight { opening }, limits, cuts) }
-    }
-
-    /// The angle of a jet's particle from the beams depends on the polar angle far more than on the azimuth.
-    pub fn in_jet(parent: usize, legs: [usize; 2], axis: Axis, cuts: &Cuts) -> Self {
-        let polar_limits = legs.map(|leg| cuts.on_momentum(&[leg]));
-        let limits = if matches!(axis, Axis::Jet { .. }) { polar_limits.clone() } else { Default::default() };
-        Self { polar_limits, ..Self::new(parent, legs, axis, limits, cuts) }
-    }
-
-    /// The daughter that is a particle in any case.
-    pub fn first(&self) -> usize {
-        self.daughters[0]
-    }
-
-    /// Makes the narrowest windows on masses with the `known` particles limits: of the polar angle if that has no peak
-    /// to follow, and of the azimuth.
-    pub fn with_windows(mut self, known: &[usize], cuts: &Cuts, s: f64) -> Self {
-        let mut narrow = Window::with_partners(self.daughters, known, cuts, s).into_iter();
-        if matches!(self.axis, Axis::Flight { .. } | Axis::Recoil { .. }) {
-            self.polar_window = narrow.next();
-        }
-        if matches!(self.axis, Axis::Flight { .. }) && self.polar_window.is_some() {
-            (self.axis, self.azimuth_limits) = (Axis::Partner, Default::default());
-        }
-        self.azimuth_window = narrow.next().or(self.azimuth_window);
-        self
-    }
-
-    /// For a decay whose second daughter is this pair.
-    pub fn with_recoil_of(self, pair: [usize; 2], cuts: &Cuts, s: f64) -> Self {
-        Self { azimuth_window: Window::of_pair(pair, cuts, s), ..self }
-    }
-
     #[inline(always)]
     pub fn sample<L: Lanes>(&self, k: &mut Kinematics<'_, L>, polar: L, azimuth: L) {
         let mut jacobian = k.jacobian();
@@ -130,8 +98,11 @@ impl Decay {
         let towards = match (self.polar_window, self.axis) {
             (Some(window), _) => window.companion(k).0,
             (_, Axis::Flight { .. } | Axis::Partner) => LightCone { plus: one, minus: one, x: zero, y: zero },
-            (_, Axis::Recoil { lone: leg } | Axis::Peak { leg, .. } | Axis::Jet { other: leg, .. }) => k.p(leg),
-            (_, Axis::Scattering { beam, .. } | Axis::Emission { beam, .. }) => k.beam(beam),
+            (
+                _,
+                Axis::Along(leg) | Axis::Recoil { lone: leg } | Axis::Peak { leg, .. } | Axis::Jet { other: leg, .. },
+            ) => k.p(leg),
+            (_, Axis::Beam(beam) | Axis::Scattering { beam, .. } | Axis::Emission { beam, .. }) => k.beam(beam),
             (_, Axis::Fusion { beam, spectator, .. }) => k.beam(beam).add_times(-one, k.p(spectator)),
         };
         let [time, l, t, n] = frame.components(towards);
@@ -144,6 +115,30 @@ impl Decay {
         // The first daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
         let centres = [parent.times(share), parent.times(-share + 1.0)];
         let ahead = frame.vector(momentum * l, momentum * t, momentum * n);
+        let is_tilted =
+            self.meridian.is_some() || matches!(self.axis, Axis::Fusion { .. } | Axis::Partner | Axis::Peak { .. });
+        let (aside, across) = if is_tilted {
+            let (mut a, mut b, mut c) = (-t, l, zero);
+            let meridian = match (self.azimuth_window, self.meridian) {
+                (Some(window), _) => Some(window.companion(k).0),
+                (_, Some(leg)) => Some(k.p(leg)),
+                _ => None,
+            };
+            if let Some(meridian) = meridian {
+                let [_, x, y, z] = frame.components(meridian);
+                let along = x.mul_add(l, y.mul_add(t, z * n));
+                (a, b, c) = (x - along * l, y - along * t, z - along * n);
+            }
+            let norm = momentum * a.mul_add(a, b.mul_add(b, c * c)).inverse_sqrt();
+            let (a, b, c) = (a * norm, b * norm, c * norm);
+            (frame.vector(a, b, c), frame.vector(t * c - n * b, n * a - l * c, l * b - t * a))
+        } else {
+            (frame.vector(-t * momentum, l * momentum, zero), frame.normal(momentum))
+        };
+        let reach = match self.axis {
+            Axis::Flight { .. } => Interval::new(zero, 0.0, 1.0),
+            _ => self.polar_limits.reach(k, &centres, ahead, aside, is_tilted.then_some(across)),
+        };
         let rest_frame = RestFrame {
             frame: &frame,
             energy: share * frame.mass,
@@ -151,30 +146,19 @@ impl Decay {
             time,
             length: square * over_length,
             over_s,
+            range: reach,
         };
         let v = self.polar(k, &centres, ahead, rest_frame, polar, &mut jacobian);
-        let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * momentum * 2.0);
-        let (aside, across) = if matches!(self.axis, Axis::Fusion { .. } | Axis::Partner | Axis::Peak { .. }) {
-            let (mut a, mut b, mut c) = (-t, l, zero);
-            if let Some(window) = self.azimuth_window {
-                let [_, x, y, z] = frame.components(window.companion(k).0);
-                let along = x.mul_add(l, y.mul_add(t, z * n));
-                (a, b, c) = (x - along * l, y - along * t, z - along * n);
-            }
-            let norm = radius * a.mul_add(a, b.mul_add(b, c * c)).inverse_sqrt();
-            let (a, b, c) = (a * norm, b * norm, c * norm);
-            (frame.vector(a, b, c), frame.vector(t * c - n * b, n * a - l * c, l * b - t * a))
-        } else {
-            (frame.vector(-t * radius, l * radius, zero), frame.vector(zero, zero, radius))
-        };
+        let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * 2.0);
+        let (aside, across) = (aside.times(radius), across.times(radius));
 
         let circles = [centres[0].add_times(cos, ahead), centres[1].add_times(-cos, ahead)];
-        let mut range = narrowed(Interval::new(zero, -1.0, 1.0), &self.azimuth_limits, &circles, aside);
+        let mut range = self.azimuth_limits.cosines(k, &circles, aside, is_tilted.then_some(across));
         if let Some(window) = self.azimuth_window {
             let (constant, slope) = window.along(k, self.daughters, &circles, aside);
             range.confine(constant, slope, window.bounds);
         }
-        let limited = self.azimuth_window.is_some() || self.azimuth_limits.iter().any(|limits| !limits.is_empty());
+        let limited = self.azimuth_window.is_some() || !self.azimuth_limits.is_empty();
         let (cos, sin) = range.azimuth(limited, azimuth, &mut jacobian);
         let mut daughters = [
             circles[0].add_times(cos, aside).add_times(sin, across),
@@ -198,27 +182,23 @@ impl Decay {
         k: &Kinematics<'_, L>,
         centres: &[LightCone<L>; 2],
         ahead: LightCone<L>,
-        RestFrame { frame, energy, momentum, time, length, over_s }: RestFrame<'_, L>,
+        RestFrame { frame, energy, momentum, time, length, over_s, mut range }: RestFrame<'_, L>,
         u: L,
         jacobian: &mut Jacobian<L>,
     ) -> L {
         let (parent, s, own, rest) =
             (k.p(self.parent), k.s(self.parent), k.s(self.daughters[0]), k.s(self.daughters[1]));
         let (reach, beam_square) = (momentum * length * 4.0, u.splat(k.beam_square()));
-        let mut range = Interval::new(u, 0.0, 1.0);
         if let Some(window) = self.azimuth_window {
-            range = window.reach(k, frame, momentum, window.along(k, self.daughters, centres, ahead));
+            range.intersect(window.reach(k, frame, momentum, window.along(k, self.daughters, centres, ahead)));
         }
         if let Some(window) = self.polar_window {
             let (constant, slope) = window.along(k, self.daughters, centres, ahead);
             range.confine(constant + slope, slope * -2.0, window.bounds);
         }
-        if matches!(self.axis, Axis::Jet { .. } | Axis::Peak { .. }) {
-            range.intersect(reachable(&self.polar_limits, centres, ahead, frame, momentum));
-        }
         let (gap, beam, hidden) = match self.axis {
             Axis::Flight { opening } => {
-                let range = narrowed(Interval::new(u, -1.0, 1.0), &self.polar_limits, centres, ahead);
+                let range = self.polar_limits.cosines(k, centres, ahead, None);
                 jacobian.times(u.splat(0.5));
                 if opening == 0.0 {
                     return range.flat(u, jacobian) * -0.5 + 0.5;
@@ -228,7 +208,7 @@ impl Decay {
                 let edge = closed / (ahead.energy().abs() * 2.0 + 1e-100);
                 return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
             }
-            Axis::Partner => return range.flat(u, jacobian),
+            Axis::Partner | Axis::Beam(_) | Axis::Along(_) => return range.flat(u, jacobian),
             Axis::Peak { map, range: bounds, .. } => {
                 let mut masses = Interval::new(u, bounds.min.max(LIGHTEST), bounds.max);
                 masses.intersect(Interval { low: range.low * reach, high: range.high * reach });
@@ -273,7 +253,8 @@ impl Decay {
     }
 }
 
-/// In the parent's rest frame: the first daughter's energy and momentum, those of the axis, and one over s.
+/// In the parent's rest frame: the first daughter's energy and momentum, those of the axis, one over s, and
+/// the v that the limits leave.
 struct RestFrame<'a, L> {
     frame: &'a Frame<L>,
     energy: L,
@@ -281,6 +262,7 @@ struct RestFrame<'a, L> {
     time: L,
     length: L,
     over_s: L,
+    range: Interval<L>,
 }
 
 /// Of q⁺ and q⁻, the one that is the smaller part of the parent's is what a subtraction has left. The mass shell gives
@@ -290,44 +272,4 @@ fn on_shell<L: Lanes>(q: LightCone<L>, square: L, parent: LightCone<L>) -> Light
     let (plus, minus) = (q.plus * parent.minus, q.minus * parent.plus);
     let other = (q.transverse_squared() + square) / plus.if_below(minus, q.minus, q.plus);
     LightCone { plus: plus.if_below(minus, other, q.plus), minus: plus.if_below(minus, q.minus, other), ..q }
-}
-
-/// Narrows the range of x, where the daughters are `centres ± x · step`.
-#[inline(always)]
-fn narrowed<L: Lanes>(
-    mut range: Interval<L>,
-    limits: &[Vec<Linear>; 2],
-    centres: &[LightCone<L>; 2],
-    step: LightCone<L>,
-) -> Interval<L> {
-    for (daughter, sign) in [1.0, -1.0].into_iter().enumerate() {
-        for limit in &limits[daughter] {
-            range.narrow(limit.of(centres[daughter]) - limit.bound, limit.of(step) * sign);
-        }
-    }
-    range
-}
-
-/// The v = (1 − cos θ)/2 at which each limit is met at some azimuth. The first daughter has `centres[0] + ahead` at v = 0.
-#[inline(always)]
-fn reachable<L: Lanes>(
-    limits: &[Vec<Linear>; 2],
-    centres: &[LightCone<L>; 2],
-    ahead: LightCone<L>,
-    frame: &Frame<L>,
-    momentum: L,
-) -> Interval<L> {
-    let zero = momentum.splat(0.0);
-    let (along, aside) = (frame.vector(momentum, zero, zero), frame.vector(zero, momentum, zero));
-    let mut range = Interval::new(zero, 0.0, 1.0);
-    for (daughter, sign) in [1.0, -1.0].into_iter().enumerate() {
-        for limit in &limits[daughter] {
-            let (a, b) = (limit.of(along), limit.of(aside));
-            let scale = a.mul_add(a, b.mul_add(b, zero.splat(1e-200))).inverse_sqrt();
-            let least = (-limit.of(centres[daughter]) + limit.bound) * scale;
-            let cap = Interval { low: least.max(zero.splat(-1.0)), high: zero.splat(1.0) };
-            range.intersect(cap.seen_from(limit.of(ahead) * scale * sign));
-        }
-    }
-    range
 }

@@ -51,6 +51,12 @@ impl<L: Lanes> Frame<L> {
         ]
     }
 
+    /// The vector of this length along n, in the laboratory.
+    #[inline(always)]
+    pub fn normal(&self, n: L) -> LightCone<L> {
+        LightCone { x: -n * self.y, y: n * self.x, ..LightCone::zero(n.splat(0.0)) }
+    }
+
     /// A spatial vector of this frame, in the laboratory.
     #[inline(always)]
     pub fn vector(&self, l: L, t: L, n: L) -> LightCone<L> {
