@@ -176,8 +176,8 @@ impl<'a> Integrator<'a> {
 
     /// Maps and lattices that serve the whole neighbourhood of an anchor, if it has one.
     fn plan_around(&mut self, anchor: usize) -> Result<Option<Rc<(Integrand, Plan)>>> {
-        let edges = self.study.edges(anchor);
-        if edges.is_empty() {
+        let probes = self.study.probes(anchor);
+        if probes.is_empty() {
             return Ok(None);
         }
         let task = self.task(anchor)?;
@@ -188,11 +188,11 @@ impl<'a> Integrator<'a> {
         }
         let centre = Integrand::new(main)?;
         let like = |row| Ok(Integrand::like(Task::new(self.study.row(row))?.main, &centre)?);
-        let mut edges: Vec<Integrand> = edges.into_iter().map(like).collect::<Result<_>>()?;
-        edges.retain(|edge| !edge.setup().is_below_threshold());
+        let mut probes: Vec<Integrand> = probes.into_iter().map(like).collect::<Result<_>>()?;
+        probes.retain(|probe| !probe.setup().is_below_threshold());
         let target = target(rule.scaled(MARGIN * if has_siblings { siblings::MARGIN } else { 1.0 }));
-        let mut plan = centre.adapt_with(&edges, target, self.monitor)?;
-        for integrand in std::iter::once(&centre).chain(&edges) {
+        let mut plan = centre.adapt_with(&probes, target, self.monitor)?;
+        for integrand in std::iter::once(&centre).chain(&probes) {
             if matches!(rule, Rule::Adaptive(_)) && plan.fits(integrand) {
                 integrand.refine(&mut plan, target, self.monitor)?;
             }

@@ -98,17 +98,19 @@ impl Study {
         (base, all)
     }
 
-    /// The other rows at which the neighbourhood of an anchor ends, along each axis. In the energy there are also those
-    /// half way, since errors are largest on a threshold.
-    pub fn edges(&self, anchor: usize) -> Vec<usize> {
-        let ends = self.places(anchor).flat_map(|(axis, place, stride)| {
+    /// The other rows on which the plan of an anchor is tried: where its neighbourhood ends along each axis, and in the
+    /// energy also half way there, since errors are largest on a threshold.
+    pub fn probes(&self, anchor: usize) -> Vec<usize> {
+        let probes = self.places(anchor).flat_map(|(axis, place, stride)| {
             let group = (0..axis.values.len()).filter(|&other| axis.anchors[other] == place);
             let group = group.sorted_by(|&a, &b| axis.values[a].total_cmp(&axis.values[b])).collect_vec();
-            let quarters: &[usize] = if axis.name == ENERGY && group.len() > 6 { &[0, 1, 3, 4] } else { &[0, 4] };
-            let at = move |quarter: &usize| group.get(((group.len().max(1) - 1) * quarter + 2) / 4).copied();
-            quarters.iter().filter_map(at).map(move |end| anchor - place * stride + end * stride)
+            let is_long = axis.name == ENERGY && group.len() > 6;
+            let shares: &[f64] = if is_long { &[0.0, 0.25, 0.75, 1.0] } else { &[0.0, 1.0] };
+            let last = group.len().saturating_sub(1) as f64;
+            let at = move |share: &f64| group.get((share * last).round() as usize).copied();
+            shares.iter().filter_map(at).map(move |other| anchor - place * stride + other * stride)
         });
-        ends.filter(|&row| row != anchor).collect()
+        probes.filter(|&row| row != anchor).collect()
     }
 }
 
