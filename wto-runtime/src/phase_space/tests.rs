@@ -114,23 +114,28 @@ fn every_channel_has_the_volume_of_phase_space() {
     assert_close(integrate(1 << 14, paper(&NO_PEAKS, &beams, &cuts, true), |_| 1.0), volume, 2e-3, "paper");
 }
 
+/// The mean weight, with beams of this energy.
+fn volume(sample: &Sample, energy: f64, size: u64) -> (f64, f64) {
+    let at_energy = |cube: &Cube, points: &mut Points| {
+        points.beams = [Column([energy; BLOCK]); 2];
+        sample(cube, points)
+    };
+    integrate(size, at_energy, |_| 1.0)
+}
+
 #[test]
 fn cuts_as_limits_lose_no_volume() {
     let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), cuts_of_all_kinds());
-    let (plain, error) = integrate(1 << 17, paper(&NO_PEAKS, &beams, &cuts, false), |_| 1.0);
-    let volume = |size, sample| {
-        let (value, own): (f64, f64) = integrate(size, sample, |_| 1.0);
+    let (plain, error) = volume(&paper(&NO_PEAKS, &beams, &cuts, false), ENERGY, 1 << 17);
+    let estimate = |sample: &Sample, size| {
+        let (value, own) = volume(sample, ENERGY, size);
         (value, own.hypot(error))
     };
-    assert_close(volume(1 << 17, paper(&NO_PEAKS, &beams, &cuts, true)), plain, 3e-3, "paper");
+    assert_close(estimate(&paper(&NO_PEAKS, &beams, &cuts, true), 1 << 17), plain, 3e-3, "paper");
     for route in all_routes() {
-        assert_close(
-            patiently(plain, |size| volume(size, multichannel(&route, &beams, &cuts, Isa::default()))),
-            plain,
-            0.1,
-            &route,
-        );
-        assert_close(volume(1 << 12, paper(&route, &beams, &cuts, true)), plain, 0.1, ("paper", &route));
+        let sample = multichannel(&route, &beams, &cuts, Isa::default());
+        assert_close(patiently(plain, |size| estimate(&sample, size)), plain, 0.1, &route);
+        assert_close(estimate(&paper(&route, &beams, &cuts, true), 1 << 12), plain, 0.1, ("paper", &route));
     }
 }
 
@@ -142,23 +147,19 @@ fn limits_about_other_axes_lose_no_volume() {
     (of_pairs.angle[0].min, of_pairs.mass[1].min, of_pairs.mass[4].min) = (0.0, 30.0, 40.0);
     let mut of_directions = Cuts { energy: free.energy, angle: free.angle, ..all };
     of_directions.theta[2] = Bounds { min: 70.0, max: 130.0 };
-    for (cuts, energy) in [(of_pairs, ENERGY), (of_directions.clone(), ENERGY), (of_directions, 300.0)] {
+    let resonances =
+        |lines: &[Propagator]| lines.iter().filter(|line| line.legs.is_timelike() && line.mass > 0.0).count();
+    let (mut cascades, mut pairs) = (all_routes(), all_routes());
+    cascades.retain(|route| resonances(&route.annihilation) > 0 && resonances(&route.lines) > 0);
+    pairs.retain(|route| resonances(&route.lines) == 2);
+    assert!(!cascades.is_empty() && !pairs.is_empty());
+    for (cuts, energy, routes) in
+        [(&of_pairs, ENERGY, &cascades), (&of_directions, ENERGY, &pairs), (&of_directions, 300.0, &pairs)]
+    {
         let beams = Beams::new(energy, Isr::Beta);
-        let volume = |sample: Sample, size: u64| {
-            let at_energy = |cube: &Cube, points: &mut Points| {
-                points.beams = [Column([energy; BLOCK]); 2];
-                sample(cube, points)
-            };
-            integrate(size, at_energy, |_| 1.0)
-        };
-        let (plain, error) = volume(paper(&NO_PEAKS, &beams, &cuts, false), 1 << 15);
-        let is_resonant = |line: &Propagator| line.legs.is_timelike() && line.mass > 0.0;
-        let is_of_two_resonances = |route: &Route| route.lines.iter().filter(|line| is_resonant(line)).count() == 2;
-        for route in all_routes().iter().filter(|route| match cuts.theta == free.theta {
-            true => route.annihilation.iter().any(is_resonant) && route.lines.iter().any(is_resonant),
-            false => is_of_two_resonances(route),
-        }) {
-            let (value, own) = volume(multichannel(route, &beams, &cuts, Isa::default()), 1 << 14);
+        let (plain, error) = volume(&paper(&NO_PEAKS, &beams, cuts, false), energy, 1 << 15);
+        for route in routes {
+            let (value, own) = volume(&multichannel(route, &beams, cuts, Isa::default()), energy, 1 << 14);
             assert_close((value, own.hypot(error)), plain, 0.03, route);
         }
     }

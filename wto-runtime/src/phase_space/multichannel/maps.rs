@@ -72,22 +72,16 @@ impl<L: Lanes> Interval<L> {
         }
     }
 
-    /// Takes the interval as cosines from some direction, and so as a band on the sphere. Gives the v = (1 − cos θ)/2 that
-    /// the band covers around an axis, which has the cosine `cos` from that direction.
+    /// Keeps the cos θ at which `constant + slope · cos θ + √swing · sin θ cos φ ≥ 0` for some φ: a cap of the sphere.
     #[inline(always)]
-    pub fn seen_from(self, cos: L) -> Self {
-        let one = cos.splat(1.0);
-        let cos = cos.min(one).max(-one);
-        let (low, high) = (self.haversine_from(cos), -self.haversine_from(-cos) + 1.0);
-        Self { low, high: self.low.if_below(self.high, high, -one) }
-    }
-
-    /// sin²(Δ/2) from an angle to the nearest in a band, both given by cosines. It is exactly zero inside.
-    #[inline(always)]
-    fn haversine_from(self, cos: L) -> L {
-        let nearest = cos.max(self.low).min(self.high);
-        let across = (-cos * cos + 1.0).abs().sqrt() - (-nearest * nearest + 1.0).abs().sqrt();
-        (cos - nearest).mul_add(cos - nearest, across * across) * 0.25
+    pub fn narrow_to_cap(&mut self, constant: L, slope: L, swing: L) {
+        let (zero, one) = (slope.splat(0.0), slope.splat(1.0));
+        // The roots of (constant + slope · cos θ)² = swing · sin²θ.
+        let square = slope.mul_add(slope, swing) + 1e-200;
+        let (scale, middle) = (square.recip(), -constant * slope);
+        let spread = (swing * (square - constant * constant)).max(zero).sqrt();
+        let low = (constant - slope).if_below(zero, (middle - spread) * scale, -one);
+        self.intersect(Self { low, high: (constant + slope).if_below(zero, (middle + spread) * scale, one) });
     }
 
     /// From cos θ to v = (1 − cos θ)/2.

@@ -39,14 +39,6 @@ fn beam_of(pair: [usize; 2], exchange: Option<&Propagator>) -> usize {
 /// Two bosons are slow below this multiple of their threshold.
 const SLOW: f64 = 1.6;
 
-/// Whether the cuts on energies and on the opening angle pass all decays of a boson of this mass into `legs`.
-fn decays_freely(mass: f64, legs @ [i, j]: [usize; 2], cuts: &Cuts, s: f64) -> bool {
-    let share = mass.min(cuts.mass[pair(i, j)].max).powi(2) / s;
-    // On its mass shell a boson leaves each daughter more than half of this share of √s.
-    let is_free = |leg: usize| cuts.energy[leg].min <= 0.4 * share * s.sqrt() && cuts.energy[leg].max >= s.sqrt() / 2.0;
-    legs.into_iter().all(is_free) && haversine(cuts.angle[pair(i, j)].min) < share
-}
-
 fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
     (0..4).filter(|leg| !taken.contains(leg)).collect_array().expect("four final particles")
 }
@@ -128,8 +120,8 @@ impl Channel {
             Decay::in_flight(SECOND, second, cuts).with_windows(&first, cuts, s),
         ];
         if soft.is_none()
-            && decays_freely(lines[0].mass, first, cuts, s)
-            && decays_freely(lines[1].mass, second, cuts, s)
+            && Decay::is_free(lines[0].mass, first, cuts, s)
+            && Decay::is_free(lines[1].mass, second, cuts, s)
         {
             // The decays depend least on the production about these axes: slow bosons keep the spin of their beams, and
             // fast ones have helicities.

@@ -2,8 +2,8 @@
 
 use super::{Axis, Decay, Limits, Window};
 use crate::kinematics::pair;
-use crate::phase_space::Cuts;
 use crate::phase_space::cuts::{Linear, haversine};
+use crate::phase_space::{Bounds, Cuts};
 
 impl Decay {
     pub fn new(parent: usize, daughters: [usize; 2], axis: Axis, limits: [Vec<Linear>; 2], cuts: &Cuts) -> Self {
@@ -34,6 +34,14 @@ impl Decay {
         let conditions = legs.map(|leg| cuts.on_momentum(&[leg]));
         let limits = if matches!(axis, Axis::Jet { .. }) { conditions.clone() } else { Default::default() };
         Self { polar_limits: Limits::new(conditions), ..Self::new(parent, legs, axis, limits, cuts) }
+    }
+
+    /// Whether the cuts on energies and on the opening angle pass all decays of a boson of this mass into `legs`.
+    pub fn is_free(mass: f64, legs @ [i, j]: [usize; 2], cuts: &Cuts, s: f64) -> bool {
+        let share = mass.min(cuts.mass[pair(i, j)].max).powi(2) / s;
+        // On its mass shell a boson leaves each daughter more than half of this share of √s.
+        let passes = |energy: Bounds| energy.min <= 0.4 * share * s.sqrt() && energy.max >= s.sqrt() / 2.0;
+        legs.into_iter().all(|leg| passes(cuts.energy[leg])) && haversine(cuts.angle[pair(i, j)].min) < share
     }
 
     /// Takes another axis than that of flight, unless a window needs it. The cuts on energies are then no limits.

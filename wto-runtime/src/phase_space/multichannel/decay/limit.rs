@@ -91,8 +91,8 @@ impl Limits {
         range
     }
 
-    /// The v = (1 − cos θ)/2 at which each limit is met at some azimuth. The daughters are `centres ± ahead` at v = 0,
-    /// and `centres ± (cos φ · aside + sin φ · across)` at v = 1/2.
+    /// The cos θ at which each limit is met at some azimuth, where the daughters are
+    /// `centres ± (cos θ · ahead + sin θ (cos φ · aside + sin φ · across))`.
     #[inline(always)]
     pub fn reach<L: Lanes>(
         &self,
@@ -102,22 +102,16 @@ impl Limits {
         aside: LightCone<L>,
         across: Option<LightCone<L>>,
     ) -> Interval<L> {
-        let (zero, one) = (k.at.zero, k.at.zero.splat(1.0));
-        let mut range = Interval::new(zero, -1.0, 1.0);
+        let mut range = Interval::new(k.at.zero, -1.0, 1.0);
         for limit in &self.0 {
-            let (margin, slope, side) = (limit.margin(k, centres), limit.slope(k, ahead), limit.of(k, aside));
+            let side = limit.of(k, aside);
             let mut swing = side * side;
             if let Some(across) = across {
                 let side = limit.of(k, across);
                 swing = side.mul_add(side, swing);
             }
-            // The roots of (margin + slope · cos θ)² = swing · sin²θ.
-            let square = slope.mul_add(slope, swing) + 1e-200;
-            let (scale, middle) = (square.recip(), -margin * slope);
-            let spread = (swing * (square - margin * margin)).max(zero).sqrt();
-            let low = (margin - slope).if_below(zero, (middle - spread) * scale, -one);
-            range.intersect(Interval { low, high: (margin + slope).if_below(zero, (middle + spread) * scale, one) });
+            range.narrow_to_cap(limit.margin(k, centres), limit.slope(k, ahead), swing);
         }
-        range.haversines()
+        range
     }
 }

@@ -135,20 +135,9 @@ impl Decay {
         } else {
             (frame.vector(-t * momentum, l * momentum, zero), frame.normal(momentum))
         };
-        let reach = match self.axis {
-            Axis::Flight { .. } => Interval::new(zero, 0.0, 1.0),
-            _ => self.polar_limits.reach(k, &centres, ahead, aside, is_tilted.then_some(across)),
-        };
-        let rest_frame = RestFrame {
-            frame: &frame,
-            energy: share * frame.mass,
-            momentum,
-            time,
-            length: square * over_length,
-            over_s,
-            range: reach,
-        };
-        let v = self.polar(k, &centres, ahead, rest_frame, polar, &mut jacobian);
+        let range = self.polar_range(k, &centres, ahead, aside, is_tilted.then_some(across));
+        let rest_frame = RestFrame { energy: share * frame.mass, momentum, time, length: square * over_length, over_s };
+        let v = self.polar(k, range, ahead, rest_frame, polar, &mut jacobian);
         let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * 2.0);
         let (aside, across) = (aside.times(radius), across.times(radius));
 
@@ -175,38 +164,55 @@ impl Decay {
         k.finish(jacobian);
     }
 
-    /// Samples v = (1 − cos θ)/2.
+    /// The v = (1 − cos θ)/2 that the limits and windows leave.
     #[inline(always)]
-    fn polar<L: Lanes>(
+    fn polar_range<L: Lanes>(
         &self,
         k: &Kinematics<'_, L>,
         centres: &[LightCone<L>; 2],
         ahead: LightCone<L>,
-        RestFrame { frame, energy, momentum, time, length, over_s, mut range }: RestFrame<'_, L>,
+        aside: LightCone<L>,
+        across: Option<LightCone<L>>,
+    ) -> Interval<L> {
+        let mut cosines = match self.axis {
+            Axis::Flight { .. } => self.polar_limits.cosines(k, centres, ahead, None),
+            _ => self.polar_limits.reach(k, centres, ahead, aside, across),
+        };
+        if let Some(window) = self.azimuth_window {
+            cosines.intersect(window.reach(k, self.daughters, centres, ahead, aside));
+        }
+        if let Some(window) = self.polar_window {
+            let (constant, slope) = window.along(k, self.daughters, centres, ahead);
+            cosines.confine(constant, slope, window.bounds);
+        }
+        cosines.haversines()
+    }
+
+    /// Samples v within `range`.
+    #[inline(always)]
+    fn polar<L: Lanes>(
+        &self,
+        k: &Kinematics<'_, L>,
+        mut range: Interval<L>,
+        ahead: LightCone<L>,
+        RestFrame { energy, momentum, time, length, over_s }: RestFrame<L>,
         u: L,
         jacobian: &mut Jacobian<L>,
     ) -> L {
         let (parent, s, own, rest) =
             (k.p(self.parent), k.s(self.parent), k.s(self.daughters[0]), k.s(self.daughters[1]));
         let (reach, beam_square) = (momentum * length * 4.0, u.splat(k.beam_square()));
-        if let Some(window) = self.azimuth_window {
-            range.intersect(window.reach(k, frame, momentum, window.along(k, self.daughters, centres, ahead)));
-        }
-        if let Some(window) = self.polar_window {
-            let (constant, slope) = window.along(k, self.daughters, centres, ahead);
-            range.confine(constant + slope, slope * -2.0, window.bounds);
-        }
         let (gap, beam, hidden) = match self.axis {
             Axis::Flight { opening } => {
-                let range = self.polar_limits.cosines(k, centres, ahead, None);
-                jacobian.times(u.splat(0.5));
+                // The lattices were chosen with cos θ rising in u.
+                let u = -u + 1.0;
                 if opening == 0.0 {
-                    return range.flat(u, jacobian) * -0.5 + 0.5;
+                    return range.flat(u, jacobian);
                 }
                 // 4 E₁ E₂ = E² − p² cos²θ must stay below s / sin²(ψ/2).
                 let closed = (parent.energy() * parent.energy() - s * opening.recip()).max(u.splat(0.0)).sqrt();
                 let edge = closed / (ahead.energy().abs() * 2.0 + 1e-100);
-                return range.around(Interval { low: -edge, high: edge }, u, jacobian) * -0.5 + 0.5;
+                return range.around(Interval { low: -edge, high: edge }.haversines(), u, jacobian);
             }
             Axis::Partner | Axis::Beam(_) | Axis::Along(_) => return range.flat(u, jacobian),
             Axis::Peak { map, range: bounds, .. } => {
@@ -253,16 +259,13 @@ impl Decay {
     }
 }
 
-/// In the parent's rest frame: the first daughter's energy and momentum, those of the axis, one over s, and
-/// the v that the limits leave.
-struct RestFrame<'a, L> {
-    frame: &'a Frame<L>,
+/// In the parent's rest frame: the first daughter's energy and momentum, those of the axis, and one over s.
+struct RestFrame<L> {
     energy: L,
     momentum: L,
     time: L,
     length: L,
     over_s: L,
-    range: Interval<L>,
 }
 
 /// Of q⁺ and q⁻, the one that is the smaller part of the parent's is what a subtraction has left. The mass shell gives

@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use super::frame::Frame;
 use crate::kinematics::{LightCone, pair};
 use crate::phase_space::multichannel::draft::Kinematics;
 use crate::phase_space::multichannel::maps::Interval;
@@ -73,19 +72,23 @@ impl Window {
         (constant, companion.twice_dot(step) * [1.0, -1.0][self.daughter])
     }
 
-    /// The v = (1 − cos θ)/2 at which some azimuth passes, given [`Self::along`] the polar axis.
+    /// The cos θ at which some azimuth passes. The companion lies in the plane of `ahead` and `aside`.
     #[inline(always)]
     pub fn reach<L: Lanes>(
         &self,
         k: &Kinematics<'_, L>,
-        frame: &Frame<L>,
-        momentum: L,
-        (constant, slope): (L, L),
+        daughters: [usize; 2],
+        centres: &[LightCone<L>; 2],
+        ahead: LightCone<L>,
+        aside: LightCone<L>,
     ) -> Interval<L> {
-        let [_, x, y, z] = frame.components(self.companion(k).0);
-        let (amplitude, one) = (x.mul_add(x, y.mul_add(y, z * z)).sqrt() * momentum * 2.0 + 1e-100, x.splat(1.0));
-        let mut band = Interval::new(one, -1.0, 1.0);
-        band.confine(constant, amplitude, self.bounds);
-        band.seen_from(slope / amplitude)
+        let (constant, slope) = self.along(k, daughters, centres, ahead);
+        let (_, side) = self.along(k, daughters, centres, aside);
+        let mut range = Interval::new(slope, -1.0, 1.0);
+        range.narrow_to_cap(constant - self.bounds.min, slope, side * side);
+        if self.bounds.max < f64::INFINITY {
+            range.narrow_to_cap(-constant + self.bounds.max, -slope, side * side);
+        }
+        range
     }
 }
