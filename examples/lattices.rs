@@ -3,6 +3,7 @@
 //! The extensible vector grows by one bit of each component at each doubling. P₂ ranks the 1024 choices. But P₂ does
 //! not know the few large Fourier modes that spin correlations have, and a lattice that aliases one of them has five
 //! times the error. So, as long as that is affordable, the best by P₂ are tried on a panel of real cross sections.
+//! A change to the maps therefore changes the vector found. That is seldom a gain: compare them with the example `grid`.
 
 use std::f64::consts::PI;
 
