@@ -1,10 +1,12 @@
 """Reads wto's event files with pylhe and HepMC3, and showers and hadronises them with Pythia. `wto` must be on the PATH."""
 
 import gzip
-import re
+import math
+import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import pyhepmc
@@ -12,6 +14,7 @@ import pylhe
 import pythia8mc
 
 COUNT = 1000
+TAU_COUNT = 2000
 MASSIVE = "model.fermion_masses=true cuts.preset=none integration.precision=1e-2"
 # The process, the energy, and further keys.
 CASES = [
@@ -23,6 +26,7 @@ CASES = [
     ("b b~ c c~", 240, "cuts.mass.1-2.min=12"),
     ("l v q q", 250, "beams.spread=0.002 beams.spectrum=ilc250"),
     ("mu- vm~ u d~", 240, "beams.crossing_angle_mrad=30"),
+    ("e- e+ u u~", 240, "beams.electron_spread=0.01 beams.crossing_angle_mrad=30 integration.precision=1e-2"),
     ("mu- vm~ u d~", 1000, "beams.particle=mu"),
     ("e- ve~ u d~", 190, f"{MASSIVE} cuts.mass.3-4.min=45"),
     ("e- e+ ta- ta+", 161, MASSIVE),
@@ -48,12 +52,52 @@ def started(settings: list[str]) -> pythia8mc.Pythia:
     return pythia
 
 
+def reading(path: Path, further: list[str]) -> pythia8mc.Pythia:
+    """Pythia on a Les Houches file, with the settings that the file asks for."""
+    advised = path.read_text().partition("<pythia_settings>")[2].partition("</pythia_settings>")[0]
+    return started([*advised.strip().splitlines(), f"Beams:LHEF = {path}", *further])
+
+
 def showered_events(path: Path) -> int:
-    """How many events Pythia completes, with the settings that the file asks for."""
-    header = path.read_text().partition("</header>")[0]
-    settings = re.findall(r"^\s*(\w+:\w+ = \S+)$", header, re.MULTILINE)
-    pythia = started(["Beams:frameType = 4", f"Beams:LHEF = {path}", *settings])
-    return sum(pythia.next() for _ in range(COUNT))
+    """How many events Pythia completes with the four-momentum that they have in the file, to 1 MeV."""
+    pythia, count = reading(path, []), 0
+    for event in pylhe.LHEFile.fromfile(path).events:
+        if not pythia.next():
+            continue
+        excess = pythia8mc.Vec4()
+        for particle in filter(pythia8mc.Particle.isFinal, pythia.event):
+            excess += particle.p()
+        for beam in event.particles[:2]:
+            excess -= pythia8mc.Vec4(beam.px, beam.py, beam.pz, beam.e)
+        count += abs(excess.e()) + excess.pAbs() < 1e-3
+    return count
+
+
+def tau_decays(path: Path) -> Iterator[dict[int, tuple[pythia8mc.Particle, pythia8mc.Particle]]]:
+    """For each event, the τ and its pion by the code of the τ, where every τ decays to π ν."""
+    pythia = reading(path, ["15:onMode = off", "15:onIfMatch = 16 211", "TimeShower:QEDshowerByGamma = off"])
+    for _ in range(TAU_COUNT):
+        if pythia.next():
+            pairs = ((pythia.event[p.mother1()], p) for p in pythia.event if p.idAbs() == 211)
+            yield {tau.id(): (tau, pion) for tau, pion in pairs if tau.idAbs() == 15}
+
+
+def acoplanarities(path: Path) -> Iterator[float]:
+    """cos φ*, with φ* the angle between the two decay planes in the rest frame of the τ pair."""
+    for decays in tau_decays(path):
+        frame = decays[15][0].p() + decays[-15][0].p()
+        tau, pion, other = (pythia8mc.Vec4(particle.p()) for particle in [*decays[15], decays[-15][1]])
+        for momentum in [tau, pion, other]:
+            momentum.bstback(frame)
+        yield pythia8mc.cosphi(pion, other, tau)
+
+
+def pion_shares(path: Path) -> Iterator[float]:
+    """The share of the τ's energy that its pion takes, less 1/2, times the helicity of the τ in the file."""
+    for decays, event in zip(tau_decays(path), pylhe.LHEFile.fromfile(path).events):
+        tau, pion = decays[15]
+        helicity = next(particle.spin for particle in event.particles if particle.id == 15)
+        yield helicity * (pion.e() / tau.e() - 0.5)
 
 
 def hadronised_events(path: Path) -> int:
@@ -75,15 +119,35 @@ def hadronised_events(path: Path) -> int:
     return count
 
 
-def main() -> int:
+def write(process: str, energy: int, keys: str, count: int, path: Path) -> None:
+    options = ["--process", process, "--energy", str(energy), "--count", str(count)]
+    options += [word for key in keys.split() for word in ["--set", key]]
+    subprocess.run(["wto", "events", *options, "--output", path], check=True, capture_output=True)
+
+
+def wrong_spins(path: Path) -> int:
+    """In how many of two samples the τ's lose their spins: the pairs from a Higgs boson, and those from a Z."""
     failures = 0
+    for keys, measure, expected in [
+        ("diagrams=higgs", acoplanarities, -(math.pi**2) / 32),
+        # The pion of a τ of helicity ±1 takes 1/2 ± 1/6 of its energy, if m_π is neglected.
+        ("diagrams=background cuts.mass.3-4.min=80", pion_shares, 1 / 6),
+    ]:
+        write("vm vm~ ta- ta+", 240, f"{keys} integration.precision=1e-2", TAU_COUNT, path)
+        values = list(measure(path))
+        mean, error = statistics.fmean(values), statistics.stdev(values) / math.sqrt(len(values))
+        print(f"{measure.__name__} with {keys}: {mean:.3f} ± {error:.3f}, where {expected:.3f} is right")
+        failures += len(values) != TAU_COUNT or abs(mean - expected) > 4 * error
+    return failures
+
+
+def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         compressed, plain, hepmc = (Path(folder) / name for name in ["a.lhe.gz", "a.lhe", "a.hepmc.gz"])
+        failures = wrong_spins(plain)
         for process, energy, keys in CASES:
-            options = ["--process", process, "--energy", str(energy), "--count", str(COUNT)]
-            options += [word for key in keys.split() for word in ["--set", key]]
             for path in [compressed, hepmc]:
-                subprocess.run(["wto", "events", *options, "--output", path], check=True, capture_output=True)
+                write(process, energy, keys, COUNT, path)
             # Pythia reads compressed files only if it was built with zlib.
             plain.write_bytes(gzip.decompress(compressed.read_bytes()))
             counts = [balanced_events(compressed), showered_events(plain), hadronised_events(hepmc)]

@@ -1,5 +1,6 @@
 //! Unweighted events: drawn in chunks, made into records of particles, and written in one of two formats.
 
+mod collider;
 mod counts;
 mod hepmc;
 mod lhe;
@@ -7,7 +8,9 @@ mod masses;
 mod photons;
 mod record;
 mod sample;
+mod showers;
 mod stream;
+mod weight_sigmas;
 mod words;
 
 use std::io::{self, Write};
@@ -27,7 +30,9 @@ use crate::model::Parameters;
 use crate::report::{Report, Row};
 use crate::run::setup::setup;
 use crate::run::{Run, Task, Watch, estimate, target};
-use record::Recipe;
+use hepmc::HepMc;
+use lhe::LesHouches;
+use record::{LightLeptons, Recipe};
 
 /// The `[events]` table.
 #[derive(Clone, Debug, Default)]
@@ -44,12 +49,14 @@ pub(crate) enum EventFormat {
     HepMc,
 }
 
-/// What writes the start of a file, an event with its number, and the end.
-type Writers = (
-    fn(&Generator, &mut dyn Write) -> io::Result<()>,
-    fn(&Generator, &Record, u64, &mut Vec<u8>),
-    fn(&Counts, &mut dyn Write) -> io::Result<()>,
-);
+/// What makes the text of an event file.
+trait Writer: Sync {
+    /// The start of a file that is to have `count` events.
+    fn header(&self, count: u64, out: &mut dyn Write) -> io::Result<()>;
+    /// Appends the event that has this number in the sample.
+    fn event(&self, record: &Record, number: u64, text: &mut Vec<u8>);
+    fn footer(&self, counts: &Counts, out: &mut dyn Write) -> io::Result<()>;
+}
 
 /// One process, integrated.
 struct Integrated {
@@ -65,8 +72,6 @@ pub(crate) struct Generator {
     processes: Vec<Option<Integrated>>,
     pub report: Report,
     pub settings: EventSettings,
-    /// Whether the energies of the beams differ from event to event.
-    beams_vary: bool,
 }
 
 impl Generator {
@@ -114,8 +119,8 @@ impl Generator {
                 states[0].process
             ));
         }
-        let (settings, beams_vary) = (states[0].events.clone(), states[0].beams.vary());
-        Ok(Self { processes, report: Report::new(&run.outline, rows, false), settings, beams_vary })
+        let settings = states[0].events.clone();
+        Ok(Self { processes, report: Report::new(&run.outline, rows, false), settings })
     }
 
     fn first(&self) -> &Integrated {
@@ -128,20 +133,6 @@ impl Generator {
         self.report.sums.first().map_or((row.sigma_pb, row.error_pb), |sum| (sum.sigma_pb, sum.error_pb))
     }
 
-    /// What Pythia must be told to take these events as they are.
-    fn pythia_settings(&self) -> Vec<&'static str> {
-        let mut settings = vec!["PDF:lepton = off", "TauDecays:externalMode = 0"];
-        if self.beams_vary || self.first().recipe.is_boosted() {
-            settings.push("LesHouches:matchInOut = off");
-            // Pythia compares each event with the nominal beams, and beamstrahlung can take most of their energy.
-            settings.extend(match self.first().integrand.setup().spectrum {
-                Some(_) => ["Check:epTolErr = 2", "Check:epTolWarn = 2"],
-                None => ["Check:epTolErr = 0.1", "Check:epTolWarn = 0.1"],
-            });
-        }
-        settings
-    }
-
     /// Writes the events with these numbers, or a whole file of the first few if the watch stops it.
     pub fn write(
         &self,
@@ -150,17 +141,20 @@ impl Generator {
         watch: &Watch,
         out: &mut dyn Write,
     ) -> io::Result<Counts> {
-        let (stream, mut counts) = (Stream::new(self).map_err(io::Error::other)?, Counts::default());
-        let (header, event, footer): Writers = match format {
-            EventFormat::LesHouches => (lhe::header, lhe::event, lhe::footer),
-            EventFormat::HepMc => (hepmc::header, hepmc::event, hepmc::footer),
+        let (writer, leptons): (Box<dyn Writer>, _) = match format {
+            EventFormat::LesHouches => (Box::new(LesHouches(self)), LightLeptons::LeftToShower),
+            EventFormat::HepMc => {
+                (Box::new(HepMc::new(self, &watch.monitor).map_err(io::Error::other)?), LightLeptons::OnShell)
+            }
         };
-        header(self, out)?;
+        let stream = Stream::new(self, leptons).map_err(io::Error::other)?;
+        let mut counts = Counts::default();
+        writer.header(numbers.end - numbers.start, out)?;
         let (chunks, at_once) =
             (numbers.start / CHUNK..numbers.end.div_ceil(CHUNK), rayon::current_num_threads().min(16) as u64);
         let format = |(text, chunk): (&mut Vec<u8>, u64)| {
             text.clear();
-            stream.chunk(chunk, &numbers, &watch.monitor, |number, record| event(self, record, number, text))
+            stream.chunk(chunk, &numbers, &watch.monitor, |number, record| writer.event(record, number, text))
         };
         let mut texts = vec![Vec::new(); at_once as usize];
         for first in chunks.clone().step_by(at_once as usize).take_while(|_| !watch.monitor.is_stopped()) {
@@ -173,6 +167,6 @@ impl Generator {
             }
             watch.items_done.store(counts.events as usize, Ordering::Relaxed);
         }
-        footer(&counts, out).map(|()| counts)
+        writer.footer(&counts, out).map(|()| counts)
     }
 }

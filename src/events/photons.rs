@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use rand_chacha::ChaCha8Rng;
-use wto_runtime::{Event, Momentum};
+use wto_runtime::{Beams, Event, Momentum};
 
 use super::stream::uniform;
 
@@ -18,18 +18,23 @@ pub(super) fn collinear(event: &Event) -> [Momentum; 2] {
     [0, 1].map(|beam| along(beam, event.photons[beam]))
 }
 
-/// The same with angles, against which the final state recoils. ŝ stays as it is. `mass` is that of the beams.
+/// The same with angles, against which the final state recoils. ŝ stays as it is.
+///
+/// The virtuality Q² that a photon gives its beam has the density 1/(Q² + m²), up to the kinematic limit or the square of
+/// the scale of the radiation, whichever is lower.
 pub(super) fn with_recoil(
     event: &Event,
-    mass: f64,
+    beams: &Beams,
     generator: &mut ChaCha8Rng,
     finals: &mut [Momentum; 4],
 ) -> [Momentum; 2] {
     let full = [0, 1].map(|beam| event.beams[beam] + event.photons[beam]);
     let (frame, s) = (along(0, full[0]) + along(1, full[1]), 4.0 * full[0] * full[1]);
     let (lost, half) = ([0, 1].map(|beam| event.photons[beam] / full[beam]), s.sqrt() / 2.0);
+    let mass = beams.radiator;
     let drawn = lost.map(|lost| {
-        let q2 = mass * mass * (uniform(generator) * (lost * s / (mass * mass)).ln_1p()).exp_m1();
+        let highest = beams.scale.map_or(lost * s, |scale| (lost * s).min(scale * scale));
+        let q2 = mass * mass * (uniform(generator) * (highest / (mass * mass)).ln_1p()).exp_m1();
         (if lost > 0.0 { q2 / (lost * s) } else { 0.0 }, (TAU * uniform(generator)).sin_cos())
     });
     let (sum, product) = (lost[0] + lost[1], lost[0] * lost[1]);

@@ -1,8 +1,10 @@
 //! An event as a list of particles, with their masses, mothers and colours.
 
 use rand_chacha::ChaCha8Rng;
-use wto_runtime::{Masses, Momentum, PAIRS, UnweightedEvent};
+use wto_runtime::tables::Spin;
+use wto_runtime::{Beams, Line, Masses, Momentum, PAIRS, UnweightedEvent};
 
+use super::collider::{self, Collider};
 use super::{masses, photons};
 use crate::model::numbers::{self, ALPHA_INVERSE, ALPHA_S};
 use crate::particles::is_quark;
@@ -26,6 +28,15 @@ pub(crate) enum Role {
     Resonance,
     #[default]
     Final,
+}
+
+/// The masses that electrons and muons get in a record, if the amplitude takes them as massless.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum LightLeptons {
+    /// A shower that reads Les Houches files gives them their masses itself, unless their pair is too light.
+    LeftToShower,
+    /// A detector simulation takes the particles as they are.
+    OnShell,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -64,36 +75,80 @@ pub(super) struct Recipe {
     /// Those that the points have, and those of the real particles.
     present: Masses,
     real: [f64; 4],
+    real_beam: f64,
     has_masses: bool,
     couplings: [f64; 2],
-    /// The mass of the beams, if their photons are to get transverse momenta.
-    radiator: Option<f64>,
-    /// The velocity of the beams' common frame along x, times γ.
-    boost: f64,
+    /// The beams, if their photons are to get transverse momenta.
+    radiator: Option<Beams>,
+    pub collider: Collider,
+    /// Whether a scalar that the beams can make on its mass shell decays to a τ pair.
+    pub has_scalar_to_taus: bool,
 }
 
 impl Recipe {
     pub fn new(task: &Task, process: usize) -> Self {
         let (settings, numbers) = (&task.settings, &task.tree.derived.numbers);
         let particles = settings.process.particles();
+        let beam_code = settings.process.beams()[1].pdg;
+        let is_scalar_to_taus = |line: &Line| {
+            let is_resonance = line.beam.is_none() && line.mass < task.main.beams.reach();
+            let is_tau_pair =
+                line.finals.len() == 2 && line.finals.iter().all(|&place| particles[place].pdg.abs() == 15);
+            line.particle.spin == Spin::Scalar && is_resonance && is_tau_pair
+        };
         Self {
             process,
-            beam_code: settings.process.beams()[1].pdg,
+            beam_code,
             codes: particles.map(|particle| particle.pdg),
             is_quark: particles.map(is_quark),
             present: task.main.amplitude.masses(),
             real: particles.map(|particle| {
                 numbers::mass_of(particle.pdg).filter(|_| particle.pdg.abs() > 3).map_or(0.0, |mass| numbers[mass])
             }),
+            real_beam: numbers::mass_of(beam_code).map_or(0.0, |mass| numbers[mass]),
             has_masses: settings.model.fermion_masses,
             couplings: [numbers[ALPHA_INVERSE].recip(), numbers[ALPHA_S]],
-            radiator: settings.events.photon_pt.then_some(task.main.beams.radiator),
-            boost: (settings.beams.crossing_angle_mrad / 2e3).tan(),
+            radiator: settings.events.photon_pt.then_some(task.main.beams),
+            collider: Collider::new(&task.main, settings.beams.crossing_angle_mrad),
+            has_scalar_to_taus: task.tree.features.lines().any(is_scalar_to_taus),
         }
     }
 
-    pub fn is_boosted(&self) -> bool {
-        self.boost > 0.0
+    /// The negative and the positive beam, as they meet head on. The `energies` begin with that of the positive beam.
+    fn beams(&self, energies: [f64; 2], leptons: LightLeptons) -> [Entry; 2] {
+        let has_room = energies[0] * energies[1] > self.real_beam * self.real_beam;
+        let gets_mass = !self.has_masses && leptons == LightLeptons::OnShell && has_room;
+        let mass = if gets_mass { self.real_beam } else { self.present.beam };
+        let [positive, negative] = collider::on_shell(energies, mass);
+        [(self.beam_code, negative), (-self.beam_code, positive)].map(|(code, momentum)| Entry {
+            code,
+            role: Role::Beam,
+            momentum,
+            mass,
+            ..Entry::default()
+        })
+    }
+
+    /// The negative and the positive beam before spread and beamstrahlung, in the laboratory.
+    pub fn nominal_beams(&self) -> [Entry; 2] {
+        let beams = self.beams(self.collider.nominal, LightLeptons::OnShell);
+        beams.map(|beam| Entry { momentum: self.collider.in_laboratory(beam.momentum), ..beam })
+    }
+
+    /// Puts massless fermions on their mass shells, and returns their masses. `None` if there is no room for them.
+    fn give_masses(
+        &self,
+        finals: &mut [Momentum; 4],
+        pairs: [[usize; 2]; 2],
+        leptons: LightLeptons,
+    ) -> Option<[f64; 4]> {
+        // Without room for the masses of its electrons and muons an event is still kept, so that all formats have the
+        // same events.
+        if leptons == LightLeptons::OnShell && masses::reshuffle(finals, self.real, pairs).is_some() {
+            return Some(self.real);
+        }
+        let needed = self.needed_masses(finals);
+        masses::reshuffle(finals, needed, pairs).map(|()| needed)
     }
 
     /// The masses that a shower needs. Pythia gives electrons and muons theirs itself, but cannot in too light a pair.
@@ -124,7 +179,13 @@ impl Recipe {
     }
 
     /// `None` if the event has no room for its masses.
-    pub fn fill(&self, unweighted: &UnweightedEvent, generator: &mut ChaCha8Rng, record: &mut Record) -> Option<()> {
+    pub fn fill(
+        &self,
+        unweighted: &UnweightedEvent,
+        leptons: LightLeptons,
+        generator: &mut ChaCha8Rng,
+        record: &mut Record,
+    ) -> Option<()> {
         let UnweightedEvent { event, helicities, colour_pairs, resonances, .. } = unweighted;
         let others = |pair: [usize; 2]| {
             std::array::from_fn(|nth| (0..4).filter(|place| !pair.contains(place)).nth(nth).unwrap_or(0))
@@ -133,11 +194,10 @@ impl Recipe {
         let (mut finals, mut masses) = (event.finals, self.present.finals);
         record.too_light = self.too_light(&finals, pairs.into_iter().chain(*colour_pairs));
         if !self.has_masses {
-            masses = self.needed_masses(&finals);
-            masses::reshuffle(&mut finals, masses, pairs)?;
+            masses = self.give_masses(&mut finals, pairs, leptons)?;
         }
-        let photons = match self.radiator {
-            Some(mass) => photons::with_recoil(event, mass, generator, &mut finals),
+        let photons = match &self.radiator {
+            Some(beams) => photons::with_recoil(event, beams, generator, &mut finals),
             None => photons::collinear(event),
         };
         (record.process, record.scales) = (self.process, [event.s_hat().sqrt(), self.couplings[0], self.couplings[1]]);
@@ -145,11 +205,8 @@ impl Recipe {
 
         let entries = &mut record.entries;
         entries.clear();
-        let beams = beams([0, 1].map(|beam| event.beams[beam] + event.photons[beam]), self.present.beam);
-        for (beam, code) in [(1, self.beam_code), (0, -self.beam_code)] {
-            let (momentum, mass, helicity) = (beams[beam], self.present.beam, helicities[beam]);
-            entries.push(Entry { code, role: Role::Beam, momentum, mass, helicity, ..Entry::default() });
-        }
+        let [negative, positive] = self.beams([0, 1].map(|beam| event.beams[beam] + event.photons[beam]), leptons);
+        entries.extend([Entry { helicity: helicities[1], ..negative }, Entry { helicity: helicities[0], ..positive }]);
         let mut fermions = [0, 1, 2, 3].map(|place| {
             let (momentum, mass, helicity) = (finals[place], masses[place], helicities[place + 2]);
             Entry { code: self.codes[place], momentum, mass, helicity, ..Entry::default() }
@@ -167,9 +224,8 @@ impl Recipe {
         for beam in [1, 0].into_iter().filter(|&beam| event.photons[beam] > SOFTEST * event.beams[beam]) {
             entries.push(Entry { code: 22, momentum: photons[beam], ..Entry::default() });
         }
-        for Entry { momentum: p, .. } in entries.iter_mut().filter(|_| self.is_boosted()) {
-            let gamma = self.boost.hypot(1.0);
-            (p.e, p.x) = (gamma * p.e + self.boost * p.x, gamma * p.x + self.boost * p.e);
+        for entry in entries {
+            entry.momentum = self.collider.in_laboratory(entry.momentum);
         }
         Some(())
     }
@@ -181,14 +237,4 @@ fn adopt(code: i32, places: impl Iterator<Item = usize> + Clone, fermions: &mut 
     let mother = places.clone().map(|place| fermions[place].mother).min().unwrap_or(0);
     entries.push(Entry { code, role: Role::Resonance, mother, momentum, mass: momentum.mass(), ..Entry::default() });
     places.for_each(|place| fermions[place].mother = entries.len());
-}
-
-/// The positive and the negative beam on their mass shell, with the momentum that massless ones of these energies have.
-fn beams(energies: [f64; 2], mass: f64) -> [Momentum; 2] {
-    let ratio = mass * mass / (energies[0] * energies[1]);
-    let behind = ratio / (2.0 + 2.0 * (1.0 - ratio).sqrt());
-    [(0, -1.0), (1, 1.0)].map(|(beam, direction)| {
-        let (own, other) = (energies[beam] * (1.0 - behind), energies[1 - beam] * behind);
-        Momentum { e: own + other, x: 0.0, y: 0.0, z: direction * (own - other) }
-    })
 }

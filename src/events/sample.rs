@@ -5,14 +5,14 @@ use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
-use super::record::Role;
+use super::record::{LightLeptons, Role};
 use super::{CHUNK, Generator, Record, Stream};
 use crate::card::Card;
 use crate::error::{Error, Result};
 use crate::report::Report;
 use crate::run::{Run, Watch};
 
-/// The endless sample of a card: the events that `wto events` writes.
+/// The endless sample of a card: the events that `wto events` writes to a Les Houches file.
 pub struct Sample(Generator);
 
 /// The four fermions of one event, in the order of its process.
@@ -49,7 +49,7 @@ impl Sample {
 
     /// The events with these numbers, which are the same however the sample is divided.
     pub fn events(&self, numbers: Range<u64>, watch: &Watch) -> Result<Vec<Event>> {
-        let stream = Stream::new(&self.0)?;
+        let stream = Stream::new(&self.0, LightLeptons::LeftToShower)?;
         watch.items.store(numbers.end.saturating_sub(numbers.start) as usize, Ordering::Relaxed);
         let chunk = |chunk| {
             let mut events = Vec::new();

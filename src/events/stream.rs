@@ -8,6 +8,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
 use wto_runtime::{EventSource, Monitor, UnweightedEvent};
 
+use super::record::LightLeptons;
 use super::{Counts, Generator, Integrated, Record};
 use crate::error::{Result, input};
 
@@ -26,6 +27,7 @@ pub(crate) struct Stream<'a> {
     supplies: Vec<Supply<'a>>,
     /// Where the share of each supply ends.
     ends: Vec<f64>,
+    leptons: LightLeptons,
 }
 
 pub(super) fn uniform(generator: &mut ChaCha8Rng) -> f64 {
@@ -33,7 +35,7 @@ pub(super) fn uniform(generator: &mut ChaCha8Rng) -> f64 {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(generator: &'a Generator) -> Result<Self> {
+    pub fn new(generator: &'a Generator, leptons: LightLeptons) -> Result<Self> {
         let (total, all) = (generator.sigma().0, generator.processes.iter().zip(&generator.report.results));
         let present: Vec<_> =
             all.filter_map(|(process, row)| Some((process.as_ref()?, row.sigma_pb / total))).collect();
@@ -42,7 +44,8 @@ impl<'a> Stream<'a> {
             Ok(Supply { process, trials: source.envelope() / total, source })
         };
         let supplies = present.par_iter().map(supply).collect::<Result<_>>()?;
-        Ok(Self { supplies, ends: crate::beams::spectrum::cumulated(present.iter().map(|process| process.1)) })
+        let ends = crate::beams::spectrum::cumulated(present.iter().map(|process| process.1));
+        Ok(Self { supplies, ends, leptons })
     }
 
     /// Shows `visit` those events of a chunk that have the wanted numbers, until the monitor stops it.
@@ -79,7 +82,7 @@ impl<'a> Stream<'a> {
                 counts.unusable += batch.unusable;
             };
             let is_wanted = number >= wanted.start;
-            if supply.process.recipe.fill(&event, &mut generator, &mut record).is_none() {
+            if supply.process.recipe.fill(&event, self.leptons, &mut generator, &mut record).is_none() {
                 (dropped, counts.below_threshold) = (dropped + 1, counts.below_threshold + u64::from(is_wanted));
                 if dropped > 10_000 + 100 * (number % CHUNK) {
                     return Err(input!(

@@ -1,4 +1,4 @@
-//! Les Houches files. `.ci/shower.py` gives them to pylhe and Pythia.
+//! Event files. `.ci/shower.py` gives them to pylhe and Pythia, and `.ci/readers.py` to Herwig, Rivet and Delphes.
 
 use wto_runtime::Momentum;
 
@@ -15,13 +15,28 @@ struct Particle {
     spin: f64,
 }
 
+/// The text of an event file. The settings may name the spectrum `compiled.out`, whose beams have 500 and 31.25 GeV.
+fn file(settings: &str, count: usize, extension: &str) -> String {
+    let folder = Folder::new();
+    folder.write("compiled.out", "501 31.2\n500 31.25\n499 31.3\n");
+    folder.write("card.toml", card(settings).to_toml());
+    folder.ok(&format!("wto events card.toml --count {count} --output events.{extension}"));
+    folder.read(&format!("events.{extension}"))
+}
+
+/// The numbers on the rest of the line in which `start` first occurs.
+fn numbers_after(start: &str, text: &str) -> Vec<f64> {
+    let line = text.split_once(start).unwrap_or_else(|| panic!("no {start}")).1.lines().next().unwrap();
+    line.split_whitespace().map(|word| word.parse().unwrap()).collect()
+}
+
 /// The cross section of the header, and the events.
 fn generate(settings: &str, count: usize) -> (Number, Vec<Vec<Particle>>) {
-    let folder = Folder::new();
-    folder.write("card.toml", card(settings).to_toml());
-    folder.ok(&format!("wto events card.toml --count {count} --output events.lhe"));
-    let text = folder.read("events.lhe");
-    let document = roxmltree::Document::parse(&text).unwrap();
+    les_houches(&file(settings, count, "lhe"), count)
+}
+
+fn les_houches(text: &str, count: usize) -> (Number, Vec<Vec<Particle>>) {
+    let document = roxmltree::Document::parse(text).unwrap();
     let tables = |tag: &'static str| {
         let numbers = |line: &str| line.split_whitespace().map(|word| word.parse().unwrap()).collect::<Vec<f64>>();
         let nodes = document.descendants().filter(move |node| node.has_tag_name(tag));
@@ -39,6 +54,38 @@ fn generate(settings: &str, count: usize) -> (Number, Vec<Vec<Particle>>) {
     let events: Vec<_> = tables("event").map(|lines| lines.iter().map(particle).collect()).collect();
     assert_eq!(events.len(), count);
     (weighted(tables("init").flatten().map(|line| (1.0, (line[0], line[1])))), events)
+}
+
+/// The events of a HepMC3 file. A particle that comes from a vertex has no mother here, and colours are left out.
+fn hepmc(text: &str) -> Vec<Vec<Particle>> {
+    let event = |text: &str| {
+        let particle = |line: &str| {
+            let n = numbers_after("P", line);
+            let spin = format!("\nA {} spin 0 0", n[0]);
+            Particle {
+                code: n[2] as i32,
+                status: n[8] as i32,
+                mother: n[1].max(0.0) as usize,
+                colours: [0; 2],
+                p: Momentum::from([n[6], n[3], n[4], n[5]]),
+                mass: n[7],
+                spin: if text.contains(&spin) { numbers_after(&spin, text)[0] } else { 9.0 },
+            }
+        };
+        let particles: Vec<_> = text.lines().filter(|line| line.starts_with('P')).map(particle).collect();
+        assert_eq!(numbers_after("", text)[2], particles.len() as f64);
+        particles
+    };
+    text.split("\nE ").skip(1).map(event).collect()
+}
+
+fn total(event: &[Particle], status: i32) -> Momentum {
+    event.iter().filter(|particle| particle.status == status).map(|particle| particle.p).sum()
+}
+
+fn distance(a: Momentum, b: Momentum) -> f64 {
+    let difference = a + b * -1.0;
+    difference.e.abs() + difference.length()
 }
 
 fn fermions(event: &[Particle]) -> Vec<Particle> {
@@ -154,4 +201,134 @@ fn a_file_depends_on_the_seed_alone() {
     let last = |name: &str| folder.read(name).rsplit("<event>").next().unwrap().to_owned();
     assert!(folder.read("a.lhe") == folder.read("b.lhe") && last("a.lhe") != last("c.lhe"));
     assert!(last("a.lhe").contains("above the maximum weight") && last("a.lhe").contains("mass shells"));
+}
+
+const VARYING_BEAMS: [&str; 4] = [
+    "beams.spread=0.002",
+    "beams.electron_spread=0.01; beams.crossing_angle_mrad=30",
+    "beams.spectrum=ilc250; beams.positron_spread=0.003",
+    "beams.spectrum=compiled.out",
+];
+
+#[test]
+fn no_beam_exceeds_its_declared_energy() {
+    for beams in VARYING_BEAMS.into_iter().chain(["beams.crossing_angle_mrad=30"]) {
+        let text = file(&format!("process=2; energy=250; {beams}"), 1000, "lhe");
+        let declared = &numbers_after("<init>\n", &text)[2..4];
+        for event in les_houches(&text, 1000).1 {
+            assert!([0, 1].iter().all(|&beam| event[beam].p.e <= declared[beam] * (1.0 + 1e-12)), "{beams}: {event:?}");
+            // This is Pythia's check, which must pass every event.
+            let [sum, difference] = [declared[0] + declared[1], declared[0] - declared[1]];
+            let p = total(&event, 1);
+            let deviation = (p.e - sum).abs() + p.x.abs() + p.y.abs() + (p.z - difference).abs();
+            assert!(deviation < numbers_after("Check:epTolErr =", &text)[0] * p.e.max(sum), "{beams}: {event:?}");
+        }
+    }
+    // A beam without spread declares its own energy.
+    let text = file("process=2; beams.electron_spread=0.01", 1, "lhe");
+    assert_eq!(numbers_after("<init>\n", &text)[3], 95.0);
+}
+
+#[test]
+fn the_header_has_what_herwig_and_delphes_look_for() {
+    let text = file("process=[2, 5]; events.weights.high.lambda_z=0.5", 7, "lhe");
+    assert!(text.contains("\n<weight id=\"high\"> lambda_z=0.5 </weight>\n"), "{text}");
+    assert!(text.contains("\nset /Herwig/Shower/ShowerHandler:Interactions QCD\n"), "{text}");
+    let document = roxmltree::Document::parse(&text).unwrap();
+    let tag = document.descendants().find(|node| node.has_tag_name("xsecinfo")).unwrap();
+    assert!(tag.parent().unwrap().has_tag_name("init") && tag.attribute("neve") == Some("7"));
+    assert_near(tag.attribute("totxsec").unwrap().parse().unwrap(), les_houches(&text, 7).0.0, 1e-12, "σ");
+}
+
+#[test]
+fn pythia_is_left_to_correlate_the_taus_of_a_scalar() {
+    for (settings, has_scalar) in [
+        ("process=vm vm~ ta- ta+; energy=240", true),
+        ("process=['ta- vt~ u d~', 'ta- ta+ u u~']; energy=240", true),
+        ("process=vm vm~ ta- ta+; energy=240; diagrams=background", false),
+        ("process=vm vm~ ta- ta+; energy=110", false),
+        ("process=ta- vt~ u d~; energy=240", false),
+    ] {
+        let text = file(&format!("{settings}; integration.precision=0.02"), 1, "lhe");
+        assert_eq!(text.contains("TauDecays:externalMode = 0"), !has_scalar, "{settings}");
+        assert!(text.contains("\nTimeShower:allowBeamRecoil = off\n"), "{settings}");
+    }
+}
+
+#[test]
+fn hepmc_has_the_same_beams_in_every_event() {
+    for (beams, electron) in VARYING_BEAMS.into_iter().zip([125.0, 125.0 / 0.015_f64.cos(), 125.0, 500.0]) {
+        let text = file(&format!("process=2; energy=250; {beams}"), 200, "hepmc");
+        let events = hepmc(&text);
+        assert_near(events[0][0].p.e, electron, 1e-9, beams);
+        assert_near(total(&events[0], 4).mass(), 250.0, 1e-9, beams);
+        for event in &events {
+            let first: Vec<_> = event[..4].iter().map(|p| (p.code, p.status, p.mother)).collect();
+            assert_eq!(first, [(11, 4, 0), (-11, 4, 0), (11, 21, 1), (-11, 21, 2)]);
+            assert!([0, 1].iter().all(|&beam| distance(event[beam].p, events[0][beam].p) == 0.0));
+            assert!(distance(total(event, 21), total(event, 1)) < 1e-7, "{event:?}");
+            for (resonance, place) in event.iter().zip(1..).filter(|(particle, _)| particle.status == 22) {
+                let daughters = event.iter().filter(|p| p.mother == place).map(|p| p.p).sum();
+                assert!(distance(resonance.p, daughters) < 1e-7, "{event:?}");
+            }
+        }
+        assert!(events.iter().any(|event| (event[2].p.e - event[0].p.e).abs() > 0.1), "{beams}");
+    }
+}
+
+#[test]
+fn hepmc_has_the_same_events_with_spins_and_true_masses() {
+    for settings in ["process=mu- mu+ e- e+; integration.precision=0.02", "process=mu- vm~ c s~; events.photon_pt=true"]
+    {
+        let events = hepmc(&file(settings, 500, "hepmc"));
+        assert_eq!(events.len(), 500);
+        for (event, other) in events.iter().zip(generate(settings, 500).1) {
+            assert!(event.iter().map(|p| (p.code, p.spin)).eq(other.iter().map(|p| (p.code, p.spin))), "{event:?}");
+            assert!(distance(total(event, 4), total(event, 1)) < 1e-7, "{event:?}");
+            for (particle, other) in event.iter().zip(&other) {
+                let mass = match particle.code.abs() {
+                    11 => 0.000_510_998_95,
+                    13 => 0.105_658_375_5,
+                    _ => other.mass,
+                };
+                assert!(particle.status == 22 || particle.mass == mass, "{event:?}");
+                assert!((particle.p.dot(particle.p) - particle.mass.powi(2)).abs() < 2e-8, "{event:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn hepmc_has_a_cross_section_for_each_weight() {
+    let settings = "process=[2, 5]; energy=240";
+    let text = file(&format!("{settings}; events.weights.a.lambda_z=0.5; events.weights.b.mw=79"), 1, "hepmc");
+    let numbers = numbers_after("GenCrossSection", &text);
+    assert_eq!(numbers.len(), 8);
+    for (place, model) in [(0, ""), (4, "model.lambda_z=0.5"), (6, "model.mw=79")] {
+        let direct = rows(&format!("{settings}; {model}; integration.seed=2"));
+        assert_agree(
+            (numbers[place], numbers[place + 1]),
+            weighted(direct.iter().map(|row| (1.0, number(row)))),
+            model,
+        );
+        assert!(numbers[place + 1] < 0.003 * numbers[place], "{numbers:?}");
+    }
+}
+
+#[test]
+fn no_attribute_misleads_delphes() {
+    let text = file("process=2; energy=250; beams.spectrum=compiled.out", 1, "hepmc");
+    assert!(!text.contains("mpi"), "{text}");
+    let inputs = text.lines().find_map(|line| line.strip_prefix("A wto_process_1 ")).unwrap();
+    assert!(json(&inputs.replace("\\\\", "\\")).to_string().contains("compiled.out"), "{inputs}");
+}
+
+#[test]
+fn photons_stay_below_the_scale_of_the_radiation() {
+    let hardest = |scale: &str| {
+        let events = generate(&format!("process=2; energy=240; events.photon_pt=true; {scale}"), 5000).1;
+        events.iter().flatten().filter(|p| p.code == 22).map(|photon| photon.p.x.hypot(photon.p.y)).fold(0.0, f64::max)
+    };
+    assert!(hardest("") > 20.0);
+    assert!((0.5..2.0).contains(&hardest("beams.isr_scale=2")));
 }
