@@ -55,10 +55,10 @@ class Bench:
             print(f"{command[0]} failed: {(result.stdout + result.stderr)[-600:]}")
         return result.stdout + result.stderr
 
-    def events(self, keys: str, name: str) -> str:
-        """Writes a sample of W pairs with two further weights, and returns the text of its file."""
+    def events(self, keys: str, name: str, process: str = "mu- vm~ u d~") -> str:
+        """Writes a sample with two further weights, and returns the text of its file."""
         (self.folder / "compiled.out").write_text(COLLISIONS)
-        command = ["wto", "events", "--process", "mu- vm~ u d~", "--energy", "250", "--threads", "1"]
+        command = ["wto", "events", "--process", process, "--energy", "250", "--threads", "1"]
         command += [word for key in f"{WEIGHTS} {keys}".split() for word in ["--set", key]]
         subprocess.run(
             [*command, "--count", str(COUNT), "--output", name], cwd=self.folder, check=True, capture_output=True
@@ -85,10 +85,8 @@ def les_houches_sigma(text: str) -> float:
     return numbers(r"^<init>\n.*\n(\S+)", text)[0]
 
 
-def hepmc_sigmas(text: str) -> list[float]:
-    """The cross section of each weight, in the first event."""
-    words = text.partition("GenCrossSection")[2].partition("\n")[0].split()
-    return [float(word) for word in [words[0], *words[4::2]]]
+def hepmc_sigma(text: str) -> float:
+    return numbers(r"GenCrossSection (\S+)", text)[0]
 
 
 def write_stub_pdf(folder: Path, name: str) -> None:
@@ -114,8 +112,9 @@ def herwig(bench: Bench) -> Iterator[Check]:
     for name in ["CT14lo", "CT14nlo"]:
         write_stub_pdf(bench.folder, name)
     (bench.folder / "wto.in").write_text(herwig_card())
-    for keys in BEAMS:
-        text = bench.events(keys, "events.lhe")
+    # A QED shower would lose many events of the last process.
+    for keys, process in [*((keys, "mu- vm~ u d~") for keys in BEAMS), ("", "ve ve~ u u~")]:
+        text = bench.events(keys, "events.lhe", process)
         bench.run("Herwig", "read", "wto.in")
         bench.run("Herwig", "run", "wto.run", "-N", str(COUNT), "-q")
         summary, showered = bench.take("wto.out"), bench.take("wto.hepmc")
@@ -135,7 +134,10 @@ def herwig(bench: Bench) -> Iterator[Check]:
 
 def rivet(bench: Bench) -> Iterator[Check]:
     for keys in BEAMS:
-        wanted = hepmc_sigmas(bench.events(keys, "events.hepmc"))
+        text = bench.events(keys, "events.hepmc")
+        # Rivet takes the first cross section from the file, and scales it by the mean of each weight.
+        weights = [line.split()[1:] for line in text.splitlines() if line.startswith("W 1")]
+        wanted = [hepmc_sigma(text) * sum(map(float, column)) / COUNT for column in zip(*weights)]
         bench.run("rivet", "--analysis", "MC_XS", "--histo-file", "out.yoda.gz", "events.hepmc")
         path = bench.folder / "out.yoda.gz"
         result = gzip.decompress(path.read_bytes()).decode() if path.exists() else ""
@@ -167,7 +169,7 @@ def delphes(bench: Bench) -> Iterator[Check]:
         les_houches, hepmc = bench.events(keys, "events.lhe"), bench.events(keys, "events.hepmc")
         for program, name, wanted in [
             ("DelphesLHEF", "events.lhe", [COUNT, les_houches_sigma(les_houches), 2, 0]),
-            ("DelphesHepMC3", "events.hepmc", [COUNT, hepmc_sigmas(hepmc)[0], 3, 0.1056584]),
+            ("DelphesHepMC3", "events.hepmc", [COUNT, hepmc_sigma(hepmc), 3, 0.1056584]),
         ]:
             (bench.folder / "out.root").unlink(missing_ok=True)
             bench.run(program, card, "out.root", name)
