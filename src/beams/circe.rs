@@ -1,10 +1,12 @@
 //! The files of T. Ohl's CIRCE2: a grid of probabilities for each pair of particles, with a map for each bin.
 
+use itertools::Itertools;
 use std::sync::Arc;
+use wto_runtime::BeamState;
 
 use wto_gen::internal::number;
 
-use super::spectrum::{Design, Lines, cumulated, pick, words};
+use super::spectrum::{Design, Lines, Luminosity, cumulated, pick, words};
 
 const MOST_BINS: f64 = 1e6;
 const MOST_CHANNELS: f64 = 1000.0;
@@ -33,7 +35,10 @@ impl Bin {
     }
 }
 
+#[derive(Clone)]
 struct Channel {
+    /// Of the positive and the negative beam; 0 for a sum over both.
+    helicities: [i8; 2],
     /// Whether the first beam is the negative one.
     is_negative_first: bool,
     is_triangle: bool,
@@ -62,7 +67,7 @@ pub(super) fn read(mut line: String, lines: &mut Lines<'_>) -> Result<Vec<Design
             if !words(&line).eq(["CIRCE2", "FORMAT#1"]) {
                 return Err(lines.error("only CIRCE2 FORMAT#1 can be read"));
             }
-            designs.extend(block(lines)?);
+            designs.extend(design(lines)?);
         }
         let Some(next) = lines.next()? else { break };
         line = next;
@@ -85,27 +90,36 @@ fn count(value: f64, most: f64, lines: &Lines<'_>) -> Result<usize, String> {
     if value.fract() == 0.0 && (1.0..=most).contains(&value) { Ok(value as usize) } else { Err(large()) }
 }
 
-fn block(lines: &mut Lines<'_>) -> Result<Option<Design>, String> {
+/// One block of the file; `None` if it has no collisions of electrons and positrons.
+fn design(lines: &mut Lines<'_>) -> Result<Option<Design>, String> {
     let line = labelled(lines)?;
     let energy = words(&line).last().and_then(number).filter(|energy| energy.is_finite() && *energy > 0.0);
     let energy = energy.ok_or_else(|| lines.error("expected the name of a design, and its energy"))?;
+    let name = line.trim_end().rsplit_once([' ', '\t', ',']).map_or("", |parts| parts.0);
+    let name = name.trim_matches([' ', '\t', ',', '\'', '"']).to_owned();
+    Ok(luminosity(lines).transpose().map(|luminosity| Design { name, energy: Some(energy), luminosity }))
+}
+
+fn luminosity(lines: &mut Lines<'_>) -> Result<Option<Luminosity>, String> {
     let line = labelled(lines)?;
     let channels = count(lines.numbers::<1>(&line, "the number of channels")?[0], MOST_CHANNELS, lines)?;
-    if !words(&line).nth(1).is_some_and(|word| word.trim_matches(['\'', '"']).starts_with(['a', 'A', 'h', 'H'])) {
+    let support = words(&line).nth(1).unwrap_or_default().trim_matches(['\'', '"']);
+    if !support.starts_with(['a', 'A', 'h', 'H']) {
         return Err(lines.error("only spectra that are averaged over helicities, or given for each, can be read"));
     }
-    let (mut kept, mut cells) = (Vec::new(), Vec::new());
+    let mut kept = Vec::new();
+    let mut cells = Vec::new();
     for _ in 0..channels {
-        let before = cells.len();
         kept.extend(channel(lines, kept.len() as u16, &mut cells)?);
-        if cells.len() > before && cells.len() as f64 > MOST_BINS {
+        if cells.len() as f64 > MOST_BINS {
             return Err(lines.error(format!("the channels have more bins than the limit of {MOST_BINS}")));
         }
     }
     if !lines.data()?.starts_with("ECRIC2") {
         return Err(lines.error("expected ECRIC2, which ends a design; its counts do not fit its lines"));
     }
-    if !cells.iter().map(|cell| cell.2).sum::<f64>().is_normal() {
+    let total: f64 = cells.iter().map(|cell| cell.2).sum();
+    if !total.is_normal() {
         return Ok(None);
     }
     // In the order of ŝ, the cross section is smooth along the coordinate that picks a cell.
@@ -113,21 +127,32 @@ fn block(lines: &mut Lines<'_>) -> Result<Option<Design>, String> {
         |&(channel, bins, _): &Cell| kept[usize::from(channel)].fractions(bins, [0.5, 0.75]).iter().product::<f64>();
     cells.sort_by_cached_key(|cell| size(cell).to_bits());
     let highest = kept.iter().flat_map(|channel| channel.axes.iter().flatten()).flat_map(Bin::ends).fold(1.0, f64::max);
-    let (highest, ends) = (
-        highest.powi(if kept.iter().any(|channel| channel.is_triangle) { 2 } else { 1 }),
-        cumulated(cells.iter().map(|cell| cell.2)),
-    );
-    let draw = Arc::new(move |[u, v]: [f64; 2]| {
+    let highest = highest.powi(if kept.iter().any(|channel| channel.is_triangle) { 2 } else { 1 });
+    let helicities_of = |cell: &Cell| kept[usize::from(cell.0)].helicities;
+    let state = |helicities: [i8; 2]| {
+        let own = cells.iter().filter(|cell| helicities_of(cell) == helicities).copied().collect_vec();
+        BeamState {
+            share: own.iter().map(|cell| cell.2).sum::<f64>() / total,
+            helicities,
+            draw: draw(kept.clone(), own),
+        }
+    };
+    Ok(Some(Luminosity { highest, states: cells.iter().map(helicities_of).unique().sorted().map(state).collect() }))
+}
+
+fn draw(channels: Vec<Channel>, cells: Vec<Cell>) -> wto_runtime::Spectrum {
+    let ends = cumulated(cells.iter().map(|cell| cell.2));
+    Arc::new(move |[u, v]: [f64; 2]| {
         let (index, u) = pick(&ends, u);
-        kept[usize::from(cells[index].0)].fractions(cells[index].1, [u, v])
-    });
-    Ok(Some(Design { energy, tolerance: 1.0, is_absolute: false, highest, draw }))
+        let (channel, bins, _) = cells[index];
+        channels[usize::from(channel)].fractions(bins, [u, v])
+    })
 }
 
 /// If it is one of an electron and a positron, its cells are added under this index.
 fn channel(lines: &mut Lines<'_>, index: u16, cells: &mut Vec<Cell>) -> Result<Option<Channel>, String> {
     let line = labelled(lines)?;
-    let [first, _, second, _, luminosity] =
+    let [first, first_helicity, second, second_helicity, luminosity] =
         lines.numbers(&line, "two particles with their helicities, and a luminosity")?;
     let line = labelled(lines)?;
     let [columns, rows] = lines.numbers(&line, "two numbers of bins, and T or F")?;
@@ -145,7 +170,11 @@ fn channel(lines: &mut Lines<'_>, index: u16, cells: &mut Vec<Cell>) -> Result<O
             _ => {}
         }
     }
-    Ok(is_wanted.then_some(Channel { is_negative_first: first > 0.0, is_triangle, axes }))
+    let mut helicities = [first_helicity, second_helicity].map(|helicity| (helicity as i8).signum());
+    if first > 0.0 {
+        helicities.reverse();
+    }
+    Ok(is_wanted.then_some(Channel { helicities, is_negative_first: first > 0.0, is_triangle, axes }))
 }
 
 fn axis(lines: &mut Lines<'_>, bins: usize) -> Result<Vec<Bin>, String> {

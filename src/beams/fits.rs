@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::spectrum::{Design, cumulated, pick};
+use super::spectrum::{Design, Luminosity, cumulated, pick};
 
 const CELLS: usize = 4096;
 
@@ -62,7 +62,7 @@ pub(super) fn design(name: &str) -> Option<Design> {
         (2, u) => [losses[1].draw(1.0 - u), 1.0],
         (_, u) => [losses[3].draw(v), losses[2].draw(u)],
     });
-    Some(Design { energy: fit.1, tolerance: 1.0, is_absolute: false, highest: 1.0, draw })
+    Some(Design { name: fit.0.into(), energy: Some(fit.1), luminosity: Ok(Luminosity::unpolarised(1.0, draw)) })
 }
 
 #[cfg(test)]
@@ -74,7 +74,7 @@ mod tests {
         let expected =
             [(0.99978, 1.70e-5), (0.99960, 3.78e-5), (0.99975, 2.24e-5), (0.99899, 4.86e-3), (0.99841, 9.06e-3)];
         for (fit, (integral, loss)) in FITS.iter().zip(expected) {
-            let (draw, count) = (design(fit.0).unwrap().draw, 400_000);
+            let (draw, count) = (design(fit.0).unwrap().luminosity.unwrap().states.remove(0).draw, 400_000);
             let lost = (0..count).map(|k| 1.0 - draw([(f64::from(k) + 0.5) / f64::from(count), 0.5])[1]).sum::<f64>();
             assert!((terms(fit).1[3] - integral).abs() < 1e-5, "{}", fit.0);
             assert!((lost / f64::from(count) / loss - 1.0).abs() < 5e-3, "{}: {lost}", fit.0);

@@ -33,6 +33,7 @@ pub(crate) struct BeamSettings {
     pub spread: f64,
     pub spreads: [Option<f64>; 2],
     pub spectrum: Option<Arc<Spectrum>>,
+    pub spectrum_energy: Option<f64>,
     pub crossing_angle_mrad: f64,
 }
 

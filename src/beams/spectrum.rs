@@ -1,25 +1,39 @@
 //! Beamstrahlung: the energies that the beams have when they meet.
 
+use itertools::Itertools;
 use std::io::{BufRead, BufReader};
-use std::sync::Arc;
+use wto_runtime::BeamState;
 
 use wto_gen::internal::{lines, number, suggest};
 
 use super::{circe, fits, guinea_pig};
-use crate::card::Entry;
+use crate::card::{Card, Entry};
 use crate::error::{Result, input};
 
-/// A spectrum at one energy, normalised to one.
+/// A spectrum is scaled to energies this far from its own without a warning.
+const FARTHEST: f64 = 0.05;
+
+/// A spectrum at one energy.
 pub(super) struct Design {
-    /// √s, and how far from that it may be used.
-    pub energy: f64,
-    pub tolerance: f64,
-    /// Whether `draw` gives twice the energies of the beams in GeV, and not their fractions.
-    pub is_absolute: bool,
-    /// The largest number that it gives.
+    pub name: String,
+    /// Its own √s, unless it is a list of fractions.
+    pub energy: Option<f64>,
+    /// Why it cannot be read is of interest only if it is needed.
+    pub luminosity: Result<Luminosity, String>,
+}
+
+/// The collisions of a design, normalised to one. They are fractions of the nominal energies.
+pub(super) struct Luminosity {
+    /// The largest fraction.
     pub highest: f64,
-    /// For the positive and the negative beam.
-    pub draw: wto_runtime::Spectrum,
+    pub states: Vec<BeamState>,
+}
+
+impl Luminosity {
+    /// For a spectrum that says nothing of helicities.
+    pub fn unpolarised(highest: f64, draw: wto_runtime::Spectrum) -> Self {
+        Self { highest, states: vec![BeamState { share: 1.0, helicities: [0; 2], draw }] }
+    }
 }
 
 pub(crate) struct Spectrum {
@@ -36,8 +50,31 @@ impl std::fmt::Debug for Spectrum {
 }
 
 impl Spectrum {
+    /// That of a card, if it has one. `own_energy` is the √s to which a list of collisions belongs.
+    pub fn read(card: &Card, own_energy: Option<f64>) -> Result<Option<Self>> {
+        let Some(entry) = card.get("beams.spectrum") else {
+            let stray = card.get("beams.spectrum_design").or(card.get("beams.spectrum_energy"));
+            return stray
+                .map_or(Ok(None), |entry| Err(entry.error("this needs beams.spectrum; give that, or remove this")));
+        };
+        let mut spectrum = Self::named(entry, own_energy)?;
+        if let Some(entry) = card.get("beams.spectrum_energy").filter(|_| !spectrum.designs[0].name.is_empty()) {
+            return Err(entry.error(format!("{} states its own energy; remove this", spectrum.name)));
+        }
+        if let Some(entry) = card.get("beams.spectrum_design") {
+            let wanted = entry.text()?.trim();
+            let known = spectrum.designs.iter().map(|design| design.name.clone()).filter(|name| !name.is_empty());
+            let hint = suggest(wanted, known.unique());
+            spectrum.designs.retain(|design| design.name.eq_ignore_ascii_case(wanted));
+            if spectrum.designs.is_empty() {
+                return Err(entry.error(format!("{} has no design `{wanted:.40}`; {hint}", spectrum.name)));
+            }
+        }
+        Ok(Some(spectrum))
+    }
+
     /// A fit by its name, or else a file.
-    pub fn read(entry: &Entry) -> Result<Self> {
+    fn named(entry: &Entry, own_energy: Option<f64>) -> Result<Self> {
         let name = entry.text()?.to_owned();
         if let Some(design) = fits::design(&name) {
             return Ok(Self { name, checksum: None, designs: vec![design] });
@@ -46,42 +83,80 @@ impl Spectrum {
             entry.error(format!("cannot read {name} ({cause}), and it is no fit; {}", suggest(&name, fits::names())))
         })?;
         let (designs, checksum) =
-            parse(BufReader::new(file)).map_err(|cause| entry.error(format!("{name}:{cause}")))?;
+            parse(BufReader::new(file), own_energy).map_err(|cause| entry.error(format!("{name}:{cause}")))?;
         Ok(Self { name, checksum: Some(checksum), designs })
     }
 
-    fn design(&self, energy: f64) -> Option<&Design> {
-        self.designs.iter().find(|design| (design.energy - energy).abs() <= design.tolerance)
+    /// The first of those whose own energy is nearest.
+    fn design(&self, energy: f64) -> &Design {
+        let distance = |design: &&Design| design.energy.map_or(0.0, |own| (own - energy).abs());
+        self.designs.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("a spectrum has a design")
+    }
+
+    /// The name of the design that serves an energy, if it has one, and its own √s.
+    pub fn chosen(&self, energy: f64) -> (Option<&str>, Option<f64>) {
+        let design = self.design(energy);
+        (Some(design.name.as_str()).filter(|name| !name.is_empty() && self.checksum.is_some()), design.energy)
     }
 
     /// The largest fraction of the nominal energy, or 1.
     pub fn overshoot(&self, energy: f64) -> f64 {
-        self.design(energy)
-            .map_or(1.0, |design| design.highest / if design.is_absolute { energy } else { 1.0 })
-            .max(1.0)
+        self.design(energy).luminosity.as_ref().map_or(1.0, |luminosity| luminosity.highest.max(1.0))
     }
 
-    pub fn at(&self, energy: f64) -> Result<wto_runtime::Spectrum> {
-        let Some(design) = self.design(energy) else {
-            let own: Vec<String> = self.designs.iter().map(|design| format!("{:.0}", design.energy)).collect();
-            return Err(input!(
-                "beams.spectrum: {} belongs to {} GeV, not to {energy}; run at that energy, or give a spectrum for this one",
-                self.name,
-                own.join(" and ")
-            ));
+    /// The collisions at an energy. `polarisation` is that of the card, which weights the helicities of the file.
+    pub fn at(&self, energy: f64, polarisation: [f64; 2]) -> Result<Vec<BeamState>> {
+        let luminosity = self.design(energy).luminosity.as_ref();
+        let states = &luminosity.map_err(|cause| input!("beams.spectrum: {}:{cause}", self.name))?.states;
+        // The weighted shares must still add up to one.
+        let mean = |beams: &[usize]| -> f64 {
+            let product =
+                |state: &BeamState| beams.iter().map(|&beam| f64::from(state.helicities[beam])).product::<f64>();
+            states.iter().map(|state| state.share * product(state)).sum()
         };
-        let draw = design.draw.clone();
-        Ok(if design.is_absolute { Arc::new(move |u| draw(u).map(|twice| twice / energy)) } else { draw })
+        let is_doubled =
+            |beams: &[usize]| beams.iter().all(|&beam| polarisation[beam] != 0.0) && mean(beams).abs() > 1e-4;
+        if is_doubled(&[0]) || is_doubled(&[1]) || is_doubled(&[0, 1]) {
+            return Err(input!(
+                "beams.spectrum: {} gives the beams a polarisation, and so does the card; remove that of the card",
+                self.name
+            ));
+        }
+        Ok(states.clone())
+    }
+
+    /// What is doubtful about its use at an energy.
+    pub fn caution(&self, energy: f64) -> Option<String> {
+        let design = self.design(energy);
+        let own = design.energy?;
+        if (energy / own - 1.0).abs() > FARTHEST {
+            return Some(format!(
+                "beams.spectrum: {} belongs to {own} GeV and is scaled by more than {}%, though beamstrahlung changes \
+                 with the energy; give a spectrum for this one",
+                self.name,
+                100.0 * FARTHEST
+            ));
+        }
+        let rival = self.designs.iter().find(|other| other.energy == design.energy && other.name != design.name)?;
+        Some(format!(
+            "beams.spectrum: {} has the designs `{}` and `{}` at {own} GeV, and the first is taken; name one in \
+             beams.spectrum_design",
+            self.name, design.name, rival.name
+        ))
     }
 }
 
 /// The designs in a CIRCE2 or GuineaPig file, and a checksum. An error begins with the number of its line.
-pub(super) fn parse(stream: impl BufRead) -> Result<(Vec<Design>, String), String> {
+pub(super) fn parse(stream: impl BufRead, own_energy: Option<f64>) -> Result<(Vec<Design>, String), String> {
     let source = lines(stream).map_err(|cause| format!("1: {cause}"))?;
     let mut lines = Lines { source: Box::new(source), pending: Vec::new(), number: 0, crc: flate2::Crc::new() };
     let first = lines.data()?;
     let is_numbers = words(&first).all(|word| number(word).is_some());
-    let designs = if is_numbers { vec![guinea_pig::read(first, &mut lines)?] } else { circe::read(first, &mut lines)? };
+    let designs = if is_numbers {
+        vec![guinea_pig::read(first, &mut lines, own_energy)?]
+    } else {
+        circe::read(first, &mut lines)?
+    };
     Ok((designs, format!("{:08x}", lines.crc.sum())))
 }
 
@@ -89,8 +164,10 @@ pub(super) fn parse(stream: impl BufRead) -> Result<(Vec<Design>, String), Strin
 #[doc(hidden)]
 pub fn is_spectrum(bytes: &[u8]) -> bool {
     let is_sound =
-        |design: &Design| [0.0, 0.3, 1.0].into_iter().flat_map(|u| (design.draw)([u, 1.0 - u])).all(f64::is_finite);
-    parse(bytes).inspect(|(designs, _)| assert!(designs.iter().all(is_sound))).is_ok()
+        |state: &BeamState| [0.0, 0.3, 1.0].into_iter().flat_map(|u| (state.draw)([u, 1.0 - u])).all(f64::is_finite);
+    let Ok((designs, _)) = parse(bytes, None) else { return false };
+    assert!(designs.iter().flat_map(|design| &design.luminosity).flat_map(|own| &own.states).all(is_sound));
+    designs.iter().any(|design| design.luminosity.is_ok())
 }
 
 const MOST_LINES: usize = 10_000_000;

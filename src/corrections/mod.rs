@@ -1,5 +1,6 @@
 //! Corrections to the tree-level weight.
 
+pub(crate) mod branching;
 pub(crate) mod coulomb;
 pub(crate) mod fsr;
 pub(crate) mod real_photons;

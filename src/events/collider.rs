@@ -32,7 +32,7 @@ impl Collider {
         });
         let half = setup.beams.energy / 2.0;
         let tilt = asymmetry(setup).sqrt();
-        let varies = spreads != [0.0; 2] || setup.spectrum.is_some();
+        let varies = spreads != [0.0; 2] || !setup.spectrum.is_empty();
         Self { nominal: [half * tilt, half / tilt], highest, varies, boost }
     }
 
@@ -52,11 +52,11 @@ impl Collider {
 
 /// The nominal energy of the positive beam over that of the negative one. Only a spectrum can make them unequal.
 fn asymmetry(setup: &Setup) -> f64 {
-    let Some(spectrum) = &setup.spectrum else { return 1.0 };
+    let Some(state) = setup.spectrum.first() else { return 1.0 };
     let ratio = |probe: usize| {
         // The golden ratio spreads the second coordinate evenly.
         let place = probe as f64 + 0.5;
-        let fractions = spectrum([place / PROBES as f64, (place * 0.618_033_988_749_895).fract()]);
+        let fractions = (state.draw)([place / PROBES as f64, (place * 0.618_033_988_749_895).fract()]);
         fractions[0] / fractions[1]
     };
     let mut ratios: Vec<f64> = (0..PROBES).map(ratio).collect();

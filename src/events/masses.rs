@@ -2,40 +2,71 @@
 
 use wto_runtime::Momentum;
 
-/// Keeps the momentum of each of `pairs` if both have room for their masses, and else only the total.
-/// `None` if even that has none.
-pub(super) fn reshuffle(finals: &mut [Momentum; 4], masses: [f64; 4], pairs: [[usize; 2]; 2]) -> Option<()> {
-    let has_room = |places: &[usize]| {
-        places.iter().map(|&place| finals[place]).sum::<Momentum>().mass()
-            > 1.001 * places.iter().map(|&place| masses[place]).sum::<f64>()
-    };
-    let massive = pairs.iter().filter(|pair| pair.iter().any(|&place| masses[place] > 0.0));
-    if massive.clone().all(|pair| has_room(pair)) {
-        massive.for_each(|&pair| rescale(finals, masses, pair));
-        return Some(());
+/// Keeps the momentum of each of `pairs` if both have room for their masses, and else only the total. With `lone`, the
+/// other three come from a resonance and keep their mass. `None` if there is no room at all.
+pub(super) fn reshuffle(
+    finals: &mut [Momentum; 4],
+    masses: [f64; 4],
+    pairs: [[usize; 2]; 2],
+    lone: Option<usize>,
+) -> Option<()> {
+    if let Some(lone) = lone {
+        let three: Vec<usize> = (0..4).filter(|&place| place != lone).collect();
+        let inner = pairs.iter().find(|pair| !pair.contains(&lone))?;
+        let spectator = [*three.iter().find(|place| !inner.contains(place))?];
+        let nested: [&[&[usize]]; 3] = [&[&[lone], &three], &[&spectator, inner], &[&inner[..1], &inner[1..]]];
+        let flat: [&[&[usize]]; 2] = [nested[0], &[&three[..1], &three[1..2], &three[2..]]];
+        if in_steps(finals, masses, &nested).or_else(|| in_steps(finals, masses, &flat)).is_some() {
+            return Some(());
+        }
     }
-    has_room(&[0, 1, 2, 3]).then(|| rescale(finals, masses, [0, 1, 2, 3]))
+    let [[a, b], [c, d]] = pairs;
+    in_steps(finals, masses, &[&[&[a], &[b]], &[&[c], &[d]]])
+        .or_else(|| rescale(finals, masses, &[&[0], &[1], &[2], &[3]]))
 }
 
-/// In the rest frame of some particles, shortens all their momenta by one factor.
-fn rescale<const N: usize>(finals: &mut [Momentum; 4], masses: [f64; 4], places: [usize; N]) {
-    let frame: Momentum = places.iter().map(|&place| finals[place]).sum();
-    let at_rest = places.map(|place| (finals[place].seen_from(frame), masses[place]));
-    let energy = |(p, mass): (Momentum, f64), factor: f64| (factor * factor * p.dot3(p) + mass * mass).sqrt();
+/// Takes all steps, or changes nothing.
+fn in_steps(finals: &mut [Momentum; 4], masses: [f64; 4], steps: &[&[&[usize]]]) -> Option<()> {
+    let mut moved = *finals;
+    steps.iter().try_for_each(|groups| rescale(&mut moved, masses, groups))?;
+    *finals = moved;
+    Some(())
+}
+
+/// In the rest frame of some groups of particles, shortens the momenta of all groups by one factor. A single particle
+/// gets its mass, and a larger group keeps the one that it has.
+fn rescale(finals: &mut [Momentum; 4], masses: [f64; 4], groups: &[&[usize]]) -> Option<()> {
+    if groups.iter().all(|group| group.len() > 1 || masses[group[0]] == 0.0) {
+        return Some(());
+    }
+    let sum = |group: &[usize]| group.iter().map(|&place| finals[place]).sum::<Momentum>();
+    let frame: Momentum = groups.iter().map(|group| sum(group)).sum();
+    let mass = |group: &[usize]| if let &[place] = group { masses[place] } else { sum(group).mass() };
+    let at_rest: Vec<_> = groups.iter().map(|group| (sum(group).seen_from(frame), mass(group))).collect();
+    if frame.mass() <= 1.001 * at_rest.iter().map(|group| group.1).sum::<f64>() {
+        return None;
+    }
+    let energy = |&(p, mass): &(Momentum, f64), factor: f64| (factor * factor * p.dot3(p) + mass * mass).sqrt();
     // The total energy is convex in the factor, so Newton's method comes down from 1 without overshooting.
     let mut factor = 1.0;
     for _ in 0..100 {
-        let excess = at_rest.iter().map(|&particle| energy(particle, factor)).sum::<f64>() - frame.mass();
+        let excess = at_rest.iter().map(|group| energy(group, factor)).sum::<f64>() - frame.mass();
         if excess < 1e-14 * frame.mass() {
             break;
         }
-        factor -= excess
-            / at_rest
-                .iter()
-                .map(|&particle| factor * particle.0.dot3(particle.0) / energy(particle, factor))
-                .sum::<f64>();
+        factor -=
+            excess / at_rest.iter().map(|group| factor * group.0.dot3(group.0) / energy(group, factor)).sum::<f64>();
     }
-    for (place, particle) in places.into_iter().zip(at_rest) {
-        finals[place] = Momentum { e: energy(particle, factor), ..particle.0 * factor }.boosted_by(frame);
+    for (places, group) in groups.iter().zip(&at_rest) {
+        let after = Momentum { e: energy(group, factor), ..group.0 * factor };
+        for &place in *places {
+            let own = if places.len() == 1 {
+                after
+            } else {
+                finals[place].seen_from(frame).seen_from(group.0).boosted_by(after)
+            };
+            finals[place] = own.boosted_by(frame);
+        }
     }
+    Some(())
 }

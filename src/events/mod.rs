@@ -13,6 +13,7 @@ mod stream;
 mod weight_sigmas;
 mod words;
 
+use itertools::Itertools;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -28,7 +29,7 @@ pub(crate) use stream::{CHUNK, Stream};
 use crate::error::{Result, input};
 use crate::model::Parameters;
 use crate::report::{Report, Row};
-use crate::run::setup::setup;
+use crate::run::weights::{Weights, thin_weights};
 use crate::run::{Run, Task, Watch, estimate, target};
 use hepmc::HepMc;
 use lhe::LesHouches;
@@ -80,6 +81,7 @@ impl Generator {
             return Err(input!("{key}: events are made at one point, not over a scan; give one value"));
         }
         let (mut processes, mut rows, states) = (Vec::new(), Vec::<Row>::new(), &run.study.states);
+        let mut warnings = Vec::new();
         for (settings, number) in states.iter().zip(1..) {
             let mut settings = settings.clone();
             settings.observables.clear();
@@ -91,20 +93,18 @@ impl Generator {
                 processes.push(None);
                 continue;
             }
-            let varied = |(name, numbers): &(String, Parameters)| {
-                let mut other = task.settings.clone();
-                numbers.0.iter().for_each(|&(number, value)| other.set(number, value));
-                Ok(setup(&other).map_err(|error| input!("events.weights.{name}: {error}"))?.variation())
-            };
+            let weights = Weights::of(&task)?;
             let mut weighted = task.main.clone();
             weighted.is_layered = false;
-            weighted.variations = task.settings.events.weights.iter().map(varied).collect::<Result<_>>()?;
+            weighted.variations = weights.models;
             let integrand = Integrand::new(weighted)?;
             // Unweighting gains from good maps, whatever precision the cross section is to have.
             let mut thorough = target(task.rule);
             thorough.precision = thorough.precision.min(2e-4 * (states.len() as f64).sqrt());
             let mut plan = integrand.adapt(thorough, monitor)?;
             let main = estimate(&integrand, &mut plan, task.rule, monitor)?;
+            warnings.extend(weights.warnings);
+            warnings.extend(thin_weights(&task, &integrand, &plan, monitor)?);
             rows.push(task.row(&main, &[], task.doubts(&integrand, &plan, monitor)?)?);
             processes.push(Some(Integrated {
                 integrand,
@@ -120,7 +120,9 @@ impl Generator {
             ));
         }
         let settings = states[0].events.clone();
-        Ok(Self { processes, report: Report::new(&run.outline, rows, false), settings })
+        let mut report = Report::new(&run.outline, rows, false);
+        report.warnings.extend(warnings.into_iter().unique());
+        Ok(Self { processes, report, settings })
     }
 
     fn first(&self) -> &Integrated {

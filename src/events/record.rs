@@ -140,15 +140,16 @@ impl Recipe {
         &self,
         finals: &mut [Momentum; 4],
         pairs: [[usize; 2]; 2],
+        lone: Option<usize>,
         leptons: LightLeptons,
     ) -> Option<[f64; 4]> {
         // Without room for the masses of its electrons and muons an event is still kept, so that all formats have the
         // same events.
-        if leptons == LightLeptons::OnShell && masses::reshuffle(finals, self.real, pairs).is_some() {
+        if leptons == LightLeptons::OnShell && masses::reshuffle(finals, self.real, pairs, lone).is_some() {
             return Some(self.real);
         }
         let needed = self.needed_masses(finals);
-        masses::reshuffle(finals, needed, pairs).map(|()| needed)
+        masses::reshuffle(finals, needed, pairs, lone).map(|()| needed)
     }
 
     /// The masses that a shower needs. Pythia gives electrons and muons theirs itself, but cannot in too light a pair.
@@ -194,7 +195,7 @@ impl Recipe {
         let (mut finals, mut masses) = (event.finals, self.present.finals);
         record.too_light = self.too_light(&finals, pairs.into_iter().chain(*colour_pairs));
         if !self.has_masses {
-            masses = self.give_masses(&mut finals, pairs, leptons)?;
+            masses = self.give_masses(&mut finals, pairs, unweighted.triple.map(|triple| triple.1), leptons)?;
         }
         let photons = match &self.radiator {
             Some(beams) => photons::with_recoil(event, beams, generator, &mut finals),

@@ -19,7 +19,7 @@ pub(super) fn pythia(generator: &Generator) -> Vec<String> {
     if collider.varies || collider.has_crossing_angle() {
         // Pythia compares each event with head-on beams of the highest energies. It adds up the differences of the four
         // components, and divides by the total energy.
-        let tolerance = if first.integrand.setup().spectrum.is_some() {
+        let tolerance = if first.integrand.setup().spectrum.first().is_some() {
             // Beamstrahlung can take most of the energy.
             2.0
         } else {

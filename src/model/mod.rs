@@ -1,18 +1,23 @@
 //! The `[model]` table: presets, schemes, and the parameters that follow from them.
 
 mod alpha;
+pub(crate) mod decays;
 pub(crate) mod higgs;
 pub(crate) mod numbers;
 mod strong;
 pub(crate) mod vectors;
 
+use std::collections::HashMap;
 use std::f64::consts::PI;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use wto_gen::internal::Species;
 use wto_runtime::Theory;
 use wto_runtime::tables::ValueKind;
 
 use crate::error::{Result, input};
 use crate::settings::choices;
+use decays::{Decays, Standard};
 use numbers::*;
 
 pub(crate) const MUON_MASS: f64 = 0.105_658_39;
@@ -22,6 +27,7 @@ choices!(Preset { Pdg = "pdg", Wto = "wto" });
 choices!(Scheme { Gmu = "gmu", Alpha = "alpha" });
 choices!(Widths { ComplexMass = "complex-mass", Fixed = "fixed", Running = "running", FermionLoop = "fermion-loop" });
 choices!(MassConvention { Propagator = "propagator", RunningWidth = "running-width" });
+choices!(BranchingRatios { Free = "free", Fixed = "fixed" });
 choices!(Ckm { Diagonal = "diagonal", Standard = "standard" });
 
 impl Preset {
@@ -77,6 +83,7 @@ pub(crate) struct Model {
     pub scheme: Scheme,
     pub widths: Widths,
     pub mass_convention: MassConvention,
+    pub branching_ratios: BranchingRatios,
     pub ckm: Ckm,
     pub fermion_masses: bool,
     pub running_alpha: bool,
@@ -85,7 +92,24 @@ pub(crate) struct Model {
     pub given: Parameters,
     /// The parameters in which σ is to be expanded.
     pub expand: Vec<Number>,
+    pub held: Held,
+    /// What has been derived for this card. The rows of a scan ask for the same values many times.
+    known: Arc<Mutex<HashMap<Question, Derived>>>,
 }
+
+/// The widths that do not follow the parameters of an expansion.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Held {
+    /// The values of parameters with which the widths of W, Z and H are computed.
+    pub parameters: Parameters,
+    /// Those of `width(X)`.
+    pub widths: Vec<(Species, f64)>,
+}
+
+/// All that [`Model::derive`] depends on within one card: the choices, the switches, and the bits of the numbers.
+type Question = ((Preset, Scheme, Widths, MassConvention, Ckm), [bool; 2], Vec<(Number, u64)>);
+
+const MOST_KNOWN: usize = 4096;
 
 /// What of the rest of a run enters the parameters.
 #[derive(Clone, Copy)]
@@ -104,15 +128,35 @@ pub(crate) struct Derived {
     pub numbers: Parameters,
     /// Those that a report shows otherwise, as they were given in the running-width convention.
     pub unconverted: Parameters,
-    /// The sums of the partial widths of the W and the Z.
-    pub vector_widths: [f64; 2],
-    /// The cause, if they cannot be computed.
-    pub higgs: Result<higgs::Decays, String>,
+    /// The partial widths of the W⁺ and the Z.
+    pub vectors: [Decays; 2],
+    /// Those of the Higgs boson, or why they cannot be computed.
+    pub higgs: Result<Decays, String>,
 }
 
 impl Model {
     /// The given numbers, those of the preset, and all that follow.
     pub fn derive(&self, context: Context) -> Result<Derived> {
+        let mut numbers = [&self.given.0[..], &self.held.parameters.0].concat();
+        numbers.extend(self.running_alpha.then_some((ENERGY, context.energy)));
+        let question = (
+            (self.preset, self.scheme, self.widths, self.mass_convention, self.ckm),
+            [context.naive_qcd, context.on_every_pair],
+            numbers.into_iter().map(|(number, value)| (number, value.to_bits())).collect(),
+        );
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(derived) = known.get(&question) {
+            return Ok(derived.clone());
+        }
+        if known.len() == MOST_KNOWN {
+            known.clear();
+        }
+        let derived = self.derived_anew(context)?;
+        known.insert(question, derived.clone());
+        Ok(derived)
+    }
+
+    fn derived_anew(&self, context: Context) -> Result<Derived> {
         let mut given = self.given.clone();
         given.0.retain(|&(number, _)| standard(context.theory, number).is_some());
         let presets =
@@ -144,33 +188,38 @@ impl Model {
             p.set(ALPHA_INVERSE, 4.0 * PI / (g2 * sin2_theta));
         }
         p.set(SIN2_THETA, sin2_theta);
-        let vector_widths = vectors::widths(&p, context.naive_qcd);
-        p.fill(GAMMA_W, vector_widths[0]);
-        p.fill(GAMMA_Z, vector_widths[1]);
-        let higgs = higgs::derive(self, &given, context, &mut p);
-        for (width, mass) in [(GAMMA_W, MW), (GAMMA_Z, MZ), (GAMMA_H, MH)] {
-            if p[width] >= p[mass] && (width != GAMMA_H || given.get(width).is_some()) {
-                return Err(input!(
-                    "model.{}: {} is not below the mass, {}; give both in GeV",
-                    width.0,
-                    p[width],
-                    p[mass]
-                ));
-            }
-        }
         if self.ckm == Ckm::Diagonal {
             p.remove(&MIXING);
         }
-        Ok(Derived { numbers: p, unconverted, vector_widths, higgs })
+        let is_computed = [GAMMA_W, GAMMA_Z, GAMMA_H].map(|width| p.get(width).is_none());
+        let [gamma_w, gamma_z] = vectors::widths(&p, context.naive_qcd);
+        p.fill(GAMMA_W, gamma_w);
+        p.fill(GAMMA_Z, gamma_z);
+        let higgs = higgs::derive(self, &given, context, &mut p);
+        let standard = Standard::new(self, &p, context);
+        let vectors = standard.vectors();
+        let higgs = higgs.map(|decays| standard.higgs(decays));
+        let sums = [Some(&vectors[0]), Some(&vectors[1]), higgs.as_ref().ok()].map(|own| own.map(Decays::total));
+        for (place, (width, mass)) in [(GAMMA_W, MW), (GAMMA_Z, MZ), (GAMMA_H, MH)].into_iter().enumerate() {
+            if let Some(sum) = sums[place].filter(|_| is_computed[place]) {
+                p.set(width, sum);
+            }
+            if p[width] >= p[mass] && !(is_computed[place] && width == GAMMA_H) {
+                let cure =
+                    if is_computed[place] { "it is computed, so check the couplings" } else { "give both in GeV" };
+                return Err(input!("model.{}: {} is not below the mass, {}; {cure}", width.0, p[width], p[mass]));
+            }
+        }
+        Ok(Derived { numbers: p, unconverted, vectors, higgs })
     }
 
     /// What the diagram files take: the derived numbers, the switches of the width scheme, and their own parameters.
-    pub fn inputs(&self, derived: &Derived, theory: &'static Theory) -> Vec<(String, f64)> {
+    pub fn inputs(&self, numbers: &Parameters, theory: &'static Theory) -> Vec<(String, f64)> {
         let switches = [("complex_mass", Widths::ComplexMass), ("fermion_loop", Widths::FermionLoop)];
         let switches = switches.map(|(name, widths)| (Number(name), f64::from(self.widths == widths)));
         let kind = |name: &str| theory.named.iter().find(|named| named.0 == name).map(|named| named.1);
         // An input whose name a user's file has taken lives on under another.
-        let standard = derived.numbers.0.iter().chain(&switches).filter_map(|&(Number(name), value)| {
+        let standard = numbers.0.iter().chain(&switches).filter_map(|&(Number(name), value)| {
             let names = [wto_gen::internal::displaced(name), name.to_owned()];
             Some((names.into_iter().find(|name| kind(name) == Some(ValueKind::Input))?, value))
         });

@@ -9,7 +9,7 @@ use wto_runtime::tables::ValueKind;
 use crate::card::Range;
 
 /// The name of a number, in cards, reports and diagram files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Number(pub &'static str);
 
 /// A number of the Standard Model that a card may give.
@@ -22,7 +22,7 @@ pub(crate) struct Standard {
 }
 
 const MASS: Range = Range::new(1e-3, 1e6, Unit::GeV, "give a positive mass in GeV");
-const WIDTH: Range = Range::new(1e-9, 1e6, Unit::GeV, "give a positive width in GeV");
+const WIDTH: Range = Range::new(1e-40, 1e6, Unit::GeV, "give a positive width in GeV");
 const LIGHT: Range = Range::new(0.0, 1e3, Unit::GeV, "give a mass in GeV, or 0");
 /// That of the parameters of diagram files.
 pub(crate) const ANY: Range = Range::new(-1e15, 1e15, Unit::GeV, "give a smaller number");

@@ -1,21 +1,21 @@
 //! Warnings about inputs that are allowed, but hardly what was meant.
 
+use super::decay_cautions::{of_decays, of_widths};
 use super::features::{HIGGS, W, Z};
 use super::setup::{FORWARD, Tree};
 use crate::card::Card;
 use crate::cuts::{self, CutPreset};
 use crate::error::Result;
+use crate::model::decays::PHOTON;
 use crate::model::numbers::*;
 use crate::model::{Ckm, Preset, Scheme, Widths};
 use crate::settings::{Settings, Study};
-use itertools::Itertools;
-use wto_gen::internal::Species;
-use wto_runtime::Line;
+use wto_runtime::ALPHA_0;
 
-/// A given width may differ from the computed one by corrections, and in a scan, but not by more than these factors.
-const WIDTH_RANGE: [f64; 2] = [0.85, 3.0];
 /// With fewer, a tenth to a fifth of all results lie more than three errors off, by Student's distribution.
 const FEWEST_SHIFTS: u64 = 4;
+/// Below this share of M_Z, photons alone make σ, and their coupling is far from that of the weak scale.
+const LOW_ENERGY: f64 = 0.5;
 
 /// `trees` are those of the study's states.
 pub(super) fn cautions(card: &Card, study: &Study, trees: &[Tree]) -> Result<Vec<String>> {
@@ -25,7 +25,10 @@ pub(super) fn cautions(card: &Card, study: &Study, trees: &[Tree]) -> Result<Vec
         if !state.energy.is_nan() {
             warnings.extend(of_cuts(state, tree)?);
         }
+        warnings.extend(of_decays(state, tree));
     }
+    warnings.extend(of_mass_convention(card, study, trees));
+    warnings.extend(of_low_energy(study, trees));
     // In a scan, the extremes of each number.
     let ends = study.scanned().filter(|(number, _)| *number != ENERGY).flat_map(|(number, values)| {
         [f64::min, f64::max].map(|extreme| (number, values.iter().copied().reduce(extreme).unwrap_or_default()))
@@ -36,7 +39,9 @@ pub(super) fn cautions(card: &Card, study: &Study, trees: &[Tree]) -> Result<Vec
         for &(number, value) in &ends {
             let mut other = state.clone();
             other.set(number, value);
-            found.extend(of_widths(&other, &Tree::new(&other)?));
+            let tree = Tree::new(&other)?;
+            found.extend(of_widths(&other, &tree));
+            warnings.extend(of_decays(&other, &tree));
         }
         found.sort_by(|a, b| a.0.cmp(&b.0));
         found.dedup_by(|a, b| a.0 == b.0);
@@ -112,46 +117,43 @@ fn of_cuts(state: &Settings, tree: &Tree) -> Result<Vec<String>> {
     Ok(warnings)
 }
 
-/// For each given width that does not fit the couplings, its key and what is wrong.
-fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> {
-    let (derived, [gamma_w, gamma_z]) = (&tree.derived, tree.derived.vector_widths);
-    let gamma_h = derived.higgs.as_ref().map_or(f64::NAN, |decays| decays.total());
-    let warning = |(pdg, name, width, computed): (i32, &str, Number, f64)| {
-        let given = state.model.given.get(width).filter(|_| tree.features.resonates(pdg))?;
-        let verdict = match given / computed {
-            ratio if ratio < WIDTH_RANGE[0] => "more than 1, so σ on its peak is too large",
-            ratio if ratio > WIDTH_RANGE[1] => {
-                "so σ on its peak is that much smaller. Widths are in GeV; \"4.1 MeV\" works too"
-            }
-            _ => return None,
-        };
-        let sum = format!("{:.3e}", computed / given).parse::<f64>().unwrap_or_default();
-        let text = format!(
-            "with {given} GeV the branching ratios of the {name} add up to {sum}, {verdict}. Its decays give {computed:.4e} GeV"
-        );
-        Some((format!("model.{}", width.0), text))
+/// Measured masses are defined for running widths, but a given one goes into the propagator as it is.
+fn of_mass_convention(card: &Card, study: &Study, trees: &[Tree]) -> Option<String> {
+    let model = &study.states[0].model;
+    if model.widths.run() || model.preset != Preset::Pdg || card.get("model.mass_convention").is_some() {
+        return None;
+    }
+    let is_meant = |&(mass, pdg): &(Number, i32)| {
+        model.given.get(mass).is_some() && trees.iter().any(|tree| tree.features.resonates(pdg))
     };
-    [(W, "W", GAMMA_W, gamma_w), (Z, "Z", GAMMA_Z, gamma_z), (HIGGS, "Higgs boson", GAMMA_H, gamma_h)]
-        .into_iter()
-        .filter_map(warning)
-        .chain(of_new_widths(state, tree))
-        .collect()
+    let (mass, pdg) = [(MW, W), (MZ, Z)].into_iter().find(is_meant)?;
+    let shift = if pdg == W { 26 } else { 34 };
+    Some(format!(
+        "model.{}: a given mass goes into the propagator as it is. The default and the PDG's value are for running \
+         widths, and mean a pole that is {shift} MeV lower; for such a value set model.mass_convention = \
+         \"running-width\", and else \"propagator\"",
+        mass.0
+    ))
 }
 
-/// Likewise for the resonances of a user's files.
-fn of_new_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> {
-    let (theory, mut lines) = (state.process.theory(), tree.features.lines().collect::<Vec<_>>());
-    lines.retain(|line| line.beam.is_none() && line.width > 0.0 && ![W, Z, HIGGS].contains(&line.particle.pdg.abs()));
-    let warning = |line: &Line| {
-        let species = Species(theory.particles.iter().position(|other| other.name == line.particle.name)?);
-        let (sum, model) = (theory.model().width(species, tree.amplitude.values())?, theory.model());
-        let name = &model.particles[model.particles.either(species)].name;
-        let text = format!(
-            "{} GeV is below the sum of its decays into two, {sum:.4e} GeV, so σ on its peak is too large; raise it, or write \
-             `width = width({name})` in its diagram file",
-            line.width
-        );
-        (line.width < 0.99 * sum).then(|| (format!("the width of {name}"), text))
-    };
-    lines.into_iter().unique_by(|line| line.particle.name).filter_map(warning).collect()
+/// Far below the Z, photons couple with little more than α(0).
+fn of_low_energy(study: &Study, trees: &[Tree]) -> Option<String> {
+    let energies = study.scanned().filter(|axis| axis.0 == ENERGY).flat_map(|axis| axis.1.iter().copied());
+    let lowest = energies.fold(study.states[0].energy, f64::min);
+    let numbers = &trees[0].derived.numbers;
+    let photons = |lines: &Vec<wto_runtime::Line>| lines.iter().filter(|line| line.particle.pdg == PHOTON).count();
+    let uncorrected = study.states.iter().zip(trees).filter(|(state, _)| !state.corrections.real_photon_alpha);
+    let most = uncorrected.flat_map(|(_, tree)| tree.features.diagrams()).map(photons).max()?;
+    let excess = (ALPHA_0 * numbers[ALPHA_INVERSE]).powi(-2 * most as i32) - 1.0;
+    let is_chosen =
+        study.states[0].model.scheme == Scheme::Alpha && study.states[0].model.given.get(ALPHA_INVERSE).is_some();
+    (lowest < LOW_ENERGY * numbers[MZ] && excess > 0.02 && !is_chosen).then(|| {
+        format!(
+            "model.scheme: photons couple with α = 1/{:.1}, which belongs to the weak scale. At {lowest} GeV that makes σ \
+             up to {:.0}% too large; set model.scheme = \"alpha\" and model.alpha_inverse = 137.036, or to 1/α at the \
+             masses of the photons",
+            numbers[ALPHA_INVERSE],
+            100.0 * excess
+        )
+    })
 }

@@ -1,7 +1,7 @@
 //! Shares the work among the states of a class: equal ones are integrated once, and each only as precisely as the sum
 //! needs.
 
-use wto_runtime::{Integrand, Monitor, Target};
+use wto_runtime::{Integrand, Likeness, Monitor, Target};
 
 use super::Task;
 use crate::error::Result;
@@ -18,16 +18,20 @@ pub(super) fn leaders(tasks: &[Task]) -> Vec<usize> {
     let wishes = |task: &Task| {
         format!("{:?}", (&task.settings.cuts.requirements, &task.settings.observables, task.settings.corrections))
     };
-    let is_twin = |a: &Task, b: &Task| {
+    let likenesses = tasks.iter().map(|task| Likeness::of(&task.main)).collect_vec();
+    let is_twin = |first: usize, second: usize| {
+        let (a, b) = (&tasks[first], &tasks[second]);
         let is_plain = a.settings.observables.is_empty() && a.main.filters.is_empty() && b.main.filters.is_empty();
         // Parameters may act on one flavour alone.
         let is_varied = !a.further.is_empty() || !a.main.variations.is_empty() || !a.main.weights.is_empty();
-        !is_varied && wishes(a) == wishes(b) && a.main.is_twin(&b.main, is_plain)
+        a.settings.integration.shortcuts
+            && !is_varied
+            && wishes(a) == wishes(b)
+            && likenesses[first].is_twin(&likenesses[second], is_plain)
     };
     let mut leaders: Vec<usize> = Vec::new();
-    for (state, task) in tasks.iter().enumerate() {
-        leaders
-            .push((0..state).find(|&other| leaders[other] == other && is_twin(&tasks[other], task)).unwrap_or(state));
+    for state in 0..tasks.len() {
+        leaders.push((0..state).find(|&other| leaders[other] == other && is_twin(other, state)).unwrap_or(state));
     }
     leaders
 }
@@ -38,8 +42,20 @@ pub(super) fn tasks(study: &Study, row: usize) -> Result<Vec<Task>> {
     (first..first + study.states.len()).map(|row| Task::new(study.row(row))).collect()
 }
 
+/// The precision that each state needs all over the neighbourhood of an anchor. A state may vanish at one end of it,
+/// and matter at the other.
+pub(super) fn precisions(study: &Study, anchor: usize, monitor: &Monitor) -> Result<Vec<f64>> {
+    let mut needed = precisions_at(&tasks(study, anchor)?, &study.classes, monitor)?;
+    for row in study.probes(anchor).into_iter().filter(|&row| study.row(row).energy == study.row(anchor).energy) {
+        for (needed, there) in needed.iter_mut().zip(precisions_at(&tasks(study, row)?, &study.classes, monitor)?) {
+            *needed = needed.min(there);
+        }
+    }
+    Ok(needed)
+}
+
 /// The precision of each state with which each class has its own, if each integral's variance is in proportion to its σ.
-pub(super) fn precisions(tasks: &[Task], classes: &[Class], monitor: &Monitor) -> Result<Vec<f64>> {
+fn precisions_at(tasks: &[Task], classes: &[Class], monitor: &Monitor) -> Result<Vec<f64>> {
     let (leaders, mut sigmas) = (leaders(tasks), vec![0.0; tasks.len()]);
     for (state, task) in tasks.iter().enumerate().filter(|&(state, task)| leaders[state] == state && !task.is_zero()) {
         sigmas[state] =

@@ -1,4 +1,5 @@
-//! Shards of the first release hold a card and no inputs, and the defaults of the preset `pdg` were others then.
+//! What the shards of earlier releases leave unsaid. Those of the first hold a card and no inputs, and the defaults of
+//! the preset `pdg` were others then. Those of the first two do not hold the steps of their derivatives.
 
 use super::setup::Tree;
 use crate::card::Card;
@@ -27,4 +28,14 @@ pub(super) fn restore_defaults(card: &mut Card) -> Result<()> {
         card.set(&format!("model.{}", number.0), &format!("{value:e}"))?;
     }
     Ok(())
+}
+
+/// The step that the first two releases took for a derivative by a number of this value.
+pub(super) fn derivative_step(by: Number, centre: f64, tree: &Tree) -> f64 {
+    if by == ENERGY {
+        return tree.parameters[GAMMA_W] / 50.0;
+    }
+    let mass = tree.derived.numbers.get(by).unwrap_or(centre);
+    let width = tree.features.lines().find(|line| line.mass == mass && line.width > 0.0).map(|line| line.width);
+    width.unwrap_or(if centre == 0.0 { 0.5 } else { centre.abs() / 2.0 }) / 50.0
 }

@@ -1,8 +1,10 @@
 //! σ as a polynomial in some parameters. It is integrated in as many models as there are monomials, all on the same
 //! points, and the coefficients are linear combinations of those.
 
+use crate::model::numbers;
 use itertools::Itertools;
-use wto_runtime::Variation;
+use wto_gen::internal::{LightFermions, Rates, Species, total_width};
+use wto_runtime::{Setup, Variation};
 
 use super::setup::Tree;
 use crate::error::{Result, input};
@@ -12,32 +14,95 @@ const HIGHEST_DEGREE: u32 = 8;
 const MOST_MONOMIALS: usize = 300;
 /// A polynomial must reproduce |M|² this well where it was not fitted.
 const EXACT: f64 = 1e-8;
+/// The size of a weak |M|² times s². It sets the scales of the parameters where there is no term without them.
+const WEAK: f64 = 0.1;
 
 pub(super) struct Expansion {
     /// The powers of each monomial, and the weight of each model in its coefficient.
     pub monomials: Vec<(Vec<u32>, Vec<f64>)>,
     pub models: Vec<Variation>,
+    /// The cross section where no monomial vanishes.
+    pub generic: Setup,
+    /// That some widths are held fixed.
+    pub caution: Option<String>,
 }
 
 /// |M|², summed over a few generic points, as a function of the parameters in units of their scales.
 struct Probe<'a> {
-    settings: &'a Settings,
+    /// The row's, with the widths that are held.
+    settings: Settings,
     own: &'a Tree,
     scales: Vec<f64>,
 }
 
 impl Probe<'_> {
-    fn at(&self, place: &[f64]) -> Result<(Settings, Tree)> {
+    fn settings_at(&self, place: &[f64]) -> Settings {
         let mut other = self.settings.clone();
         for ((&number, scale), x) in self.settings.model.expand.iter().zip(&self.scales).zip(place) {
             other.set(number, scale * x);
         }
-        let peaks =
-            |tree: &Tree| tree.features.lines().map(|line| (line.particle.name, line.mass, line.width)).collect_vec();
-        let keeps_peaks =
-            |tree: &Tree| peaks(tree).iter().cartesian_product(&peaks(self.own)).all(|(a, b)| a.0 != b.0 || a == b);
+        other
+    }
+
+    fn at(&self, place: &[f64]) -> Result<(Settings, Tree)> {
+        let other = self.settings_at(place);
+        let keeps_poles = |tree: &Tree| {
+            let mut particles = tree.massive_particles().into_iter().chain(self.own.massive_particles());
+            particles.all(|own| tree.pole(own) == self.own.pole(own))
+                && tree.amplitude.masses() == self.own.amplitude.masses()
+        };
         let refusal = || self.refusal("a mass or a width changes with it; give that width, or scan the parameter");
-        Ok((other.clone(), Tree::new(&other).ok().filter(keeps_peaks).ok_or_else(refusal)?))
+        let tree = Tree::new(&other).ok().filter(keeps_poles).ok_or_else(refusal)?;
+        let is_moved = self.own.moved_in(&tree);
+        if other.cuts.has(&is_moved) || other.observables.iter().any(|observable| observable.has(&is_moved)) {
+            return Err(
+                self.refusal("a cut or an observable changes with it; write a number there, or scan the parameter")
+            );
+        }
+        drop(is_moved);
+        Ok((other, tree))
+    }
+
+    /// Holds the widths of W, Z and H against the parameters of diagram files, and a `width(X)` whose two-body decays
+    /// do not depend on them. Such widths change little, or only where a polynomial is of no use anyway.
+    fn hold_widths(&mut self, place: &[f64]) {
+        let theory = self.settings.process.theory();
+        for number in
+            numbers::declared(theory).filter(|number| self.settings.model.expand.contains(number)).collect_vec()
+        {
+            self.settings.model.held.parameters.set(number, self.own.parameters[number]);
+        }
+        let model = theory.model();
+        let computed = model.computed_widths();
+        self.settings.model.held.widths =
+            computed.iter().map(|&species| (species, self.own.pole(species)[1])).collect();
+        let Ok(moved) = Tree::new(&self.settings_at(place)) else { return };
+        let two_body = |tree: &Tree, species: Species| {
+            total_width(&Rates::new(model, tree.amplitude.values(), LightFermions::Massive).two_body(species))
+        };
+        let own = self.own;
+        self.settings.model.held.widths.retain(|&(species, _)| {
+            two_body(own, species) > 0.0 && two_body(own, species) == two_body(&moved, species)
+        });
+    }
+
+    /// Names the widths that would change if they were not held.
+    fn caution(&self, place: &[f64]) -> Option<String> {
+        let mut free = self.settings_at(place);
+        free.model.held = Default::default();
+        let model = self.settings.process.theory().model();
+        let names = match Tree::new(&free) {
+            Ok(tree) => {
+                let changed =
+                    self.own.massive_particles().into_iter().filter(|&own| tree.pole(own) != self.own.pole(own));
+                changed.map(|species| model.particles[species].name.clone()).reduce(|a, b| format!("{a}, {b}"))?
+            }
+            Err(_) => "W, Z or H".into(),
+        };
+        Some(format!(
+            "model.expand: the computed width of {names} depends on these parameters, and is held fixed at its value \
+             for the card, so the terms leave its change out; scan a parameter to follow it"
+        ))
     }
 
     fn refusal(&self, reason: &str) -> crate::Error {
@@ -45,12 +110,23 @@ impl Probe<'_> {
         input!("model.expand: σ of {} is no polynomial in {names}: {reason}", self.settings.process)
     }
 
+    fn points(&self) -> [wto_runtime::Event; 3] {
+        [0, 1, 2].map(|number| self.own.amplitude.masses().generic_event(number, self.settings.energy))
+    }
+
+    fn bare_m2(&self, place: &[f64]) -> Result<f64> {
+        Ok(self.at(place)?.1.amplitude.m2(&self.points()).iter().sum())
+    }
+
+    fn setup(&self, place: &[f64]) -> Result<Setup> {
+        let (other, tree) = self.at(place)?;
+        tree.setup(&other)
+    }
+
+    /// With all its corrections, which may depend on the parameters too.
     fn m2(&self, place: &[f64]) -> Result<f64> {
-        let amplitude = self.at(place)?.1.amplitude;
-        Ok(amplitude
-            .m2(&[0, 1, 2].map(|number| amplitude.masses().generic_event(number, self.settings.energy)))
-            .iter()
-            .sum())
+        let model = self.setup(place)?.variation();
+        Ok(self.points().iter().map(|point| model.at(point)).sum())
     }
 
     /// The degree along a line, which is where the finite differences end.
@@ -72,16 +148,18 @@ impl Probe<'_> {
 impl Expansion {
     pub fn new(settings: &Settings, own: &Tree) -> Result<Self> {
         let count = settings.model.expand.len();
-        let mut probe = Probe { settings, own, scales: vec![1.0; count] };
+        let mut probe = Probe { settings: settings.clone(), own, scales: vec![1.0; count] };
         let along = |axis: usize, x: f64| (0..count).map(|other| if other == axis { x } else { 0.0 }).collect_vec();
+        let generic = (0..count).map(|axis| 0.5 + (axis as f64 + 2.0).sqrt().fract() / 3.0).collect_vec();
+        probe.hold_widths(&generic);
         // Steps that change |M|² by about itself keep the linear system well conditioned.
-        let origin = probe.m2(&vec![0.0; count])?;
+        let origin = probe.bare_m2(&vec![0.0; count])?;
+        let size = if origin > 0.0 { origin } else { WEAK / settings.energy.powi(4) };
         for axis in 0..count {
-            let is_felt =
-                |&x: &f64| origin > 0.0 && probe.m2(&along(axis, x)).is_ok_and(|m2| (m2 - origin).abs() > 0.3 * origin);
+            let is_felt = |&x: &f64| probe.bare_m2(&along(axis, x)).is_ok_and(|m2| (m2 - origin).abs() > 0.3 * size);
             probe.scales[axis] = (-24..8).map(|power| 4_f64.powi(power)).find(is_felt).unwrap_or(1.0);
         }
-        let generic = (0..count).map(|axis| 0.5 + (axis as f64 + 2.0).sqrt().fract() / 3.0).collect_vec();
+
         let degrees: Vec<u32> = (0..count).map(|axis| probe.degree(&generic, &along(axis, 1.0))).try_collect()?;
         let total = probe.degree(&vec![0.0; count], &generic)?;
         let powers = monomials(&degrees, total).ok_or_else(|| {
@@ -109,15 +187,17 @@ impl Expansion {
         if (terms.clone().sum::<f64>() - probe.m2(&generic)?).abs() > EXACT * terms.map(f64::abs).sum::<f64>() {
             return Err(probe.refusal("it is in a root, a denominator or a function; scan it instead"));
         }
-        let models = nodes
-            .iter()
-            .map(|node| probe.at(node).and_then(|(other, tree)| Ok(tree.setup(&other)?.variation())))
-            .try_collect()?;
+        let models = nodes.iter().map(|node| probe.setup(node).map(|setup| setup.variation())).try_collect()?;
         let unscaled = |(powers, weights): (Vec<u32>, Vec<f64>)| {
             let unit = monomial(&powers, &probe.scales);
             (powers, weights.into_iter().map(|weight| weight / unit).collect())
         };
-        Ok(Self { monomials: powers.into_iter().zip(weights).map(unscaled).collect(), models })
+        Ok(Self {
+            monomials: powers.into_iter().zip(weights).map(unscaled).collect(),
+            models,
+            generic: probe.setup(&generic)?,
+            caution: probe.caution(&generic),
+        })
     }
 }
 

@@ -3,9 +3,7 @@
 use wto_runtime::tables::Spin;
 use wto_runtime::{Amplitude, Cuts, Line};
 
-pub(crate) const Z: i32 = 23;
-pub(crate) const W: i32 = 24;
-pub(crate) const HIGGS: i32 = 25;
+pub(crate) use crate::model::decays::{HIGGS, W, Z};
 
 /// The lines inside each diagram.
 #[derive(Clone)]
@@ -22,6 +20,16 @@ impl Features {
 
     pub fn lines(&self) -> impl Iterator<Item = &Line> {
         self.0.iter().flatten()
+    }
+
+    /// The lines of each diagram.
+    pub fn diagrams(&self) -> &[Vec<Line>] {
+        &self.0
+    }
+
+    /// The timelike lines with a width.
+    pub fn resonances(&self) -> impl Iterator<Item = &Line> {
+        self.lines().filter(|line| line.beam.is_none() && line.width > 0.0)
     }
 
     pub fn has(&self, pdg: i32) -> bool {

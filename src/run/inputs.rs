@@ -1,9 +1,11 @@
 //! The record of every setting and derived parameter of a row, laid out like a card.
 
+use crate::model::BranchingRatios;
 use serde_json::{Value, json};
+use wto_gen::internal::Species;
 use wto_runtime::Setup;
 
-use super::features::HIGGS;
+use super::features::{HIGGS, W, Z};
 use super::setup::Tree;
 use crate::cuts;
 use crate::model::numbers::{GAMMA_H, SQRT_S};
@@ -53,6 +55,9 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     }
     if let Some(spectrum) = &settings.beams.spectrum {
         put("beams.spectrum", json!(spectrum.name));
+        let (design, energy) = spectrum.chosen(settings.energy);
+        design.into_iter().for_each(|design| put("beams.spectrum_design", json!(design)));
+        energy.into_iter().for_each(|energy| put("beams.spectrum_energy", json!(energy)));
         spectrum.checksum.iter().for_each(|checksum| put("beams.spectrum_crc32", json!(checksum)));
     }
     cuts::keys::listed(&setup.cuts).into_iter().for_each(|(key, value)| put(&key, json!(value)));
@@ -62,5 +67,32 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     for observable in &settings.observables {
         inputs["observables"][&observable.name] = Value::Object(observable.definition.clone());
     }
+    let model = settings.process.theory().model();
+    for (name, slot) in model.derived_values() {
+        let value = tree.amplitude.values()[slot];
+        inputs["derived"][name] =
+            if value.im == 0.0 { json!(value.re) } else { json!({ "re": value.re, "im": value.im }) };
+    }
+    for species in tree.massive_particles() {
+        inputs["particles"][&model.particles[species].name] = particle(species, settings, tree);
+    }
     inputs
+}
+
+/// ħc in GeV mm.
+const HBAR_C: f64 = 1.973_269_804e-13;
+
+/// Its mass, and if it decays its width, cτ and branching ratios.
+fn particle(species: Species, settings: &Settings, tree: &Tree) -> Value {
+    let [mass, width] = tree.pole(species);
+    if width == 0.0 {
+        return json!({ "mass": mass, "width": width });
+    }
+    let decays = tree.decays(species);
+    let is_vector = [W, Z].contains(&settings.process.theory().particles[species.0].pdg);
+    let total =
+        if is_vector && settings.model.branching_ratios == BranchingRatios::Fixed { decays.total() } else { width };
+    let ratios: serde_json::Map<_, _> =
+        decays.0.into_iter().map(|(products, own)| (products, json!(own / total))).collect();
+    json!({ "mass": mass, "width": width, "ctau_mm": HBAR_C / width, "branching_ratios": ratios })
 }

@@ -63,11 +63,7 @@ impl<'a> Integrator<'a> {
             let anchor = self.study.anchor(row);
             let precisions = match self.precisions.entry(anchor / states) {
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(place) => place.insert(classes::precisions(
-                    &classes::tasks(self.study, anchor)?,
-                    &self.study.classes,
-                    self.monitor,
-                )?),
+                Entry::Vacant(place) => place.insert(classes::precisions(self.study, anchor, self.monitor)?),
             };
             settings.integration.precision = precisions[row % states];
         }
@@ -101,6 +97,8 @@ impl<'a> Integrator<'a> {
         if task.main.is_below_threshold() {
             return Ok(task.zero_row());
         }
+        // A shared plan would divide by this σ.
+        let shared = shared.filter(|_| !task.is_zero());
         if let Some(row) = shared.as_ref().map(|shared| self.with_siblings(row, &task, shared)).transpose()?.flatten() {
             return Ok(row);
         }
@@ -177,19 +175,19 @@ impl<'a> Integrator<'a> {
     /// Maps and lattices that serve the whole neighbourhood of an anchor, if it has one.
     fn plan_around(&mut self, anchor: usize) -> Result<Option<Rc<(Integrand, Plan)>>> {
         let probes = self.study.probes(anchor);
-        if probes.is_empty() {
+        if probes.is_empty() || !self.study.states[0].integration.shortcuts {
             return Ok(None);
         }
         let task = self.task(anchor)?;
         let has_siblings = self.study.siblings(anchor).1.len() > 1 && siblings::serves(&task, &task);
         let Task { main, rule, .. } = task;
-        if main.is_below_threshold() {
+        if main.is_zero() {
             return Ok(None);
         }
         let centre = Integrand::new(main)?;
         let like = |row| Ok(Integrand::like(Task::new(self.study.row(row))?.main, &centre)?);
         let mut probes: Vec<Integrand> = probes.into_iter().map(like).collect::<Result<_>>()?;
-        probes.retain(|probe| !probe.setup().is_below_threshold());
+        probes.retain(|probe| !probe.setup().is_zero());
         let target = target(rule.scaled(MARGIN * if has_siblings { siblings::MARGIN } else { 1.0 }));
         let mut plan = centre.adapt_with(&probes, target, self.monitor)?;
         for integrand in std::iter::once(&centre).chain(&probes) {

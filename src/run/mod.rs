@@ -2,6 +2,8 @@
 
 mod cautions;
 mod classes;
+mod decay_cautions;
+mod derivative;
 mod earlier;
 mod expansion;
 pub(crate) mod features;
@@ -15,6 +17,7 @@ pub(crate) mod shard;
 mod siblings;
 mod task;
 pub(crate) mod validity;
+pub(crate) mod weights;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -80,7 +83,7 @@ impl Run {
         if study.states[0].energy.is_nan() {
             return Err(input!("energy: this key is required; give it in the card, or as --energy 190"));
         }
-        let warnings = review(card, &mut study)?;
+        let mut warnings = review(card, &mut study)?;
         for row in 0..study.rows() {
             let settings = study.row(row);
             let context = |error| {
@@ -90,7 +93,16 @@ impl Run {
                     error
                 }
             };
-            for integral in Task::new(settings.clone()).map_err(context)?.further {
+            let task = Task::new(settings.clone()).map_err(context)?;
+            if !task.monomials.is_empty() {
+                study.check_size(task.monomials.len())?;
+            }
+            for caution in task.cautions {
+                if !warnings.contains(&caution) {
+                    warnings.push(caution);
+                }
+            }
+            for integral in task.further {
                 if let Further::Apart(setup, name, _) = integral {
                     Integrand::new(setup).map_err(|error| input!("{name}: {error}"))?;
                 }

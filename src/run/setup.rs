@@ -1,18 +1,22 @@
 //! From the settings of a row to what the runtime integrates.
 
+use crate::model::decays::Decays;
+use itertools::Itertools;
 use std::f64::consts::PI;
 use std::sync::Arc;
+use wto_gen::internal::Species;
+use wto_runtime::tables::Particle;
 
 use wto_runtime::{Amplitude, BlockFunction, Isa, Physics, Setup};
 
-use super::features::{Features, HIGGS};
+use super::features::{Features, HIGGS, W, Z};
 use crate::beams::Radiation;
-use crate::corrections::{coulomb, fsr, real_photons};
+use crate::corrections::{branching, coulomb, fsr, real_photons};
 use crate::cuts;
 use crate::error::{Result, input};
 use crate::expression::{Expression, Frame, Measure};
-use crate::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, MW, Number, SQRT_S, YUKAWA_MB};
-use crate::model::{Ckm, Context, Derived, Parameters, Preset, higgs};
+use crate::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, GAMMA_Z, MW, Number, SQRT_S, YUKAWA_MB};
+use crate::model::{BranchingRatios, Ckm, Context, Derived, Parameters, Preset, higgs};
 use crate::particles::is_quark;
 use crate::settings::Settings;
 
@@ -55,7 +59,11 @@ impl Tree {
         let derived =
             model.derive(Context { theory, energy: settings.energy, naive_qcd, on_every_pair: qcd_on_pairs })?;
         let mut physics = Physics::default();
-        physics.values = model.inputs(&derived, theory);
+        physics.values = model.inputs(&derived.numbers, theory);
+        let is_input = |name: &String| physics.values.iter().any(|value| value.0 == *name);
+        physics.varied = settings.varied.iter().map(|number| number.0.to_owned()).filter(is_input).collect();
+        physics.held_widths.clone_from(&model.held.widths);
+        physics.without_cp_images = !settings.integration.shortcuts;
         (physics.subsets, physics.polarisation, physics.isa) =
             (settings.subsets.clone(), settings.beams.polarisation, isa()?);
         if model.widths.run() {
@@ -94,6 +102,37 @@ impl Tree {
         Ok(Self { amplitude, features, derived, parameters, physics, qcd_on_pairs })
     }
 
+    /// The particles with a mass of their own that are in the final state or inside a diagram, each once.
+    pub fn massive_particles(&self) -> Vec<Species> {
+        let process = self.amplitude.process();
+        let model = process.theory().model();
+        let all = self.features.lines().map(|line| line.particle).chain(process.particles());
+        let species = |particle: &Particle| model.particles.either(Species(particle.anti));
+        all.filter(|particle| particle.mass.is_some()).map(species).sorted().dedup().collect()
+    }
+
+    /// The mass and the width that the propagator of a particle has.
+    pub fn pole(&self, species: Species) -> [f64; 2] {
+        let particle = &self.amplitude.process().theory().model().particles[species];
+        [particle.mass, particle.width].map(|slot| slot.map_or(0.0, |slot| self.amplitude.values()[slot].re))
+    }
+
+    /// The partial widths of a particle.
+    pub fn decays(&self, species: Species) -> Decays {
+        let model = self.amplitude.process().theory().model();
+        match (model.particles[species].pdg, &self.derived.higgs) {
+            (W, _) => self.derived.vectors[0].clone(),
+            (Z, _) => self.derived.vectors[1].clone(),
+            (HIGGS, Ok(decays)) => decays.by_products(model),
+            _ => Decays::of(&model.decays(species, self.amplitude.values()), model),
+        }
+    }
+
+    /// The numbers that cuts and observables can name, and that `other` has at other values.
+    pub fn moved_in<'a>(&'a self, other: &'a Self) -> impl Fn(&Expression) -> bool + 'a {
+        |part| matches!(*part, Expression::Parameter(number) if self.parameters.get(number) != other.parameters.get(number))
+    }
+
     pub fn frame(&self, settings: &Settings) -> Frame {
         Frame { energy: settings.energy, beam_mass: self.amplitude.masses().beam }
     }
@@ -118,9 +157,13 @@ impl Tree {
         let (cuts, filter) =
             settings.cuts.resolved(&self.parameters, &self.cut_context(settings), self.frame(settings))?;
         let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), cuts);
-        (setup.phase_space, setup.is_layered) = (settings.integration.phase_space(), true);
+        setup.phase_space = settings.integration.phase_space();
+        setup.is_layered = settings.integration.shortcuts;
+        setup.is_folded = settings.integration.shortcuts;
         setup.filters.extend(filter);
-        setup.spectrum = settings.beams.spectrum.as_ref().map(|spectrum| spectrum.at(settings.energy)).transpose()?;
+        if let Some(spectrum) = &settings.beams.spectrum {
+            setup.spectrum = spectrum.at(settings.energy, settings.beams.polarisation)?;
+        }
         let is_azimuth = |part: &Expression| matches!(part, Expression::Measure(Measure::Phi, _));
         setup.turns =
             settings.cuts.has(&is_azimuth) || settings.observables.iter().any(|observable| observable.has(&is_azimuth));
@@ -137,7 +180,19 @@ impl Tree {
                 .push((Amplitude::new(process, &physics)?, coulomb::delta(pairs, numbers[MW], numbers[GAMMA_W])));
         }
         if corrections.real_photon_alpha {
-            setup.filters.push(self.real_photons(settings));
+            setup.factors.push(self.real_photons(settings));
+        }
+        if settings.model.branching_ratios == BranchingRatios::Fixed {
+            let ratio = |width: Number, decays: &Decays| {
+                settings.model.given.get(width).map_or(1.0, |_| numbers[width] / decays.total())
+            };
+            let ratios = branching::WidthRatios([
+                ratio(GAMMA_W, &self.derived.vectors[0]),
+                ratio(GAMMA_Z, &self.derived.vectors[1]),
+            ]);
+            let (constant, factors) = branching::factors(self.features.diagrams(), ratios, self.frame(settings));
+            setup.factor *= constant;
+            setup.factors.extend(factors);
         }
         let bounds = || setup.cuts.on(self.amplitude.masses()).implied(setup.beams.reach());
         if settings.model.fermion_masses

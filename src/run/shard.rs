@@ -75,6 +75,9 @@ pub(crate) struct Shard {
     diagram_files: Texts,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     inputs: Option<serde_json::Value>,
+    /// For a single row, the step of each derivative.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    steps: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -99,6 +102,7 @@ impl Run {
             fingerprint += if setup::isa()?.name() == "portable" { "-portable" } else { "" };
             (integrals, doubts) = self.parts(share, watch)?;
         }
+        let task = (self.outline.rows == 1).then(|| Task::new(self.study.row(0))).transpose()?;
         Ok(Shard {
             format: FORMAT,
             shard: share,
@@ -110,9 +114,8 @@ impl Run {
             doubts,
             version: Some(env!("CARGO_PKG_VERSION").into()),
             diagram_files: if self.outline.rows > 1 { Texts::new() } else { self.study.states[0].files.to_vec() },
-            inputs: (self.outline.rows == 1)
-                .then(|| Task::new(self.study.row(0)).map(|task| task.inputs()))
-                .transpose()?,
+            inputs: task.as_ref().map(Task::inputs),
+            steps: task.iter().flat_map(|task| &task.stencils).map(|stencil| stencil.step).collect(),
         })
     }
 
@@ -216,7 +219,7 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
         .1
         .card
         .iter()
-        .filter(|entry| !entry.path.is_empty() && entry.key() != "beams.spectrum")
+        .filter(|entry| !entry.path.is_empty() && !entry.key().starts_with("beams.spectrum"))
         .cloned()
         .collect();
     let mut card = Card { entries, kept_files: Some(shards[0].1.diagram_files.clone()) };
@@ -224,7 +227,11 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
         earlier::restore_defaults(&mut card)?;
     }
     let run = Run::new(&card)?;
-    let (task, rule) = run.fixed_task()?;
+    let (mut task, rule) = run.fixed_task()?;
+    for (number, stencil) in task.stencils.iter_mut().enumerate() {
+        let stored = shards[0].1.steps.get(number).copied();
+        stencil.step = stored.unwrap_or_else(|| earlier::derivative_step(stencil.by, stencil.centre, &task.tree));
+    }
     let slots = |integral: usize| if integral == 0 { task.main.slots() * (1 + task.main.variations.len()) } else { 1 };
     for (name, shard) in shards {
         let is_whole = |(integral, part): (usize, &Part)| {

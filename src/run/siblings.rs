@@ -26,6 +26,7 @@ pub(super) fn serves(base: &Task, task: &Task) -> bool {
         |(a, b): (&Line, &Line)| (a.mass - b.mass).abs() <= a.width / 3.0 && (a.width - b.width).abs() <= a.width / 4.0;
     let [own, theirs] = [base, task].map(|task| &task.main.amplitude);
     is_plain
+        && !base.is_zero()
         && (own.masses(), own.diagram_count(), &base.main.cuts)
             == (theirs.masses(), theirs.diagram_count(), &task.main.cuts)
         && base.tree.features.lines().zip(task.tree.features.lines()).all(is_near)

@@ -1,5 +1,6 @@
 //! The integrals that one row needs, and the row that their estimates give.
 
+use super::derivative::Stencil;
 use std::sync::Arc;
 
 use wto_runtime::{Estimate, Integrand, Monitor, PhaseSpace, Plan, Quantity, Recorder as _, Setup};
@@ -11,7 +12,7 @@ use super::validity::{self, Doubt};
 use crate::beams::Radiation;
 use crate::error::{Result, input};
 use crate::model::Scheme;
-use crate::model::numbers::{ENERGY, GAMMA_W, Number};
+
 use crate::observables::{Kind, Recorder};
 use crate::particles::sorted_codes;
 use crate::report::{Band, Choice, Measured, Observables, Row, Term};
@@ -34,8 +35,14 @@ pub(crate) struct Task {
     /// With a seed that is the state's own.
     pub rule: Rule,
     recorder: Arc<Recorder>,
+    /// One for each derivative.
+    pub(super) stencils: Vec<Stencil>,
     /// Those of [`Expansion`].
-    monomials: Vec<(Vec<u32>, Vec<f64>)>,
+    pub(super) monomials: Vec<(Vec<u32>, Vec<f64>)>,
+    /// Whether the row's own σ is zero, and `main` has another model of its expansion to steer the points.
+    has_stand_in: bool,
+    /// What the user should know about this row.
+    pub(super) cautions: Vec<String>,
 }
 
 const BAND: [(Scheme, Radiation); 6] = [
@@ -53,12 +60,9 @@ impl Task {
     pub fn new(settings: Settings) -> Result<Self> {
         let tree = Tree::new(&settings)?;
         let mut main = tree.setup(&settings)?;
-        let varied = |change: &dyn Fn(&mut Settings)| {
-            let mut other = settings.clone();
-            change(&mut other);
-            setup::setup(&other).map(Further::Alike)
-        };
+
         let mut further = Vec::new();
+        let mut stencils = Vec::new();
         for observable in &settings.observables {
             match observable.kind {
                 Kind::Density { pin, .. } => {
@@ -72,40 +76,61 @@ impl Task {
                     ));
                 }
                 Kind::Derivative { by } => {
-                    let absent = || {
-                        input!(
-                            "observables.{}: {} enters no diagram of {}; remove it",
-                            observable.name,
-                            by.0,
-                            settings.process
-                        )
-                    };
-                    let (centre, step) = stencil(by, &settings, &tree).ok_or_else(absent)?;
-                    further.extend([
-                        varied(&|other| other.set(by, centre + step))?,
-                        varied(&|other| other.set(by, centre - step))?,
-                    ]);
+                    let stencil = Stencil::new(by, &settings, &tree)
+                        .map_err(|cause| input!("observables.{}: {cause}", observable.name))?;
+                    for side in [1.0, -1.0] {
+                        further.push(Further::Alike(setup::setup(&stencil.side(&settings, side))?));
+                    }
+                    stencils.push(stencil);
                 }
                 _ => {}
             }
         }
         for (scheme, isr) in BAND.into_iter().filter(|_| settings.corrections.theory_band) {
-            further.push(varied(&|other| (other.options.model.scheme, other.options.beams.isr) = (scheme, isr))?);
+            let mut other = settings.clone();
+            other.model.scheme = scheme;
+            other.beams.isr = isr;
+            further.push(Further::Alike(setup::setup(&other)?));
         }
         let recorder = Arc::new(Recorder::new(&settings.observables, &tree.parameters, tree.frame(&settings)));
-        main.recorder = (recorder.slots() > 0).then(|| recorder.clone() as _);
-
-        let mut monomials = Vec::new();
-        if !settings.model.expand.is_empty() {
-            Expansion { monomials, models: main.variations } = Expansion::new(&settings, &tree)?;
+        let mut cautions =
+            Vec::from_iter(settings.beams.spectrum.as_ref().and_then(|own| own.caution(settings.energy)));
+        if !main.spectrum.is_empty() && main.is_zero() && !main.is_below_threshold() && !tree.amplitude.vanishes() {
+            cautions.push(format!(
+                "beams.spectrum: no diagram of {} couples to its helicities, so it is exactly zero",
+                settings.process
+            ));
         }
+        let mut monomials = Vec::new();
+        let has_stand_in = !settings.model.expand.is_empty() && main.is_zero();
+        if !settings.model.expand.is_empty() {
+            let expansion = Expansion::new(&settings, &tree)?;
+            if has_stand_in {
+                main = expansion.generic;
+            }
+            main.variations = expansion.models;
+            monomials = expansion.monomials;
+            cautions.extend(expansion.caution);
+        }
+        main.recorder = (recorder.slots() > 0).then(|| recorder.clone() as _);
 
         // The rows of a sum must not share their shifts, or their errors would be correlated.
         let codes = sorted_codes(&settings.process);
         let seed = codes
             .iter()
             .fold(settings.integration.seed, |seed, &code| seed.wrapping_mul(1_000_003).wrapping_add(code as u64));
-        Ok(Self { rule: settings.integration.rule(seed), settings, tree, main, further, recorder, monomials })
+        Ok(Self {
+            rule: settings.integration.rule(seed),
+            settings,
+            tree,
+            main,
+            further,
+            recorder,
+            stencils,
+            monomials,
+            has_stand_in,
+            cautions,
+        })
     }
 
     /// Whether σ is exactly zero: for these polarisations, or below the threshold.
@@ -163,10 +188,9 @@ impl Task {
     fn slopes(&self, further: &[Estimate]) -> Vec<(Quantity, Option<f64>)> {
         let alike = self.further.iter().zip(further).filter(|(integral, _)| matches!(integral, Further::Alike(_)));
         let sigmas: Vec<Quantity> = alike.map(|(_, estimate)| estimate.sigma()).collect();
-        let steps = self.settings.observables.iter().filter_map(|observable| match observable.kind {
-            Kind::Derivative { by } => Some((stencil(by, &self.settings, &self.tree)?.1, observable.precision)),
-            _ => None,
-        });
+        let derivatives = self.settings.observables.iter().filter(|own| matches!(own.kind, Kind::Derivative { .. }));
+        let steps =
+            self.stencils.iter().zip(derivatives).map(|(stencil, observable)| (stencil.step, observable.precision));
         let slope = |(pair, (step, precision)): (&[Quantity], (f64, _))| {
             (pair[0].combined(0.5 / step, &pair[1], -0.5 / step), precision)
         };
@@ -219,6 +243,7 @@ impl Task {
             && self.recorder.is_precise(main)
             && self.shortfall(further) <= 1.0;
 
+        let own = &main.of_models([(f64::from(!self.has_stand_in), 0)].into_iter(), self.main.slots());
         let mut slopes = self.slopes(further).into_iter();
         let (mut observables, mut rest) = (Observables::default(), further.iter().map(Estimate::sigma));
         for (index, observable) in self.settings.observables.iter().enumerate() {
@@ -238,8 +263,8 @@ impl Task {
                     let slope = rest.nth(1).and(slopes.next());
                     slope.map(|(slope, _)| Measured::Derivative { derivative: slope.value(), error: slope.error() })
                 }
-                Kind::Moment { normalised: true, .. } if self.main.amplitude.vanishes() => None,
-                _ => Some(self.recorder.result(index, main, Some(&main.sigma())).ok_or_else(undefined)?),
+                Kind::Moment { normalised: true, .. } if own.sigma().value() == 0.0 => None,
+                _ => Some(self.recorder.result(index, own, Some(&own.sigma())).ok_or_else(undefined)?),
             };
             observables.0.extend(measured.map(|measured| (observable.name.clone(), measured)));
         }
@@ -249,7 +274,7 @@ impl Task {
             sigma_pb: sigma.value(),
             error_pb: sigma.error(),
         });
-        let sigma = main.sigma();
+        let sigma = own.sigma();
         if !sigma.error().is_finite() || main.passed == main.not_finite {
             return Err(input!(
                 "{}: no point passed the cuts with a finite weight; loosen them, or take more points",
@@ -278,15 +303,4 @@ fn band(choices: Vec<Choice>) -> Option<Band> {
     let central_pb = choices.get(BAND_CENTRE).filter(|_| choices.len() == BAND.len())?.sigma_pb;
     let reach = |sign: f64| choices.iter().map(|choice| sign * (choice.sigma_pb - central_pb)).fold(0.0, f64::max);
     Some(Band { central_pb, plus_pb: reach(1.0), minus_pb: reach(-1.0).abs(), choices })
-}
-
-/// The centre and the step of a central difference, which is a fiftieth of the scale on which σ can change.
-fn stencil(by: Number, settings: &Settings, tree: &Tree) -> Option<(f64, f64)> {
-    if by == ENERGY {
-        return Some((settings.energy, tree.parameters[GAMMA_W] / 50.0));
-    }
-    let centre = tree.parameters.get(by)?;
-    let mass = tree.derived.numbers.get(by).unwrap_or(centre);
-    let width = tree.features.lines().find(|line| line.mass == mass && line.width > 0.0).map(|line| line.width);
-    Some((centre, width.unwrap_or(if centre == 0.0 { 0.5 } else { centre.abs() / 2.0 }) / 50.0))
 }

@@ -17,7 +17,7 @@ pub(crate) trait Choice {
 /// Declares an enum with the names that cards give its values. The first is its default.
 macro_rules! choices {
     ($Type:ident { $First:ident = $first:literal $(, $Other:ident = $other:literal)* $(,)? }) => {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         pub(crate) enum $Type {
             #[default]
             $First,

@@ -57,6 +57,7 @@ pub(crate) struct Integration {
     pub shifts: u64,
     pub seed: u64,
     pub variables: Variables,
+    pub shortcuts: bool,
     pub resonance_map: bool,
     pub backward_propagation: bool,
 }
@@ -93,6 +94,8 @@ pub(crate) struct Options {
     pub subsets: Vec<String>,
     pub files: std::sync::Arc<files::Texts>,
     pub model: Model,
+    /// The numbers that a scan, a derivative, an expansion or a weight takes to other values.
+    pub varied: Vec<Number>,
     pub beams: BeamSettings,
     pub corrections: Corrections,
     pub cuts: Acceptance,

@@ -1,5 +1,6 @@
 //! All rows of a card: its processes at each point of its scan.
 
+use crate::observables::{Kind, Observable};
 use itertools::Itertools;
 use wto_runtime::Theory;
 
@@ -10,11 +11,13 @@ use crate::beams::BeamParticle;
 use crate::beams::spectrum::Spectrum;
 use crate::card::{Card, Entry};
 use crate::cuts;
-use crate::error::Result;
+use crate::error::{Result, input};
 use crate::model::numbers::{ENERGY, Number};
 
 /// The most histogram bins in all rows together, which bounds the memory of a report.
 const MAX_NUMBERS: usize = 5_000_000;
+/// The most bins of one row with all its monomials, which bounds the memory of its integration.
+const MAX_NUMBERS_OF_A_ROW: usize = 500_000;
 
 pub(crate) struct Study {
     /// One for each process, at the first point of the scan.
@@ -33,6 +36,8 @@ impl Study {
         let (mut options, mut axes) =
             (Options { files: texts.into(), ..options(card, theory)? }, scan::axes(card, theory)?);
         axes.iter().for_each(|axis| options.set(axis.name, axis.values[0]));
+        options.varied = axes.iter().filter(|axis| axis.values.len() > 1).map(|axis| axis.name).collect();
+        options.varied.extend(variations::numbers(card, theory, &options));
         let (processes, classes) = processes::read(card, theory, &options)?;
         cuts::keys::check_targets(card, &processes)?;
         let state = |process| {
@@ -41,10 +46,8 @@ impl Study {
             Ok(Settings { process, options, observables: observables::read(card, &process)? })
         };
         let states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
-        let bins = |observable: &crate::observables::Observable| {
-            if let crate::observables::Kind::Histogram { edges, .. } = &observable.kind { edges.len() } else { 1 }
-        };
-        let most = MAX_ROWS.min(MAX_NUMBERS / states[0].observables.iter().map(bins).sum::<usize>().max(1));
+
+        let most = MAX_ROWS.min(MAX_NUMBERS / bins(&states[0]));
         let mut rows = states.len();
         for axis in &axes {
             rows = rows.saturating_mul(axis.values.len());
@@ -56,6 +59,18 @@ impl Study {
         }
         axes.retain(|axis| axis.values.len() > 1);
         Ok(Self { states, classes, axes })
+    }
+
+    /// Refuses more bins than the limits, if each has so many monomials besides its value.
+    pub fn check_size(&self, monomials: usize) -> Result<()> {
+        let of_a_row = bins(&self.states[0]) * (1 + monomials);
+        if of_a_row > MAX_NUMBERS_OF_A_ROW || of_a_row * self.rows() > MAX_NUMBERS {
+            return Err(input!(
+                "model.expand: with {monomials} monomials for each bin, the run passes the limit of \
+                 {MAX_NUMBERS_OF_A_ROW} bins a row, or of {MAX_NUMBERS} in all; take fewer bins, parameters or rows"
+            ));
+        }
+        Ok(())
     }
 
     pub fn rows(&self) -> usize {
@@ -118,7 +133,7 @@ fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
     let mut options = Options { energy: f64::NAN, ..Options::default() };
     KEYS.iter().try_for_each(|key| key.read(card, &mut options))?;
     options.model.running_alpha = card.get("model.alpha_inverse").is_some_and(scan::is_running);
-    options.beams.spectrum = card.value("beams.spectrum", Spectrum::read)?.map(Into::into);
+    options.beams.spectrum = Spectrum::read(card, options.beams.spectrum_energy)?.map(Into::into);
     if let Some(entry) = card.get("beams.spectrum").filter(|_| options.beams.particle == BeamParticle::Muon) {
         return Err(entry.error(
             "the spectra are those of electron machines, and muons have no beamstrahlung to speak of; remove it",
@@ -132,4 +147,11 @@ fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
         options.subsets.extend(entry.choice(&subsets)?.map(String::from));
     }
     Ok(options)
+}
+
+/// The numbers that the observables of a row come to, and at least 1.
+fn bins(settings: &Settings) -> usize {
+    let bins =
+        |observable: &Observable| if let Kind::Histogram { edges, .. } = &observable.kind { edges.len() } else { 1 };
+    settings.observables.iter().map(bins).sum::<usize>().max(1)
 }

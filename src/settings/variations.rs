@@ -1,5 +1,6 @@
 //! The keys that ask for other models on the same points.
 
+use super::Options;
 use wto_runtime::Theory;
 
 use super::scan::range_of;
@@ -68,4 +69,13 @@ pub(super) fn expansion(card: &Card, theory: &'static Theory, model: &Model) -> 
         chosen.push(on_same_points(&entry, number, theory, model)?);
     }
     Ok(chosen)
+}
+
+/// The numbers that weights, expansions and derivatives take to other values.
+pub(super) fn numbers(card: &Card, theory: &'static Theory, options: &Options) -> Vec<Number> {
+    let derivatives = card.under(&["observables"]).into_iter().filter(|entry| entry.path[2] == "derivative");
+    let names: Vec<&str> = derivatives.filter_map(|entry| entry.text().ok()).collect();
+    let derived_by = numbers::all(theory).filter(|number| names.iter().any(|name| name.eq_ignore_ascii_case(number.0)));
+    let weighted = options.events.weights.iter().flat_map(|weight| &weight.1.0).map(|given| given.0);
+    derived_by.chain(weighted).chain(options.model.expand.iter().copied()).collect()
 }

@@ -17,7 +17,7 @@ pub(crate) fn kernels(model: &Model, written: &[Vec<Kernel>]) -> Vec<(u64, Kerne
         return Vec::new();
     }
     let defaults = |_: &str, _, _| None;
-    let active = model.active(&defaults, &model.evaluate(&defaults));
+    let active = model.active(&defaults, &[], &model.evaluate(&defaults));
     let states = model
         .families
         .iter()

@@ -17,6 +17,7 @@
 
 mod ahead;
 mod algebra;
+mod decays;
 mod diagnostic;
 mod emit;
 mod model;
@@ -33,6 +34,7 @@ pub use script::{build, build_all};
 pub mod internal {
     pub use crate::algebra::currents::{Extent, Found, Gauge, Generated, Lines, Request, columns};
     pub use crate::algebra::kernel::Kernel;
+    pub use crate::decays::{Decay, LightFermions, Rates, total_width};
     pub use crate::diagnostic::Mistake;
     pub use crate::emit::tape;
     pub use crate::model::*;

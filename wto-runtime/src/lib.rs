@@ -31,7 +31,7 @@ pub use amplitude::{Amplitude, Physics, Process, Widths};
 #[doc(hidden)]
 pub use amplitude::{Line, kernel, stages, tables};
 #[doc(hidden)]
-pub use cross_section::{BlockFunction, Recorder, Spectrum, Variation};
+pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation};
 pub use cross_section::{
     EventBatch, EventFunction, EventSource, Integrand, Observer, PhaseSpace, Setup, UnweightedEvent,
 };

@@ -19,8 +19,8 @@ pub(super) fn widths(p: &Parameters) -> [(&'static str, f64); 4] {
     let [w, top] = [MW, MT].map(|mass| (2.0 * p[mass] / mh).powi(2));
     let to_photons = -(2.0 + 3.0 * w + 3.0 * w * (2.0 - w) * f(w)) + 4.0 / 3.0 * fermion_loop(top);
     [
-        ("ww", 2.0 * unit * off_shell_pair(p[MW] / mh, gamma_w / mh)),
-        ("zz", unit * off_shell_pair(p[MZ] / mh, gamma_z / mh)),
+        ("ww", 2.0 * unit * off_shell_pair(p[MW] / mh, gamma_w / mh, NODES, &|_| 1.0)),
+        ("zz", unit * off_shell_pair(p[MZ] / mh, gamma_z / mh, NODES, &|_| 1.0)),
         ("gammagamma", p[GMU] * ALPHA_0.powi(2) * mh.powi(3) / (128.0 * SQRT_2 * PI.powi(3)) * to_photons.norm_sqr()),
         ("zgamma", to_z_and_photon(p)),
     ]
@@ -32,33 +32,34 @@ pub(super) fn quark_loops(p: &Parameters) -> f64 {
     (0.75 * (loops[0] + loops[1])).norm_sqr()
 }
 
-/// The mean of the two-body factor over the masses of both bosons, all in units of M_H.
-fn off_shell_pair(mass: f64, width: f64) -> f64 {
+/// The mean of the two-body factor over the masses of both bosons, all in units of M_H. `weight` is a further
+/// factor, of their squared masses.
+pub(in crate::model) fn off_shell_pair(mass: f64, width: f64, count: usize, weight: &dyn Fn([f64; 2]) -> f64) -> f64 {
     // Squared masses up to `most`, each with its part of the resonance. The variable follows both peak and tails.
     let (centre, height) = (mass * mass, mass * width);
     let nodes = move |most: f64| {
         let [low, high] = [0.0, most].map(|s| ((s - centre) / height).asinh());
-        (0..NODES).map(move |node| {
+        (0..count).map(move |node| {
             // Nodes crowd to both ends, where the integrand has roots.
-            let (sin, cos) = (PI * (node as f64 + 0.5) / NODES as f64).sin_cos();
+            let (sin, cos) = (PI * (node as f64 + 0.5) / count as f64).sin_cos();
             let xi = low + (high - low) * (1.0 - cos) / 2.0;
-            (centre + height * xi.sinh(), (high - low) * sin / (2 * NODES) as f64 / xi.cosh())
+            (centre + height * xi.sinh(), (high - low) * sin / (2 * count) as f64 / xi.cosh())
         })
     };
     // The first is the lighter.
     let heavier = |(a, outer): (f64, f64)| {
         let [low, high] = [a, (1.0 - a.sqrt()).powi(2)].map(|s| ((s - centre) / height).atan());
         let term = |node: usize| {
-            let b = centre + height * (low + (high - low) * (node as f64 + 0.5) / (4 * NODES) as f64).tan();
+            let b = centre + height * (low + (high - low) * (node as f64 + 0.5) / (4 * count) as f64).tan();
             let lambda = ((1.0 - a - b).powi(2) - 4.0 * a * b).max(0.0);
-            lambda.sqrt() * (lambda + 12.0 * a * b)
+            lambda.sqrt() * (lambda + 12.0 * a * b) * weight([a, b])
         };
-        outer * (high - low) / PI * (0..4 * NODES).map(term).sum::<f64>() / (4 * NODES) as f64
+        outer * (high - low) / PI * (0..4 * count).map(term).sum::<f64>() / (4 * count) as f64
     };
     let split = centre.min(0.25);
-    let above = (0..NODES).filter(|_| centre < 0.25).map(|node| {
+    let above = (0..count).filter(|_| centre < 0.25).map(|node| {
         let top = ((0.25 - centre) / height).atan();
-        (centre + height * (top * (node as f64 + 0.5) / NODES as f64).tan(), top / PI / NODES as f64)
+        (centre + height * (top * (node as f64 + 0.5) / count as f64).tan(), top / PI / count as f64)
     });
     2.0 * nodes(split).chain(above).map(heavier).sum::<f64>()
 }

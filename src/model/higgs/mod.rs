@@ -1,30 +1,21 @@
 //! The Higgs boson's couplings to fermions, and its width.
 
-mod bosons;
+pub(super) mod bosons;
 
+use super::decays::Decays;
 use std::f64::consts::{PI, SQRT_2};
 
 use super::numbers::*;
 use super::{Context, Model, Parameters, Preset, TAU_MASS, strong};
 
 /// The factors that QCD gives the rates of H → b b̄, c c̄ and s s̄. Diagram files take them.
-const QCD: [Number; 3] = [Number("higgs_qcd"), Number("higgs_qcd_c"), Number("higgs_qcd_s")];
+pub(super) const QCD: [Number; 3] = [Number("higgs_qcd"), Number("higgs_qcd_c"), Number("higgs_qcd_s")];
 const ALPHA_S_MH: Number = Number("alpha_s_mh");
 const RUNNING_MC: Number = Number("running_mc");
 
 /// All that matters only if a diagram has the Higgs boson.
 pub(crate) const NUMBERS: [Number; 11] =
     [GAMMA_H, YUKAWA_MB, YUKAWA_MC, YUKAWA_MS, YUKAWA_MTAU, YUKAWA_MMU, QCD[0], QCD[1], QCD[2], ALPHA_S_MH, RUNNING_MC];
-
-/// The partial widths.
-#[derive(Clone, Debug)]
-pub(crate) struct Decays(pub Vec<(&'static str, f64)>);
-
-impl Decays {
-    pub fn total(&self) -> f64 {
-        self.0.iter().map(|decay| decay.1).sum()
-    }
-}
 
 /// Fills in the couplings and the width. If that fails, they get values that only a process without the Higgs boson,
 /// or one with all of them given, can use.
@@ -84,7 +75,7 @@ fn decays(model: &Model, given: &Parameters, context: Context, p: &mut Parameter
     p.set(ALPHA_S_MH, running.alpha_s);
     p.set(RUNNING_MC, running.mc);
     widths.retain(|decay| decay.1 > 0.0);
-    Ok(Decays(widths))
+    Ok(Decays(widths.into_iter().map(|(name, width)| (name.to_owned(), width)).collect()))
 }
 
 /// What the top loop adds to H → q q̄, over (α_s/π)² (Chetyrkin and Kwiatkowski, Nucl. Phys. B461 (1996) 3).

@@ -19,7 +19,7 @@ pub(super) fn decompose(graph: &Graph, family: &Family, model: &Model) -> Flows 
 }
 
 /// For quark lines that join legs (3 6) and (5 4), or else the others, and exchange an octet or a singlet.
-pub(super) fn flows(is_crossed: bool, is_octet: bool) -> Flows {
+pub(crate) fn flows(is_crossed: bool, is_octet: bool) -> Flows {
     // T^a_ij T^a_kl = (δ_il δ_kj − δ_ij δ_kl / 3) / 2
     let [along, across] = if is_octet { [-1.0 / 6.0, 0.5] } else { [1.0, 0.0] };
     if is_crossed { [across, along] } else { [along, across] }

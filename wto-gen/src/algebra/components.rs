@@ -75,7 +75,7 @@ pub(crate) trait Ring: Sized {
 pub(crate) type Product<N> = (f64, Option<N>, Option<N>);
 
 /// For each component, the one that the metric pairs it with, and the inverse metric.
-const DUAL: [(usize, f64); 4] = [(1, 2.0), (0, 2.0), (3, -2.0), (2, -2.0)];
+pub(crate) const DUAL: [(usize, f64); 4] = [(1, 2.0), (0, 2.0), (3, -2.0), (2, -2.0)];
 
 /// The entries of v̸: row, column, component of v, sign.
 const SLASH: [(usize, usize, usize, f64); 8] = [

@@ -198,13 +198,11 @@ impl<'a> Writer<'a> {
             Node::Propagator(legs, pole) => {
                 self.slow += 1;
                 self.operations += if pole.is_some() { 7 } else { 1 };
-                let (label, method) = (
-                    number(legs.label()),
-                    format_ident!("{}", if legs.is_timelike() { "timelike" } else { "spacelike" }),
-                );
+                let label = number(legs.label());
                 match pole.map(|pole| pole_name(pole, self.model)) {
                     Some(pole) if self.program.is_real[node] => quote!(couplings.pole(#pole).stable(x.s::<#label>())),
-                    Some(pole) => quote!(couplings.pole(#pole).#method(x.s::<#label>())),
+                    Some(pole) if legs.is_timelike() => quote!(couplings.pole(#pole).timelike(x.precise_s::<#label>())),
+                    Some(pole) => quote!(couplings.pole(#pole).spacelike(x.s::<#label>())),
                     None => quote!(Real(x.s::<#label>().0.recip())),
                 }
             }

@@ -12,9 +12,10 @@ use crate::text::suggest;
 /// The lints. What no earlier release took, and what is plainly wrong, is an error.
 pub(crate) fn lints(model: &Model) -> Checked<Vec<Mistake>> {
     // Copies of the first release's model have the widths in their couplings as a plain i, which is no mistake.
-    let pairs = model.with_conjugates(&|name, kind, default| {
-        Some(if name == "complex_mass" { 0.0 } else { generic(name, kind, default) })
-    });
+    let adjust =
+        |name: &str, kind, default| Some(if name == "complex_mass" { 0.0 } else { generic(name, kind, default) });
+    // What a particle decays into depends on the card, so a computed width is no mistake of a file.
+    let pairs = model.values.evaluate(&adjust, &|_| 1.0);
     check_rules(model, &pairs.iter().map(|pair| pair[0]).collect_vec())?;
     let lints = unused_couplings(model).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
     Ok(lints.unique_by(|lint| (lint.span.file, lint.span.start)).collect())
@@ -122,7 +123,7 @@ fn particles(model: &Model, pairs: &[[Complex64; 2]]) -> impl Iterator<Item = Mi
         let pole = is_stable.then(|| {
             let message =
                 format!("the width of `{}` is not positive, so its pole lies on the real axis", particle.name);
-            (message, format!("give a positive one, or write `width = width({})` if it decays into two", particle.name))
+            (message, format!("give a positive one, or write `width = width({})` if it decays", particle.name))
         });
         let all =
             twin.into_iter().chain(pole).reduce(|a, b| (format!("{}; and {}", a.0, b.0), format!("{}; {}", a.1, b.1)));

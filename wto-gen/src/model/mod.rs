@@ -27,7 +27,7 @@ pub use vertices::{Vertex, Vertices};
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use crate::algebra::numeric;
+use crate::decays::{Remembered, total_width};
 use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{self, Declarations, ValueKind};
 
@@ -40,6 +40,9 @@ pub struct Model {
     pub subsets: Vec<Subset>,
     pub families: Vec<Family>,
     pub catalogue: Vec<(u32, [Species; 4])>,
+    /// The files that begin with `defaults`.
+    default_files: Vec<usize>,
+    pub(crate) remembered: Remembered,
 }
 
 /// A named selection of diagrams, by the bosons in them.
@@ -77,9 +80,19 @@ impl Model {
         let vertices = Vertices::new(declared, &particles, &mut values)?;
         let topologies = topology::resolve(declared, &vertices)?;
         let subsets = subsets(declared, &particles)?;
-        let (rules, families, catalogue) = Default::default();
-        let mut model =
-            Self { values: Values::default(), particles, vertices, rules, topologies, subsets, families, catalogue };
+        let (rules, families, catalogue, remembered) = Default::default();
+        let mut model = Self {
+            values: Values::default(),
+            particles,
+            vertices,
+            rules,
+            topologies,
+            subsets,
+            families,
+            catalogue,
+            default_files: declared.default_files.clone(),
+            remembered,
+        };
         (model.rules, model.values) = (Rules::new(declared, &model, &mut values)?, values);
         for name in model.values.slots.iter().flat_map(Formula::widths) {
             if model.particles[model.particles.find(name)?].mass.is_none() {
@@ -112,36 +125,78 @@ impl Model {
 
     /// The value of each slot.
     pub fn evaluate(&self, adjust: Adjust<'_>) -> Vec<Complex64> {
-        self.with_conjugates(adjust).into_iter().map(|pair| pair[0]).collect()
+        self.evaluate_holding(adjust, &[])
     }
 
-    fn with_conjugates(&self, adjust: Adjust<'_>) -> Vec<[Complex64; 2]> {
-        let is_needed = std::cell::Cell::new(false);
-        let first = self.values.evaluate(adjust, &|_| {
-            is_needed.set(true);
-            0.0
-        });
-        if !is_needed.get() {
+    /// The same, but `width(X)` has a fixed value for the particles in `held`.
+    pub fn evaluate_holding(&self, adjust: Adjust<'_>, held: &[(Species, f64)]) -> Vec<Complex64> {
+        let first = self.evaluate_without_widths(adjust);
+        if self.values.slots.iter().all(|formula| formula.widths().is_empty()) {
             return first;
         }
-        let first = first.into_iter().map(|pair| pair[0]).collect_vec();
-        // Any width will do for a particle that nothing makes.
-        let width = |species: Species| {
-            self.width(species, &first).or(self.particles[species].mass.map(|slot| 1e-9 * first[slot].re))
+        let width = |name: &syntax::Name| {
+            let Ok(species) = self.particles.find(name).map(|species| self.particles.either(species)) else {
+                return 0.0;
+            };
+            match held.iter().find(|entry| entry.0 == species) {
+                Some(&(_, width)) => width,
+                None if self.is_coupled(species, &first) => total_width(&self.decays(species, &first)),
+                // Any width will do for a particle that nothing makes.
+                None => self.particles[species].mass.map_or(0.0, |slot| 1e-9 * first[slot].re),
+            }
         };
-        self.values.evaluate(adjust, &|name| self.particles.find(name).ok().and_then(width).unwrap_or(0.0))
+        self.values.evaluate(adjust, &width).into_iter().map(|pair| pair[0]).collect()
     }
 
-    /// The sum of a particle's decays into two; `None` if it has no coupling.
-    pub fn width(&self, species: Species, values: &[Complex64]) -> Option<f64> {
-        numeric::width(species, self, values)
+    /// The value of each slot with `width(X)` taken as zero, which is quick and enough for couplings and masses.
+    pub fn evaluate_without_widths(&self, adjust: Adjust<'_>) -> Vec<Complex64> {
+        self.values.evaluate(adjust, &|_| 0.0).into_iter().map(|pair| pair[0]).collect()
+    }
+
+    /// The particles of which some value takes `width(X)`.
+    pub fn computed_widths(&self) -> Vec<Species> {
+        let names = self.values.slots.iter().flat_map(Formula::widths);
+        names.filter_map(|name| self.particles.find(name).ok()).map(|own| self.particles.either(own)).unique().collect()
+    }
+
+    fn is_coupled(&self, species: Species, values: &[Complex64]) -> bool {
+        let rules = self.rules.all.iter().filter(|rule| rule.legs.contains(&species));
+        rules.flat_map(|rule| &rule.terms).any(|term| values[term.slot] != Complex64::ZERO)
+    }
+
+    /// The names and slots of the values that follow from others, and that are declared with none of the Standard Model's.
+    pub fn derived_values(&self) -> impl Iterator<Item = (&str, usize)> {
+        let standard =
+            [self.vertices.base].into_iter().flatten().chain(self.default_files.iter().copied()).collect_vec();
+        let named = self.values.named.iter().zip(&self.values.files).enumerate();
+        named
+            .filter(move |(_, ((_, kind), file))| **kind == ValueKind::Derived && !standard.contains(file))
+            .map(|(slot, ((name, _), _))| (name.as_str(), slot))
+    }
+
+    /// Whether CP leaves the subsets with these bits, and the couplings of these fermion vertices, as they are.
+    pub fn conserves_cp(&self, vertices: impl Iterator<Item = usize>, subsets: u64, values: &[Complex64]) -> bool {
+        let keeps_subset = |subset: &Subset| {
+            subset.bosons.iter().map(|&boson| self.particles[boson].anti).sorted().eq(subset
+                .bosons
+                .iter()
+                .copied()
+                .sorted())
+        };
+        let mut chosen = self.subsets.iter().enumerate().filter(|(bit, _)| subsets >> bit & 1 == 1);
+        chosen.all(|(_, subset)| keeps_subset(subset))
+            && vertices.unique().all(|vertex| self.vertices.equals_its_conjugate(vertex, &self.particles, values))
     }
 
     /// Which slots count for generated diagrams. A parameter that happens to be zero drops none, so that all points of
-    /// a scan have the same kernel; but the terms of an `option` count only while they are not zero.
-    pub fn active(&self, adjust: Adjust<'_>, values: &[Complex64]) -> Vec<bool> {
-        let others = self
-            .evaluate(&|name, kind, default| Some(generic(name, kind, adjust(name, kind, default).unwrap_or(default))));
+    /// a scan have the same kernel; nor does one of the inputs that are `varied`. But the terms of an `option` count
+    /// only while they are not zero.
+    pub fn active(&self, adjust: Adjust<'_>, varied: &[String], values: &[Complex64]) -> Vec<bool> {
+        let others = self.evaluate_without_widths(&|name, kind, default| {
+            let value = adjust(name, kind, default).unwrap_or(default);
+            let is_varied = varied.iter().any(|other| other == name);
+            Some(generic(name, if is_varied { ValueKind::Parameter } else { kind }, value))
+        });
         let mut active = values
             .iter()
             .zip(others)

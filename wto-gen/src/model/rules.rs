@@ -31,6 +31,8 @@ pub(crate) struct RuleTerm {
     pub name: String,
     /// Whether it belongs to an `option`, and so counts only while its coupling is not zero.
     pub is_optional: bool,
+    /// Whether no other term has its slot, as in a vertex that is written with its structure.
+    pub has_own_slot: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -55,9 +57,24 @@ impl Rule {
     pub fn particles(&self) -> Vec<Species> {
         self.legs.iter().copied().sorted().collect()
     }
+
+    /// The place of each leg in [`Self::particles`].
+    pub fn sorted_places(&self) -> Vec<usize> {
+        let mut places = vec![0; self.legs.len()];
+        for (place, leg) in (0..self.legs.len()).sorted_by_key(|&leg| self.legs[leg]).enumerate() {
+            places[leg] = place;
+        }
+        places
+    }
 }
 
 impl Rules {
+    /// Each slot that holds the coupling of a written-out term, with the plain number that the term keeps beside it.
+    pub fn own_factors(&self) -> impl Iterator<Item = (usize, f64)> {
+        let terms = self.all.iter().flat_map(|rule| &rule.terms).filter(|term| term.has_own_slot);
+        terms.map(|term| (term.slot, term.structure.factor))
+    }
+
     /// Whether only options use the coupling in a slot.
     pub(crate) fn is_optional(&self, slot: usize) -> bool {
         self.all.iter().flat_map(|rule| &rule.terms).filter(|term| term.slot == slot).all(|term| term.is_optional)
@@ -110,7 +127,14 @@ impl Rules {
 /// The legs and terms of one named coupling; `None` if no term of a topology makes it a rule.
 fn named(key: [Species; 3], name: &str, slot: usize, model: &Model) -> Option<(Vec<Species>, Vec<RuleTerm>)> {
     let particles = &model.particles;
-    let term = |structure, is_optional| RuleTerm { slot, structure, shape: 0, name: name.into(), is_optional };
+    let term = |structure, is_optional| RuleTerm {
+        slot,
+        structure,
+        shape: 0,
+        name: name.into(),
+        is_optional,
+        has_own_slot: false,
+    };
     if particles[key[1]].spin == Spin::Fermion {
         let gammas = if particles[key[0]].spin == Spin::Vector { vec![Slot::Leg(0)] } else { Vec::new() };
         let chain = Chain { ends: [1, 2], gammas, hand: Some(name == "right") };
@@ -200,7 +224,14 @@ fn own(declared: &syntax::Rule, origin: Origin, model: &Model, values: &mut Valu
                 values.push(Formula::Product(factors), span)?,
                 Monomial { couplings: Vec::new(), imaginary: 0, ..monomial },
             );
-            terms.push(RuleTerm { slot, structure, shape: 0, name: format!("product {place}"), is_optional: false });
+            terms.push(RuleTerm {
+                slot,
+                structure,
+                shape: 0,
+                name: format!("product {place}"),
+                is_optional: false,
+                has_own_slot: true,
+            });
         }
         rules.push(Rule { legs, terms, origin, span });
     }

@@ -28,7 +28,7 @@ pub enum Formula {
     Product(Vec<(bool, Formula)>),
     Power(Box<Formula>, Box<Formula>),
     Call(Function, Box<Formula>),
-    /// The sum of the two-body decays of a particle.
+    /// The sum of the decays of a particle.
     Width(Name),
 }
 
@@ -93,6 +93,8 @@ fn power(base: Complex64, exponent: Complex64) -> Complex64 {
 pub struct Values {
     pub slots: Vec<Formula>,
     pub named: IndexMap<String, ValueKind>,
+    /// The file that declares each named one.
+    pub(crate) files: Vec<usize>,
 }
 
 /// Gives `charge(f)` and `isospin(f)` their values, where particles are in scope.
@@ -126,7 +128,7 @@ impl Values {
         if self.named.contains_key(&key) || ["i", "pi"].contains(&key.as_str()) {
             return Ok(());
         }
-        let (kind, _, expr) = pending.get(&key).ok_or_else(|| name.unknown("name", pending.keys()))?;
+        let (kind, declared, expr) = pending.get(&key).ok_or_else(|| name.unknown("name", pending.keys()))?;
         if chain.contains(&key) || chain.len() > MAX_CHAIN {
             let message = format!("`{}` is defined through itself, or through more than {MAX_CHAIN} others", name.text);
             return Err(Mistake::new(name.span, message, format!("break the chain {}", chain.join(" -> "))));
@@ -138,6 +140,7 @@ impl Values {
         chain.pop();
         self.add(expr, &no_particles)?;
         self.named.insert(key, *kind);
+        self.files.push(declared.span.file);
         Ok(())
     }
 

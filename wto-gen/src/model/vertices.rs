@@ -1,5 +1,6 @@
 //! Vertices that name their couplings, and leave the Lorentz structure to the topologies.
 
+use num_complex::Complex64;
 use std::collections::HashMap;
 
 use indexmap::IndexMap;
@@ -24,7 +25,7 @@ pub struct Vertices {
     /// Where the coupling in each slot was declared, or last added to.
     pub(crate) spans: HashMap<usize, Span>,
     /// The file that declares the beams, and so the base of the model.
-    base: Option<usize>,
+    pub(super) base: Option<usize>,
 }
 
 /// One coupling of one declaration.
@@ -92,6 +93,17 @@ impl Vertices {
 
     pub(crate) fn coupling_names(&self) -> Vec<&String> {
         self.all.values().flat_map(IndexMap::keys).unique().collect()
+    }
+
+    /// Whether the conjugate of a vertex of two fermions has the same couplings. Other vertices are their own.
+    pub(super) fn equals_its_conjugate(&self, vertex: usize, particles: &Particles, values: &[Complex64]) -> bool {
+        let Some((&key, couplings)) = self.all.get_index(vertex) else { return true };
+        let is_equal = |(name, &slot): (&String, &usize)| {
+            let (key, name) = conjugate(key, name, particles);
+            let other = self.all.get(&key).and_then(|vertex| vertex.get(name));
+            other.is_some_and(|&other| (values[other] - values[slot]).norm() <= 1e-13 * values[slot].norm())
+        };
+        particles[key[1]].spin != Spin::Fermion || couplings.iter().all(is_equal)
     }
 
     /// Whether the coupling in a slot belongs to the base of the model.

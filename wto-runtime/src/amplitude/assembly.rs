@@ -9,7 +9,7 @@ use wto_gen::internal::{self as compiler, Extent, Gauge, LegSet, Lines, Model, R
 
 use super::kernel::Pole;
 use super::listed::Listed;
-use super::part::{Part, weight};
+use super::part::{CouplingProduct, Part, constants, weight};
 use super::propagator::completed;
 use super::{Amplitude, Layer, Physics, Process, Propagator, Split, Widths};
 use crate::Error;
@@ -38,12 +38,12 @@ impl<'a> Assembly<'a> {
         };
         let subsets = physics.subset.iter().chain(&physics.subsets).map(bit).fold_ok(0, |mask, bit| mask | bit)?;
         let given = |name: &str, _, _| physics.values.iter().rfind(|(other, _)| other == name).map(|&(_, value)| value);
-        let values = model.evaluate(&given);
+        let values = model.evaluate_holding(&given, &physics.held_widths);
         let mut assembly = Self {
             process,
             physics,
             model,
-            active: model.active(&given, &values),
+            active: model.active(&given, &physics.varied, &values),
             values,
             subsets,
             poles: Arc::new([Pole::default(); 256]),
@@ -92,12 +92,21 @@ impl<'a> Assembly<'a> {
             .map(|listed| self.layered(listed))
             .transpose()?;
         match layered {
-            // CP relates a state to the listed one only as long as nothing is added.
-            Some(amplitude) if !self.process.to_user.mirrored || amplitude.waves(Layer::Whole).is_none() => {
-                Ok(amplitude)
-            }
+            Some(amplitude) if !self.process.to_user.mirrored || self.has_cp_image(&amplitude) => Ok(amplitude),
             _ => self.generated(),
         }
+    }
+
+    /// Whether the `amplitude` of the listed state serves its charge conjugate, which is the process.
+    fn has_cp_image(&self, amplitude: &Amplitude) -> bool {
+        let Some(listed) = self.process.listed else { return false };
+        // The rules cannot replace a term that only the family has, nor the choice of a family that is not complete.
+        let has_opaque_term = self.model.rules.opaque.iter().any(|(slot, _)| self.values[*slot] != Complex64::ZERO);
+        let can_be_generated = listed.family.is_complete && !has_opaque_term;
+        let vertices = listed.state.graphs.iter().flat_map(|graph| graph.1);
+        let is_allowed =
+            !self.physics.without_cp_images && self.model.conserves_cp(vertices, self.subsets, &self.values);
+        amplitude.waves(Layer::Whole).is_none() && (is_allowed || !can_be_generated)
     }
 
     pub fn request(&self, extent: Extent, gauge: Gauge, only: Option<Vec<Lines>>) -> Request {
@@ -108,8 +117,11 @@ impl<'a> Assembly<'a> {
     pub fn part(&self, request: Request) -> Part {
         let generated = self.process.theory.generate(request);
         let constants = generated.0.slots.iter().map(|&slot| self.values[slot]).collect();
+        let product = |(constant, &slot)| CouplingProduct { constant, factor: 1.0, slots: vec![slot] };
+        let products = generated.0.slots.iter().enumerate().map(product).collect();
         let weigh = |set| weight(&self.process, self.physics.polarisation, set);
-        let part = Part::new(generated.1.clone(), constants, generated.0.sets().to_vec(), weigh, self.poles.clone());
+        let part =
+            Part::new(generated.1.clone(), constants, products, generated.0.sets().to_vec(), weigh, self.poles.clone());
         Part { generated: Some(generated), ..part }
     }
 
@@ -124,6 +136,7 @@ impl<'a> Assembly<'a> {
             let again = Part::new(
                 part.code.clone(),
                 part.couplings.constants.clone(),
+                part.products.clone(),
                 part.sets.clone(),
                 weigh,
                 self.poles.clone(),
@@ -171,8 +184,10 @@ impl<'a> Assembly<'a> {
         let (theory, sets) = (self.process.theory, listed.sets());
         let weigh = |set| weight(&self.process, self.physics.polarisation, set);
         let written = listed.kernel(theory, &self.values, self.subsets);
-        let written =
-            written.map(|(code, constants)| Part::new(code, constants, sets.clone(), weigh, self.poles.clone()));
+        let written = written.map(|(code, count, products)| {
+            let constants = constants(count, &products, &self.values);
+            Part::new(code, constants, products.into(), sets.clone(), weigh, self.poles.clone())
+        });
         let (mut diagrams, mut parts) =
             (listed.coupled(theory, &self.values, self.subsets), Vec::from_iter(written.clone()));
 
@@ -262,16 +277,29 @@ impl<'a> Assembly<'a> {
         let (legs, declared, masses) = (Legs(legs.0), &self.model.particles[species], self.masses());
         let (mut mass, width) = (self.mass(species), declared.width.map(|slot| self.values[slot].re));
         let (positive, finals) = (|value: f64| value > 0.0 && value.is_finite(), legs.finals());
-        let products: f64 = finals.iter().map(|&leg| masses.finals[leg]).sum();
-        let can_decay = legs.is_timelike() && width.is_none() && mass > products;
-        if declared.mass.is_some() && (!positive(mass) || can_decay) || !width.is_none_or(positive) {
+        let mass_of = |inside: bool| {
+            (0..4).filter(|leg| finals.contains(leg) == inside).map(|leg| masses.finals[leg]).sum::<f64>()
+        };
+        let products = if legs == Legs::BEAMS { mass_of(false) } else { mass_of(true) };
+        let can_be_real = legs.is_timelike() && mass > products;
+        let can_decay = can_be_real && width.is_none();
+        let is_computed = || self.model.computed_widths().contains(&self.model.particles.either(species));
+        if width == Some(0.0) && can_be_real && is_computed() {
+            return Err(Error::BadValue(format!(
+                "{} of {mass} GeV has no open decay, and so no width, but could be real in {}; set \
+                 model.fermion_masses = true to close its decays there too, or give it a width",
+                declared.name, self.process
+            )));
+        }
+        let has_usable_width = width.is_none_or(|width| positive(width) || width == 0.0 && is_computed());
+        if declared.mass.is_some() && (!positive(mass) || can_decay) || !has_usable_width {
             return Err(Error::BadValue(format!(
                 "the mass and the width of {} must be positive and finite",
                 declared.name
             )));
         }
-        let others = masses.finals.iter().sum::<f64>() - products;
-        if !legs.is_timelike() && finals.len() == 2 && mass + products.min(others) < masses.beam {
+
+        if !legs.is_timelike() && finals.len() == 2 && mass + products.min(mass_of(false)) < masses.beam {
             return Err(Error::BadValue(format!(
                 "in {} a beam can decay, and the real {} from that makes σ infinite; run this state without model.fermion_masses",
                 self.process, declared.name

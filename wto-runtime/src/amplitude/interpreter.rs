@@ -46,7 +46,9 @@ impl Interpret<'_> {
                 let s = Real(at.get(&block.s[column(legs)]));
                 match particle {
                     None => Real(s.0.recip()).complex(),
-                    Some(particle) if Legs(legs.0).is_timelike() => couplings.pole(particle).timelike(s),
+                    Some(particle) if Legs(legs.0).is_timelike() => {
+                        couplings.pole(particle).timelike(block.precise(at, column(legs)))
+                    }
                     Some(particle) => couplings.pole(particle).spacelike(s),
                 }
             }

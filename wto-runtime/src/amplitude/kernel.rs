@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use crate::kinematics::InvariantBlock;
-pub use crate::kinematics::Invariants;
+pub use crate::kinematics::{Invariants, Precise};
 use crate::simd::{At, BLOCK, Column, Job};
 pub use crate::simd::{Complex, Factor, Isa, Lanes, Real};
 
@@ -50,8 +50,9 @@ pub struct Pole {
 impl Pole {
     /// The propagator at s > 0.
     #[inline(always)]
-    pub fn timelike<L: Lanes>(&self, Real(s): Real<L>) -> Complex<L> {
-        inverse(s - self.mass_squared, s.mul_add(s.splat(self.slope), s.splat(self.constant)))
+    pub fn timelike<L: Lanes>(&self, square: Precise<L>) -> Complex<L> {
+        let s = square.rounded;
+        inverse(square.minus(self.mass_squared), s.mul_add(s.splat(self.slope), s.splat(self.constant)))
     }
 
     /// That of a particle without a width.

@@ -1,5 +1,6 @@
 //! What a family lists for one of its states.
 
+use super::part::CouplingProduct;
 use num_complex::Complex64;
 use wto_gen::internal::{Helicities, LegSet, Lines, Species};
 
@@ -23,8 +24,14 @@ impl Listed {
         self.family.diagrams[diagram].subsets & subsets == subsets
     }
 
-    /// The smallest kernel that has all coupling products which are not zero, with its constants; `None` if all are zero.
-    pub(super) fn kernel(self, theory: &Theory, values: &[Complex64], subsets: u64) -> Option<(Code, Vec<Complex64>)> {
+    /// The smallest kernel that has all coupling products which are not zero, with the number of its
+    /// constants and those products; `None` if all are zero.
+    pub(super) fn kernel(
+        self,
+        theory: &Theory,
+        values: &[Complex64],
+        subsets: u64,
+    ) -> Option<(Code, usize, Vec<CouplingProduct>)> {
         let candidates = self.family.variants.iter().map(|variant| self.products(theory, variant, values, subsets));
         let (index, products) = candidates
             .enumerate()
@@ -32,35 +39,27 @@ impl Listed {
             .max_by_key(|(_, products)| products.len())
             .filter(|best| !best.1.is_empty())?;
         let variant = &self.family.variants[index];
-        let mut constants = vec![Complex64::ZERO; variant.constants];
-        products.iter().for_each(|&(constant, product)| constants[constant] += product);
+
         let code = match variant.compiled {
             Some((_, run)) => Code { compiled: Some(run), tape: None },
             None => theory.listed_code(self.family.name, index),
         };
-        Some((code, constants))
+        Some((code, variant.constants, products))
     }
 
-    /// The coupling products that are not zero, each with its constant.
-    fn products(
-        self,
-        theory: &Theory,
-        variant: &Variant,
-        values: &[Complex64],
-        subsets: u64,
-    ) -> Vec<(usize, Complex64)> {
+    /// The coupling products that are not zero.
+    fn products(self, theory: &Theory, variant: &Variant, values: &[Complex64], subsets: u64) -> Vec<CouplingProduct> {
         let coupling = |(&vertex, name): (&usize, &str)| {
-            theory.vertices[vertex].iter().find(|(other, _)| *other == name).map(|&(_, slot)| values[slot])
+            theory.vertices[vertex].iter().find(|(other, _)| *other == name).map(|&(_, slot)| slot)
         };
         let mut products = Vec::new();
         for &(constant, diagram, factor, couplings) in
             variant.shares.iter().filter(|share| self.is_in(share.1, subsets))
         {
             for graph in self.state.graphs.iter().filter(|graph| graph.0 == diagram) {
-                let product: Option<Complex64> = graph.1.iter().zip(couplings).map(coupling).product();
-                products.extend(
-                    product.filter(|&product| product != Complex64::ZERO).map(|product| (constant, factor * product)),
-                );
+                let slots: Option<Vec<usize>> = graph.1.iter().zip(couplings).map(coupling).collect();
+                let product = slots.map(|slots| CouplingProduct { constant, factor, slots });
+                products.extend(product.filter(|product| product.value(values) != Complex64::ZERO));
             }
         }
         products

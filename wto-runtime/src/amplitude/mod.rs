@@ -10,6 +10,7 @@ mod load;
 mod part;
 mod process;
 mod propagator;
+mod skeleton;
 #[doc(hidden)]
 pub mod stages;
 #[doc(hidden)]
@@ -18,14 +19,15 @@ mod ward;
 
 use itertools::Itertools;
 use num_complex::Complex64;
-use wto_gen::internal::{Generated, Helicities};
+use wto_gen::internal::{Generated, Helicities, Species};
 
 pub use process::Process;
 pub use propagator::Line;
 pub(crate) use propagator::{NARROW, Propagator};
+pub(crate) use skeleton::Skeleton;
 
 use crate::Error;
-use crate::kinematics::{Event, InvariantBlock, Legs, Masses, Points};
+use crate::kinematics::{Event, InvariantBlock, Legs, Masses, OnPeak, Points};
 use crate::simd::{BLOCK, Column, Isa};
 use part::Part;
 use tables::ValueKind;
@@ -61,6 +63,15 @@ pub struct Physics {
     /// Whether the light fermions have their masses.
     #[doc(hidden)]
     pub fermion_masses: bool,
+    /// Inputs that a study takes to other values. Their diagrams stay even where they are zero.
+    #[doc(hidden)]
+    pub varied: Vec<String>,
+    /// The particles whose `width(X)` is not computed, each with its width.
+    #[doc(hidden)]
+    pub held_widths: Vec<(Species, f64)>,
+    /// Whether a state is generated even if the kernel of its charge conjugate would serve.
+    #[doc(hidden)]
+    pub without_cp_images: bool,
 }
 
 /// A term of |M|² that has channels of its own.
@@ -138,7 +149,24 @@ impl Amplitude {
 
     /// Whether no diagram couples to beams of these polarisations, so that |M|² is zero everywhere.
     pub fn vanishes(&self) -> bool {
-        self.m2(&[self.masses().generic_event(0, 200.0)]) == [0.0]
+        Skeleton::of(self).vanishes()
+    }
+
+    /// The same for the collisions in which the positive and the negative beam have these helicities; 0 stands for
+    /// both. An unpolarised beam becomes a fully polarised one.
+    pub(crate) fn with_helicities(&self, helicities: [i8; 2]) -> Self {
+        let mut amplitude = self.clone();
+        let gauge_parts = amplitude.split.iter_mut().flat_map(|split| &mut split.gauge);
+        for part in amplitude.parts.iter_mut().chain(gauge_parts) {
+            for leg in 0..2 {
+                let beam = self.process.to_user.leg(leg);
+                // A right-handed field annihilates a right-handed electron and a left-handed positron.
+                if helicities[beam] != 0 {
+                    part.polarise(leg, (helicities[beam] > 0) == (beam == 1));
+                }
+            }
+        }
+        amplitude
     }
 
     /// The value of an input, a parameter or a `let` of the diagram files.
@@ -212,18 +240,22 @@ impl Amplitude {
     /// For events in the kernel's order.
     pub(crate) fn in_own_order(&self, events: &[Event]) -> Vec<f64> {
         let mut results = Vec::with_capacity(events.len());
-        self.blockwise(events, |invariants, count| {
+        self.blockwise(events, &[], |invariants, count| {
             results.extend(&self.evaluate(Layer::Whole, invariants, count).0[..count])
         });
         results
     }
 
-    fn blockwise(&self, events: &[Event], mut work: impl FnMut(&InvariantBlock, usize)) {
+    /// `on_peaks` is empty, or has the precise squared masses of each event.
+    fn blockwise(&self, events: &[Event], on_peaks: &[&[OnPeak]], mut work: impl FnMut(&InvariantBlock, usize)) {
         let (mut points, mut invariants) = <(Points, InvariantBlock)>::default();
-        for block in events.chunks(BLOCK) {
+        for (block, first) in events.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
             points.count = block.len();
             block.iter().enumerate().for_each(|(point, event)| points.set_event(point, event));
             invariants.fill(&points, self.waves(Layer::Whole), self.isa);
+            for (point, squares) in on_peaks.iter().skip(first).take(BLOCK).enumerate() {
+                squares.iter().for_each(|&square| invariants.set_on_peak(point, square));
+            }
             work(&invariants, block.len());
         }
     }
@@ -232,12 +264,13 @@ impl Amplitude {
     pub(crate) fn draw_helicities(
         &self,
         events: &[Event],
+        on_peaks: &[&[OnPeak]],
         mut choose: impl FnMut(&[f64]) -> usize,
     ) -> Vec<(Helicities, usize)> {
         let (sets, has_flows) =
             (self.parts.iter().flat_map(|part| &part.sets).collect_vec(), self.process.quark_lines() == 2);
         let mut drawn = Vec::with_capacity(events.len());
-        self.blockwise(events, |invariants, count| {
+        self.blockwise(events, on_peaks, |invariants, count| {
             let squares =
                 self.parts.iter().flat_map(|part| part.squares(self.isa, invariants, count, has_flows)).collect_vec();
             for point in 0..count {

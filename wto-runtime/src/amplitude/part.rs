@@ -13,11 +13,33 @@ use super::kernel::{Batch, Couplings, Pole, Weight};
 use crate::kinematics::InvariantBlock;
 use crate::simd::{Column, Isa};
 
+/// A factor times the values in some slots, which is one term of a constant of a kernel.
+pub(super) struct CouplingProduct {
+    pub constant: usize,
+    pub factor: f64,
+    pub slots: Vec<usize>,
+}
+
+impl CouplingProduct {
+    pub fn value(&self, values: &[Complex64]) -> Complex64 {
+        self.slots.iter().map(|&slot| values[slot]).product::<Complex64>() * self.factor
+    }
+}
+
+/// The `count` constants of a kernel.
+pub(super) fn constants(count: usize, products: &[CouplingProduct], values: &[Complex64]) -> Vec<Complex64> {
+    let mut constants = vec![Complex64::ZERO; count];
+    products.iter().for_each(|product| constants[product.constant] += product.value(values));
+    constants
+}
+
 #[derive(Clone)]
 pub(super) struct Part {
     pub code: Code,
     pub couplings: Couplings,
     pub sets: Vec<Helicities>,
+    /// What its constants are made of.
+    pub products: Arc<[CouplingProduct]>,
     /// `None` for the kernel of a family.
     pub generated: Option<Arc<(Generated, Code)>>,
 }
@@ -26,12 +48,22 @@ impl Part {
     pub fn new(
         code: Code,
         constants: Vec<Complex64>,
+        products: Arc<[CouplingProduct]>,
         sets: Vec<Helicities>,
         weigh: impl Fn(Helicities) -> Weight,
         poles: Arc<[Pole; 256]>,
     ) -> Self {
         let weights = sets.iter().copied().map(weigh).collect();
-        Self { code, couplings: Couplings { constants, weights, poles }, sets, generated: None }
+        Self { code, couplings: Couplings { constants, weights, poles }, sets, products, generated: None }
+    }
+
+    /// Keeps the sets in which a beam has this chirality, with twice their weight: the beam is then fully polarised.
+    pub fn polarise(&mut self, leg: usize, is_right: bool) {
+        for (set, weight) in self.sets.iter().zip(&mut self.couplings.weights) {
+            let factor = if set.is_right(leg) == is_right { 2.0 } else { 0.0 };
+            *weight =
+                Weight { flows: weight.flows.map(|flow| flow * factor), interference: weight.interference * factor };
+        }
     }
 
     /// Leaves these sets to another part.

@@ -8,6 +8,8 @@ use crate::kinematics::Legs;
 
 /// A resonance with Γ/M below this is lost unless it is mapped.
 pub(crate) const NARROW: f64 = 0.005;
+/// Below this Γ/M, the momenta of a point do not have the digits for s − M², and the sampler hands it on.
+pub(crate) const VERY_NARROW: f64 = 1e-6;
 
 /// A line between the kernel's legs.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -41,7 +43,7 @@ impl Propagator {
     }
 
     pub fn in_process(&self, process: &Process) -> Option<Line> {
-        let legs = Legs::of(self.legs.iter().map(|leg| process.to_user.leg(leg)));
+        let legs = self.legs.relabelled(process.to_user);
         let (particle, beam) =
             (&process.theory.particles[self.particle?], legs.iter().next().filter(|_| !legs.is_timelike()));
         Some(Line { particle, mass: self.mass, width: self.width, beam, finals: legs.finals() })
@@ -53,6 +55,10 @@ impl Propagator {
 
     pub fn is_narrow(&self) -> bool {
         self.is_resonance() && self.width < NARROW * self.mass
+    }
+
+    pub fn is_very_narrow(&self) -> bool {
+        self.is_resonance() && self.width < VERY_NARROW * self.mass
     }
 }
 

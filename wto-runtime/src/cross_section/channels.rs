@@ -12,6 +12,8 @@ use crate::phase_space::{Cuts, Detour, Partition, Route, classes, detours, with_
 /// The channels that divide one layer of |M|² among them.
 pub(super) struct Channels {
     pub layer: Layer,
+    /// Which state of the beams they are for.
+    pub beam_state: usize,
     /// Their numbers among all.
     pub range: Range<usize>,
     pub partition: Partition,
@@ -34,7 +36,7 @@ pub(super) fn channels(
     let yukawas = (setup.is_layered && is_multichannel).then(|| of(Layer::Yukawa)).filter(|layer| !layer.1.is_empty());
     let layers = yukawas.map_or_else(|| vec![of(Layer::Whole)], |yukawas| vec![of(Layer::Gauge), yukawas]);
     let (mut all, mut routes) = (Vec::new(), Vec::new());
-    for (layer, diagrams) in layers {
+    for ((layer, diagrams), beam_state) in layers.into_iter().cartesian_product(0..setup.spectrum.len().max(1)) {
         let needed =
             |diagram: &Vec<_>| detours(diagram, &setup.beams, cuts).into_iter().filter(|_| is_multichannel).collect();
         let detours = match like.iter().find(|other| other.layer == layer && other.detours.len() == diagrams.len()) {
@@ -50,6 +52,7 @@ pub(super) fn channels(
         routes.extend(classes.iter().map(|class| class[0].clone()));
         all.push(Channels {
             layer,
+            beam_state,
             range,
             partition: Partition::new(&classes, cuts, setup.beams.reach()),
             waves,

@@ -6,12 +6,13 @@ use itertools::Itertools;
 
 use super::channels::{Channels, channels};
 use super::setup::blockwise;
+use super::symmetry::Structure;
 use super::{BlockFunction, PhaseSpace, Setup, Variation};
 use crate::Error;
 use crate::amplitude::Layer;
 use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
 use crate::kinematics::{Events, InvariantBlock, Legs, Points, Relabelling};
-use crate::phase_space::multichannel::{self, Draft, Multichannel};
+use crate::phase_space::multichannel::{Draft, Multichannel};
 use crate::phase_space::paper::Paper;
 use crate::phase_space::{Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
 use crate::simd::{BLOCK, Column};
@@ -39,8 +40,8 @@ pub struct Integrand {
     /// Each sampled point stands for its images under these.
     pub(super) symmetries: Vec<Relabelling>,
     filters: Vec<BlockFunction>,
-    /// The setup's own, and then its variations.
-    pub(super) models: Vec<Variation>,
+    /// For each state of the beams: the setup's own model, and then its variations.
+    pub(super) models: Vec<Vec<Variation>>,
     domain: Domain,
 }
 
@@ -50,8 +51,9 @@ pub(crate) struct Workspace {
     pub(super) points: Points,
     pub(super) invariants: InvariantBlock,
     draft: Draft,
-    /// That of the channel which was sampled last.
+    /// Those of the channel which was sampled last.
     layer: Layer,
+    pub(super) beam_state: usize,
     peaks: Vec<Column>,
     /// What the filters leave of each image; empty without filters.
     filtered: Vec<Column>,
@@ -81,8 +83,7 @@ impl Integrand {
         let given = setup.cuts.relabelled(from_user).on(amplitude.masses);
         let cuts = given.implied(beams.reach());
         let models = std::iter::once(setup.variation()).chain(setup.variations.clone()).collect_vec();
-        let amplitudes = setup.amplitudes().collect_vec();
-        if amplitudes.iter().any(|other| other.process.to_user != amplitude.process.to_user) {
+        if setup.amplitudes().any(|other| other.process.to_user != amplitude.process.to_user) {
             return Err(Error::BadValue(format!(
                 "these settings cannot share the points of {}; run its charge conjugate",
                 amplitude.process
@@ -93,9 +94,11 @@ impl Integrand {
         // The paper's phase space folds nothing, so that it checks the folding too. Functions of one event at a time
         // would cost more on all images than those save.
         let mut symmetries = vec![Relabelling::IDENTITY];
-        if is_multichannel && setup.weights.is_empty() && setup.extra.is_none() {
-            symmetries = multichannel::symmetries(&amplitudes, &given, beams.energy);
+        if is_multichannel && setup.is_folded && setup.weights.is_empty() && setup.extra.is_none() {
+            symmetries = Structure::new(&setup, &models).symmetries();
         }
+        let polarised = |helicities| models.iter().map(|model| model.with_helicities(helicities)).collect_vec();
+        let models = setup.beam_helicities().into_iter().map(polarised).collect_vec();
         let (layers, routes) = channels(&setup, &cuts, &symmetries, like.map_or(&[], |other| &other.layers));
         let sampler = |route: &Route| match setup.phase_space {
             PhaseSpace::Multichannel => Ok(Sampler::Multichannel(Multichannel::new(route, beams, &cuts).into())),
@@ -109,14 +112,14 @@ impl Integrand {
         let further = [
             (beams.isr != Isr::None, &RADIATION[..]),
             (beams.is_spread(), &SPREAD),
-            (setup.spectrum.is_some(), &SPECTRUM),
+            (!setup.spectrum.is_empty(), &SPECTRUM),
             (setup.turns, &[TURN]),
         ];
         let domain = Domain {
             channels: routes.len(),
-            main_channels: layers[0].range.len(),
+            main_channels: layers[0].range.len() * models.len(),
             dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
-            slots: setup.slots() * models.len(),
+            slots: setup.slots() * models[0].len(),
             has_bins: setup.slots() > 1,
             goals: setup.recorder.as_ref().map(|recorder| recorder.goals()).unwrap_or_default(),
             isa: amplitude.isa,
@@ -129,12 +132,9 @@ impl Integrand {
     /// Whether another model has all the symmetries by which this one is folded.
     #[doc(hidden)]
     pub fn can_weigh(&self, other: &Variation) -> bool {
-        let amplitudes = other.amplitudes().collect_vec();
-        let own = &self.setup.amplitude;
-        let cuts = self.setup.cuts.relabelled(own.process.to_user.inverse()).on(own.masses);
-        let theirs = multichannel::symmetries(&amplitudes, &cuts, self.setup.beams.energy);
-        other.amplitude.process.to_user == own.process.to_user
-            && self.symmetries.iter().all(|symmetry| theirs.contains(symmetry))
+        let structure = Structure::new(&self.setup, std::slice::from_ref(other));
+        other.amplitude.process.to_user == self.setup.amplitude.process.to_user
+            && self.symmetries.iter().all(|&symmetry| structure.has_symmetry(symmetry))
     }
 
     #[doc(hidden)]
@@ -142,7 +142,7 @@ impl Integrand {
         &self.setup
     }
 
-    fn channels(&self, channel: usize) -> &Channels {
+    pub(super) fn channels(&self, channel: usize) -> &Channels {
         self.layers.iter().find(|layer| layer.range.contains(&channel)).expect("a channel is in a layer")
     }
 
@@ -158,11 +158,17 @@ impl Integrand {
             [points.beams[0].0[point], points.beams[1].0[point]] =
                 beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
         }
-        if let Some(spectrum) = &self.setup.spectrum {
+        let Channels { layer, beam_state, waves, .. } = *self.channels(channel);
+        if let Some(state) = self.setup.spectrum.get(beam_state) {
             for point in 0..points.count {
-                let fractions = spectrum(SPECTRUM.map(|dimension| cube[dimension].0[point]));
+                let fractions = (state.draw)(SPECTRUM.map(|dimension| cube[dimension].0[point]));
                 points.beams.iter_mut().zip(fractions).for_each(|(beam, fraction)| beam.0[point] *= fraction);
+                points.weight.0[point] *= state.share;
             }
+        }
+        // The kernel of the charge conjugate has the beams the other way round.
+        if self.setup.amplitude.process.to_user.mirrored {
+            points.beams.reverse();
         }
         match &self.samplers[channel] {
             Sampler::Multichannel(sampler) => sampler.sample(cube, &self.selection, points, &mut work.draft, isa),
@@ -185,25 +191,20 @@ impl Integrand {
             }
         }
         points.compact(&mut work.filtered);
-        let Channels { layer, waves, .. } = *self.channels(channel);
         work.invariants.fill(points, waves, isa);
-        work.layer = layer;
+        if let Sampler::Multichannel(sampler) = &self.samplers[channel] {
+            sampler.hand_on_peaks(&work.draft, points, &mut work.invariants);
+        }
+        (work.layer, work.beam_state) = (layer, beam_state);
     }
 
     /// The weight of each sampled point in one of the models, summed over its images.
     pub(super) fn weigh(&self, model: usize, work: &mut Workspace) -> Column {
-        let (Workspace { points, invariants, filtered, images, layer, .. }, model) = (work, &self.models[model]);
-        let m2 = model.amplitude.evaluate(*layer, invariants, points.count);
-        images.clear();
-        images.resize(if filtered.is_empty() && model.corrections.is_empty() { 1 } else { self.symmetries.len() }, m2);
-        for (amplitude, function) in &model.corrections {
-            let m2 = amplitude.evaluate(*layer, invariants, points.count);
-            for (image, column) in images.iter_mut().enumerate() {
-                let mut term = m2;
-                function(&self.events(points, image), &mut term);
-                column.combine(&term, |sum, term| sum + term);
-            }
-        }
+        let Workspace { points, invariants, filtered, images, layer, beam_state, .. } = work;
+        let model = &self.models[*beam_state][model];
+        images
+            .resize(if filtered.is_empty() && model.is_plain() { 1 } else { self.symmetries.len() }, Column::default());
+        model.weigh(*layer, invariants, |image| self.events(points, image), images);
         images.iter_mut().zip(filtered).for_each(|(column, left)| column.combine(left, |m2, left| m2 * left));
         let (factor, mut sum) = (model.factor / images.len() as f64, Column::default());
         for column in images {
@@ -260,7 +261,7 @@ impl Function for Integrand {
     }
 
     fn observe(&self, block: &Block, work: &mut Workspace, sink: &mut Sink<'_>) {
-        let (images, models, stride) = (self.symmetries.len(), self.models.len(), self.setup.slots());
+        let (images, models, stride) = (self.symmetries.len(), self.models[0].len(), self.setup.slots());
         work.weights.resize(if stride > 1 { images * models } else { 0 }, Column::default());
         // Points that are not finite count as zero.
         let usable = |weight: f64, own: f64| if (weight + own).is_finite() { weight } else { 0.0 };

@@ -4,10 +4,15 @@ mod ceilings;
 mod channels;
 mod integrand;
 mod methods;
+mod peaks;
 mod poles;
 mod setup;
+mod symmetry;
 mod unweight;
+mod variation;
 
 pub use integrand::Integrand;
-pub use setup::{BlockFunction, EventFunction, Observer, PhaseSpace, Recorder, Setup, Spectrum, Variation};
+pub use setup::{BeamState, BlockFunction, EventFunction, Observer, PhaseSpace, Recorder, Setup, Spectrum};
+pub use symmetry::Likeness;
 pub use unweight::{EventBatch, EventSource, UnweightedEvent};
+pub use variation::Variation;

@@ -64,7 +64,7 @@ fn finding(line: &Propagator, setup: &Setup, cuts: &Cuts) -> Option<String> {
 /// Whether a point passes all cuts although it lies on the pole, to the digits that there are.
 fn is_reached(probe: &Integrand, legs: Legs) -> bool {
     let depth = if legs.is_timelike() { 1e-16 } else { 1e-24 };
-    let images = probe.symmetries.iter().map(|symmetry| Legs::of(legs.iter().map(|leg| symmetry.leg(leg))));
+    let images = probe.symmetries.iter().map(|symmetry| legs.relabelled(*symmetry));
     let channels = images.unique().flat_map(|legs| {
         let has_pole = move |line: &Propagator| line.legs == legs && line.mass == 0.0;
         probe.routes.iter().positions(move |route| route.lines.iter().any(has_pole)).map(move |channel| (channel, legs))

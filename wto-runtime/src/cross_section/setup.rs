@@ -1,14 +1,14 @@
 //! All that defines a cross section.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::Variation;
 use crate::Error;
-use crate::amplitude::{Amplitude, Line, NARROW};
+use crate::amplitude::Amplitude;
 use crate::integration::{Goal, Sink};
-use crate::kinematics::{Event, Events, Relabelling};
+use crate::kinematics::{Event, Events};
 use crate::phase_space::paper::InvariantMaps;
-use crate::phase_space::{Beams, Cuts, Isr};
+use crate::phase_space::{Beams, Cuts};
 use crate::simd::Column;
 
 /// A function of the point.
@@ -38,19 +38,15 @@ pub trait Recorder: Send + Sync {
     fn record(&self, events: &Events<'_>, weights: &[Column], sink: &mut Sink<'_>);
 }
 
-/// The parts of a [`Setup`] that another model changes.
+/// The collisions of a spectrum in which the beams have certain helicities.
 #[derive(Clone)]
-#[allow(missing_docs)]
-pub struct Variation {
-    pub amplitude: Amplitude,
-    pub factor: f64,
-    pub corrections: Vec<(Amplitude, BlockFunction)>,
-}
-
-impl Variation {
-    pub(super) fn amplitudes(&self) -> impl Iterator<Item = &Amplitude> {
-        self.corrections.iter().map(|part| &part.0).chain([&self.amplitude])
-    }
+pub struct BeamState {
+    /// Their share of the luminosity.
+    pub share: f64,
+    /// Of the positive and the negative beam: ±1, or 0 for the polarisation that the amplitude has.
+    pub helicities: [i8; 2],
+    /// Their energies.
+    pub draw: Spectrum,
 }
 
 /// The choice of variables.
@@ -84,9 +80,12 @@ pub struct Setup {
     pub extra: Option<(Amplitude, EventFunction)>,
     /// What else to integrate.
     pub observer: Option<Arc<dyn Observer>>,
-    /// Like `weights`, `extra` and `observer`, a block at a time.
+    /// Further cuts, a block at a time. Points that fail them never reach a kernel.
     #[doc(hidden)]
     pub filters: Vec<BlockFunction>,
+    /// Like `weights`, `extra` and `observer`, a block at a time. The first two belong to the model.
+    #[doc(hidden)]
+    pub factors: Vec<BlockFunction>,
     #[doc(hidden)]
     pub corrections: Vec<(Amplitude, BlockFunction)>,
     #[doc(hidden)]
@@ -94,15 +93,18 @@ pub struct Setup {
     /// Whether those depend on the azimuth of the whole event.
     #[doc(hidden)]
     pub turns: bool,
-    /// Beamstrahlung.
+    /// Beamstrahlung; empty if there is none.
     #[doc(hidden)]
-    pub spectrum: Option<Spectrum>,
+    pub spectrum: Vec<BeamState>,
     /// Other models, to be integrated on the same points.
     #[doc(hidden)]
     pub variations: Vec<Variation>,
     /// Whether Yukawa couplings are integrated apart. That is faster, but gives no events.
     #[doc(hidden)]
     pub is_layered: bool,
+    /// Whether channels that a symmetry relates are integrated once.
+    #[doc(hidden)]
+    pub is_folded: bool,
 }
 
 impl Setup {
@@ -119,19 +121,21 @@ impl Setup {
             extra: None,
             observer: None,
             filters: Vec::new(),
+            factors: Vec::new(),
             corrections: Vec::new(),
             recorder: None,
             turns: false,
-            spectrum: None,
+            spectrum: Vec::new(),
             variations: Vec::new(),
             is_layered: false,
+            is_folded: true,
         }
     }
 
     /// Refuses beams out of range, open poles, and cuts that plainly leave nothing.
     pub fn check(&self) -> Result<(), Error> {
         self.beams.check()?;
-        self.check_peaks()?;
+        super::peaks::check(self)?;
         if self.is_below_threshold() {
             return Ok(());
         }
@@ -159,72 +163,18 @@ impl Setup {
     #[doc(hidden)]
     pub fn is_zero(&self) -> bool {
         let mut amplitudes = self.variations.iter().map(|other| &other.amplitude).chain([&self.amplitude]);
-        self.is_below_threshold() || amplitudes.all(Amplitude::vanishes)
+        let helicities = self.beam_helicities();
+        let vanishes = |amplitude: &Amplitude| helicities.iter().all(|&own| amplitude.with_helicities(own).vanishes());
+        self.is_below_threshold() || amplitudes.all(vanishes)
     }
 
-    /// Whether another state in the same run has the same |M|², masses and bounds: in the same order of its particles,
-    /// or if `in_any_order`, perhaps only in another one or after CP.
-    #[doc(hidden)]
-    pub fn is_twin(&self, other: &Self, in_any_order: bool) -> bool {
-        let (masses, beams) = (self.amplitude.masses(), &self.beams);
-        let events = [0, 1].map(|number| masses.generic_event(number, beams.energy));
-        let peaks = |setup: &Self, relabelling: Relabelling| {
-            let lines =
-                setup.amplitude.lines().into_iter().flatten().filter(|line| line.width > 0.0 && line.beam.is_none());
-            let peak = |line: Line| {
-                (line.finals.iter().map(|&place| 1 << relabelling.places[place]).sum::<u8>(), line.mass.to_bits())
-            };
-            lines.map(peak).collect::<HashSet<_>>()
-        };
-        let (own, can_mirror) =
-            (self.amplitude.m2(&events), beams.spreads[0] == beams.spreads[1] && self.spectrum.is_none());
-        let fits = |relabelling: Relabelling| {
-            let theirs = || other.amplitude.m2(&events.map(|event| relabelling.apply(&event)));
-            masses.relabelled(relabelling) == other.amplitude.masses()
-                && self.cuts.relabelled(relabelling).is_like(&other.cuts)
-                && own.iter().zip(theirs()).all(|(a, b)| (a - b).abs() < 1e-11 * a)
-                && peaks(self, relabelling) == peaks(other, Relabelling::IDENTITY)
-        };
-        let mut candidates = Relabelling::all().take(if in_any_order { usize::MAX } else { 1 });
-        self.factor == other.factor
-            && self.amplitude.diagram_count() == other.amplitude.diagram_count()
-            && candidates.any(|relabelling| (can_mirror || !relabelling.mirrored) && fits(relabelling))
-    }
-
-    /// Refuses peaks that the chosen variables would miss.
-    fn check_peaks(&self) -> Result<(), Error> {
-        let (beams, is_papers) = (&self.beams, self.phase_space != PhaseSpace::Multichannel);
-        let refusal = |cause: String| Err(Error::BadValue(cause));
-        let papers = "the phase space \"invariants\", which densities use too,";
-        if is_papers && self.amplitude.masses.any() {
-            return refusal(format!(
-                "{papers} has no fermion masses; use the default one, and a histogram for a density"
-            ));
+    /// Those of each state of the beams. Without a spectrum there is one.
+    pub(super) fn beam_helicities(&self) -> Vec<[i8; 2]> {
+        if self.spectrum.is_empty() {
+            vec![[0; 2]]
+        } else {
+            self.spectrum.iter().map(|state| state.helicities).collect()
         }
-        let scatter = if self.spectrum.is_some() { 0.01 } else { beams.reach() / beams.energy - 1.0 };
-        for line in self.amplitude.lines().iter().flatten() {
-            let is_narrow =
-                line.beam.is_none() && line.width > 0.0 && line.width < NARROW * line.mass && line.mass < beams.reach();
-            let (name, radiates) = (line.particle.name, beams.isr != Isr::None);
-            match line.finals.len() {
-                0 | 3 if is_narrow && is_papers && (radiates || line.finals.len() == 3) => {
-                    return refusal(format!(
-                        "{papers} cannot follow the narrow {name}; use the default one, and a histogram for a density"
-                    ));
-                }
-                0 if is_narrow
-                    && !radiates
-                    && line.width < 1e-3 * scatter * line.mass
-                    && line.mass > beams.energy * (1.0 - 30.0 * scatter) =>
-                {
-                    return refusal(format!(
-                        "the {name} is far narrower than the spread of the beams, and would be missed; switch beams.isr on"
-                    ));
-                }
-                _ => {}
-            }
-        }
-        Ok(())
     }
 
     /// The cuts with the masses of the amplitude and all bounds that follow, in the order of the process.
@@ -237,7 +187,7 @@ impl Setup {
     pub fn variation(&self) -> Variation {
         let mut corrections = self.corrections.clone();
         corrections.extend(self.extra.clone().map(|(amplitude, function)| (amplitude, blockwise(function))));
-        Variation { amplitude: self.amplitude.clone(), factor: self.factor, corrections }
+        Variation { amplitude: self.amplitude.clone(), factor: self.factor, corrections, factors: self.factors.clone() }
     }
 
     /// Those of all its models and their corrections, its own first.

@@ -16,7 +16,7 @@ use crate::amplitude::Propagator;
 use crate::amplitude::tables::Particle;
 use crate::integration::{Block, Cube, Function, Plan, Stream, place};
 use crate::kinematics::Momentum;
-use crate::kinematics::{Event, Relabelling};
+use crate::kinematics::{Event, OnPeak, Relabelling};
 use crate::simd::BLOCK;
 use wto_gen::internal::Helicities;
 
@@ -27,6 +27,8 @@ const BATCH_BLOCKS: usize = 128;
 
 /// A pair counts as a resonance's daughters within so many widths of its mass.
 const RESONANCE_WINDOW: f64 = 15.0;
+/// The same for a very narrow resonance, which hardly any background lies beside, and whose mother may fly far.
+const NARROW_WINDOW: f64 = 1e4;
 
 /// An event of unit weight, with particles in the order of the process.
 #[derive(Clone, Debug)]
@@ -78,7 +80,10 @@ struct Hit {
     rank: u64,
     cell: usize,
     symmetry: Relabelling,
+    beam_state: usize,
     event: Event,
+    /// The squared masses that the momenta do not give precisely enough.
+    on_peaks: Vec<OnPeak>,
     is_repeat: bool,
     weights: Vec<f64>,
 }
@@ -166,13 +171,27 @@ impl<'a> EventSource<'a> {
         }
         hits.sort_by_cached_key(|hit| hit.rank);
 
-        let (amplitude, events) = (&self.integrand.setup.amplitude, hits.iter().map(|hit| hit.event).collect_vec());
-        let drawn = amplitude.draw_helicities(&events, |shares| choose(shares.iter().copied(), &mut generator));
+        let drawn = self.draw_helicities(&hits, &mut generator);
         result.events.reserve(hits.len());
         for (hit, (set, flow)) in hits.into_iter().zip(drawn) {
             result.events.push(self.dress(hit, set, flow, uniform(&mut generator)));
         }
         result
+    }
+
+    /// A helicity set and a colour flow for each hit.
+    fn draw_helicities(&self, hits: &[Hit], generator: &mut ChaCha8Rng) -> Vec<(Helicities, usize)> {
+        let mut drawn = vec![(Helicities(0), 0); hits.len()];
+        for (beam_state, models) in self.integrand.models.iter().enumerate() {
+            let places = hits.iter().positions(|hit| hit.beam_state == beam_state).collect_vec();
+            let events = places.iter().map(|&place| hits[place].event).collect_vec();
+            let on_peaks = places.iter().map(|&place| &hits[place].on_peaks[..]).collect_vec();
+            let pick = |shares: &[f64]| choose(shares.iter().copied(), generator);
+            for (place, own) in places.iter().zip(models[0].amplitude.draw_helicities(&events, &on_peaks, pick)) {
+                drawn[*place] = own;
+            }
+        }
+        drawn
     }
 
     /// Adds the hits among an evaluated block, and returns how many of its points were unusable.
@@ -197,10 +216,21 @@ impl<'a> EventSource<'a> {
                 let (symmetry, rank) = (symmetries[image], generator.next_u64());
                 let event = symmetry.apply(&work.points.event(point));
                 found.push((hits.len(), image, point, of_image(work, image, point) * work.images.len() as f64));
-                hits.push(Hit { rank, cell, symmetry, event, is_repeat: copy > 0, weights: Vec::new() });
+                let on_peaks =
+                    work.invariants.on_peaks(point).map(|(legs, square)| (legs.relabelled(symmetry), square)).collect();
+                hits.push(Hit {
+                    rank,
+                    cell,
+                    symmetry,
+                    beam_state: work.beam_state,
+                    event,
+                    on_peaks,
+                    is_repeat: copy > 0,
+                    weights: Vec::new(),
+                });
             }
         }
-        for model in (1..self.integrand.models.len()).filter(|_| !found.is_empty()) {
+        for model in (1..self.integrand.models[0].len()).filter(|_| !found.is_empty()) {
             self.integrand.weigh(model, work);
             for &(hit, image, point, own) in &found {
                 hits[hit].weights.push(of_image(work, image, point) * work.images.len() as f64 / own);
@@ -211,7 +241,7 @@ impl<'a> EventSource<'a> {
 
     /// Puts a point of the kernel in the user's order, with all its labels.
     fn dress(&self, hit: Hit, hands: Helicities, flow: usize, turn: f64) -> UnweightedEvent {
-        let Hit { cell, symmetry, event, is_repeat, weights, .. } = hit;
+        let Hit { cell, symmetry, event, on_peaks, is_repeat, weights, .. } = hit;
         let process = &self.integrand.setup.amplitude.process;
         let (to_user, particles) = (process.to_user, process.particles());
         let mut helicities = [0; 6];
@@ -241,8 +271,14 @@ impl<'a> EventSource<'a> {
             };
             // The width of the route may be that of a veto.
             let width = mother.width.map_or(0.0, |slot| self.integrand.setup.amplitude.values()[slot].re);
-            let fits =
-                (mass - line.mass).abs() < RESONANCE_WINDOW * width && parted == usize::from(mother.colours == 3);
+            let is_on_peak = match on_peaks.iter().find(|own| own.0 == line.legs.relabelled(symmetry)) {
+                Some((_, square)) => {
+                    let off_shell = square.rounded - line.mass.powi(2) + square.residue;
+                    off_shell.abs() < 2.0 * NARROW_WINDOW * line.mass * width
+                }
+                None => (mass - line.mass).abs() < RESONANCE_WINDOW * width,
+            };
+            let fits = is_on_peak && parted == usize::from(mother.colours == 3);
             (fits && mother.pdg != 0).then_some((if is_as_declared { mother.pdg } else { -mother.pdg }, daughters))
         };
         let mothers = lines.iter().filter_map(resonance).collect_vec();

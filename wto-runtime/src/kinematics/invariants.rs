@@ -9,17 +9,39 @@ use wto_gen::internal::columns;
 
 use super::legs::{COLUMNS, column};
 use super::waves::FillWaves;
-use super::{LightCone, Masses, PAIRS, Points};
+use super::{Legs, LightCone, Masses, PAIRS, Points};
 use crate::simd::{At, BLOCK, Column, Complex, Factor, Isa, Job, Lanes, Real};
 
 #[derive(Default)]
 pub(crate) struct InvariantBlock {
     /// The squares of sums of outgoing momenta.
     pub s: [Column; 25],
+    /// What rounding has taken from those squares. It is known, and matters, only on a very narrow peak.
+    residues: [Column; 25],
+    /// The legs that have residues.
+    on_peaks: Vec<Legs>,
     angle: [[Column; 2]; 15],
     /// The momenta and spinors that generated kernels take.
     waves: Option<Box<Waves>>,
 }
+
+/// A squared mass as the sum of two numbers, so that s − M² keeps its digits on a peak of any width.
+#[derive(Clone, Copy, Default)]
+pub struct Precise<L> {
+    pub(crate) rounded: L,
+    pub(crate) residue: L,
+}
+
+impl<L: Lanes> Precise<L> {
+    /// s − M²
+    #[inline(always)]
+    pub(crate) fn minus(self, mass_squared: f64) -> L {
+        (self.rounded - mass_squared) + self.residue
+    }
+}
+
+/// The squared mass of some legs, as the sampler of a very narrow peak has drawn it.
+pub(crate) type OnPeak = (Legs, Precise<f64>);
 
 type Waves = [Column; columns::COUNT];
 static NO_WAVES: Waves = [Column([0.0; BLOCK]); columns::COUNT];
@@ -37,6 +59,12 @@ impl<L: Lanes> Invariants<'_, L> {
     #[inline(always)]
     pub fn s<const LEGS: usize>(self) -> Real<L> {
         Real(self.at.get(&self.block.s[const { column(LEGS) }]))
+    }
+
+    /// The same for the propagator of a resonance.
+    #[inline(always)]
+    pub fn precise_s<const LEGS: usize>(self) -> Precise<L> {
+        self.block.precise(self.at, const { column(LEGS) })
     }
 
     /// The spinor bracket ⟨ij⟩, for i < j. Those of the electron are real.
@@ -79,6 +107,9 @@ impl InvariantBlock {
 
     /// With `waves`, also the momenta and spinors of legs with these masses.
     pub fn fill(&mut self, points: &Points, waves: Option<Masses>, isa: Isa) {
+        for legs in self.on_peaks.drain(..) {
+            self.residues[legs.column()] = Column::default();
+        }
         if !waves.is_some_and(|masses| masses.any()) {
             isa.run(Fill(self, points));
         }
@@ -90,6 +121,27 @@ impl InvariantBlock {
                 masses,
             });
         }
+    }
+
+    #[inline(always)]
+    pub fn precise<L: Lanes>(&self, at: At<L>, column: usize) -> Precise<L> {
+        Precise { rounded: at.get(&self.s[column]), residue: at.get(&self.residues[column]) }
+    }
+
+    /// Replaces a squared mass that the momenta give by the one that was drawn.
+    pub fn set_on_peak(&mut self, point: usize, (legs, square): OnPeak) {
+        if !self.on_peaks.contains(&legs) {
+            self.on_peaks.push(legs);
+        }
+        self.s[legs.column()].0[point] = square.rounded;
+        self.residues[legs.column()].0[point] = square.residue;
+    }
+
+    /// The squared masses of a point that were replaced.
+    pub fn on_peaks(&self, point: usize) -> impl Iterator<Item = OnPeak> {
+        let square =
+            move |column: usize| Precise { rounded: self.s[column].0[point], residue: self.residues[column].0[point] };
+        self.on_peaks.iter().map(move |&legs| (legs, square(legs.column())))
     }
 
     pub fn angle(&self, column: usize) -> &[Column; 2] {

@@ -84,6 +84,10 @@ impl Legs {
         self.iter().filter_map(|leg| leg.checked_sub(2)).collect()
     }
 
+    pub fn relabelled(self, relabelling: Relabelling) -> Self {
+        Self::of(self.iter().map(|leg| relabelling.leg(leg)))
+    }
+
     pub fn is_timelike(self) -> bool {
         (self.0 & 0b11).count_ones() != 1
     }

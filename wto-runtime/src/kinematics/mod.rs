@@ -8,8 +8,8 @@ mod waves;
 
 pub(crate) use event::Relabelling;
 pub use event::{Event, Momentum, generic_event};
-pub(crate) use invariants::InvariantBlock;
-pub use invariants::Invariants;
+pub(crate) use invariants::{InvariantBlock, OnPeak};
+pub use invariants::{Invariants, Precise};
 pub(crate) use legs::{Legs, pair};
 pub use legs::{Masses, PAIRS};
 pub(crate) use points::Points;

@@ -78,7 +78,7 @@ impl Beams {
         }
     }
 
-    fn own_spreads(&self) -> [f64; 2] {
+    pub(crate) fn own_spreads(&self) -> [f64; 2] {
         self.spreads.map(|own| own.unwrap_or(self.spread))
     }
 

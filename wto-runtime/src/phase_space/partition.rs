@@ -54,7 +54,7 @@ impl Peak {
             value = value + ((s - mass_squared).abs() + 1e-60).recip();
         }
         for &[mass_squared, width, height] in &self.resonances {
-            let off_shell = s - mass_squared;
+            let off_shell = invariants.precise(at, self.column).minus(mass_squared);
             value = off_shell.mul_add(off_shell, s.splat(width)).recip().mul_add((s + mass_squared) * height, value);
         }
         if self.is_fermion {

@@ -46,10 +46,7 @@ impl Route {
     }
 
     fn relabelled(&self, relabelling: Relabelling) -> Self {
-        let moved = |line: &Propagator| Propagator {
-            legs: Legs::of(line.legs.iter().map(|leg| relabelling.leg(leg))),
-            ..*line
-        };
+        let moved = |line: &Propagator| Propagator { legs: line.legs.relabelled(relabelling), ..*line };
         Self {
             returns: self.returns,
             is_soft: self.is_soft,

@@ -217,7 +217,8 @@ fn the_structure_function_has_its_moments() {
         assert!(isr != Isr::Beta || (norm - 1.0).abs() < 1e-4, "the number of electrons is {norm}");
 
         let radiation = Radiation::new(&NO_PEAKS, &beams, &Cuts::default()).unwrap();
-        let sample = |cube: &Cube, points: &mut Points| radiation.sample(cube, points, Isa::default());
+        let sample =
+            |cube: &Cube, points: &mut Points| radiation.sample(cube, points, &mut Default::default(), Isa::default());
         let x = |event: &Event, beam: usize| 2.0 * event.beams[beam] / ENERGY;
         assert_close(integrate(1 << 14, sample, |_| 1.0), norm * norm, 1e-4, isr);
         assert_close(integrate(1 << 14, sample, |event| x(event, 0)), norm * mean, 1e-4, isr);

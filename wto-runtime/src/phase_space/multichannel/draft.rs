@@ -2,7 +2,7 @@
 //! code stays in the processor's cache.
 
 use super::maps::Jacobian;
-use crate::kinematics::{LightCone, Masses, Points};
+use crate::kinematics::{LightCone, Masses, Points, Precise};
 use crate::simd::{At, Column, Lanes};
 
 /// The places of the two clusters after the four particles. In a cascade the second contains the first.
@@ -18,6 +18,19 @@ pub(crate) struct Draft {
     pub(super) ahead: Column,
     /// Minus the square of what the beam of the first step has passed on.
     pub(super) transfer: Column,
+    /// The squared masses of the two clusters and ŝ, where they lie on a very narrow peak.
+    pub(super) on_peaks: [Precise<Column>; 3],
+}
+
+/// The place of ŝ in [`Draft::on_peaks`].
+pub(super) const ANNIHILATION: usize = 2;
+
+impl Draft {
+    #[inline(always)]
+    pub(super) fn set_on_peak<L: Lanes>(&mut self, at: At<L>, place: usize, square: Precise<L>) {
+        at.set(&mut self.on_peaks[place].rounded, square.rounded);
+        at.set(&mut self.on_peaks[place].residue, square.residue);
+    }
 }
 
 /// The points of one vector.

@@ -1,5 +1,6 @@
 //! Maps of one variable, between limits that differ from point to point.
 
+use crate::kinematics::Precise;
 use std::f64::consts::FRAC_PI_2;
 
 use crate::amplitude::Propagator;
@@ -140,7 +141,13 @@ impl<L: Lanes> Interval<L> {
     /// With the density (spread² + ξ²)^(−3/2) in ξ = asinh((x − centre)/width). That has the core of a resonance, and
     /// tails that fall like 1/x but for logarithms. `start` is [`cumulated`] at the lower limit, if that is known.
     #[inline(always)]
-    fn resonance(self, [centre, width, spread]: [f64; 3], start: Option<f64>, u: L, jacobian: &mut Jacobian<L>) -> L {
+    fn resonance(
+        self,
+        [centre, width, spread]: [f64; 3],
+        start: Option<f64>,
+        u: L,
+        jacobian: &mut Jacobian<L>,
+    ) -> Precise<L> {
         jacobian.require(self.high - self.low);
         let (low, high) = ((self.low - centre) * width.recip(), (self.high - centre) * width.recip());
         let low = if let Some(start) = start { u.splat(start) } else { cumulated(low, spread) };
@@ -149,7 +156,9 @@ impl<L: Lanes> Interval<L> {
         let growth = exp(f * stretch * spread);
         let inverse = growth.recip();
         jacobian.times(stretch * stretch * stretch * (growth + inverse) * (spread * width / 2.0));
-        ((growth - inverse) * (width / 2.0) + centre).max(self.low).min(self.high)
+        let off_shell = (growth - inverse) * (width / 2.0);
+        let rounded = (off_shell + centre).max(self.low).min(self.high);
+        Precise { rounded, residue: off_shell - (rounded - centre) }
     }
 
     /// Takes the interval as limits on cos φ, and gives cos φ and sin φ. The Jacobian is that of φ/2π.
@@ -205,10 +214,18 @@ impl MassMap {
 
     /// `from_start` says that the interval begins where the whole range does.
     #[inline(always)]
-    pub fn sample<L: Lanes>(self, interval: Interval<L>, from_start: bool, u: L, jacobian: &mut Jacobian<L>) -> L {
+    pub fn sample<L: Lanes>(
+        self,
+        interval: Interval<L>,
+        from_start: bool,
+        u: L,
+        jacobian: &mut Jacobian<L>,
+    ) -> Precise<L> {
         match self {
             Self::Resonance(shape, start) => interval.resonance(shape, from_start.then_some(start), u, jacobian),
-            Self::Pole { offset } => interval.pole(u.splat(offset), u, jacobian),
+            Self::Pole { offset } => {
+                Precise { rounded: interval.pole(u.splat(offset), u, jacobian), residue: u.splat(0.0) }
+            }
         }
     }
 

@@ -5,16 +5,14 @@ mod decay;
 mod draft;
 mod maps;
 mod radiation;
-mod symmetry;
 
 use channel::Channel;
 pub(crate) use draft::Draft;
 pub(crate) use radiation::Radiation;
-pub(crate) use symmetry::symmetries;
 
 use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
 use crate::integration::{Axis, Map};
-use crate::kinematics::Points;
+use crate::kinematics::{InvariantBlock, Legs, Points, Precise};
 use crate::simd::{Isa, Job, Lanes};
 
 /// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
@@ -49,10 +47,23 @@ impl Multichannel {
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
     pub fn sample(&self, cube: &Cube, selection: &Selection, points: &mut Points, draft: &mut Draft, isa: Isa) {
         if let Some(radiation) = &self.radiation {
-            radiation.sample(cube, points, isa);
+            radiation.sample(cube, points, draft, isa);
         }
         isa.run(Sample { of: self, cube, points, draft });
         selection.apply(points, isa);
+    }
+
+    /// Gives the points that remain the squared masses that were drawn on very narrow peaks.
+    pub fn hand_on_peaks(&self, draft: &Draft, points: &Points, invariants: &mut InvariantBlock) {
+        let [first, second] = self.channel.narrow_peaks();
+        let annihilation = self.radiation.as_ref().filter(|own| own.is_very_narrow).map(|_| Legs::BEAMS);
+        for (legs, drawn) in [first, second, annihilation].into_iter().zip(&draft.on_peaks) {
+            let Some(legs) = legs else { continue };
+            for (point, &origin) in points.origin[..points.count].iter().enumerate() {
+                let square = Precise { rounded: drawn.rounded.0[origin], residue: drawn.residue.0[origin] };
+                invariants.set_on_peak(point, (legs, square));
+            }
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! With y = −ln x, each beam's density goes as y^(β/2−1). One coordinate gives y₊ + y₋ = −ln(ŝ/s), so that resonances
 //! and thresholds in ŝ lie along an axis; the other shares it out between the beams.
 
+use super::draft::{ANNIHILATION, Draft};
 use super::maps::{Interval, Jacobian, MassMap};
 use crate::amplitude::Propagator;
 use crate::integration::{Cube, Map};
@@ -22,6 +23,8 @@ pub(crate) struct Radiation {
     /// Of ŝ; and its map, if the route needs radiation.
     range: Bounds,
     resonance: Option<MassMap>,
+    /// Whether that map follows a very narrow peak.
+    pub is_very_narrow: bool,
     /// For jets, the most by which y₊ and y₋ can differ before a particle is boosted past its cut on θ.
     imbalance: Option<f64>,
 }
@@ -39,12 +42,20 @@ impl Radiation {
         let resonance = route
             .needs_radiation()
             .then(|| MassMap::new(route.annihilation.first().filter(|_| route.returns), range, 0.0));
-        Some(Self { function: beams.structure_function()?, span: -tau.ln(), range, resonance, imbalance })
+        let is_very_narrow = route.returns && route.annihilation.first().is_some_and(Propagator::is_very_narrow);
+        Some(Self {
+            function: beams.structure_function()?,
+            span: -tau.ln(),
+            range,
+            resonance,
+            is_very_narrow,
+            imbalance,
+        })
     }
 
     /// Takes energy from the beams in `points`.
-    pub fn sample(&self, cube: &Cube, points: &mut Points, isa: Isa) {
-        isa.run(Radiate { radiation: self, cube, points });
+    pub fn sample(&self, cube: &Cube, points: &mut Points, draft: &mut Draft, isa: Isa) {
+        isa.run(Radiate { radiation: self, cube, points, draft });
     }
 
     /// Where the adaptation of ŝ starts.
@@ -69,12 +80,13 @@ struct Radiate<'a> {
     radiation: &'a Radiation,
     cube: &'a Cube,
     points: &'a mut Points,
+    draft: &'a mut Draft,
 }
 
 impl Job for Radiate<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        let Self { radiation, cube, points } = self;
+        let Self { radiation, cube, points, draft } = self;
         let StructureFunction { beta, normalisation, hard, third_order } = radiation.function;
         let half = beta / 2.0;
         // The integrand is constant below these, and squares of the powers would be subnormal, which is slow.
@@ -94,6 +106,10 @@ impl Job for Radiate<'_> {
                     u,
                     &mut jacobian,
                 );
+                if radiation.is_very_narrow {
+                    draft.set_on_peak(at, ANNIHILATION, s_hat);
+                }
+                let s_hat = s_hat.rounded;
                 let sum = (s / s_hat).ln().max(s.splat(1e-20));
                 (sum, jacobian.finish() / (s_hat * sum))
             } else {

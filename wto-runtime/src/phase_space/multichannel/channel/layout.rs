@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Channel, Exchange, Mass};
 use crate::amplitude::Propagator;
-use crate::kinematics::pair;
+use crate::kinematics::{Legs, pair};
 use crate::phase_space::cuts::haversine;
 use crate::phase_space::multichannel::decay::{Axis, Decay};
 use crate::phase_space::multichannel::draft::{FIRST, SECOND};
@@ -21,8 +21,17 @@ impl Mass {
             // With a least angle only a soft particle makes the pair light, and those add little.
             Some(_) => s * if cuts.angle[pair(i, j)].min > 0.0 { 1e-9 } else { 1e-18 },
         };
-        Self { map: MassMap::new(line, range, offset), range, recoil: cuts.recoil[pair(i, j)].squared() }
+        Self {
+            map: MassMap::new(line, range, offset),
+            range,
+            recoil: cuts.recoil[pair(i, j)].squared(),
+            narrow: narrow_legs(line),
+        }
     }
+}
+
+fn narrow_legs(line: Option<&Propagator>) -> Option<Legs> {
+    line.filter(|line| line.is_very_narrow()).map(|line| line.legs)
 }
 
 impl Exchange {
@@ -218,7 +227,12 @@ impl Channel {
         Self {
             masses: [
                 Mass::of_pair(boson, ends, cuts, s, scale),
-                Mass { map: MassMap::new(triple, range, offset), range, recoil: Bounds::POSITIVE },
+                Mass {
+                    map: MassMap::new(triple, range, offset),
+                    range,
+                    recoil: Bounds::POSITIVE,
+                    narrow: narrow_legs(triple),
+                },
             ],
             transfer: cuts.q2[beam][lone],
             least_pt2: cuts.pt[lone].min.powi(2),

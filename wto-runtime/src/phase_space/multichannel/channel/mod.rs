@@ -10,7 +10,7 @@ use super::decay::{Decay, extremes, tamed};
 use super::draft::{Draft, FIRST, Kinematics};
 use super::maps::{Interval, LIGHTEST, MassMap};
 use crate::integration::{Cube, Map};
-use crate::kinematics::{LightCone, Masses, Points};
+use crate::kinematics::{Legs, LightCone, Masses, Points};
 use crate::phase_space::Bounds;
 use crate::phase_space::cuts::Linear;
 use crate::simd::{At, Lanes};
@@ -20,6 +20,8 @@ struct Mass {
     /// Of its square; and of that together with what the beams have lost.
     range: Bounds,
     recoil: Bounds,
+    /// Its legs, if it follows a very narrow peak.
+    narrow: Option<Legs>,
 }
 
 impl Mass {
@@ -62,6 +64,11 @@ pub(crate) struct Channel {
 }
 
 impl Channel {
+    /// The legs of each of the two masses, if it follows a very narrow peak.
+    pub(super) fn narrow_peaks(&self) -> [Option<Legs>; 2] {
+        [self.masses[0].narrow, self.masses[1].narrow.filter(|_| self.soft.is_none())]
+    }
+
     /// Where the adaptation of one of the two masses starts.
     pub(super) fn first_map(&self, mass: usize) -> Map {
         self.masses[mass].map.first_map(self.masses[mass].range)
@@ -123,7 +130,13 @@ impl Channel {
                 let mirrored = Interval { low: -range.high, high: -range.low };
                 (-mirrored.pole(s_hat * (1.0 + least) + partner, u, &mut jacobian)).max(range.low)
             }
-            None => mass.map.sample(range, (!self.is_cascade || index == 0) && !is_confined, u, &mut jacobian),
+            None => {
+                let square = mass.map.sample(range, (!self.is_cascade || index == 0) && !is_confined, u, &mut jacobian);
+                if mass.narrow.is_some() {
+                    k.draft.set_on_peak(k.at, index, square);
+                }
+                square.rounded
+            }
         };
         k.set_s(FIRST + index, s);
         k.finish(jacobian);

@@ -219,7 +219,7 @@ impl Decay {
                 let mut masses = Interval::new(u, bounds.min.max(LIGHTEST), bounds.max);
                 masses.intersect(Interval { low: range.low * reach, high: range.high * reach });
                 jacobian.times(reach.recip());
-                return map.sample(masses, false, u, jacobian) / reach;
+                return map.sample(masses, false, u, jacobian).rounded / reach;
             }
             Axis::Jet { softest, .. } => {
                 let (wide, scale) = (tamed(s / k.s_hat()), parent.energy().recip());

@@ -1,0 +1,132 @@
+//! Warnings about widths that do not fit the couplings, and about decays that a run does not describe.
+
+use itertools::Itertools;
+use wto_gen::internal::{Decay, LightFermions, Rates, Species, total_width};
+
+use super::features::{HIGGS, W, Z};
+use super::setup::Tree;
+use crate::model::BranchingRatios;
+use crate::model::decays::is_standard;
+use crate::model::numbers::{self, GAMMA_H, GAMMA_W, GAMMA_Z};
+use crate::settings::Settings;
+
+/// By how much the branching ratios may miss 1.
+const TOLERANCE: f64 = 0.01;
+/// In GeV. Light quarks and gluons below this mass are hadrons, of which the π⁰ is the lightest.
+const HADRONIC: f64 = 2.0;
+const PION: f64 = 0.135;
+/// A decay whose products have more than this share of the mass feels their thresholds.
+const NEAR_THRESHOLD: f64 = 0.2;
+
+/// For each given width that does not fit the couplings, its key and what is wrong.
+pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> {
+    let model = state.process.theory().model();
+    let warning = |species: Species| {
+        let particle = &model.particles[species];
+        let width = tree.pole(species)[1];
+        let key = [(W, GAMMA_W), (Z, GAMMA_Z), (HIGGS, GAMMA_H)].into_iter().find(|known| known.0 == particle.pdg);
+        let is_vector = [W, Z].contains(&particle.pdg);
+        let is_given =
+            key.map_or(!model.computed_widths().contains(&species), |key| state.model.given.get(key.1).is_some());
+        let is_fixed = is_vector && state.model.branching_ratios == BranchingRatios::Fixed;
+        if !is_given || is_fixed || width == 0.0 || !tree.features.resonates(particle.pdg.abs()) {
+            return None;
+        }
+        let sum = tree.decays(species).total();
+        let name = particle.name.trim_end_matches('+');
+        let Some((_, key)) = key else {
+            // A new particle may have decays that its file does not hold.
+            let text = format!(
+                "{width} GeV is below the sum of its decays, {sum:.4e} GeV, so σ on its peak is too large; raise it, or \
+                 write `width = width({})` in its diagram file",
+                particle.name
+            );
+            return (width < (1.0 - TOLERANCE) * sum).then(|| (format!("the width of {}", particle.name), text));
+        };
+        let verdict =
+            if sum > width { "more than 1, so σ on its peak is too large" } else { "so σ on its peak is smaller" };
+        let cure = match is_vector {
+            true => "To keep the branching ratios, set model.branching_ratios = \"fixed\"",
+            false => "Widths are in GeV; \"4.1 MeV\" works too",
+        };
+        let total = format!("{:.3e}", sum / width).parse::<f64>().unwrap_or_default();
+        let given = state.model.given.get(key)?;
+        let text = format!(
+            "with {given} GeV the branching ratios of the {name} add up to {total}, {verdict}. Its decays give {sum:.4e} GeV. {cure}"
+        );
+        (sum > 0.0 && (sum / width - 1.0).abs() > TOLERANCE).then(|| (format!("model.{}", key.0), text))
+    };
+    tree.massive_particles().into_iter().filter_map(warning).collect()
+}
+
+/// The warnings about the vertices and particles of a user's files.
+pub(super) fn of_decays(state: &Settings, tree: &Tree) -> Vec<String> {
+    let model = state.process.theory().model();
+    let new = tree.massive_particles().into_iter().filter(|&species| !is_standard(model.particles[species].pdg));
+    let mut warnings = new.filter_map(|species| of_hadrons(species, state, tree)).collect_vec();
+    if !state.model.fermion_masses && model.has_additions() {
+        warnings.extend(of_vanishing_couplings(state, tree));
+        warnings.extend(of_thresholds(state, tree));
+    }
+    warnings
+}
+
+fn of_hadrons(species: Species, state: &Settings, tree: &Tree) -> Option<String> {
+    let model = state.process.theory().model();
+    let mass = tree.pole(species)[0];
+    if !(PION..2.0 * HADRONIC).contains(&mass) {
+        return None;
+    }
+    // The effective masses of the quarks say nothing about where hadrons begin.
+    let massive = Rates::new(model, tree.amplitude.values(), LightFermions::Massive);
+    let decays = Rates::new(model, tree.amplitude.values(), LightFermions::Massless).decays(species, &|_| false);
+    let is_parton = |product: &Species| matches!(model.particles[*product].pdg.abs(), 1..=3 | 21);
+    let is_hadronic = |decay: &&Decay| {
+        let others: f64 = decay.products.iter().filter(|own| !is_parton(own)).map(|&own| massive.mass(own)).sum();
+        decay.products.iter().any(is_parton) && (PION..HADRONIC).contains(&(mass - others))
+    };
+    let hadronic: f64 = decays.iter().filter(is_hadronic).map(|decay| decay.width).sum();
+    let name = &model.particles[species].name;
+    (hadronic > TOLERANCE * total_width(&decays)).then(|| {
+        format!(
+            "the width of {name}: below {HADRONIC} GeV its decays into light quarks or gluons are hadron physics, and \
+             their tree-level rates can be wrong by a large factor; give it a width from data"
+        )
+    })
+}
+
+fn of_vanishing_couplings(state: &Settings, tree: &Tree) -> Vec<String> {
+    let model = state.process.theory().model();
+    let legs =
+        state.process.particles().into_iter().chain(state.process.beams()).map(|particle| particle.name).collect_vec();
+    let name = |species: Species| model.particles[species].name.as_str();
+    let takes_part = |&[boson, first, second]: &[Species; 3]| {
+        let is_inside = tree
+            .features
+            .lines()
+            .any(|line| [line.particle.name, name(Species(line.particle.anti))].contains(&name(boson)));
+        is_inside && [first, second].iter().any(|&fermion| legs.contains(&name(fermion)))
+    };
+    let vertices = Rates::new(model, tree.amplitude.values(), LightFermions::Massless).chirally_suppressed();
+    let warning = |vertex: [Species; 3]| {
+        format!(
+            "the coupling of {} is in proportion to the masses of the fermions, which are zero here; set \
+             model.fermion_masses = true",
+            vertex.map(name).join(" ")
+        )
+    };
+    vertices.into_iter().filter(takes_part).map(warning).collect()
+}
+
+/// The computed width of a light particle has the real masses of its products, and a massless run has not.
+fn of_thresholds(state: &Settings, tree: &Tree) -> Option<String> {
+    let particles = state.process.particles();
+    let real = |&place: &usize| numbers::mass_of(particles[place].pdg).map_or(0.0, |mass| tree.derived.numbers[mass]);
+    let mut new = tree.features.resonances().filter(|line| !is_standard(line.particle.pdg));
+    let line = new.find(|line| line.finals.iter().map(real).sum::<f64>() > NEAR_THRESHOLD * line.mass)?;
+    Some(format!(
+        "the fermions are massless here, but {} is near or below the real threshold of {}; set model.fermion_masses = true",
+        line.particle.name,
+        line.finals.iter().map(|&place| particles[place].name).join(" ")
+    ))
+}

@@ -1,0 +1,137 @@
+//! The step of a central difference: a fiftieth of the narrowest scale on which σ can change.
+//!
+//! The step must not be smaller than needed either. Both sides have the same points, and a part of a derivative comes
+//! from the few of those that cross a cut between the two.
+
+use itertools::Itertools;
+use wto_runtime::{Line, PAIRS};
+
+use super::setup::Tree;
+use crate::error::{Result, input};
+use crate::model::numbers::{ENERGY, GAMMA_W, Number};
+use crate::settings::Settings;
+
+/// A step is this share of a scale. The error of the difference is about its square.
+const SHARE: f64 = 0.02;
+/// Relative to the number itself, a step needs this size to survive rounding.
+const SMALLEST: f64 = 1e-12;
+
+/// A number, its value, and how far from that σ is taken on both sides.
+#[derive(Clone, Copy)]
+pub(super) struct Stencil {
+    pub by: Number,
+    pub centre: f64,
+    pub step: f64,
+}
+
+/// How far the row lies from a peak, a threshold or a cut, and over what range that is smeared; both in GeV.
+struct Edge {
+    distance: f64,
+    breadth: f64,
+}
+
+impl Stencil {
+    pub fn new(by: Number, settings: &Settings, tree: &Tree) -> Result<Self> {
+        let absent = || input!("{} enters no diagram of {}; remove it", by.0, settings.process);
+        let centre = if by == ENERGY { settings.energy } else { tree.parameters.get(by).ok_or_else(absent)? };
+        let mut stencil = Self { by, centre, step: SHARE * widest_scale(by, centre, tree) };
+        let own_edges = edges(settings, tree)?;
+        loop {
+            let other = stencil.side(settings, 1.0);
+            let excess = match Tree::new(&other) {
+                Ok(moved) => {
+                    let shift = |(own, moved): (&Edge, Edge)| {
+                        (moved.distance - own.distance).abs() / own.distance.hypot(own.breadth)
+                    };
+                    let shifts = own_edges.iter().zip(edges(&other, &moved)?).map(shift);
+                    shifts.fold(change_of_m2(tree, &moved, settings.energy), f64::max) / SHARE
+                }
+                // The step has left the range of the model.
+                Err(_) => 16.0,
+            };
+            if excess < 1.5 {
+                return Ok(stencil);
+            }
+            stencil.step /= excess.min(1e3);
+            if stencil.step < (SMALLEST * centre.abs()).max(1e-100) {
+                return Err(input!(
+                    "σ has a peak or an edge at this {} that is too narrow for a derivative; move away from it",
+                    by.0
+                ));
+            }
+        }
+    }
+
+    /// The settings on one side, which is 1 or −1.
+    pub fn side(&self, settings: &Settings, side: f64) -> Settings {
+        let mut other = settings.clone();
+        other.set(self.by, self.centre + side * self.step);
+        other
+    }
+}
+
+/// The scale of a number where nothing narrower is near.
+fn widest_scale(by: Number, centre: f64, tree: &Tree) -> f64 {
+    if by == ENERGY {
+        return tree.parameters[GAMMA_W].max(1.0).min(centre / 2.0);
+    }
+    let mass = tree.derived.numbers.get(by).unwrap_or(centre);
+    match tree.features.lines().find(|line| line.mass == mass && line.width > 0.0) {
+        // The points follow a peak, however narrow it is.
+        Some(line) => line.width.max(1e-3 * mass),
+        None if centre == 0.0 => 0.5,
+        None => centre.abs() / 2.0,
+    }
+}
+
+/// The relative change at a generic point. It finds the scale of a coupling, whatever its unit.
+fn change_of_m2(own: &Tree, moved: &Tree, energy: f64) -> f64 {
+    let [before, after] = [own, moved].map(|tree| {
+        let points = [0, 1, 2].map(|number| tree.amplitude.masses().generic_event(number, energy));
+        tree.amplitude.m2(&points).iter().sum::<f64>()
+    });
+    // |M|² may hold a coupling to the fourth power.
+    if before > 0.0 { (after / before - 1.0).abs() / 4.0 } else { 0.0 }
+}
+
+/// All edges of a row, in an order that does not depend on its numbers.
+fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
+    let (cuts, _) = settings.cuts.resolved(&tree.parameters, &tree.cut_context(settings), tree.frame(settings))?;
+    let finals = tree.amplitude.masses().finals;
+    let spread = settings.energy * settings.beams.widest_spread() / 2.0;
+    let mut edges = vec![Edge { distance: settings.energy - finals.iter().sum::<f64>(), breadth: spread }];
+    let places = |line: &Line| if line.finals.is_empty() { vec![0, 1, 2, 3] } else { line.finals.clone() };
+    for lines in tree.features.diagrams() {
+        let resonances = lines.iter().filter(|line| line.beam.is_none() && line.width > 0.0).collect_vec();
+        // The beams, and each resonance, have a threshold for each set of resonances and particles that they can make.
+        let parents = resonances.iter().map(|line| (places(line), line.mass, line.width));
+        let beams = (vec![0, 1, 2, 3], settings.energy, spread);
+        for (number, (inside, mass, width)) in [beams].into_iter().chain(parents).enumerate() {
+            let is_child = |line: &&&Line| {
+                let own = places(line);
+                own.iter().all(|place| inside.contains(place)) && (number == 0 || own.len() < inside.len())
+            };
+            for children in resonances.iter().filter(is_child).powerset() {
+                let taken = children.iter().flat_map(|child| places(child)).collect_vec();
+                if taken.iter().all_unique() {
+                    let rest: f64 =
+                        inside.iter().filter(|place| !taken.contains(place)).map(|&place| finals[place]).sum();
+                    let distance = mass - rest - children.iter().map(|child| child.mass).sum::<f64>();
+                    edges.push(Edge {
+                        distance,
+                        breadth: width + children.iter().map(|child| child.width).sum::<f64>(),
+                    });
+                }
+            }
+        }
+        for line in resonances {
+            edges.push(Edge { distance: line.width, breadth: 0.0 });
+            if let Some(pair) = PAIRS.iter().position(|pair| pair[..] == line.finals) {
+                let windows = [cuts.mass[pair], cuts.recoil[pair]].into_iter().chain(cuts.gaps[pair].iter().copied());
+                let ends = windows.flat_map(|window| [window.min, window.max]).filter(|end| end.is_finite());
+                edges.extend(ends.map(|end| Edge { distance: line.mass - end, breadth: line.width }));
+            }
+        }
+    }
+    Ok(edges)
+}

@@ -1,0 +1,114 @@
+//! The further weights of events. Each is another model with all its corrections, on the points of the sample.
+
+use std::sync::Arc;
+
+use wto_runtime::simd::Column;
+use wto_runtime::{Events, Goal, Integrand, Line, Monitor, Plan, Recorder, Sink, Variation};
+
+use super::Task;
+use super::setup::Tree;
+use crate::cuts::Condition;
+use crate::error::{Result, input};
+use crate::model::Parameters;
+
+/// A peak that moves by more than its width, or whose width changes by more than this factor, leaves its events behind.
+const MOST_WIDENING: f64 = 4.0;
+/// A weight is of little use if the sample counts for less than this share of its events with it.
+const LEAST_EFFECTIVE_SHARE: f64 = 0.01;
+
+/// The models of a task's weights, and a warning for each that the sample cannot serve.
+pub(crate) struct Weights {
+    pub models: Vec<Variation>,
+    pub warnings: Vec<String>,
+}
+
+fn warning(name: &str, cause: &str) -> String {
+    format!(
+        "events.weights.{name}: {cause}. A weight cannot supply events that the sample lacks, so this one may give too \
+         small a σ; make a sample with its values"
+    )
+}
+
+impl Weights {
+    pub fn of(task: &Task) -> Result<Self> {
+        let mut weights = Self { models: Vec::new(), warnings: Vec::new() };
+        for (name, numbers) in &task.settings.events.weights {
+            weights.add(name, numbers, task).map_err(|error| input!("events.weights.{name}: {error}"))?;
+        }
+        Ok(weights)
+    }
+
+    fn add(&mut self, name: &str, numbers: &Parameters, task: &Task) -> Result<()> {
+        let mut other = task.settings.clone();
+        numbers.0.iter().for_each(|&(number, value)| other.set(number, value));
+        let tree = Tree::new(&other)?;
+        let mut model = tree.setup(&other)?.variation();
+        if model.amplitude.masses() != task.tree.amplitude.masses() {
+            return Err(input!("the mass of a final particle changes the phase space, so it needs a run of its own"));
+        }
+        let is_moved = task.tree.moved_in(&tree);
+        for requirement in other.cuts.requirements.iter().filter(|requirement| requirement.condition.has(&is_moved)) {
+            self.warnings.push(warning(name, &format!("the cut `{}` moves with it", requirement.text)));
+            let condition: Condition = requirement.condition.bound(&tree.parameters);
+            let frame = tree.frame(&other);
+            model.factors.push(Arc::new(move |events, column| {
+                column.combine(&condition.at(events, &frame), |weight, passes| weight * passes);
+            }));
+        }
+        let is_left_behind = |moved: &&Line| {
+            let is_there = |own: &Line| {
+                let widening = (moved.width / own.width).max(own.width / moved.width);
+                own.finals == moved.finals && (own.mass - moved.mass).abs() <= own.width && widening <= MOST_WIDENING
+            };
+            moved.mass < task.main.beams.reach() && !task.tree.features.resonances().any(is_there)
+        };
+        // A peak in ŝ at the energy of the beams has the events at that energy, wherever it moves.
+        let can_be_missed = |line: &&Line| !line.finals.is_empty() || task.tree.cut_context(&other).varies;
+        if let Some(line) = tree.features.resonances().filter(can_be_missed).find(is_left_behind) {
+            let cause = format!("the peak of the {} moves or changes by more than its width", line.particle.name);
+            self.warnings.push(warning(name, &cause));
+        }
+        self.models.push(model);
+        Ok(())
+    }
+}
+
+/// A warning for each weight that rests on very few events, as one does that switches a narrow resonance on.
+pub(crate) fn thin_weights(task: &Task, integrand: &Integrand, plan: &Plan, monitor: &Monitor) -> Result<Vec<String>> {
+    let names = &task.settings.events.weights;
+    if names.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut setup = integrand.setup().clone();
+    setup.recorder = Some(Arc::new(Squares));
+    let slots = setup.slots();
+    let estimate = Integrand::like(setup, integrand)?.glance(plan, 0, monitor)?;
+    let thin = names.iter().zip(1..).filter(|&(_, model)| {
+        let own = estimate.of_models([(1.0, model)].into_iter(), slots);
+        own.sigma().value().powi(2) < LEAST_EFFECTIVE_SHARE * estimate.sigma().value() * own.observed(0).value()
+    });
+    Ok(thin.map(|((name, _), _)| warning(name, "much of its σ lies where the sample has hardly any event")).collect())
+}
+
+/// Sums the square of each weight over the sample.
+struct Squares;
+
+impl Recorder for Squares {
+    fn slots(&self) -> usize {
+        1
+    }
+
+    fn goals(&self) -> Vec<Goal> {
+        Vec::new()
+    }
+
+    fn record(&self, events: &Events<'_>, weights: &[Column], sink: &mut Sink<'_>) {
+        for (model, mut squares) in weights.iter().copied().enumerate() {
+            squares.combine(
+                &weights[0],
+                |varied, own| if varied == 0.0 { 0.0 } else { varied * varied / own.max(1e-200) },
+            );
+            sink.add_all(&squares.0[..events.count], 2 * model + 1);
+        }
+    }
+}

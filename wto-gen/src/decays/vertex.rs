@@ -1,0 +1,104 @@
+//! The sum of all rules for some particles, as a function of their legs. Legs stand in the order of
+//! [`Rule::particles`].
+
+use std::cell::OnceCell;
+
+use itertools::Itertools;
+use num_complex::Complex64;
+
+use crate::algebra::components::{Four, Leg};
+use crate::algebra::numeric::structure;
+use crate::algebra::tensor::Slot;
+use crate::model::{Model, Rule, RuleTerm};
+use crate::syntax::Spin;
+
+struct Term<'a> {
+    rule: &'a Rule,
+    term: &'a RuleTerm,
+    coupling: Complex64,
+    /// The powers of momenta in it.
+    derivatives: i32,
+}
+
+/// A component of each of three legs, and what their product is multiplied by.
+type Entry = ([usize; 3], Complex64);
+
+pub(super) struct Vertex<'a> {
+    model: &'a Model,
+    terms: Vec<Term<'a>>,
+    /// The terms without derivatives as one table, which is some fifty times faster on the points of a Dalitz plot.
+    table: OnceCell<Vec<Entry>>,
+}
+
+fn unit(component: usize) -> Four<Complex64> {
+    std::array::from_fn(|place| (place == component).then_some(Complex64::ONE))
+}
+
+impl<'a> Vertex<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, terms: Vec::new(), table: OnceCell::new() }
+    }
+
+    pub fn add(&mut self, rule: &'a Rule, term: &'a RuleTerm, coupling: Complex64) {
+        let structure = &term.structure;
+        let slots = structure.chains.iter().flat_map(|chain| &chain.gammas);
+        let slots = slots.chain(structure.metrics.iter().flatten()).chain(structure.epsilons.iter().flatten());
+        let momenta = slots.filter(|slot| matches!(slot, Slot::Momentum(_))).count();
+        self.terms.push(Term { rule, term, coupling, derivatives: (momenta + 2 * structure.scalars.len()) as i32 });
+    }
+
+    /// The size of its terms, for momenta of this scale.
+    pub fn size(&self, scale: f64) -> f64 {
+        let size = |own: &Term| own.coupling.norm() * own.term.structure.factor.abs() * scale.powi(own.derivatives);
+        self.terms.iter().map(size).sum()
+    }
+
+    fn value(&self, own: &Term, legs: &[Leg<Complex64>]) -> Complex64 {
+        own.coupling * structure(own.rule, own.term, legs, self.model)
+    }
+
+    /// Its value. With `is_crossed`, only those terms count whose two fermion lines are crossed, or are not.
+    pub fn closed(&self, legs: &[Leg<Complex64>], is_crossed: Option<bool>) -> Complex64 {
+        let crosses = |own: &Term| {
+            let places = own.rule.sorted_places();
+            let lines = own.term.structure.chains.iter().map(|chain| chain.ends.map(|end| places[end]));
+            crate::algebra::components::pairing_sign(lines) < 0.0
+        };
+        let counts = |own: &&Term| is_crossed.is_none_or(|wanted| crosses(own) == wanted);
+        self.terms.iter().filter(counts).map(|own| self.value(own, legs)).sum()
+    }
+
+    /// For three legs: what multiplies each component of the leg `open`.
+    pub fn open(&self, legs: [Leg<Complex64>; 3], open: usize) -> [Complex64; 4] {
+        let mut current = [Complex64::ZERO; 4];
+        let [first, second] = [(open + 1) % 3, (open + 2) % 3];
+        for &(components, factor) in self.table.get_or_init(|| self.tabulated()) {
+            if let (Some(a), Some(b)) = (legs[first].wave[components[first]], legs[second].wave[components[second]]) {
+                current[components[open]] += factor * a * b;
+            }
+        }
+        for own in self.terms.iter().filter(|own| own.derivatives > 0) {
+            for component in self.components(open) {
+                let mut legs = legs;
+                legs[open].wave = unit(component);
+                current[component] += self.value(own, &legs);
+            }
+        }
+        current
+    }
+
+    fn components(&self, leg: usize) -> std::ops::Range<usize> {
+        let species = self.terms[0].rule.particles()[leg];
+        if self.model.particles[species].spin == Spin::Scalar { 0..1 } else { 0..4 }
+    }
+
+    fn tabulated(&self) -> Vec<Entry> {
+        let all = self.components(0).cartesian_product(self.components(1)).cartesian_product(self.components(2));
+        let entry = |((a, b), c)| {
+            let legs = [a, b, c].map(|component| Leg { momentum: [None; 4], wave: unit(component) });
+            let constant = self.terms.iter().filter(|own| own.derivatives == 0);
+            ([a, b, c], constant.map(|own| self.value(own, &legs)).sum())
+        };
+        all.map(entry).filter(|entry: &Entry| entry.1 != Complex64::ZERO).collect()
+    }
+}

@@ -1,0 +1,69 @@
+//! The relabellings of the particles that leave a cross section as it is, or turn it into that of another state.
+//!
+//! Such a relabelling must keep the structure of the amplitude in every model and for every helicity of the beams, and
+//! also the cuts. If it includes CP, which exchanges the beams, those must be alike.
+
+use itertools::Itertools;
+
+use super::{Setup, Variation};
+use crate::amplitude::Skeleton;
+use crate::kinematics::Relabelling;
+
+/// All that a relabelling must keep.
+pub(super) struct Structure<'a> {
+    setup: &'a Setup,
+    skeletons: Vec<Skeleton>,
+}
+
+impl<'a> Structure<'a> {
+    /// That of some `models` with the beams and the cuts of `setup`.
+    pub fn new(setup: &'a Setup, models: &[Variation]) -> Self {
+        let polarised = setup.beam_helicities().into_iter().cartesian_product(models);
+        let polarised = polarised.map(|(helicities, model)| model.with_helicities(helicities)).collect_vec();
+        Self { setup, skeletons: polarised.iter().flat_map(Variation::amplitudes).map(Skeleton::of).collect() }
+    }
+
+    /// `relabelling` acts on the particles in the order of the process.
+    pub fn becomes(&self, other: &Self, relabelling: Relabelling) -> bool {
+        let [positive, negative] = self.setup.beams.own_spreads();
+        let are_beams_alike = positive == negative && self.setup.spectrum.is_empty();
+        (are_beams_alike || !relabelling.mirrored)
+            && self.setup.cuts.relabelled(relabelling).is_like(&other.setup.cuts)
+            && self.skeletons.len() == other.skeletons.len()
+            && self.skeletons.iter().zip(&other.skeletons).all(|(own, theirs)| own.becomes(theirs, relabelling))
+    }
+
+    /// Whether it stays as it is under a relabelling of the legs of the kernel.
+    pub fn has_symmetry(&self, symmetry: Relabelling) -> bool {
+        let to_user = self.setup.amplitude.process.to_user;
+        symmetry == Relabelling::IDENTITY || self.becomes(self, to_user.inverse().then(symmetry).then(to_user))
+    }
+
+    /// The group of those relabellings. Channels that it maps onto each other are integrated once.
+    pub fn symmetries(&self) -> Vec<Relabelling> {
+        let found = Relabelling::all().filter(|&symmetry| self.has_symmetry(symmetry)).collect_vec();
+        // Folding needs a group, and rounding might have hidden one of its elements.
+        let is_closed = found.iter().cartesian_product(&found).all(|(a, b)| found.contains(&a.then(*b)));
+        if is_closed { found } else { vec![Relabelling::IDENTITY] }
+    }
+}
+
+/// The structure of one state of a run, to be compared with those of the others.
+pub struct Likeness<'a>(Structure<'a>);
+
+impl<'a> Likeness<'a> {
+    /// That of the setup's own model.
+    pub fn of(setup: &'a Setup) -> Self {
+        Self(Structure::new(setup, &[setup.variation()]))
+    }
+
+    /// Whether the other state has the same |M|², masses and bounds: in the same order of its particles, or if
+    /// `in_any_order`, perhaps only in another one or after CP.
+    pub fn is_twin(&self, other: &Self, in_any_order: bool) -> bool {
+        let (own, theirs) = (self.0.setup, other.0.setup);
+        let mut candidates = Relabelling::all().take(if in_any_order { usize::MAX } else { 1 });
+        own.factor == theirs.factor
+            && own.amplitude.diagram_count() == theirs.amplitude.diagram_count()
+            && candidates.any(|relabelling| self.0.becomes(&other.0, relabelling))
+    }
+}

@@ -1,0 +1,75 @@
+//! All that the model decides of the weight of a point. Weights of events, scans and expansions evaluate other models
+//! on the same points, and each of them brings its own corrections.
+
+use super::BlockFunction;
+use crate::amplitude::{Amplitude, Layer};
+use crate::kinematics::{Event, Events, InvariantBlock, Points};
+use crate::simd::Column;
+
+/// The parts of a [`Setup`](super::Setup) that another model changes.
+#[derive(Clone)]
+pub struct Variation {
+    /// The process in this model.
+    pub amplitude: Amplitude,
+    /// A constant factor.
+    pub factor: f64,
+    /// Each adds its function times its |M|².
+    pub corrections: Vec<(Amplitude, BlockFunction)>,
+    /// Factors on the sum, which depend on the point.
+    pub factors: Vec<BlockFunction>,
+}
+
+impl Variation {
+    pub(super) fn amplitudes(&self) -> impl Iterator<Item = &Amplitude> {
+        self.corrections.iter().map(|part| &part.0).chain([&self.amplitude])
+    }
+
+    /// The same for beams of these helicities, of which 0 stands for both.
+    pub(super) fn with_helicities(&self, helicities: [i8; 2]) -> Self {
+        let mut model = self.clone();
+        for amplitude in model.corrections.iter_mut().map(|part| &mut part.0).chain([&mut model.amplitude]) {
+            *amplitude = amplitude.with_helicities(helicities);
+        }
+        model
+    }
+
+    /// Whether the images of a point under a symmetry of |M|² all have the same weight.
+    pub(super) fn is_plain(&self) -> bool {
+        self.corrections.is_empty() && self.factors.is_empty()
+    }
+
+    /// Fills each of the `weights` with the corrected |M|² of one image of a block, but for the constant factor.
+    pub(super) fn weigh<'a>(
+        &self,
+        layer: Layer,
+        invariants: &InvariantBlock,
+        image: impl Fn(usize) -> Events<'a>,
+        weights: &mut [Column],
+    ) {
+        let count = image(0).count;
+        weights.fill(self.amplitude.evaluate(layer, invariants, count));
+        for (amplitude, function) in &self.corrections {
+            let m2 = amplitude.evaluate(layer, invariants, count);
+            for (number, column) in weights.iter_mut().enumerate() {
+                let mut term = m2;
+                function(&image(number), &mut term);
+                column.combine(&term, |sum, term| sum + term);
+            }
+        }
+        for factor in &self.factors {
+            weights.iter_mut().enumerate().for_each(|(number, column)| factor(&image(number), column));
+        }
+    }
+
+    /// The corrected |M|² of one event.
+    pub fn at(&self, event: &Event) -> f64 {
+        let Amplitude { process, isa, .. } = self.amplitude;
+        let mut points = Points { count: 1, ..Points::default() };
+        points.set_event(0, &process.to_user.inverse().apply(event));
+        let mut invariants = InvariantBlock::default();
+        invariants.fill(&points, self.amplitudes().find_map(|own| own.waves(Layer::Whole)), isa);
+        let mut weights = [Column::default()];
+        self.weigh(Layer::Whole, &invariants, |_| Events::new(&points, process.to_user, isa), &mut weights);
+        self.factor * weights[0].0[0]
+    }
+}
