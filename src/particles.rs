@@ -137,18 +137,11 @@ pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<
         }
     }
     let names: Vec<&str> = words(finals).collect();
-    if names.len() == 4 && names.iter().any(|name| class(theory, name).is_some()) {
-        let members: Vec<_> = names
-            .iter()
-            .map(|name| {
-                class(theory, name)
-                    .unwrap_or_else(|| class(theory, &format!("{name}:{name}")).unwrap_or(Ok(Vec::new())))
-            })
-            .try_collect()?;
-        let members =
-            members.into_iter().map(|members| members.into_iter().map(|particle| particle.name).unique().collect_vec());
-        let distinct =
-            members.multi_cartesian_product().unique_by(|names| names.iter().copied().sorted().collect_vec());
+    if let Some(members) = members(theory, &names)? {
+        let distinct = members
+            .into_iter()
+            .multi_cartesian_product()
+            .unique_by(|names| names.iter().copied().sorted().collect_vec());
         return Ok((
             distinct.filter_map(|names| theory.process_from(beam, names.try_into().ok()?).ok()).collect(),
             true,
@@ -166,6 +159,25 @@ pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<
     };
     // `U` is an antiquark to WHIZARD and a quark to those who type in capitals; charge and flavour tell which.
     Ok((vec![read(spelled_with_case).or_else(|_| read(spelled))?], false))
+}
+
+/// If the names are four and a class is among them, the particles that each of them allows.
+fn members(theory: &'static Theory, names: &[&str]) -> Result<Option<Vec<Vec<&'static str>>>, String> {
+    if names.len() != 4 || names.iter().all(|name| class(theory, name).is_none()) {
+        return Ok(None);
+    }
+    let allowed = |name: &&str| {
+        // A single particle is read as a choice between itself and itself.
+        let particles = class(theory, name).or_else(|| class(theory, &format!("{name}:{name}")));
+        Ok(particles.unwrap_or(Ok(Vec::new()))?.iter().map(|particle| particle.name).unique().collect())
+    };
+    names.iter().map(allowed).collect::<Result<_, String>>().map(Some)
+}
+
+/// The particles that each place allows, if a text that [`states`] has accepted has a class.
+pub(crate) fn class_members(theory: &'static Theory, text: &str) -> Option<Vec<Vec<&'static str>>> {
+    let finals = text.rsplit(['>', '→', '⇒']).next()?;
+    members(theory, &words(finals).collect_vec()).ok()?
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {

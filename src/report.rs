@@ -128,6 +128,10 @@ pub enum Measured {
         overflow_pb: f64,
         underflow_error_pb: f64,
         overflow_error_pb: f64,
+        /// The bins that hardly any point has reached, whose values may be far too low. The underflow has the number
+        /// 0, the first bin 1, and the overflow follows the last bin.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        sparse_bins: Vec<usize>,
     },
 }
 
@@ -194,7 +198,8 @@ pub(crate) struct Outline {
 }
 
 impl Report {
-    pub(crate) fn new(outline: &Outline, results: Vec<Row>, interrupted: bool) -> Self {
+    pub(crate) fn new(outline: &Outline, mut results: Vec<Row>, interrupted: bool) -> Self {
+        results.iter_mut().for_each(crate::observables::mark_sparse_bins);
         let count = outline.processes.max(1);
         let points = (0..results.len() / count).map(|point| point * count);
         let sums = points
@@ -298,7 +303,30 @@ impl Measured {
             overflow_pb,
             underflow_error_pb,
             overflow_error_pb,
+            sparse_bins: Vec::new(),
         }
+    }
+
+    /// The values and errors of the underflow, the bins and the overflow. Only a histogram has any.
+    pub(crate) fn bins(&self) -> Vec<(f64, f64)> {
+        let Self::Histogram {
+            values_pb,
+            errors_pb,
+            underflow_pb,
+            overflow_pb,
+            underflow_error_pb,
+            overflow_error_pb,
+            ..
+        } = self
+        else {
+            return Vec::new();
+        };
+        let inside = values_pb.iter().copied().zip(errors_pb.iter().copied());
+        [(*underflow_pb, *underflow_error_pb)]
+            .into_iter()
+            .chain(inside)
+            .chain([(*overflow_pb, *overflow_error_pb)])
+            .collect()
     }
 
     /// The value and the error, unless it is a histogram.

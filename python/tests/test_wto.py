@@ -56,6 +56,13 @@ def test_histograms_follow_uhi():
     assert np.array_equal(hist.Hist(own).variances(), own.errors_pb**2)
 
 
+def test_bins_with_few_points_are_marked():
+    tail = {"m": {"histogram": "mass(3,4)", "range": [0, 160], "bins": 40}}
+    own = wto.run(process=2, energy=161, integration={"precision": 1e-2}, observables=tail).results[0].observables["m"]
+    assert own.sparse()[37] and not own.sparse()[19]
+    assert np.array_equal(own.sparse(flow=True)[1:-1], own.sparse())
+
+
 def test_m2_takes_any_array_and_agrees_with_the_command():
     points = with_beams(wto.events(50, **WW, beams={"isr": "none"}))
     lines = "\n".join(" ".join(map(repr, point.ravel().tolist())) for point in points)

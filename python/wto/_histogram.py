@@ -44,6 +44,8 @@ class Histogram:
         self._errors = np.array([fields["underflow_error_pb"], *fields["errors_pb"], fields["overflow_error_pb"]])
         self.values_pb: Floats = self._values[1:-1]
         self.errors_pb: Floats = self._errors[1:-1]
+        self._sparse = np.zeros(len(self._values), dtype=np.bool_)
+        self._sparse[fields.get("sparse_bins", [])] = True
 
     def values(self, flow: bool = False) -> Floats:
         """The bins; with `flow`, between the underflow and the overflow."""
@@ -52,6 +54,10 @@ class Histogram:
     def variances(self, flow: bool = False) -> Floats:
         """The squares of their standard errors."""
         return np.square(self._errors if flow else self.errors_pb)
+
+    def sparse(self, flow: bool = False) -> NDArray[np.bool_]:
+        """For each bin, whether hardly any point has reached it, so that it may be too low by many times its error."""
+        return self._sparse if flow else self._sparse[1:-1]
 
     def counts(self, flow: bool = False) -> Floats:
         """The numbers of events that would give the same relative errors."""

@@ -156,16 +156,18 @@ pub(super) struct CardArgs {
 #[derive(Args)]
 pub(super) struct ModelArgs {
     /// A card, for its diagram files, model and beams
-    #[arg(long, value_name = "CARD")]
-    card: Option<PathBuf>,
+    #[arg(long = "card", value_name = "CARD")]
+    pub card_file: Option<PathBuf>,
     /// Set a dotted key of the card, as in diagram_files=zprime.wto
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
 }
 
 impl ModelArgs {
-    pub fn card(self, process: Option<String>) -> Result<Card> {
-        let mut card = CardArgs { path: self.card, set: self.set, process, energy: None, precision: None }.card()?;
+    pub fn card(&self, process: Option<String>) -> Result<Card> {
+        let args =
+            CardArgs { path: self.card_file.clone(), set: self.set.clone(), process, energy: None, precision: None };
+        let mut card = args.card()?;
         card.entries.retain(|entry| !["cuts", "observables"].contains(&entry.path[0].as_str()));
         Ok(card)
     }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Status;
 use super::args::{CardArgs, OutputArgs};
 use super::terminal::{interruptible, say, warn, with_progress};
+use super::{Status, inputs};
 use crate::error::{Result, input};
 use crate::observables::Kind;
 use crate::output::file::Destination;
@@ -98,7 +98,7 @@ pub(super) fn run(card_args: &CardArgs, args: &OutputArgs, share: Option<Share>,
             .transpose()?;
         run.check_division()?;
     }
-    let outputs = Outputs::new(args, card_args.path.as_slice())?;
+    let outputs = Outputs::new(args, &inputs::of_card(&card, card_args.path.as_deref())?)?;
     warn(&run.outline.warnings);
     if only_check {
         return super::print(format!("no mistake found in this run of {} row(s)\n", run.outline.rows).as_bytes());

@@ -1,11 +1,11 @@
 //! The command `events`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::Status;
 use super::args::CardArgs;
 use super::compute::precision_status;
 use super::terminal::{interruptible, say, warn, with_progress};
+use super::{Status, inputs};
 use crate::error::Result;
 use crate::events::EventFormat::{HepMc, LesHouches};
 use crate::events::{Counts, Generator};
@@ -14,13 +14,15 @@ use crate::output::{Format, format};
 use crate::run::Run;
 use crate::run::shard::Share;
 
-pub(super) fn write(card: &CardArgs, count: u64, path: &Path, share: Option<Share>) -> Result<Status> {
-    let run = Run::new(&card.card()?)?;
+pub(super) fn write(card_args: &CardArgs, count: u64, path: &Path, share: Option<Share>) -> Result<Status> {
+    let card = card_args.card()?;
+    let run = Run::new(&card)?;
     let formats = [("lhe", LesHouches), ("lhef", LesHouches), ("xml", LesHouches), ("hepmc", HepMc), ("hepmc3", HepMc)];
     let format = format::promised(path, &formats)?.unwrap_or(LesHouches);
     let numbers = share.map_or(0..count, |share| share.of(count));
     let count = numbers.end - numbers.start;
-    let destination = Destination::new(Some(path), card.path.as_deref().as_slice())?;
+    let inputs = inputs::of_card(&card, card_args.path.as_deref())?;
+    let destination = Destination::new(Some(path), &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
     warn(&run.outline.warnings);
     let first = &run.study.states[0];
     if !first.observables.is_empty() || first.corrections.theory_band || !first.model.expand.is_empty() {

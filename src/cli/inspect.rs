@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use wto_gen::internal::read_sources;
 use wto_runtime::Theory;
 
-use super::{Status, print};
+use super::{Status, inputs, print};
 use crate::card::Card;
 use crate::error::{Error, Result, input};
 use crate::output::file::Destination;
@@ -21,7 +21,7 @@ pub(super) fn list(card: &Card) -> Result<Status> {
     Destination::Stdout.write(|out| show::list(theory, out)).map(|()| Status::Done)
 }
 
-pub(super) fn show(card: &Card, code: bool, svg: Option<&Path>) -> Result<Status> {
+pub(super) fn show(card: &Card, card_file: Option<&Path>, code: bool, svg: Option<&Path>) -> Result<Status> {
     let states = Study::read(card)?.states;
     let [state] = &states[..] else {
         return Err(input!(
@@ -32,7 +32,9 @@ pub(super) fn show(card: &Card, code: bool, svg: Option<&Path>) -> Result<Status
     };
     let amplitude = Tree::new(state)?.amplitude;
     if let Some(path) = svg {
-        Destination::svg(path, &[])?.write(|out| out.write_all(show::svg(&amplitude).as_bytes()))?;
+        let inputs = inputs::of_card(card, card_file)?;
+        let destination = Destination::svg(path, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        destination.write(|out| out.write_all(show::svg(&amplitude).as_bytes()))?;
     }
     if code {
         return print(show::code(&amplitude).as_bytes());

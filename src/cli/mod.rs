@@ -3,6 +3,7 @@
 mod args;
 mod compute;
 mod events;
+mod inputs;
 mod inspect;
 mod terminal;
 
@@ -72,7 +73,7 @@ fn execute(command: Command) -> Result<Status> {
         Command::Plot { files, output, log } => inspect::plot(&files, &output, log),
         Command::List { model } => inspect::list(&model.card(None)?),
         Command::Show { process, model, code, svg } => {
-            inspect::show(&model.card(Some(process.join(" ")))?, code, svg.as_deref())
+            inspect::show(&model.card(Some(process.join(" ")))?, model.card_file.as_deref(), code, svg.as_deref())
         }
         Command::Check { files, alone } => inspect::check(&files, alone),
         Command::Init => print(keys::commented_card().as_bytes()),

@@ -8,6 +8,9 @@ use super::{Condition, gaps};
 use crate::expression::{Binary, Expression, Measure, Unary};
 
 const INFINITY: f64 = f64::INFINITY;
+/// Each `abs` or even power may double the intervals that pass. Beyond this number the narrowest gaps between them
+/// no longer steer the sampling, and the condition only rejects the points there.
+const MOST_INTERVALS: usize = 64;
 
 /// What decides whether one quantity follows from another.
 pub(crate) struct Context {
@@ -69,6 +72,9 @@ fn solution(sides: &[Expression; 2]) -> Option<Solution<'_>> {
 
 /// Peels the functions off an expression of one quantity, whose values must lie in one of the `intervals`.
 fn solve(of: &Expression, intervals: Vec<[f64; 2]>, is_exact: bool) -> Option<Solution<'_>> {
+    if intervals.len() > MOST_INTERVALS {
+        return solve(of, gaps::covering(intervals, MOST_INTERVALS), false);
+    }
     let through = |inverse: &dyn Fn(f64) -> f64, [least, most]: [f64; 2]| -> Vec<[f64; 2]> {
         let reached =
             intervals.iter().map(|&[low, high]| [low.max(least), high.min(most)]).filter(|ends| ends[0] <= ends[1]);

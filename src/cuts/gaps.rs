@@ -13,6 +13,23 @@ pub(super) fn between(mut intervals: Vec<[f64; 2]>) -> Vec<Bounds> {
     gaps
 }
 
+/// At most `most` intervals that cover the given ones, and leave only their widest gaps open.
+pub(super) fn covering(intervals: Vec<[f64; 2]>, most: usize) -> Vec<[f64; 2]> {
+    let mut start = intervals.iter().map(|ends| ends[0]).fold(f64::INFINITY, f64::min);
+    let end = intervals.iter().map(|ends| ends[1]).fold(f64::NEG_INFINITY, f64::max);
+    let mut gaps = between(intervals);
+    gaps.sort_by(|a, b| (b.max - b.min).total_cmp(&(a.max - a.min)));
+    gaps.truncate(most - 1);
+    gaps.sort_by(|a, b| a.min.total_cmp(&b.min));
+    let mut cover = Vec::new();
+    for gap in gaps {
+        cover.push([start, gap.min]);
+        start = gap.max;
+    }
+    cover.push([start, end]);
+    cover
+}
+
 /// Those that remain if a point may pass any of several cuts.
 pub(super) fn of_any(all: &[Cuts], pair: usize) -> Vec<Bounds> {
     let allowed = |cuts: &Cuts| {

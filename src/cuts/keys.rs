@@ -6,7 +6,7 @@ use wto_runtime::{Bounds, Cuts, PAIRS, Process};
 use super::{ANGLE, Acceptance, COSINE, Condition, CutPreset, Requirement};
 use crate::card::{Card, Entry, Range};
 use crate::error::Result;
-use crate::expression::{Mistake, Reader};
+use crate::expression::{Expression, Measure, Mistake, Reader};
 use crate::particles::{Breadth, Selection, beam_of, both_charges, is_lepton, is_quark, select};
 
 const ENERGY: Range = Range::new(0.0, 1e9, Unit::GeV, "give GeV");
@@ -62,6 +62,52 @@ pub(crate) fn listed(cuts: &Cuts) -> Vec<(String, f64)> {
     ends.collect()
 }
 
+/// Both ends of all bounds that a key can set, each as an inequality.
+pub(super) fn as_conditions(cuts: &Cuts) -> Vec<Condition> {
+    let quantities: [(Measure, &[Bounds]); 7] = [
+        (Measure::Energy, &cuts.energy),
+        (Measure::Theta, &cuts.theta),
+        (Measure::Pt, &cuts.pt),
+        (Measure::Q2(0), &cuts.q2[0]),
+        (Measure::Q2(1), &cuts.q2[1]),
+        (Measure::Mass, &cuts.mass),
+        (Measure::Angle, &cuts.angle),
+    ];
+    let mut conditions = Vec::new();
+    for (measure, all) in quantities {
+        for (target, &bounds) in all.iter().enumerate() {
+            conditions.extend([false, true].map(|is_max| inequality(measure, target, bounds, is_max)));
+        }
+    }
+    conditions
+}
+
+/// One end of a bound. The `target` is a place, or for a mass or an angle the number of a pair.
+fn inequality(measure: Measure, target: usize, bounds: Bounds, is_max: bool) -> Condition {
+    let places = if matches!(measure, Measure::Mass | Measure::Angle) { PAIRS[target].to_vec() } else { vec![target] };
+    let quantity = Expression::Measure(measure, places);
+    Condition::Less(match is_max {
+        true => [quantity, Expression::Number(bounds.max)],
+        false => [Expression::Number(bounds.min), quantity],
+    })
+}
+
+/// The keys and the lines of `where` that name a place, each with its name in the card and with what is in force.
+pub(super) fn by_place(card: &Card, process: &Process, acceptance: &Acceptance) -> Result<Vec<(String, Condition)>> {
+    let mut cuts = acceptance.bounds.clone();
+    let mut found = Vec::new();
+    for key in Key::all(card, process)?.iter().filter(|key| key.selection.breadth == Breadth::Place) {
+        for &target in &key.selection.places {
+            let bounds = *key.bounds(&mut cuts, target, process);
+            found.push((key.entry.key(), inequality(key.measure(target, process), target, bounds, key.is_max)));
+        }
+    }
+    for requirement in acceptance.requirements.iter().filter(|requirement| requirement.is_by_place) {
+        found.push((format!("cuts.where `{}`", requirement.text), requirement.condition.clone()));
+    }
+    Ok(found)
+}
+
 /// One bound of the card.
 struct Key<'a> {
     entry: &'a Entry,
@@ -98,6 +144,17 @@ impl<'a> Key<'a> {
         (self.entry.is_override, self.selection.narrowness)
     }
 
+    fn measure(&self, place: usize, process: &Process) -> Measure {
+        match self.quantity {
+            "energy" => Measure::Energy,
+            "theta" => Measure::Theta,
+            "pt" => Measure::Pt,
+            "q2" => Measure::Q2(beam_of(process, place).unwrap_or_default()),
+            "mass" => Measure::Mass,
+            _ => Measure::Angle,
+        }
+    }
+
     fn bounds<'c>(&self, cuts: &'c mut Cuts, place: usize, process: &Process) -> &'c mut Bounds {
         match self.quantity {
             "energy" => &mut cuts.energy[place],
@@ -124,10 +181,11 @@ fn targets(entry: &Entry, process: &Process) -> Result<Selection, String> {
     let (first, second) = readings.min_by_key(Result::is_err).unwrap_or_else(unpaired)?;
     let fits = |[i, j]: [usize; 2]| first.places.contains(&i) && second.places.contains(&j);
     let places = (0..6).filter(|&pair| fits(PAIRS[pair]) || fits([PAIRS[pair][1], PAIRS[pair][0]])).collect();
+    let is_by_place = [first.breadth, second.breadth].contains(&Breadth::Place);
     Ok(Selection {
         places,
         narrowness: first.narrowness + second.narrowness,
-        breadth: Breadth::Class,
+        breadth: if is_by_place { Breadth::Place } else { Breadth::Class },
         leaves_out: None,
     })
 }
@@ -217,6 +275,7 @@ fn read_requirement(entry: &Entry, process: &Process, acceptance: &mut Acceptanc
         text: text.into(),
         place: entry.place.clone(),
         condition: Condition::All(parts),
+        is_by_place: reader.has_read_a_place,
     });
     Ok(())
 }

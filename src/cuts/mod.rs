@@ -3,6 +3,7 @@
 mod bounds;
 mod condition;
 mod gaps;
+pub(crate) mod interchange;
 pub(crate) mod keys;
 
 use std::sync::Arc;
@@ -30,6 +31,8 @@ pub(crate) struct Requirement {
     pub text: String,
     pub place: String,
     pub condition: Condition,
+    /// Whether it names a particle by its place in the process.
+    pub is_by_place: bool,
 }
 
 /// The cuts on one process.
@@ -55,7 +58,7 @@ impl Acceptance {
         frame: Frame,
     ) -> Result<(Cuts, Option<BlockFunction>)> {
         let (mut cuts, mut rest) = (self.bounds.clone(), Vec::new());
-        for Requirement { text, place, condition } in &self.requirements {
+        for Requirement { text, place, condition, .. } in &self.requirements {
             for part in condition.bound(parameters).conjuncts() {
                 let (hull, is_exact) = bounds::hull(&part, context);
                 cuts = bounds::intersection(cuts, hull);

@@ -9,7 +9,7 @@ use wto_runtime::{Events, LightCone};
 
 const DEGREES: f64 = 180.0 / PI;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Measure {
     // Of the summed momentum of some particles.
     Mass,

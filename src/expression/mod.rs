@@ -1,5 +1,6 @@
 //! Expressions over masses, energies, angles and transverse momenta, for observables and cuts.
 
+mod form;
 mod measure;
 mod resolve;
 
@@ -7,13 +8,14 @@ use wto_gen::internal::Unit;
 use wto_runtime::Events;
 use wto_runtime::simd::{BLOCK, Column};
 
+pub(crate) use form::Form;
 pub(crate) use measure::{Frame, Measure};
 pub(crate) use resolve::{Mistake, Reader};
 
 use crate::model::Parameters;
 use crate::model::numbers::Number;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Unary {
     Sqrt,
     Abs,
@@ -23,7 +25,7 @@ pub(crate) enum Unary {
     Sin,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Binary {
     Min,
     Max,

@@ -60,11 +60,20 @@ pub(crate) struct Reader<'a> {
     pub summed: Vec<(String, String)>,
     /// The measures and names that stood for a particle, but not for its antiparticle.
     pub one_sided: Vec<(String, String)>,
+    /// Whether any particle was named by its place in the process.
+    pub has_read_a_place: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(process: &'a Process) -> Self {
-        Self { process, variables: Vec::new(), repeats: false, summed: Vec::new(), one_sided: Vec::new() }
+        Self {
+            process,
+            variables: Vec::new(),
+            repeats: false,
+            summed: Vec::new(),
+            one_sided: Vec::new(),
+            has_read_a_place: false,
+        }
     }
 
     /// An expression, once for each case of its `each`.
@@ -207,6 +216,7 @@ impl<'a> Reader<'a> {
             let (quantifier, word) = quantified(argument)
                 .ok_or("expected particles here: places from 1 to 4, names or classes, with commas between")?;
             let selection = select(&word, process)?;
+            self.has_read_a_place |= selection.breadth == Breadth::Place;
             let is_alone = arguments.len() == 1;
             match (quantifier.as_str(), &selection.places[..]) {
                 (_, []) => return Err(Mistake::Absent(format!("{process} has no {word}"))),

@@ -1,8 +1,8 @@
 //! The `[observables]` tables: what is measured, how it is summed, and how the sums become results.
 
 mod density;
-
 mod recorder;
+mod sparse;
 
 use wto_runtime::Pin;
 
@@ -10,6 +10,7 @@ use crate::expression::Expression;
 use crate::model::numbers::Number;
 pub(crate) use density::pin;
 pub(crate) use recorder::Recorder;
+pub(crate) use sparse::mark_sparse_bins;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Observable {

@@ -3,6 +3,7 @@
 use std::io::{Error, Result, Write};
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use serde_json::Value;
 
 use crate::report::{Report, Row, Sum, flatten};
@@ -22,6 +23,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
 fn cells(row: &Row) -> IndexMap<String, Value> {
     let (mut fields, mut cells) = (serde_json::to_value(row).unwrap_or_default(), IndexMap::new());
     let inputs = fields.as_object_mut().and_then(|fields| fields.shift_remove("inputs")).unwrap_or_default();
+    join_sparse_bins(&mut fields);
     flatten("", fields, &mut cells);
     let mut settings = IndexMap::new();
     flatten("", inputs, &mut settings);
@@ -30,6 +32,22 @@ fn cells(row: &Row) -> IndexMap<String, Value> {
         (key.strip_prefix("observables.").map_or(key.clone(), |rest| format!("definitions.{rest}")), value)
     }));
     cells
+}
+
+/// Makes each list of sparse bins one cell, since the length of the list differs from row to row.
+fn join_sparse_bins(value: &mut Value) {
+    match value {
+        Value::Object(fields) => {
+            for (name, field) in fields {
+                match field {
+                    Value::Array(bins) if name == "sparse_bins" => *field = bins.iter().join(" ").into(),
+                    _ => join_sparse_bins(field),
+                }
+            }
+        }
+        Value::Array(items) => items.iter_mut().for_each(join_sparse_bins),
+        _ => {}
+    }
 }
 
 /// A sum has the inputs that its rows share.

@@ -8,6 +8,13 @@ use serde_json::Value;
 use super::printable;
 use crate::report::{Measured, Report, Row, Term};
 
+const BAND_NOTE: &str = "\
+The theory band is not the whole theory error. It covers only the choice of the coupling scheme and of the
+structure function. It leaves out the missing electroweak and QCD corrections, which are 1 to 3% up to
+240 GeV and 10% or more above 1 TeV, the treatment of the widths, and the errors of the inputs.";
+const SPARSE_NOTE: &str = "\
+A bin with few points may be too low by many times its error. Widen it, or give the histogram a `precision`.";
+
 /// A value with two digits of its error.
 pub(crate) fn with_error(value: f64, error: f64) -> String {
     let scale = value.abs().max(error);
@@ -54,6 +61,9 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         let title = if report.results.len() > 1 { format!(" of row {number}") } else { String::new() };
         details(row, &title, out)?;
         expansion(row, &title, out)?;
+    }
+    if report.results.iter().any(|row| row.theory_band.is_some()) {
+        writeln!(out, "\n{BAND_NOTE}")?;
     }
     inputs(report, out)
 }
@@ -146,36 +156,22 @@ fn details(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
         table(&lines.collect::<Vec<_>>(), out)?;
     }
     for (name, measured) in row.observables.iter() {
-        let Measured::Histogram {
-            edges,
-            values_pb,
-            errors_pb,
-            underflow_pb,
-            overflow_pb,
-            underflow_error_pb,
-            overflow_error_pb,
-        } = measured
-        else {
-            continue;
-        };
+        let Measured::Histogram { edges, sparse_bins, .. } = measured else { continue };
         writeln!(out, "\nhistogram {}{title}", printable(name))?;
         let edges: Vec<String> = ["-inf".into()]
             .into_iter()
             .chain(edges.iter().map(|&edge| plain(&edge.into())))
             .chain(["inf".into()])
             .collect();
-        let contents = [(underflow_pb, underflow_error_pb)]
-            .into_iter()
-            .chain(values_pb.iter().zip(errors_pb))
-            .chain([(overflow_pb, overflow_error_pb)]);
-        let bins = edges
-            .windows(2)
-            .zip(contents)
-            .map(|(ends, (&value, &error))| [&[String::new()], ends, &[with_error(value, error)]].concat());
-        table(
-            &[["", "from", "to", "sigma (pb)"].map(String::from).to_vec()].into_iter().chain(bins).collect::<Vec<_>>(),
-            out,
-        )?;
+        let mut lines = vec![["", "from", "to", "sigma (pb)"].map(String::from).to_vec()];
+        for (bin, (ends, (value, error))) in edges.windows(2).zip(measured.bins()).enumerate() {
+            let mark = if sparse_bins.binary_search(&bin).is_ok() { "(few points)" } else { "" };
+            lines.push([&[String::new()], ends, &[with_error(value, error), mark.into()]].concat());
+        }
+        table(&lines, out)?;
+        if !sparse_bins.is_empty() {
+            writeln!(out, "{SPARSE_NOTE}")?;
+        }
     }
     Ok(())
 }

@@ -5,6 +5,9 @@ use std::io::{Result, Write};
 use super::{printable, series};
 use crate::report::{Measured, Report};
 
+/// The name that Rivet gives to the cross section.
+const SIGMA: &str = "_XSEC";
+
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     rows(report, out)?;
     for (index, sum) in report.sums.iter().enumerate() {
@@ -14,8 +17,8 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         point(sum.sigma_pb, sum.error_pb, out)?;
     }
     for (index, scan) in series::scans(report).iter().enumerate() {
-        let name = scan.observable.as_deref().unwrap_or("_XSEC");
-        heading("Scatter2D", &format!("/WTO/scan{index}/{}", path_part(name)), name, out)?;
+        let name = scan.observable.as_deref();
+        heading("Scatter2D", &format!("/WTO/scan{index}/{}", path_part(name)), name.unwrap_or(SIGMA), out)?;
         writeln!(out, "XLabel: {}", quoted(&scan.axis))?;
         for key in ["process", "energy"]
             .into_iter()
@@ -51,19 +54,19 @@ fn rows(report: &Report, out: &mut dyn Write) -> Result<()> {
     for (index, row) in report.results.iter().enumerate() {
         let folder = if report.results.len() > 1 { format!("/WTO/row{index}") } else { "/WTO".to_owned() };
         let inputs = row.flat_inputs();
-        let begin = |kind: &str, name: &str, out: &mut dyn Write| {
-            heading(kind, &format!("{folder}/{}", path_part(name)), name, out)?;
+        let begin = |kind: &str, name: Option<&str>, out: &mut dyn Write| {
+            heading(kind, &format!("{folder}/{}", path_part(name)), name.unwrap_or(SIGMA), out)?;
             writeln!(out, "Process: {}\nEnergy: {}\nConverged: {}", quoted(&row.process), row.energy, row.converged)?;
             report
                 .scanned
                 .iter()
                 .filter_map(|key| inputs.get_key_value(key))
-                .try_for_each(|(key, value)| writeln!(out, "{key}: {value}"))?;
-            writeln!(out, "---")
+                .try_for_each(|(key, value)| writeln!(out, "{key}: {value}"))
         };
-        let scalars = row.observables.iter().filter_map(|(name, measured)| Some((name, measured.scalar()?)));
-        for (name, (value, error)) in [("_XSEC", (row.sigma_pb, row.error_pb))].into_iter().chain(scalars) {
+        let scalars = row.observables.iter().filter_map(|(name, measured)| Some((Some(name), measured.scalar()?)));
+        for (name, (value, error)) in [(None, (row.sigma_pb, row.error_pb))].into_iter().chain(scalars) {
             begin("Scatter1D", name, out)?;
+            writeln!(out, "---")?;
             point(value, error, out)?;
         }
         for (name, measured) in row.observables.iter() {
@@ -75,6 +78,7 @@ fn rows(report: &Report, out: &mut dyn Write) -> Result<()> {
                 overflow_pb,
                 underflow_error_pb,
                 overflow_error_pb,
+                sparse_bins,
             } = measured
             else {
                 continue;
@@ -87,8 +91,11 @@ fn rows(report: &Report, out: &mut dyn Write) -> Result<()> {
                 .collect();
             let outside = [sums(*underflow_pb, *underflow_error_pb, low), sums(*overflow_pb, *overflow_error_pb, high)];
             let total = std::array::from_fn(|column| bins.iter().chain(&outside).map(|bin| bin[column]).sum());
-            begin("Histo1D", name, out)?;
-            writeln!(out, "# ID\t ID\t sumw\t sumw2\t sumwx\t sumwx2\t numEntries")?;
+            begin("Histo1D", Some(name), out)?;
+            if !sparse_bins.is_empty() {
+                writeln!(out, "SparseBins: {sparse_bins:?}")?;
+            }
+            writeln!(out, "---\n# ID\t ID\t sumw\t sumw2\t sumwx\t sumwx2\t numEntries")?;
             for (label, sums) in [("Total", total), ("Underflow", outside[0]), ("Overflow", outside[1])] {
                 writeln!(out, "{label}\t{label}\t{}", line(sums))?;
             }
@@ -114,11 +121,13 @@ fn line(sums: Sums) -> String {
     sums.map(|sum| format!("{sum:e}")).join("\t")
 }
 
-/// Other bytes than letters, digits and `_` are written in hexadecimal, so that different names stay different.
-fn path_part(name: &str) -> String {
+/// The end of the path of an observable, or of σ for `None`. Other bytes than letters, digits and `_` are written in
+/// hexadecimal, so that different names stay different. So is the `_` of an observable that has the name of σ.
+fn path_part(observable: Option<&str>) -> String {
+    let Some(name) = observable else { return SIGMA.into() };
     name.bytes()
         .map(|byte| {
-            if byte.is_ascii_alphanumeric() || byte == b'_' {
+            if byte.is_ascii_alphanumeric() || byte == b'_' && name != SIGMA {
                 char::from(byte).to_string()
             } else {
                 format!("-{byte:02x}")

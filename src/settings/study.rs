@@ -41,6 +41,7 @@ impl Study {
             Ok(Settings { process, options, observables: observables::read(card, &process)? })
         };
         let states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
+        let states = cuts::interchange::with_warning(card, states, &classes)?;
         let bins = |observable: &crate::observables::Observable| {
             if let crate::observables::Kind::Histogram { edges, .. } = &observable.kind { edges.len() } else { 1 }
         };

@@ -1,0 +1,28 @@
+//! The files that a command reads, which none of its outputs may replace.
+
+use std::path::{Path, PathBuf};
+
+use crate::card::Card;
+use crate::error::Result;
+use crate::settings::files;
+
+/// The card's own file, if it has one, and the diagram files and the spectrum file that the card names.
+pub(super) fn of_card(card: &Card, card_file: Option<&Path>) -> Result<Vec<PathBuf>> {
+    let mut inputs: Vec<PathBuf> = card_file.map(Path::to_owned).into_iter().collect();
+    for path in files::paths(card)? {
+        match path.read_dir() {
+            Ok(folder) => {
+                inputs.extend(folder.flatten().map(|entry| entry.path()).filter(|file| is_diagram_file(file)))
+            }
+            Err(_) => inputs.push(path),
+        }
+    }
+    // A spectrum may also be the name of a built-in fit.
+    let spectrum = card.value("beams.spectrum", |entry| Ok(entry.file(entry.text()?)))?;
+    inputs.extend(spectrum.filter(|path| path.is_file()));
+    Ok(inputs)
+}
+
+fn is_diagram_file(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("wto"))
+}
