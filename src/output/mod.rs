@@ -5,6 +5,7 @@ mod deflate;
 pub(crate) mod file;
 pub(crate) mod format;
 mod gzip;
+mod particles;
 pub(crate) mod plot;
 mod series;
 pub(crate) mod text;

@@ -8,6 +8,13 @@ use serde_json::Value;
 use super::printable;
 use crate::report::{Measured, Report, Row, Term};
 
+const BAND_NOTE: &str = "\
+The theory band is not the whole theory error. It covers only the choice of the coupling scheme and of the
+structure function. It leaves out the missing electroweak and QCD corrections, which are 1 to 3% up to
+240 GeV and 10% or more above 1 TeV, the treatment of the widths, and the errors of the inputs.";
+const SPARSE_NOTE: &str = "\
+A bin with few points may be too low by many times its error. Widen it, or give the histogram a `precision`.";
+
 /// A value with two digits of its error.
 pub(crate) fn with_error(value: f64, error: f64) -> String {
     let scale = value.abs().max(error);
@@ -55,7 +62,12 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         details(row, &title, out)?;
         expansion(row, &title, out)?;
     }
-    inputs(report, out)
+    if report.results.iter().any(|row| row.theory_band.is_some()) {
+        writeln!(out, "\n{BAND_NOTE}")?;
+    }
+    let common = Row::common_inputs(report.results.iter());
+    super::particles::write(&common, out)?;
+    inputs(&common, out)
 }
 
 fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
@@ -146,50 +158,37 @@ fn details(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
         table(&lines.collect::<Vec<_>>(), out)?;
     }
     for (name, measured) in row.observables.iter() {
-        let Measured::Histogram {
-            edges,
-            values_pb,
-            errors_pb,
-            underflow_pb,
-            overflow_pb,
-            underflow_error_pb,
-            overflow_error_pb,
-        } = measured
-        else {
-            continue;
-        };
+        let Measured::Histogram { edges, sparse_bins, .. } = measured else { continue };
         writeln!(out, "\nhistogram {}{title}", printable(name))?;
         let edges: Vec<String> = ["-inf".into()]
             .into_iter()
             .chain(edges.iter().map(|&edge| plain(&edge.into())))
             .chain(["inf".into()])
             .collect();
-        let contents = [(underflow_pb, underflow_error_pb)]
-            .into_iter()
-            .chain(values_pb.iter().zip(errors_pb))
-            .chain([(overflow_pb, overflow_error_pb)]);
-        let bins = edges
-            .windows(2)
-            .zip(contents)
-            .map(|(ends, (&value, &error))| [&[String::new()], ends, &[with_error(value, error)]].concat());
-        table(
-            &[["", "from", "to", "sigma (pb)"].map(String::from).to_vec()].into_iter().chain(bins).collect::<Vec<_>>(),
-            out,
-        )?;
+        let mut lines = vec![["", "from", "to", "sigma (pb)"].map(String::from).to_vec()];
+        for (bin, (ends, (value, error))) in edges.windows(2).zip(measured.bins()).enumerate() {
+            let mark = if sparse_bins.binary_search(&bin).is_ok() { "(few points)" } else { "" };
+            lines.push([&[String::new()], ends, &[with_error(value, error), mark.into()]].concat());
+        }
+        table(&lines, out)?;
+        if !sparse_bins.is_empty() {
+            writeln!(out, "{SPARSE_NOTE}")?;
+        }
     }
     Ok(())
 }
 
 /// The inputs that all rows have in common, by section.
-fn inputs(report: &Report, out: &mut dyn Write) -> Result<()> {
-    let common = Row::common_inputs(report.results.iter());
+fn inputs(common: &IndexMap<String, Value>, out: &mut dyn Write) -> Result<()> {
+    let is_shown_elsewhere = |key: &str| {
+        ["process", "energy"].contains(&key)
+            || key.starts_with("particles.")
+            || key.starts_with("higgs_branching_ratios.")
+    };
     let mut sections: IndexMap<&str, Vec<String>> = IndexMap::new();
-    for (key, value) in common.iter().filter(|(key, _)| !["process", "energy"].contains(&key.as_str())) {
+    for (key, value) in common.iter().filter(|(key, _)| !is_shown_elsewhere(key)) {
         let (section, name) = key.split_once('.').unwrap_or(("process", key));
-        match value.as_f64().filter(|_| section == "higgs_branching_ratios") {
-            Some(ratio) => sections.entry("H branching").or_default().push(format!("{name} {:.3}%", 100.0 * ratio)),
-            None => sections.entry(section).or_default().push(format!("{} = {}", printable(name), plain(value))),
-        }
+        sections.entry(section).or_default().push(format!("{} = {}", printable(name), plain(value)));
     }
     writeln!(out)?;
     for (section, items) in sections {

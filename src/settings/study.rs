@@ -46,6 +46,7 @@ impl Study {
             Ok(Settings { process, options, observables: observables::read(card, &process)? })
         };
         let states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
+        let states = cuts::interchange::with_warning(card, states, &classes)?;
 
         let most = MAX_ROWS.min(MAX_NUMBERS / bins(&states[0]));
         let mut rows = states.len();
