@@ -157,6 +157,11 @@ pub(super) fn parse(stream: impl BufRead, own_energy: Option<f64>) -> Result<(Ve
     } else {
         circe::read(first, &mut lines)?
     };
+    if let Err(cause) = &designs[0].luminosity
+        && designs.iter().all(|design| design.luminosity.is_err())
+    {
+        return Err(cause.clone());
+    }
     Ok((designs, format!("{:08x}", lines.crc.sum())))
 }
 

@@ -37,6 +37,27 @@ pub fn card(settings: &str) -> Card {
     card
 }
 
+/// One of the cards in tests/faults, with `KEY=VALUE; KEY=VALUE` over it.
+pub fn fault(name: &str, settings: &str) -> Card {
+    let mut card = Card::read(repository(&format!("tests/faults/{name}.toml"))).unwrap();
+    for (key, value) in settings.split(';').filter_map(|setting| setting.split_once('=')) {
+        card.set(key, value).unwrap();
+    }
+    card
+}
+
+#[track_caller]
+pub fn first_row(card: Card) -> Row {
+    let mut report = card.run().unwrap();
+    assert!(report.converged(), "{}", card.to_toml());
+    report.results.remove(0)
+}
+
+#[track_caller]
+pub fn assert_warned(warnings: &[String], words: &[&str]) {
+    assert!(warnings.iter().any(|warning| words.iter().all(|word| warning.contains(word))), "{words:?}: {warnings:#?}");
+}
+
 pub fn rows(settings: &str) -> Vec<Row> {
     let report = card(settings).run().unwrap_or_else(|error| panic!("{settings}: {error}"));
     assert!(report.converged() && report.results.iter().all(|row| row.not_finite_points == 0), "{settings}");

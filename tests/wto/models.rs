@@ -140,3 +140,14 @@ fn quark_mixing_is_asked_for_by_name_and_is_unitary() {
         "Σ |V|²",
     );
 }
+
+#[test]
+fn only_a_copy_replaces_a_built_in_file() {
+    for name in ["anomalous", "higgs", "model", "flavour"] {
+        let folder = Folder::new();
+        folder.write(&format!("{name}.wto"), "parameter own = 1");
+        let settings = "process=ve ve~ b b~; model.lambda_z=0.3";
+        let with_file = format!("{settings}; diagram_files={}", folder.path(&format!("{name}.wto")).display());
+        assert_near(m2(&with_file, some_point(190.0)), m2(settings, some_point(190.0)), 1e-12, name);
+    }
+}

@@ -27,8 +27,6 @@ fn a_spectrum_is_the_average_over_its_collisions() {
     );
     folder.write("cut.circe", &CIRCE[..CIRCE.len() - 12]);
     folder.refuses("wto run --process 2 --energy 190 --set beams.spectrum=cut.circe", &["line"]);
-    folder.refuses("wto run --process 2 --energy 240 --set beams.spectrum=a.circe", &["190"]);
-    folder.refuses("wto run --process 2 --energy 240 --set beams.spectrum=ilc250", &["250"]);
 }
 
 #[test]

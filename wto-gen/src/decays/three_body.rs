@@ -206,7 +206,9 @@ impl<'a> Channel<'a> {
         let from = current(&exchange.ends[0], -1.0);
         let into = current(&exchange.ends[1], 1.0);
         let Pole { mass, width, .. } = exchange.pole;
-        let complex_mass = Complex64::new(mass * mass, -mass * width);
+        let square = (momentum[0] * momentum[1] - momentum[2] * momentum[3]).re;
+        // The width runs, so that a decay far below the pole has Fermi's constant and nothing else.
+        let denominator = Complex64::new(square - mass * mass, if width > 0.0 { square * width / mass } else { 0.0 });
         let numerator = match self.rates.model.particles[exchange.inner].spin {
             Spin::Scalar => -from[0] * into[0],
             Spin::Fermion => {
@@ -216,10 +218,10 @@ impl<'a> Channel<'a> {
             Spin::Vector => {
                 let transverse = product(into, DUAL.map(|(component, factor)| from[component] * factor));
                 let longitudinal = product(from, momentum) * product(into, momentum);
-                if mass > 0.0 { transverse - longitudinal / complex_mass } else { transverse }
+                if mass > 0.0 { transverse - longitudinal / (mass * mass) } else { transverse }
             }
         };
-        numerator / (momentum[0] * momentum[1] - momentum[2] * momentum[3] - complex_mass)
+        numerator / denominator
     }
 }
 
