@@ -128,4 +128,4 @@ def test_the_manual(tmp_path, monkeypatch):
     for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
         exec(block, names)  # noqa: S102
     assert np.all(np.abs(names["best"].x - [80.38, 2.1]) < 3 * names["errors"])
-    assert names["errors"][0] < 0.005 and json.loads(names["report"].json)["results"]
+    assert names["errors"][0] < 0.0005 and json.loads(names["report"].json)["results"]

@@ -15,6 +15,8 @@ use wto_runtime::{BlockFunction, Events, Line};
 use crate::expression::{Frame, Measure};
 use crate::model::decays::{W, Z};
 
+/// M Γ of a weak boson is about a fortieth of its M².
+const MASS_OVER_WIDTH: f64 = 40.0;
 /// The squared mass in GeV² by which propagators are made pure numbers: about that of a weak boson.
 const SCALE: f64 = 7000.0;
 /// A Z in ŝ counts as resonant within about so many widths.
@@ -65,6 +67,11 @@ pub(crate) fn factors(diagrams: &[Vec<Line>], ratios: WidthRatios, frame: Frame)
     (1.0, functions)
 }
 
+/// Whether the factor depends on the point. It then rests on an estimate of each set's share, and is approximate.
+pub(crate) fn is_approximate(diagrams: &[Vec<Line>], ratios: WidthRatios) -> bool {
+    !patterns(diagrams, ratios).iter().map(|pattern| pattern.factor).all_equal()
+}
+
 fn patterns(diagrams: &[Vec<Line>], ratios: WidthRatios) -> Vec<Pattern> {
     let is_boson = |line: &&Line| line.particle.spin != Spin::Fermion && !line.finals.is_empty();
     let label = |line: &Line| (line.particle.pdg.abs(), line.beam, line.finals.clone());
@@ -96,7 +103,7 @@ impl Pattern {
                 // Any resonance has the area of a weak boson.
                 None => {
                     let breadth = line.mass * line.width;
-                    size * 40.0 * SCALE * breadth / ((x * x - square).powi(2) + breadth * breadth)
+                    size * MASS_OVER_WIDTH * SCALE * breadth / ((x * x - square).powi(2) + breadth * breadth)
                 }
             });
         }

@@ -45,6 +45,14 @@ impl Condition {
         }
     }
 
+    /// The two sides of each inequality in it.
+    pub fn inequalities(&self) -> Vec<&[Expression; 2]> {
+        match self {
+            Self::Less(sides) => vec![sides],
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::inequalities).collect(),
+        }
+    }
+
     /// The smallest parts that must all hold.
     pub fn conjuncts(self) -> Vec<Self> {
         match self {

@@ -29,7 +29,7 @@ pub(crate) use stream::{CHUNK, Stream};
 use crate::error::{Result, input};
 use crate::model::Parameters;
 use crate::report::{Report, Row};
-use crate::run::weights::{Weights, thin_weights};
+use crate::run::weights::Weights;
 use crate::run::{Run, Task, Watch, estimate, target};
 use hepmc::HepMc;
 use lhe::LesHouches;
@@ -93,18 +93,18 @@ impl Generator {
                 processes.push(None);
                 continue;
             }
-            let weights = Weights::of(&task)?;
+            let mut weights = Weights::of(&task)?;
             let mut weighted = task.main.clone();
             weighted.is_layered = false;
-            weighted.variations = weights.models;
+            weighted.variations = std::mem::take(&mut weights.models);
             let integrand = Integrand::new(weighted)?;
             // Unweighting gains from good maps, whatever precision the cross section is to have.
             let mut thorough = target(task.rule);
             thorough.precision = thorough.precision.min(2e-4 * (states.len() as f64).sqrt());
             let mut plan = integrand.adapt(thorough, monitor)?;
             let main = estimate(&integrand, &mut plan, task.rule, monitor)?;
-            warnings.extend(weights.warnings);
-            warnings.extend(thin_weights(&task, &integrand, &plan, monitor)?);
+            weights.warn_of_thin(&task, &integrand, &plan, monitor)?;
+            warnings.extend(weights.warnings.into_values());
             rows.push(task.row(&main, &[], task.doubts(&integrand, &plan, monitor)?)?);
             processes.push(Some(Integrated {
                 integrand,

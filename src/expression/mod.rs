@@ -125,6 +125,11 @@ impl Expression {
         self.with(&|measure, places| measure.of(places, events, frame))
     }
 
+    /// The value if everything that it measures is `value`.
+    pub fn at_value(&self, value: f64) -> f64 {
+        self.with(&|_, _| Column([value; BLOCK])).0[0]
+    }
+
     fn with(&self, measured: &dyn Fn(Measure, &[usize]) -> Column) -> Column {
         let constant = |value: f64| Column([value; BLOCK]);
         match self {

@@ -11,6 +11,8 @@ mod series;
 pub(crate) mod text;
 mod yoda;
 
+pub(crate) use particles::digits;
+
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 

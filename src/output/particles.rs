@@ -45,6 +45,6 @@ pub(super) fn write(inputs: &IndexMap<String, Value>, out: &mut dyn Write) -> Re
 }
 
 /// A number with so many significant digits.
-fn digits(value: f64, count: usize) -> String {
+pub(crate) fn digits(value: f64, count: usize) -> String {
     plain(&format!("{value:.*e}", count - 1).parse::<f64>().unwrap_or(value).into())
 }

@@ -5,13 +5,18 @@ use wto_gen::internal::{Decay, LightFermions, Rates, Species, total_width};
 
 use super::features::{HIGGS, W, Z};
 use super::setup::Tree;
+use crate::corrections::branching;
 use crate::model::BranchingRatios;
 use crate::model::decays::is_standard;
 use crate::model::numbers::{self, GAMMA_H, GAMMA_W, GAMMA_Z};
+use crate::output::digits;
 use crate::settings::Settings;
 
 /// By how much the branching ratios may miss 1.
 const TOLERANCE: f64 = 0.01;
+/// With fixed branching ratios, by how much a given width may miss the computed one where resonances compete. The
+/// factor on σ is then off by up to a fifth of that.
+const FIXED_TOLERANCE: f64 = 0.1;
 /// In GeV. Light quarks and gluons below this mass are hadrons, of which the π⁰ is the lightest.
 const HADRONIC: f64 = 2.0;
 const PION: f64 = 0.135;
@@ -37,8 +42,10 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
         let Some((_, key)) = key else {
             // A new particle may have decays that its file does not hold.
             let text = format!(
-                "{width} GeV is below the sum of its decays, {sum:.4e} GeV, so σ on its peak is too large; raise it, or \
-                 write `width = width({})` in its diagram file",
+                "{} GeV is below the sum of its decays, {} GeV, so σ on its peak is too large; raise it, or write \
+                 `width = width({})` in its diagram file",
+                digits(width, 5),
+                digits(sum, 5),
                 particle.name
             );
             return (width < (1.0 - TOLERANCE) * sum).then(|| (format!("the width of {}", particle.name), text));
@@ -49,14 +56,28 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
             true => "To keep the branching ratios, set model.branching_ratios = \"fixed\"",
             false => "Widths are in GeV; \"4.1 MeV\" works too",
         };
-        let total = format!("{:.3e}", sum / width).parse::<f64>().unwrap_or_default();
-        let given = state.model.given.get(key)?;
         let text = format!(
-            "with {given} GeV the branching ratios of the {name} add up to {total}, {verdict}. Its decays give {sum:.4e} GeV. {cure}"
+            "with {} GeV the branching ratios of the {name} add up to {}, {verdict}. Its decays give {} GeV. {cure}",
+            digits(state.model.given.get(key)?, 9),
+            digits(sum / width, 4),
+            digits(sum, 5)
         );
         (sum > 0.0 && (sum / width - 1.0).abs() > TOLERANCE).then(|| (format!("model.{}", key.0), text))
     };
-    tree.massive_particles().into_iter().filter_map(warning).collect()
+    tree.massive_particles().into_iter().filter_map(warning).chain(of_fixed_ratios(state, tree)).collect()
+}
+
+/// Where resonances compete, the factor that holds the branching ratios is good only for small changes of a width.
+fn of_fixed_ratios(state: &Settings, tree: &Tree) -> Option<(String, String)> {
+    let large = tree.width_ratios(state).0.map(|ratio| if (ratio - 1.0).abs() > FIXED_TOLERANCE { ratio } else { 1.0 });
+    let is_doubtful = state.model.branching_ratios == BranchingRatios::Fixed
+        && branching::is_approximate(tree.features.diagrams(), branching::WidthRatios(large));
+    let text = format!(
+        "a given width is more than {}% from the computed one, and different resonances compete. Their shares are only \
+         estimated, so σ may be off by a fifth of that change, or more; choose one kind with `diagrams`",
+        100.0 * FIXED_TOLERANCE
+    );
+    is_doubtful.then(|| ("model.branching_ratios".into(), text))
 }
 
 /// The warnings about the vertices and particles of a user's files.

@@ -4,10 +4,13 @@
 //! from the few of those that cross a cut between the two.
 
 use itertools::Itertools;
+use wto_gen::internal::Species;
 use wto_runtime::{Line, PAIRS};
 
 use super::setup::Tree;
 use crate::error::{Result, input};
+use crate::expression::{Expression, Measure};
+use crate::model::decays::is_standard;
 use crate::model::numbers::{ENERGY, GAMMA_W, Number};
 use crate::settings::Settings;
 
@@ -15,6 +18,8 @@ use crate::settings::Settings;
 const SHARE: f64 = 0.02;
 /// Relative to the number itself, a step needs this size to survive rounding.
 const SMALLEST: f64 = 1e-12;
+/// The points follow a peak however narrow it is, so the scale of its mass is at least this share of the mass.
+const LEAST_MASS_SCALE: f64 = 0.01;
 
 /// A number, its value, and how far from that σ is taken on both sides.
 #[derive(Clone, Copy)]
@@ -35,7 +40,10 @@ impl Stencil {
         let absent = || input!("{} enters no diagram of {}; remove it", by.0, settings.process);
         let centre = if by == ENERGY { settings.energy } else { tree.parameters.get(by).ok_or_else(absent)? };
         let mut stencil = Self { by, centre, step: SHARE * widest_scale(by, centre, tree) };
-        let own_edges = edges(settings, tree)?;
+        // Giving a number can change the model: a given Yukawa coupling has no QCD factor. Both sides give it.
+        let middle = stencil.side(settings, 0.0);
+        let tree = &Tree::new(&middle)?;
+        let own_edges = edges(&middle, tree)?;
         loop {
             let other = stencil.side(settings, 1.0);
             let excess = match Tree::new(&other) {
@@ -77,8 +85,7 @@ fn widest_scale(by: Number, centre: f64, tree: &Tree) -> f64 {
     }
     let mass = tree.derived.numbers.get(by).unwrap_or(centre);
     match tree.features.lines().find(|line| line.mass == mass && line.width > 0.0) {
-        // The points follow a peak, however narrow it is.
-        Some(line) => line.width.max(1e-3 * mass),
+        Some(line) => line.width.max(LEAST_MASS_SCALE * mass),
         None if centre == 0.0 => 0.5,
         None => centre.abs() / 2.0,
     }
@@ -125,7 +132,10 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
             }
         }
         for line in resonances {
-            edges.push(Edge { distance: line.width, breadth: 0.0 });
+            // A particle whose couplings are all zero has a stand-in for its width, which sets no scale.
+            let is_idle = !is_standard(line.particle.pdg) && tree.decays(Species(line.particle.anti)).total() == 0.0;
+            edges.push(Edge { distance: line.width, breadth: if is_idle { f64::INFINITY } else { 0.0 } });
+            edges.extend(edges_of_conditions(line, settings, tree));
             if let Some(pair) = PAIRS.iter().position(|pair| pair[..] == line.finals) {
                 let windows = [cuts.mass[pair], cuts.recoil[pair]].into_iter().chain(cuts.gaps[pair].iter().copied());
                 let ends = windows.flat_map(|window| [window.min, window.max]).filter(|end| end.is_finite());
@@ -134,4 +144,45 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
         }
     }
     Ok(edges)
+}
+
+/// One edge for each inequality of `where` that depends on nothing but the mass of a resonance.
+///
+/// The distance is that from the peak to the nearest end of the cut. It is negative if the peak fails the cut, so that
+/// it changes smoothly as the peak crosses that end.
+fn edges_of_conditions(line: &Line, settings: &Settings, tree: &Tree) -> Vec<Edge> {
+    let is_own_mass = |part: &Expression| match part {
+        Expression::Measure(Measure::Mass, places) => places.iter().sorted().eq(line.finals.iter().sorted()),
+        _ => false,
+    };
+    let is_other_measure = |part: &Expression| matches!(part, Expression::Measure(..)) && !is_own_mass(part);
+    let mut edges = Vec::new();
+    for sides in settings.cuts.requirements.iter().flat_map(|requirement| requirement.condition.inequalities()) {
+        if sides.iter().any(|side| side.has(&is_own_mass)) && !sides.iter().any(|side| side.has(&is_other_measure)) {
+            let [low, high] = sides.each_ref().map(|side| side.bound(&tree.parameters));
+            let holds = |mass: f64| low.at_value(mass) <= high.at_value(mass);
+            let below = first_change(|distance| holds(line.mass - distance), line.mass);
+            let above = first_change(|distance| holds(line.mass + distance), line.mass);
+            let sign = if holds(line.mass) { 1.0 } else { -1.0 };
+            edges.push(Edge { distance: sign * below.min(above), breadth: line.width });
+        }
+    }
+    edges
+}
+
+/// The least distance from zero at which `holds` changes, by doubling and then bisection; or else `farthest`.
+fn first_change(holds: impl Fn(f64) -> bool, farthest: f64) -> f64 {
+    let at_zero = holds(0.0);
+    let mut distances = (0..=48).rev().map(|halvings| farthest * 0.5_f64.powi(halvings));
+    let Some(mut outside) = distances.find(|&distance| holds(distance) != at_zero) else { return farthest };
+    let mut inside = outside / 2.0;
+    for _ in 0..12 {
+        let middle = (inside + outside) / 2.0;
+        if holds(middle) == at_zero {
+            inside = middle;
+        } else {
+            outside = middle;
+        }
+    }
+    outside
 }

@@ -1,6 +1,5 @@
 //! From the settings of a row to what the runtime integrates.
 
-use crate::model::decays::Decays;
 use itertools::Itertools;
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -15,6 +14,7 @@ use crate::corrections::{branching, coulomb, fsr, real_photons};
 use crate::cuts;
 use crate::error::{Result, input};
 use crate::expression::{Expression, Frame, Measure};
+use crate::model::decays::Decays;
 use crate::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, GAMMA_Z, MW, Number, SQRT_S, YUKAWA_MB};
 use crate::model::{BranchingRatios, Ckm, Context, Derived, Parameters, Preset, higgs};
 use crate::particles::is_quark;
@@ -151,6 +151,14 @@ impl Tree {
         )
     }
 
+    /// The given over the computed widths of the W and the Z.
+    pub fn width_ratios(&self, settings: &Settings) -> branching::WidthRatios {
+        let ratio = |width: Number, decays: &Decays| {
+            settings.model.given.get(width).map_or(1.0, |_| self.derived.numbers[width] / decays.total())
+        };
+        branching::WidthRatios([ratio(GAMMA_W, &self.derived.vectors[0]), ratio(GAMMA_Z, &self.derived.vectors[1])])
+    }
+
     /// The cross section with its corrections and cuts.
     pub fn setup(&self, settings: &Settings) -> Result<Setup> {
         let (process, corrections, numbers) = (settings.process, settings.corrections, &self.derived.numbers);
@@ -183,13 +191,7 @@ impl Tree {
             setup.factors.push(self.real_photons(settings));
         }
         if settings.model.branching_ratios == BranchingRatios::Fixed {
-            let ratio = |width: Number, decays: &Decays| {
-                settings.model.given.get(width).map_or(1.0, |_| numbers[width] / decays.total())
-            };
-            let ratios = branching::WidthRatios([
-                ratio(GAMMA_W, &self.derived.vectors[0]),
-                ratio(GAMMA_Z, &self.derived.vectors[1]),
-            ]);
+            let ratios = self.width_ratios(settings);
             let (constant, factors) = branching::factors(self.features.diagrams(), ratios, self.frame(settings));
             setup.factor *= constant;
             setup.factors.extend(factors);

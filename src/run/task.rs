@@ -1,10 +1,10 @@
 //! The integrals that one row needs, and the row that their estimates give.
 
-use super::derivative::Stencil;
 use std::sync::Arc;
 
 use wto_runtime::{Estimate, Integrand, Monitor, PhaseSpace, Plan, Quantity, Recorder as _, Setup};
 
+use super::derivative::Stencil;
 use super::expansion::Expansion;
 use super::inputs;
 use super::setup::{self, Tree};
@@ -12,7 +12,6 @@ use super::validity::{self, Doubt};
 use crate::beams::Radiation;
 use crate::error::{Result, input};
 use crate::model::Scheme;
-
 use crate::observables::{Kind, Recorder};
 use crate::particles::sorted_codes;
 use crate::report::{Band, Choice, Measured, Observables, Row, Term};

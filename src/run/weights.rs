@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use wto_runtime::simd::Column;
 use wto_runtime::{Events, Goal, Integrand, Line, Monitor, Plan, Recorder, Sink, Variation};
 
@@ -19,23 +20,46 @@ const LEAST_EFFECTIVE_SHARE: f64 = 0.01;
 /// The models of a task's weights, and a warning for each that the sample cannot serve.
 pub(crate) struct Weights {
     pub models: Vec<Variation>,
-    pub warnings: Vec<String>,
-}
-
-fn warning(name: &str, cause: &str) -> String {
-    format!(
-        "events.weights.{name}: {cause}. A weight cannot supply events that the sample lacks, so this one may give too \
-         small a σ; make a sample with its values"
-    )
+    /// By the name of the weight. The first cause that is found is enough.
+    pub warnings: IndexMap<String, String>,
 }
 
 impl Weights {
     pub fn of(task: &Task) -> Result<Self> {
-        let mut weights = Self { models: Vec::new(), warnings: Vec::new() };
+        let mut weights = Self { models: Vec::new(), warnings: IndexMap::new() };
         for (name, numbers) in &task.settings.events.weights {
             weights.add(name, numbers, task).map_err(|error| input!("events.weights.{name}: {error}"))?;
         }
         Ok(weights)
+    }
+
+    fn warn(&mut self, name: &str, cause: &str) {
+        self.warnings.entry(name.into()).or_insert_with(|| {
+            format!(
+                "events.weights.{name}: {cause}. A weight cannot supply events that the sample lacks, so this one may \
+                 give too small a σ; make a sample with its values"
+            )
+        });
+    }
+
+    /// Warns of each weight that rests on very few events, as one does that switches a narrow resonance on.
+    pub fn warn_of_thin(&mut self, task: &Task, integrand: &Integrand, plan: &Plan, monitor: &Monitor) -> Result<()> {
+        let names = &task.settings.events.weights;
+        if names.is_empty() {
+            return Ok(());
+        }
+        let mut setup = integrand.setup().clone();
+        setup.recorder = Some(Arc::new(Squares));
+        let slots = setup.slots();
+        let estimate = Integrand::like(setup, integrand)?.glance(plan, 0, monitor)?;
+        for ((name, _), model) in names.iter().zip(1..) {
+            let own = estimate.of_models([(1.0, model)].into_iter(), slots);
+            if own.sigma().value().powi(2) < LEAST_EFFECTIVE_SHARE * estimate.sigma().value() * own.observed(0).value()
+            {
+                self.warn(name, "much of its σ lies where the sample has hardly any event");
+            }
+        }
+        Ok(())
     }
 
     fn add(&mut self, name: &str, numbers: &Parameters, task: &Task) -> Result<()> {
@@ -48,7 +72,7 @@ impl Weights {
         }
         let is_moved = task.tree.moved_in(&tree);
         for requirement in other.cuts.requirements.iter().filter(|requirement| requirement.condition.has(&is_moved)) {
-            self.warnings.push(warning(name, &format!("the cut `{}` moves with it", requirement.text)));
+            self.warn(name, &format!("the cut `{}` moves with it", requirement.text));
             let condition: Condition = requirement.condition.bound(&tree.parameters);
             let frame = tree.frame(&other);
             model.factors.push(Arc::new(move |events, column| {
@@ -66,28 +90,11 @@ impl Weights {
         let can_be_missed = |line: &&Line| !line.finals.is_empty() || task.tree.cut_context(&other).varies;
         if let Some(line) = tree.features.resonances().filter(can_be_missed).find(is_left_behind) {
             let cause = format!("the peak of the {} moves or changes by more than its width", line.particle.name);
-            self.warnings.push(warning(name, &cause));
+            self.warn(name, &cause);
         }
         self.models.push(model);
         Ok(())
     }
-}
-
-/// A warning for each weight that rests on very few events, as one does that switches a narrow resonance on.
-pub(crate) fn thin_weights(task: &Task, integrand: &Integrand, plan: &Plan, monitor: &Monitor) -> Result<Vec<String>> {
-    let names = &task.settings.events.weights;
-    if names.is_empty() {
-        return Ok(Vec::new());
-    }
-    let mut setup = integrand.setup().clone();
-    setup.recorder = Some(Arc::new(Squares));
-    let slots = setup.slots();
-    let estimate = Integrand::like(setup, integrand)?.glance(plan, 0, monitor)?;
-    let thin = names.iter().zip(1..).filter(|&(_, model)| {
-        let own = estimate.of_models([(1.0, model)].into_iter(), slots);
-        own.sigma().value().powi(2) < LEAST_EFFECTIVE_SHARE * estimate.sigma().value() * own.observed(0).value()
-    });
-    Ok(thin.map(|((name, _), _)| warning(name, "much of its σ lies where the sample has hardly any event")).collect())
 }
 
 /// Sums the square of each weight over the sample.

@@ -57,7 +57,9 @@ fn weighted_by_step(slope: Number, step: f64, start: Number) -> Number {
 #[test]
 fn a_weight_that_needs_other_events_is_named() {
     assert_warned(&weighted_sigma(fault("weight_and_cut", "")).1, &["events.weights.heavy", "cut"]);
-    assert_warned(&weighted_sigma(fault("weight_off_peak", "")).1, &["events.weights.heavy", "peak"]);
+    let warnings = weighted_sigma(fault("weight_off_peak", "")).1;
+    assert_warned(&warnings, &["events.weights.heavy", "peak"]);
+    assert_eq!(warnings.len(), 1, "one for each weight");
     let switched_on = "process=mu- mu+ u u~; model={k_z=0, y_mu=1e-5}; events.weights.on.k_z=0.3";
     assert_warned(&weighted_sigma(fault("false_twin", switched_on)).1, &["events.weights.on"]);
     // A cut that only narrows has all its events in the sample.
@@ -118,4 +120,37 @@ fn a_derivative_follows_the_narrowest_scale() {
         |mass: f64| first_row(fault("long_lived", &format!("model.m_n={mass}; integration.precision=3e-4"))).sigma_pb;
     let by_mass = fault("long_lived", "model.m_n=50; observables.slope.derivative=m_n; integration.precision=1e-3");
     assert_near(slope(by_mass), (at(52.0) - at(48.0)) / 4.0, 0.15, "by the mass of a long-lived particle");
+}
+
+#[test]
+fn a_step_keeps_a_peak_within_a_window_on_its_mass() {
+    let slope = |cut: &str| {
+        let settings = format!("model.m_n=50; observables.slope.derivative=m_n; integration.precision=2e-3; {cut}");
+        scalar(&first_row(fault("long_lived", &settings)), "slope")
+    };
+    let free = slope("");
+    for cut in ["abs(mass(1,3,4) - 50) < 1e-4", "mass(4,3,1)^2 < 2500.01", "abs(mass(1,3,4) - m_n) < 1e-4"] {
+        assert_near(slope(&format!("cuts.where=['{cut}']")).0, free.0, 0.05, cut);
+    }
+}
+
+#[test]
+fn a_cut_may_end_on_a_broad_peak() {
+    let card = "process=2; energy=240; model.mass_convention=propagator; cuts.where=['mass(3,4) < 80.4']";
+    let slope = scalar(&row(&format!("{card}; model.mw=80.4; observables.slope.derivative=mw")), "slope").0;
+    let at = |mass: f64| sigma(&format!("{card}; model.mw={mass}; integration.precision=2e-4")).0;
+    assert_near(slope, (at(80.5) - at(80.3)) / 0.2, 0.03, "by the mass of the W");
+}
+
+#[test]
+fn a_derivative_may_start_from_a_computed_number_or_from_zero() {
+    let higgs = "process=mu- mu+ b b~; energy=240; diagrams=higgs";
+    let slope = scalar(&row(&format!("{higgs}; observables.slope.derivative=yukawa_mb")), "slope").0;
+    let at = |mass: f64| sigma(&format!("{higgs}; model.yukawa_mb={mass}")).0;
+    assert_near(slope, (at(2.9) - at(2.7)) / 0.2, 0.03, "by a computed Yukawa coupling");
+    // At zero the dark photon has no decay, and σ is even in its coupling.
+    let settings = "process=mu- mu+ u u~; diagrams=all; model={eps=0, m_ap=30, fermion_masses=false}; \
+                    cuts.preset=canonical; observables.slope.derivative=eps";
+    let row = first_row(fault("closed_decays", settings));
+    assert!(scalar(&row, "slope").0.abs() < 1e-6 * row.sigma_pb);
 }

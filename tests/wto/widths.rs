@@ -239,6 +239,11 @@ fn fixed_branching_ratios_give_the_crossing_point_of_the_threshold_scan() {
 fn inputs_that_mislead_are_warned_of() {
     let cases = [
         ("process=2; model.gamma_w=2.085", "model.branching_ratios", "model.branching_ratios=fixed"),
+        (
+            "process=mu- mu+ u u~; model={gamma_z=3, branching_ratios='fixed'}",
+            "resonances compete",
+            "model.gamma_z=2.4955",
+        ),
         ("process=2; model.mw=80.362", "mass_convention", "model.mass_convention=running-width"),
         ("process=mu- mu+ mu- mu+; energy=10.58", "16% too large", "model={scheme='alpha', alpha_inverse=137.036}"),
     ];
