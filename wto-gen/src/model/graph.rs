@@ -2,28 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Model, Species};
-
-/// The legs on one side of a propagator, as bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct LegSet(pub u8);
-
-impl LegSet {
-    pub fn of(legs: impl IntoIterator<Item = usize>) -> Self {
-        let bits = legs.into_iter().fold(0, |bits, leg| bits | 1 << leg);
-        // Of the two halves of a three-leg cut, take the one without the positron.
-        Self(if u8::count_ones(bits) == 3 && bits & 1 == 1 { bits ^ 0b11_1111 } else { bits })
-    }
-
-    pub(crate) fn is_timelike(self) -> bool {
-        (self.0 & 0b11).count_ones() != 1
-    }
-
-    /// As in `345`.
-    pub fn label(self) -> String {
-        (0..6).filter(|leg| self.0 >> leg & 1 == 1).map(|leg| leg + 1).join("")
-    }
-}
+use super::{LegSet, Model, Species};
 
 /// Where the bosons start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,7 +44,7 @@ impl Graph {
     /// The legs on one side of the fermion propagator.
     pub fn fermion_cut(&self) -> Option<LegSet> {
         let Hub::Line([first, _]) = self.hub else { return None };
-        Some(LegSet::of(self.branches[0].1.into_iter().chain([first])))
+        Some(LegSet::of(self.branches[0].1.into_iter().chain([first])).shorter_side(6))
     }
 
     pub fn lines(&self) -> Vec<[usize; 2]> {

@@ -43,8 +43,8 @@ impl<L: Lanes> Precise<L> {
 /// The squared mass of some legs, as the sampler of a very narrow peak has drawn it.
 pub(crate) type OnPeak = (Legs, Precise<f64>);
 
-type Waves = [Column; columns::COUNT];
-static NO_WAVES: Waves = [Column([0.0; BLOCK]); columns::COUNT];
+type Waves = [Column; columns::count(6)];
+static NO_WAVES: Waves = [Column([0.0; BLOCK]); columns::count(6)];
 
 /// The invariants of the points in one vector. Legs are digits: 1 the positron, 2 the electron, 3 to 6 the final state.
 #[derive(Clone, Copy)]

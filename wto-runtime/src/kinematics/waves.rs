@@ -21,7 +21,7 @@ const MOMENTA: [usize; 64] = {
 
 pub(super) struct FillWaves<'a> {
     pub s: &'a mut [Column; 25],
-    pub waves: &'a mut [Column; columns::COUNT],
+    pub waves: &'a mut [Column; columns::count(6)],
     pub points: &'a Points,
     pub masses: Masses,
 }

@@ -1,34 +1,30 @@
-//! Where a generated kernel finds its momenta and spinors. The runtime fills these columns.
+//! Where a kernel in components finds its momenta and spinors. The runtime fills these columns.
 
-use crate::model::LegSet;
+use crate::model::{LegSet, MAX_LEGS};
 
-/// p⁺, p⁻, p_x and p_y of the outgoing momentum of up to three legs; three are without the positron.
-pub const fn momentum(legs: LegSet) -> usize {
-    let (mut place, mut bits) = (0, 1_u8);
-    while bits < legs.0 {
-        place += (bits.count_ones() < 3 || bits.count_ones() == 3 && bits & 1 == 0) as usize;
-        bits += 1;
-    }
-    4 * place
-}
-
-/// ω cos(θ/2), and both parts of ω sin(θ/2) e^(iφ), for a leg: with ω = √(E + |p|) for half 0, and √(E − |p|) for 1.
+/// The first of three columns: ω cos(θ/2), and both parts of ω sin(θ/2) e^(iφ). Half 0 has ω = √(E + |p|), and half 1
+/// has ω = √(E − |p|). Every leg has them, since polarisation vectors are made of them too.
 pub const fn spinor(leg: usize, half: usize) -> usize {
-    4 * 31 + 6 * leg + 3 * half
+    6 * leg + 3 * half
 }
 
-/// Of all columns.
-pub const COUNT: usize = spinor(6, 0);
+/// The first of four columns: p⁺, p⁻, p_x and p_y of the outgoing momentum of one of [`LegSet::shorter_sides`].
+pub const fn momentum(legs: LegSet) -> usize {
+    spinor(MAX_LEGS, 0) + 4 * legs.0 as usize
+}
 
-/// For generated code.
+/// The number of columns of a process with so many legs.
+pub const fn count(legs: usize) -> usize {
+    momentum(LegSet::all(legs))
+}
+
+/// The name of a column in the Rust code of a kernel.
 pub(crate) fn name(column: usize) -> String {
-    match column.checked_sub(spinor(0, 0)) {
-        Some(place) => {
-            format!("{}_{}_{}", ["large", "small"][place / 3 % 2], ["cos", "sin", ""][place % 3], place / 6 + 1)
-        }
+    match column.checked_sub(momentum(LegSet(0))) {
+        Some(place) => format!("p_{}_{}", LegSet((place / 4) as u8).label(), ["plus", "minus", "perp", ""][place % 4]),
         None => {
-            let legs = (1..64).map(LegSet).rfind(|&legs| momentum(legs) == column / 4 * 4).unwrap_or(LegSet(0));
-            format!("p_{}_{}", legs.label(), ["plus", "minus", "perp", ""][column % 4])
+            let (size, function) = (["large", "small"][column / 3 % 2], ["cos", "sin", ""][column % 3]);
+            format!("{size}_{function}_{}", column / 6 + 1)
         }
     }
 }

@@ -16,7 +16,7 @@ impl Generator<'_> {
         if legs == 0b11_1111 {
             return [None; 4];
         }
-        let half = LegSet::of(members(legs));
+        let half = LegSet(legs).shorter_side(6);
         let (first, sign) = (columns::momentum(half), if half.0 == legs { sign } else { -sign });
         let across = (legs & !0b11 != 0).then(|| self.input(first + 2, false).scaled(sign));
         let [plus, minus] = [0, 1].map(|offset| Some(self.input(first + offset, true).scaled(sign)));
@@ -56,7 +56,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn propagated(&mut self, mut wave: Wave, hands: u8) -> Vec<Wave> {
-        let (particles, legs, spin) = (&self.model.particles, LegSet::of(members(wave.legs)), self.spin(wave.species));
+        let (particles, legs, spin) = (&self.model.particles, LegSet(wave.legs).shorter_side(6), self.spin(wave.species));
         if spin == Spin::Fermion && (wave.legs & COLUMN_LEGS).count_ones() == 1 {
             return vec![Wave { parts: vec![(Value::ONE, self.total(&wave.parts))], ..wave }];
         }
