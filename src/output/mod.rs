@@ -1,7 +1,6 @@
 //! Reports as text, JSON, CSV, YODA and plots, and files that are written whole or not at all.
 
 mod csv;
-mod deflate;
 pub(crate) mod file;
 pub(crate) mod format;
 mod gzip;

@@ -21,6 +21,7 @@ mod observables;
 mod outputs;
 mod paper_names;
 mod parsers;
+mod released;
 mod safeguards;
 mod samples;
 mod scans;
