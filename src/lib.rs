@@ -14,34 +14,35 @@
 //! the squared matrix element. [`Card::sample`] gives events, and [`Card::fit`] results that are smooth in the
 //! parameters. To compile diagram files of your own, use the crates `wto-gen` and `wto-runtime`.
 
-mod beams;
-mod card;
-#[doc(hidden)]
-pub mod cli;
-mod corrections;
-mod cuts;
+// Each module uses only the modules above it.
 mod error;
-mod events;
-mod expression;
-mod m2;
-mod model;
-mod observables;
-mod output;
-mod particles;
-mod report;
-mod run;
-mod settings;
-mod show;
-#[doc(hidden)]
-pub mod theory;
-mod validate;
+
+mod text;
 
 #[doc(hidden)]
-pub use beams::spectrum::is_spectrum;
-pub use card::Card;
+pub mod theory;
+
+mod input;
+
+mod physics;
+
+mod settings;
+
+mod report;
+
+mod run;
+
+mod output;
+
+#[doc(hidden)]
+pub mod cli;
+
 pub use error::Error;
-pub use events::{Event, Sample};
-pub use m2::Momenta;
+pub use input::card::Card;
 pub use output::Format;
+#[doc(hidden)]
+pub use physics::beams::spectrum::is_spectrum;
 pub use report::{Measured, Observables, Report, Row, Sum, Term};
+pub use run::events::{Event, Sample};
+pub use run::m2::Momenta;
 pub use run::{Fit, Watch};

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::card::Card;
 use crate::error::{Result, input};
+use crate::input::card::Card;
 use crate::output::Format;
 use crate::run::shard::Share;
 

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::args::{CardArgs, OutputArgs};
 use super::terminal::{interruptible, say, warn, with_progress};
-use super::{Status, inputs};
+use super::{Status, inputs, validate};
 use crate::error::{Result, input};
-use crate::observables::Kind;
+use crate::input::isa;
 use crate::output::file::Destination;
 use crate::output::{self, Format, format, plot};
+use crate::physics::observables::Kind;
 use crate::report::Report;
 use crate::run::shard::{self, Share};
-use crate::run::{Journal, Run, setup};
-use crate::{m2, validate};
+use crate::run::{Journal, Run, m2};
 
 /// Where a report goes.
 struct Outputs {
@@ -68,7 +68,7 @@ impl Outputs {
 /// Tells this build from others, whose rows would have other bits.
 fn build() -> Vec<u8> {
     let program = std::fs::read(super::program()).unwrap_or_default();
-    [program, setup::isa().map(|isa| isa.name() == "portable").unwrap_or_default().to_string().into()].concat()
+    [program, isa().map(|isa| isa.name() == "portable").unwrap_or_default().to_string().into()].concat()
 }
 
 pub(super) fn precision_status(converged: bool) -> Status {

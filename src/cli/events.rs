@@ -7,11 +7,11 @@ use super::compute::precision_status;
 use super::terminal::{interruptible, say, warn, with_progress};
 use super::{Status, inputs};
 use crate::error::Result;
-use crate::events::EventFormat::{HepMc, LesHouches};
-use crate::events::{Counts, Generator};
+use crate::output::events::EventFormat::{HepMc, LesHouches};
 use crate::output::file::Destination;
 use crate::output::{Format, format};
 use crate::run::Run;
+use crate::run::events::{Counts, Generator};
 use crate::run::shard::Share;
 
 pub(super) fn write(card_args: &CardArgs, count: u64, path: &Path, share: Option<Share>) -> Result<Status> {

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::card::Card;
 use crate::error::Result;
+use crate::input::card::Card;
 use crate::settings::files;
 
 /// The card's own file, if it has one, and the diagram files and the spectrum file that the card names.

@@ -6,14 +6,13 @@ use wto_gen::internal::read_sources;
 use wto_runtime::Theory;
 
 use super::{Status, inputs, print};
-use crate::card::Card;
 use crate::error::{Error, Result, input};
+use crate::input::card::Card;
 use crate::output::file::Destination;
-use crate::output::{plot, read_json};
-use crate::report::Report;
+use crate::output::{plot, show};
+use crate::report::{Report, read_json};
 use crate::run::setup::Tree;
 use crate::settings::{Study, files};
-use crate::show;
 use crate::theory::THEORY;
 
 pub(super) fn list(card: &Card) -> Result<Status> {

@@ -6,6 +6,7 @@ mod events;
 mod inputs;
 mod inspect;
 mod terminal;
+mod validate;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -14,10 +15,10 @@ use std::sync::OnceLock;
 
 use clap::{CommandFactory, FromArgMatches};
 
-use crate::card::Card;
 use crate::error::{Error, Result};
+use crate::input::card::Card;
+use crate::input::isa;
 use crate::output::file::Destination;
-use crate::run::setup::isa;
 use crate::settings::keys;
 use args::{Cli, Command};
 

@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::printable;
-use super::text::{plain, table};
+use super::text::table;
+use crate::text::{digits, plain, printable};
 
 /// The branching ratios of one line of the table.
 const RATIOS_A_LINE: usize = 4;
@@ -42,9 +42,4 @@ pub(super) fn write(inputs: &IndexMap<String, Value>, out: &mut dyn Write) -> Re
         );
     }
     table(&lines, out)
-}
-
-/// A number with so many significant digits.
-pub(crate) fn digits(value: f64, count: usize) -> String {
-    plain(&format!("{value:.*e}", count - 1).parse::<f64>().unwrap_or(value).into())
 }

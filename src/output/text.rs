@@ -5,8 +5,9 @@ use std::io::{Result, Write};
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use super::printable;
+use crate::physics::beams::BeamParticle;
 use crate::report::{Measured, Report, Row, Term};
+use crate::text::{plain, printable};
 
 const BAND_NOTE: &str = "\
 The theory band is not the whole theory error. It covers only the choice of the coupling scheme and of the
@@ -23,20 +24,6 @@ pub(crate) fn with_error(value: f64, error: f64) -> String {
     let digits = if error > 0.0 { (1.0 - error.log10().floor()).clamp(0.0, 15.0) as usize } else { 6 };
     let suffix = if exponent == 0 { String::new() } else { format!("e{exponent}") };
     format!("{value:.digits$}{suffix} ± {error:.digits$}{suffix}")
-}
-
-/// An input, with numbers to nine digits.
-pub(crate) fn plain(value: &Value) -> String {
-    match (value, value.as_f64()) {
-        (Value::String(text), _) => printable(text),
-        (Value::Number(number), Some(float)) if number.is_f64() => {
-            match format!("{float:.8e}").parse::<f64>().unwrap_or(float) {
-                rounded if rounded == 0.0 || (1e-3..1e9).contains(&rounded.abs()) => format!("{rounded}"),
-                rounded => format!("{rounded:e}"),
-            }
-        }
-        _ => value.to_string(),
-    }
 }
 
 /// Writes rows of cells in aligned columns.
@@ -78,8 +65,10 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
         (false, true) => "",
     };
     writeln!(out, "sigma = {} pb{mark}", with_error(row.sigma_pb, row.error_pb))?;
-    let beams =
-        if row.flat_inputs().get("beams.particle").is_some_and(|name| name == "mu") { "mu+ mu-" } else { "e+ e-" };
+    let beams = match row.inputs.beams {
+        BeamParticle::Electron => "e+ e-",
+        BeamParticle::Muon => "mu+ mu-",
+    };
     writeln!(out, "for {beams} -> {} at {} GeV", row.process, row.energy)?;
     let (relative, passed) = (
         row.error_pb / row.sigma_pb.abs().max(f64::MIN_POSITIVE),
@@ -120,7 +109,7 @@ fn many(report: &Report, out: &mut dyn Write) -> Result<()> {
     let mut lines = vec![heading.chain(["sigma (pb)".into()]).chain(names).collect::<Vec<_>>()];
     let mut sums = report.sums.iter().peekable();
     for (index, row) in report.results.iter().enumerate() {
-        let inputs = row.flat_inputs();
+        let inputs = row.inputs.flat();
         let start = |name: &str| {
             [name.to_owned(), row.energy.to_string()]
                 .into_iter()

@@ -2,8 +2,9 @@
 
 use std::io::{Result, Write};
 
-use super::{printable, series};
+use super::series;
 use crate::report::{Measured, Report};
+use crate::text::printable;
 
 /// The name that Rivet gives to the cross section.
 const SIGMA: &str = "_XSEC";
@@ -53,7 +54,7 @@ fn point(value: f64, error: f64, out: &mut dyn Write) -> Result<()> {
 fn rows(report: &Report, out: &mut dyn Write) -> Result<()> {
     for (index, row) in report.results.iter().enumerate() {
         let folder = if report.results.len() > 1 { format!("/WTO/row{index}") } else { "/WTO".to_owned() };
-        let inputs = row.flat_inputs();
+        let inputs = row.inputs.flat();
         let begin = |kind: &str, name: Option<&str>, out: &mut dyn Write| {
             heading(kind, &format!("{folder}/{}", path_part(name)), name.unwrap_or(SIGMA), out)?;
             writeln!(out, "Process: {}\nEnergy: {}\nConverged: {}", quoted(&row.process), row.energy, row.converged)?;

@@ -3,12 +3,12 @@
 use super::decay_cautions::{of_decays, of_widths};
 use super::features::{HIGGS, W, Z};
 use super::setup::{FORWARD, Tree};
-use crate::card::Card;
-use crate::cuts::{self, CutPreset};
 use crate::error::Result;
-use crate::model::decays::PHOTON;
-use crate::model::numbers::*;
-use crate::model::{Ckm, Preset, Scheme, Widths};
+use crate::input::card::Card;
+use crate::physics::cuts::{self, CutPreset};
+use crate::physics::model::decays::PHOTON;
+use crate::physics::model::numbers::*;
+use crate::physics::model::{Ckm, Preset, Scheme, Widths};
 use crate::settings::{Settings, Study};
 use wto_runtime::ALPHA_0;
 

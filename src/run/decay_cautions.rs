@@ -5,12 +5,12 @@ use wto_gen::internal::{Decay, LightFermions, Rates, Species, total_width};
 
 use super::features::{HIGGS, W, Z};
 use super::setup::Tree;
-use crate::corrections::branching;
-use crate::model::BranchingRatios;
-use crate::model::decays::is_standard;
-use crate::model::numbers::{self, GAMMA_H, GAMMA_W, GAMMA_Z};
-use crate::output::digits;
+use crate::physics::corrections::branching;
+use crate::physics::model::BranchingRatios;
+use crate::physics::model::decays::is_standard;
+use crate::physics::model::numbers::{self, GAMMA_H, GAMMA_W, GAMMA_Z};
 use crate::settings::Settings;
+use crate::text::digits;
 
 /// By how much the branching ratios may miss 1.
 const TOLERANCE: f64 = 0.01;

@@ -9,9 +9,9 @@ use wto_runtime::{Line, PAIRS};
 
 use super::setup::Tree;
 use crate::error::{Result, input};
-use crate::expression::{Expression, Measure};
-use crate::model::decays::is_standard;
-use crate::model::numbers::{ENERGY, GAMMA_W, Number};
+use crate::physics::expression::{Expression, Measure};
+use crate::physics::model::decays::is_standard;
+use crate::physics::model::numbers::{ENERGY, GAMMA_W, Number};
 use crate::settings::Settings;
 
 /// A step is this share of a scale. The error of the difference is about its square.

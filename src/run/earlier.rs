@@ -2,10 +2,10 @@
 //! the preset `pdg` were others then. Those of the first two do not hold the steps of their derivatives.
 
 use super::setup::Tree;
-use crate::card::Card;
 use crate::error::Result;
-use crate::model::Preset;
-use crate::model::numbers::*;
+use crate::input::card::Card;
+use crate::physics::model::Preset;
+use crate::physics::model::numbers::*;
 use crate::settings::Study;
 
 /// Gives a card the keys for the values with which that release ran it.

@@ -1,7 +1,7 @@
 //! σ as a polynomial in some parameters. It is integrated in as many models as there are monomials, all on the same
 //! points, and the coefficients are linear combinations of those.
 
-use crate::model::numbers;
+use crate::physics::model::numbers;
 use itertools::Itertools;
 use wto_gen::internal::{LightFermions, Rates, Species, total_width};
 use wto_runtime::{Setup, Variation};

@@ -3,7 +3,7 @@
 use wto_runtime::tables::Spin;
 use wto_runtime::{Amplitude, Cuts, Line};
 
-pub(crate) use crate::model::decays::{HIGGS, W, Z};
+pub(crate) use crate::physics::model::decays::{HIGGS, W, Z};
 
 /// The lines inside each diagram.
 #[derive(Clone)]

@@ -4,8 +4,8 @@ use wto_runtime::{Integrand, Plan};
 
 use super::integrator::{adapted, estimate};
 use super::{Run, Task, Watch};
-use crate::card::Card;
 use crate::error::{Result, input};
+use crate::input::card::Card;
 use crate::report::Report;
 use crate::settings::Study;
 

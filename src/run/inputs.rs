@@ -1,14 +1,14 @@
 //! The record of every setting and derived parameter of a row, laid out like a card.
 
-use crate::model::BranchingRatios;
+use crate::physics::model::BranchingRatios;
 use serde_json::{Value, json};
 use wto_gen::internal::Species;
 use wto_runtime::Setup;
 
 use super::features::{HIGGS, W, Z};
 use super::setup::Tree;
-use crate::cuts;
-use crate::model::numbers::{GAMMA_H, SQRT_S};
+use crate::physics::cuts;
+use crate::physics::model::numbers::{GAMMA_H, SQRT_S};
 use crate::settings::Settings;
 use crate::settings::keys::KEYS;
 

@@ -5,18 +5,21 @@ mod classes;
 mod decay_cautions;
 mod derivative;
 mod earlier;
+pub(crate) mod events;
 mod expansion;
 pub(crate) mod features;
 mod fit;
 mod inputs;
 mod integrator;
 mod journal;
+pub(crate) mod m2;
+mod recorder;
 mod review;
 pub(crate) mod setup;
 pub(crate) mod shard;
 mod siblings;
 mod task;
-pub(crate) mod validity;
+mod validity;
 pub(crate) mod weights;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -30,9 +33,9 @@ use task::Further;
 pub(crate) use task::Task;
 use wto_runtime::{Integrand, Monitor};
 
-use crate::card::Card;
 use crate::error::{Error, Result, input};
-use crate::model::numbers::ENERGY;
+use crate::input::card::Card;
+use crate::physics::model::numbers::ENERGY;
 use crate::report::{Outline, Report, Row};
 use crate::settings::Study;
 

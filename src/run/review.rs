@@ -3,12 +3,12 @@
 use super::cautions::cautions;
 use super::features::Features;
 use super::setup::Tree;
-use crate::beams::Radiation;
-use crate::card::Card;
 use crate::error::Result;
-use crate::model::Widths;
-use crate::model::numbers::{self, Number};
-use crate::observables::Kind;
+use crate::input::card::Card;
+use crate::physics::beams::Radiation;
+use crate::physics::model::Widths;
+use crate::physics::model::numbers::{self, Number};
+use crate::physics::observables::Kind;
 use crate::settings::{Settings, Study};
 
 /// An option that only some processes have.

@@ -6,30 +6,22 @@ use std::sync::Arc;
 use wto_gen::internal::Species;
 use wto_runtime::tables::Particle;
 
-use wto_runtime::{Amplitude, BlockFunction, Isa, Physics, Setup};
+use wto_runtime::{Amplitude, BlockFunction, Physics, Setup};
 
 use super::features::{Features, HIGGS, W, Z};
-use crate::beams::Radiation;
-use crate::corrections::{branching, coulomb, fsr, real_photons};
-use crate::cuts;
 use crate::error::{Result, input};
-use crate::expression::{Expression, Frame, Measure};
-use crate::model::decays::Decays;
-use crate::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, GAMMA_Z, MW, Number, SQRT_S, YUKAWA_MB};
-use crate::model::{BranchingRatios, Ckm, Context, Derived, Parameters, Preset, higgs};
-use crate::particles::is_quark;
+use crate::input::particles::is_quark;
+use crate::physics::beams::Radiation;
+use crate::physics::corrections::{branching, coulomb, fsr, real_photons};
+use crate::physics::cuts;
+use crate::physics::expression::{Expression, Frame, Measure};
+use crate::physics::model::decays::Decays;
+use crate::physics::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, GAMMA_Z, MW, Number, SQRT_S, YUKAWA_MB};
+use crate::physics::model::{BranchingRatios, Ckm, Derived, Parameters, Preset, higgs};
 use crate::settings::Settings;
 
 /// In degrees. Nearer to its beam, a scattered particle needs gauge invariance and α(0).
 pub(super) const FORWARD: f64 = 5.0;
-
-/// The fastest instruction set, or the one that `WTO_SIMD` names.
-pub(crate) fn isa() -> Result<Isa> {
-    let Some(wanted) = std::env::var_os("WTO_SIMD").filter(|name| !name.is_empty()) else { return Ok(Isa::default()) };
-    let names = || Isa::available().into_iter().map(Isa::name).collect::<Vec<_>>().join(", ");
-    let found = Isa::available().into_iter().find(|isa| wanted.eq_ignore_ascii_case(isa.name()));
-    found.ok_or_else(|| input!("WTO_SIMD: this machine has no `{}`; choose from: {}", wanted.display(), names()))
-}
 
 /// The tree-level amplitude of a row, and all that went into it.
 #[derive(Clone)]
@@ -53,29 +45,9 @@ impl Tree {
         if naive_qcd && is_papers { Self::with(settings, false) } else { Ok(tree) }
     }
 
-    /// What the runtime needs for the amplitude, and the numbers behind that.
-    pub fn physics(settings: &Settings, qcd_on_pairs: bool) -> Result<(Physics, Derived)> {
-        let (model, theory, naive_qcd) = (&settings.model, settings.process.theory(), settings.corrections.naive_qcd);
-        let derived =
-            model.derive(Context { theory, energy: settings.energy, naive_qcd, on_every_pair: qcd_on_pairs })?;
-        let mut physics = Physics::default();
-        physics.values = model.inputs(&derived.numbers, theory);
-        let is_input = |name: &String| physics.values.iter().any(|value| value.0 == *name);
-        physics.varied = settings.varied.iter().map(|number| number.0.to_owned()).filter(is_input).collect();
-        physics.held_widths.clone_from(&model.held.widths);
-        physics.without_cp_images = !settings.integration.shortcuts;
-        (physics.subsets, physics.polarisation, physics.isa) =
-            (settings.subsets.clone(), settings.beams.polarisation, isa()?);
-        if model.widths.run() {
-            physics.widths = wto_runtime::Widths::Running;
-        }
-        physics.fermion_masses = model.fermion_masses;
-        Ok((physics, derived))
-    }
-
     fn with(settings: &Settings, qcd_on_pairs: bool) -> Result<Self> {
         let (model, theory, naive_qcd) = (&settings.model, settings.process.theory(), settings.corrections.naive_qcd);
-        let (physics, derived) = Self::physics(settings, qcd_on_pairs)?;
+        let (physics, derived) = settings.physics(qcd_on_pairs)?;
         let amplitude = Amplitude::new(settings.process, &physics).map_err(|error| match error {
             wto_runtime::Error::NoDiagrams(state) if model.ckm == Ckm::Diagonal && mixes_quarks(settings) => {
                 input!("process: quark generation is not conserved in {state}, so it needs model.ckm = \"standard\"")

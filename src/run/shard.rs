@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use wto_runtime::{Estimate, FixedRule, Integrand, Piece, Plan};
 
-use super::validity::Doubt;
-use super::{Journal, Run, Task, Watch, earlier, integrator, setup};
-use crate::card::{Card, Entry};
+use super::{Journal, Run, Task, Watch, earlier, integrator};
 use crate::error::{Error, Result, input};
-use crate::output::read_json;
-use crate::report::{FORMAT, Outline, Report, Row};
+use crate::input::card::{Card, Entry};
+use crate::input::isa;
+use crate::report::{Doubt, FORMAT, Inputs, Outline, Report, Row, read_json};
 use crate::settings::Rule;
 use crate::settings::files::Texts;
 
@@ -99,7 +98,7 @@ impl Run {
             }
         } else {
             // All shards must adapt the very same maps, and arithmetic without fused operations rounds differently.
-            fingerprint += if setup::isa()?.name() == "portable" { "-portable" } else { "" };
+            fingerprint += if isa()?.name() == "portable" { "-portable" } else { "" };
             (integrals, doubts) = self.parts(share, watch)?;
         }
         let task = (self.outline.rows == 1).then(|| Task::new(self.study.row(0))).transpose()?;
@@ -249,7 +248,8 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
     };
     let estimates: Vec<Estimate> = (0..=task.further.len()).map(estimate).collect::<Result<_, _>>()?;
     let mut row = task.row(&estimates[0], &estimates[1..], shards[0].1.doubts.clone())?;
-    row.inputs =
-        shards[0].1.inputs.iter().find_map(|inputs| serde_json::value::to_raw_value(inputs).ok()).unwrap_or(row.inputs);
+    if let Some(record) = &shards[0].1.inputs {
+        row.inputs = Inputs::new(record, row.inputs.beams);
+    }
     Ok(Report::new(&shards[0].1.outline, vec![row], false))
 }

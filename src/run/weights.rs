@@ -8,9 +8,9 @@ use wto_runtime::{Events, Goal, Integrand, Line, Monitor, Plan, Recorder, Sink, 
 
 use super::Task;
 use super::setup::Tree;
-use crate::cuts::Condition;
 use crate::error::{Result, input};
-use crate::model::Parameters;
+use crate::physics::expression::Condition;
+use crate::physics::model::Parameters;
 
 /// A peak that moves by more than its width, or whose width changes by more than this factor, leaves its events behind.
 const MOST_WIDENING: f64 = 4.0;

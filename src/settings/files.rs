@@ -8,8 +8,8 @@ use wto_gen::Source;
 use wto_gen::internal::read_sources;
 use wto_runtime::Theory;
 
-use crate::card::{Card, Entry};
 use crate::error::Result;
+use crate::input::card::{Card, Entry};
 use crate::theory::THEORY;
 
 /// The name and the text of each file.

@@ -3,43 +3,10 @@
 use serde_json::{Value, json};
 
 use super::Options;
-use crate::card::{Card, Entry, Range};
 use crate::error::Result;
-use crate::model::Preset;
-
-/// A setting with a few named values.
-pub(crate) trait Choice {
-    fn names(&self) -> &'static [&'static str];
-    fn name(&self) -> &'static str;
-    fn choose(&mut self, index: usize);
-}
-
-/// Declares an enum with the names that cards give its values. The first is its default.
-macro_rules! choices {
-    ($Type:ident { $First:ident = $first:literal $(, $Other:ident = $other:literal)* $(,)? }) => {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        pub(crate) enum $Type {
-            #[default]
-            $First,
-            $($Other),*
-        }
-
-        impl $crate::settings::Choice for $Type {
-            fn names(&self) -> &'static [&'static str] {
-                &[$first $(, $other)*]
-            }
-
-            fn name(&self) -> &'static str {
-                self.names()[*self as usize]
-            }
-
-            fn choose(&mut self, index: usize) {
-                *self = [Self::$First $(, Self::$Other)*][index];
-            }
-        }
-    };
-}
-pub(crate) use choices;
+use crate::input::Choice;
+use crate::input::card::{Card, Entry, Range};
+use crate::physics::model::Preset;
 
 /// Where the value of a key goes, and so its type.
 pub(super) enum Slot<'a> {

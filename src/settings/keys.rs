@@ -1,13 +1,13 @@
-//! The keys of a card. Each is declared here, or as a number in `model/numbers.rs`, and nowhere else.
+//! The keys of a card. Each is declared here, or as a number in `physics/model/numbers.rs`, and nowhere else.
 
 use wto_gen::internal::Unit;
 
 use super::Variables;
 use super::key::Fallback::{self, ByPreset, Is, Unset};
 use super::key::{Key, Proviso, Slot};
-use crate::beams::Radiation;
-use crate::card::Range;
-use crate::model::numbers::STANDARD;
+use crate::input::card::Range;
+use crate::physics::beams::Radiation;
+use crate::physics::model::numbers::STANDARD;
 
 const POLARISATION: Range = Range::new(-1.0, 1.0, Unit::None, "give a fraction, as -0.8 for -80%");
 const SPREAD: Range = Range::new(0.0, 0.05, Unit::None, "give a fraction, as 0.001 for 0.1%");
@@ -100,7 +100,7 @@ pub(crate) fn table() -> String {
         row(key.name, default, &key.described())
     };
     let numbers = STANDARD.iter().map(|standard| {
-        let plain = |value: f64| crate::output::text::plain(&value.into());
+        let plain = |value: f64| crate::text::plain(&value.into());
         let default = by_preset(standard.presets.map(|value| value.map_or("computed".into(), plain)));
         row(&format!("model.{}", standard.number.0), default, standard.help)
     });

@@ -1,6 +1,7 @@
 //! The validated settings of one row of results, and how they are read from a card.
 
 pub(crate) mod files;
+mod interchange;
 mod key;
 pub(crate) mod keys;
 mod observables;
@@ -10,19 +11,19 @@ mod spelling;
 mod study;
 mod variations;
 
-use wto_runtime::{FixedRule, InvariantMaps, PhaseSpace, Process, Target};
+use wto_runtime::{FixedRule, InvariantMaps, PhaseSpace, Physics, Process, Target};
 
-pub(crate) use key::{Choice, choices};
 pub(crate) use processes::Class;
 pub(crate) use study::Study;
 
-use crate::beams::BeamSettings;
-use crate::corrections::Corrections;
-use crate::cuts::Acceptance;
-use crate::events::EventSettings;
-use crate::model::Model;
-use crate::model::numbers::{ENERGY, Number};
-use crate::observables::Observable;
+use crate::error::Result;
+use crate::input::{choices, isa};
+use crate::physics::beams::BeamSettings;
+use crate::physics::corrections::Corrections;
+use crate::physics::cuts::Acceptance;
+use crate::physics::model::numbers::{ENERGY, Number};
+use crate::physics::model::{Context, Derived, Model, Parameters};
+use crate::physics::observables::Observable;
 
 choices!(Variables { Multichannel = "multichannel", Invariants = "invariants" });
 
@@ -86,6 +87,14 @@ impl Integration {
     }
 }
 
+/// The `[events]` table.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct EventSettings {
+    pub photon_pt: bool,
+    /// The name of each further weight, and its numbers.
+    pub weights: Vec<(String, Parameters)>,
+}
+
 /// All that is the same for each process of a card, but for the cuts on its particles.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
@@ -108,6 +117,26 @@ pub(crate) struct Settings {
     pub process: Process,
     pub options: Options,
     pub observables: Vec<Observable>,
+}
+
+impl Settings {
+    /// What the runtime needs to build the amplitude, and the derived parameters from which that comes.
+    pub fn physics(&self, qcd_on_pairs: bool) -> Result<(Physics, Derived)> {
+        let (model, theory, naive_qcd) = (&self.model, self.process.theory(), self.corrections.naive_qcd);
+        let derived = model.derive(Context { theory, energy: self.energy, naive_qcd, on_every_pair: qcd_on_pairs })?;
+        let mut physics = Physics::default();
+        physics.values = model.inputs(&derived.numbers, theory);
+        let is_input = |name: &String| physics.values.iter().any(|value| value.0 == *name);
+        physics.varied = self.varied.iter().map(|number| number.0.to_owned()).filter(is_input).collect();
+        physics.held_widths.clone_from(&model.held.widths);
+        physics.without_cp_images = !self.integration.shortcuts;
+        (physics.subsets, physics.polarisation, physics.isa) = (self.subsets.clone(), self.beams.polarisation, isa()?);
+        if model.widths.run() {
+            physics.widths = wto_runtime::Widths::Running;
+        }
+        physics.fermion_masses = model.fermion_masses;
+        Ok((physics, derived))
+    }
 }
 
 impl std::ops::Deref for Settings {

@@ -5,10 +5,10 @@ use wto_runtime::Process;
 
 use super::keys::PRECISION;
 use super::scan::scannable;
-use crate::card::{Card, Entry, Range};
 use crate::error::Result;
-use crate::expression::{Expression, Reader};
-use crate::observables::{Kind, Observable, pin};
+use crate::input::card::{Card, Entry, Range};
+use crate::physics::expression::{Expression, Reader};
+use crate::physics::observables::{Kind, Observable, pin};
 
 pub(super) const KINDS: [&str; 5] = ["mean", "moment", "histogram", "density", "derivative"];
 pub(super) const OPTIONS: [&str; 6] = ["order", "range", "bins", "edges", "at", "precision"];

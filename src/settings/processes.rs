@@ -3,10 +3,9 @@
 use wto_runtime::{Amplitude, Process, Theory};
 
 use super::{Options, Settings};
-use crate::card::Card;
 use crate::error::{Result, input};
-use crate::particles;
-use crate::run::setup::Tree;
+use crate::input::card::Card;
+use crate::input::particles;
 
 /// As it was written, with the places of its states.
 pub(crate) type Class = (String, Vec<usize>);
@@ -64,6 +63,6 @@ pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> R
 /// Whether a state has a diagram with these options. Any other failure is reported when it is set up.
 fn exists(process: Process, options: &Options) -> bool {
     let settings = Settings { process, options: options.clone(), observables: Vec::new() };
-    let amplitude = Tree::physics(&settings, false).map(|(physics, _)| Amplitude::new(process, &physics));
+    let amplitude = settings.physics(false).map(|(physics, _)| Amplitude::new(process, &physics));
     !matches!(amplitude, Ok(Err(wto_runtime::Error::NoDiagrams(_))))
 }

@@ -3,9 +3,9 @@
 use wto_gen::internal::Unit;
 use wto_runtime::Theory;
 
-use crate::card::{Card, Entry, Range};
 use crate::error::Result;
-use crate::model::numbers::{self, ALPHA_INVERSE, ANY, ENERGY, Number};
+use crate::input::card::{Card, Entry, Range};
+use crate::physics::model::numbers::{self, ALPHA_INVERSE, ANY, ENERGY, Number};
 
 pub(super) const MAX_ROWS: usize = 100_000;
 

@@ -6,9 +6,9 @@ use wto_runtime::Theory;
 use super::keys::KEYS;
 use super::observables::{KINDS, OPTIONS};
 use super::scan::scannable;
-use crate::card::{Card, Entry};
-use crate::cuts::keys::QUANTITIES;
 use crate::error::Result;
+use crate::input::card::{Card, Entry};
+use crate::physics::cuts::keys::QUANTITIES;
 
 pub(super) fn check(card: &Card, theory: &'static Theory) -> Result<()> {
     let scannable: Vec<String> = scannable(theory).map(|(key, _)| key).collect();

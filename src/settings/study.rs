@@ -1,18 +1,18 @@
 //! All rows of a card: its processes at each point of its scan.
 
-use crate::observables::{Kind, Observable};
+use crate::physics::observables::{Kind, Observable};
 use itertools::Itertools;
 use wto_runtime::Theory;
 
 use super::keys::KEYS;
 use super::scan::{self, Axis, MAX_ROWS};
-use super::{Options, Settings, files, observables, processes, spelling, variations};
-use crate::beams::BeamParticle;
-use crate::beams::spectrum::Spectrum;
-use crate::card::{Card, Entry};
-use crate::cuts;
+use super::{Options, Settings, files, interchange, observables, processes, spelling, variations};
 use crate::error::{Result, input};
-use crate::model::numbers::{ENERGY, Number};
+use crate::input::card::{Card, Entry};
+use crate::physics::beams::BeamParticle;
+use crate::physics::beams::spectrum::Spectrum;
+use crate::physics::cuts;
+use crate::physics::model::numbers::{ENERGY, Number};
 
 /// The most histogram bins in all rows together, which bounds the memory of a report.
 const MAX_NUMBERS: usize = 5_000_000;
@@ -46,7 +46,7 @@ impl Study {
             Ok(Settings { process, options, observables: observables::read(card, &process)? })
         };
         let states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
-        let states = cuts::interchange::with_warning(card, states, &classes)?;
+        let states = interchange::with_warning(card, states, &classes)?;
 
         let most = MAX_ROWS.min(MAX_NUMBERS / bins(&states[0]));
         let mut rows = states.len();

@@ -4,10 +4,10 @@ use super::Options;
 use wto_runtime::Theory;
 
 use super::scan::range_of;
-use crate::card::{Card, Entry};
 use crate::error::Result;
-use crate::model::numbers::{self, LIGHT_MASSES, MB, MC, Number};
-use crate::model::{Model, Parameters};
+use crate::input::card::{Card, Entry};
+use crate::physics::model::numbers::{self, LIGHT_MASSES, MB, MC, Number};
+use crate::physics::model::{Model, Parameters};
 use wto_gen::internal::suggest;
 
 const MOST_WEIGHTS: usize = 200;

@@ -1,7 +1,7 @@
 //! Linear and logarithmic axes, with round ticks.
 
 use super::notation::sup;
-use crate::output::text::plain;
+use crate::text::plain;
 
 pub(super) struct Axis {
     /// Of the logarithm, if the axis is logarithmic.

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::output::escaped;
-use crate::output::text::plain;
+use crate::text::plain;
 
 /// A symbol with a subscript.
 fn sub(symbol: &str, script: &str) -> String {
@@ -31,7 +31,7 @@ pub(super) fn length(markup: &str) -> usize {
 /// A particle of the diagram files; within a script it has no script of its own.
 fn particle(name: &str, is_script: bool) -> String {
     let stem = name.trim_end_matches(['+', '-', '~']);
-    let (symbol, flavour) = crate::particles::symbol(stem);
+    let (symbol, flavour) = crate::input::particles::symbol(stem);
     let symbol = match &name[stem.len()..] {
         "~" => format!("<tspan text-decoration=\"overline\">{}</tspan>", escaped(symbol)),
         "+" => escaped(symbol) + "⁺",

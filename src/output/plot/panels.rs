@@ -5,8 +5,9 @@ use indexmap::{IndexMap, IndexSet};
 use super::{Curve, Panel, notation};
 use crate::output::escaped;
 use crate::output::series::{self, Series};
-use crate::output::text::plain;
+use crate::physics::beams::BeamParticle;
 use crate::report::Report;
+use crate::text::plain;
 
 /// Inputs that only follow from others.
 const DERIVED: [&str; 7] =
@@ -30,8 +31,7 @@ fn panel(is_histogram: bool, mut all: Vec<Series>, scanned: &[&str]) -> Panel {
     let common =
         |key: &str| first.inputs.get(key).filter(|value| all.iter().all(|other| other.inputs.get(key) == Some(value)));
     let process = common("process").map(plain);
-    let beams =
-        if common("beams.particle").is_some_and(|particle| particle == "mu") { "μ⁺μ⁻" } else { "e⁺e⁻" };
+    let beams = if all.iter().all(|series| series.beams == BeamParticle::Muon) { "μ⁺μ⁻" } else { "e⁺e⁻" };
     let reaction = format!("{beams} → {}", process.as_deref().map_or("4 fermions".into(), notation::process));
     let title = [reaction].into_iter().chain(common("energy").map(|energy| notation::setting("energy", Some(energy))));
 

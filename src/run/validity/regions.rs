@@ -3,9 +3,9 @@
 use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{BlockFunction, Cuts, Events, Goal, PAIRS, Recorder, Setup, Sink};
 
-use super::Cause;
-use crate::expression::{Frame, Measure};
-use crate::model::numbers;
+use crate::physics::expression::{Frame, Measure};
+use crate::physics::model::numbers;
+use crate::report::Cause;
 use crate::run::setup::{FORWARD, Tree};
 use crate::settings::Settings;
 

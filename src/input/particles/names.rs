@@ -1,0 +1,60 @@
+//! The name of one particle, in the spellings of MadGraph, WHIZARD, the paper and the PDG.
+
+use wto_runtime::Theory;
+use wto_runtime::tables::Particle;
+
+use super::{anti, fermions};
+
+/// WHIZARD's names, in which a capital marks the antiparticle.
+const WHIZARD: [&str; 12] = ["e1", "e2", "e3", "n1", "n2", "n3", "d", "u", "s", "c", "b", "t"];
+
+/// The fermion that has this name, without regard to case.
+pub(super) fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
+    let name = name
+        .to_lowercase()
+        .replace('⁻', "-")
+        .replace('⁺', "+")
+        .replace('μ', "mu")
+        .replace('ν', "nu")
+        .replace('τ', "tau");
+    let name = name.replace(['\\', '{', '}', '^', '$'], "");
+    let plain = |name: &str| {
+        let is_called =
+            |p: &&Particle| p.name.eq_ignore_ascii_case(name) || p.aliases.contains(&name) || name.parse() == Ok(p.pdg);
+        fermions(theory).find(is_called)
+    };
+    let barred = || {
+        let stems = ["~", "_bar", "bar", "\u{304}", "b"].iter().filter_map(|mark| name.strip_suffix(mark));
+        let stems =
+            stems.chain(["anti-", "anti_", "anti", "bar", "~"].iter().filter_map(|mark| name.strip_prefix(mark)));
+        let stems = stems.map(String::from).chain([name.replacen("bar", "", 1), name.replacen('\u{304}', "", 1)]);
+        stems.filter_map(|stem| plain(&stem)).next()
+    };
+    let opposite = || if name == "positron" { plain("e-") } else { plain(&format!("{}-", name.strip_suffix('+')?)) };
+    plain(&name).or_else(|| barred().or_else(opposite).map(|particle| anti(theory, particle)))
+}
+
+/// The fermion that has this name, where a capital marks an antiparticle as in WHIZARD.
+pub(super) fn spelled_with_case(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
+    let is_anti = WHIZARD.contains(&name.to_lowercase().as_str()) && name.starts_with(char::is_uppercase);
+    spelled(theory, name).map(|particle| if is_anti { anti(theory, particle) } else { particle })
+}
+
+/// How physicists print a name without its charge: a symbol and its subscript.
+pub(crate) fn symbol(stem: &str) -> (&str, &str) {
+    match stem {
+        "A" => ("γ", ""),
+        "G" => ("g", ""),
+        "mu" => ("μ", ""),
+        "ta" => ("τ", ""),
+        "ve" => ("ν", "e"),
+        "vm" => ("ν", "μ"),
+        "vt" => ("ν", "τ"),
+        other => (other, ""),
+    }
+}
+
+/// The word for a particle and its antiparticle together.
+pub(crate) fn both_charges(particle: &Particle) -> String {
+    format!("{}+-", particle.name.trim_end_matches(['+', '-', '~']))
+}

@@ -1,0 +1,69 @@
+//! Finds the particles of a final state that a word in a cut or an observable refers to.
+
+use wto_gen::internal::suggest;
+use wto_runtime::Process;
+use wto_runtime::tables::Particle;
+
+use super::names::{spelled, spelled_with_case};
+use super::{anti, fermions, is_lepton, is_neutrino, is_quark};
+
+/// How a word refers to particles: by their class, by their name, or by their place in the process.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Breadth {
+    Class,
+    Name,
+    Place,
+}
+
+/// The places in a process that a word stands for.
+pub(crate) struct Selection {
+    pub places: Vec<usize>,
+    pub breadth: Breadth,
+    /// If two cuts bound the same quantity, the cut with the larger `narrowness` wins.
+    pub narrowness: u8,
+    /// The place of the antiparticle, if the word shows no charge, so that the user may have meant both.
+    pub leaves_out: Option<usize>,
+}
+
+/// Reads a place from 1 to 4, a name, a name with `+-` for both charges, or a class. A particle that is not in the
+/// process gives an empty selection.
+pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String> {
+    let (theory, particles) = (process.theory(), process.particles());
+    let among = |breadth, narrowness, fits: &dyn Fn(usize) -> bool| Selection {
+        places: (0..4).filter(|&place| fits(place)).collect(),
+        breadth,
+        narrowness,
+        leaves_out: None,
+    };
+    if let Ok(place) = word.parse::<usize>() {
+        let absent = || format!("there is no particle {place}; places run from 1 to 4");
+        return (1..=4)
+            .contains(&place)
+            .then(|| among(Breadth::Place, 4, &|other| other + 1 == place))
+            .ok_or_else(absent);
+    }
+    let class = |fits: fn(&Particle) -> bool| Ok(among(Breadth::Class, 0, &|place| fits(particles[place])));
+    match word.to_lowercase().as_str() {
+        "lepton" => return class(is_lepton),
+        "quark" => return class(is_quark),
+        "neutrino" => return class(is_neutrino),
+        _ => {}
+    }
+    let known = fermions(theory).map(|particle| particle.name).chain(["lepton", "quark", "neutrino"]);
+    let unknown = || format!("unknown particle `{word:.30}`; {}", suggest(word, known));
+    let is = |place: usize, wanted: &Particle| particles[place].name == wanted.name;
+    if let Some(stem) = word.strip_suffix("+-").or(word.strip_suffix('±')) {
+        let one = spelled(theory, &format!("{stem}-")).or_else(|| spelled(theory, stem)).ok_or_else(unknown)?;
+        return Ok(among(Breadth::Class, 1, &|place| is(place, one) || is(place, anti(theory, one))));
+    }
+    let (strict, loose) = spelled_with_case(theory, word).zip(spelled(theory, word)).ok_or_else(unknown)?;
+    let wanted = if (0..4).any(|place| is(place, strict)) { strict } else { loose };
+    let shows_charge = word.contains(['+', '-', '~']) || wanted.pdg < 0 || wanted.charge == 0.0;
+    let leaves_out = (0..4).find(|&place| !shows_charge && is(place, anti(theory, wanted)));
+    Ok(Selection { leaves_out, ..among(Breadth::Name, 2, &|place| is(place, wanted)) })
+}
+
+/// The beam of the same species as the particle in this place: 0 for the positive beam, 1 for the negative one.
+pub(crate) fn beam_of(process: &Process, place: usize) -> Option<usize> {
+    process.beams().iter().position(|beam| beam.name == process.particles()[place].name)
+}

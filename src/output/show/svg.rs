@@ -1,0 +1,149 @@
+//! Feynman diagrams as SVG.
+
+use std::f64::consts::TAU;
+
+use wto_gen::internal::Lines;
+use wto_runtime::tables::{Particle, Spin};
+use wto_runtime::{Amplitude, Process};
+
+use super::layout::{self, Point};
+use super::{generated, inner, leg_name};
+use crate::output::escaped;
+
+const CELL: Point = [300.0, 210.0];
+const MARGIN: Point = [42.0, 30.0];
+
+/// A line between two nodes, in the direction of the kernel's fermion flow. External ones have no particle.
+type Edge = ([usize; 2], Option<&'static Particle>);
+
+pub(crate) fn svg(amplitude: &Amplitude) -> String {
+    let process = &amplitude.process();
+    let graphs =
+        [process.listed_lines(), generated(amplitude).into_iter().map(|found| found.lines.clone()).collect()].concat();
+    let columns = ((graphs.len() as f64).sqrt().ceil() as usize).clamp(1, 8);
+    let (width, height) = (CELL[0] * columns as f64, CELL[1] * graphs.len().div_ceil(columns) as f64);
+    let mut svg = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+         font-family=\"serif\" font-size=\"17\" text-anchor=\"middle\">\n<title>{} {} → {}</title>\n\
+         <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n",
+        process.beams()[0].name,
+        process.beams()[1].name,
+        escaped(&process.to_string())
+    );
+    for (index, graph) in graphs.iter().enumerate() {
+        let (x, y) = (CELL[0] * (index % columns) as f64, CELL[1] * (index / columns) as f64);
+        svg +=
+            &format!("<g id=\"diagram{}\" transform=\"translate({x} {y})\">\n{}", index + 1, diagram(process, graph));
+        svg += &format!(
+            "<text x=\"{}\" y=\"{}\" font-size=\"12\" fill=\"gray\">{}</text>\n</g>\n",
+            CELL[0] / 2.0,
+            CELL[1] - 8.0,
+            index + 1
+        );
+    }
+    svg + "</svg>\n"
+}
+
+/// Each line ends at the vertex with its own number, from 6. The last node is the vertex that is behind no line.
+fn edges(process: &Process, lines: &Lines) -> Vec<Edge> {
+    let edge = |node: usize, legs: u8, particle: Option<&'static Particle>| {
+        let around = lines.iter().zip(6..).filter(|(line, _)| line.0.0 != legs && line.0.0 & legs == legs);
+        let parent = around.min_by_key(|(line, _)| line.0.0.count_ones()).map_or(layout::NODES - 1, |line| line.1);
+        let is_source = 2 * (legs & 0b10_1010).count_ones() > legs.count_ones();
+        (if is_source { [node, parent] } else { [parent, node] }, particle)
+    };
+    let particle = |species: usize| match &process.theory().particles[species] {
+        fermion if fermion.spin == Spin::Fermion => &process.theory().particles[species.min(fermion.anti)],
+        _ => inner(process, species),
+    };
+    let inside = lines.iter().zip(6..).map(|(line, node)| edge(node, line.0.0, Some(particle(line.1.0))));
+    (0..6).map(|leg| edge(leg, 1 << leg, None)).chain(inside).collect()
+}
+
+fn diagram(process: &Process, graph: &Lines) -> String {
+    let (edges, mirrored) = (edges(process, graph), process.legs().1);
+    let places = layout::place(
+        &edges.iter().map(|edge| edge.0).collect::<Vec<_>>(),
+        usize::from(!mirrored),
+        usize::from(mirrored),
+    );
+    let places = places.map(|place| [0, 1].map(|axis| MARGIN[axis] + place[axis] * (CELL[axis] - 2.0 * MARGIN[axis])));
+    let mut svg = String::new();
+    for (ends, particle) in edges {
+        let [from, to] = if mirrored { [ends[1], ends[0]] } else { ends }.map(|node| places[node]);
+        svg += &line(from, to, particle);
+        if let Some(particle) = particle {
+            // The label goes above a line, or below one that falls to the right, or left of an upright one.
+            let (dx, dy) =
+                if from[0] <= to[0] { (to[0] - from[0], to[1] - from[1]) } else { (from[0] - to[0], from[1] - to[1]) };
+            let side = if dx < 1.0 {
+                dy.signum()
+            } else if dy > 1.0 {
+                1.0
+            } else {
+                -1.0
+            } * 16.0
+                / dx.hypot(dy);
+            svg += &label(
+                [(from[0] + to[0]) / 2.0 - side * dy, (from[1] + to[1]) / 2.0 + side * dx],
+                particle.name.trim_end_matches(['+', '-']),
+            );
+        }
+    }
+    for (node, &[x, y]) in places.iter().enumerate() {
+        svg += &match node {
+            0..6 => label([if node < 2 { x - 16.0 } else { x + 16.0 }, y], leg_name(process, node)),
+            _ if (6 + graph.len()..layout::NODES - 1).contains(&node) => continue,
+            _ => format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"2.5\"/>\n"),
+        };
+    }
+    svg
+}
+
+/// Fermions are straight with an arrow, vectors wavy, gluons curly and scalars dashed.
+fn line(from: Point, to: Point, particle: Option<&Particle>) -> String {
+    let length = (to[0] - from[0]).hypot(to[1] - from[1]);
+    let (cos, sin) = ((to[0] - from[0]) / length, (to[1] - from[1]) / length);
+    let point = |along: f64, across: f64| {
+        format!("{:.1},{:.1} ", from[0] + along * cos - across * sin, from[1] + along * sin + across * cos)
+    };
+    let stroke = |points: String, style: &str| {
+        format!("<polyline points=\"{points}\" fill=\"none\" stroke=\"black\" stroke-width=\"1.4\"{style}/>\n")
+    };
+    let straight = point(0.0, 0.0) + &point(length, 0.0);
+    match particle.map_or((Spin::Fermion, 1), |particle| (particle.spin, particle.colours)) {
+        (Spin::Scalar, _) => stroke(straight, " stroke-dasharray=\"6 4\""),
+        (Spin::Fermion, _) => {
+            let arrow = [(5.0, 0.0), (-4.0, 3.5), (-4.0, -3.5)]
+                .map(|(along, across)| point(length / 2.0 + along, across))
+                .concat();
+            stroke(straight, "") + &format!("<polygon points=\"{arrow}\"/>\n")
+        }
+        (Spin::Vector, colours) => {
+            let turns = (length / if colours == 8 { 9.0 } else { 11.0 }).round().max(2.0);
+            let wave = (0..=16 * turns as usize).map(|step| {
+                let (sin, cos) = (TAU * step as f64 / 16.0).sin_cos();
+                let along = length * step as f64 / (16.0 * turns);
+                if colours == 8 { point(along + 4.0 * (1.0 - cos), 5.0 * sin) } else { point(along, 3.5 * sin) }
+            });
+            stroke(wave.collect(), "")
+        }
+    }
+}
+
+/// A name of the diagram files as physicists print it.
+fn label([x, y]: Point, name: &str) -> String {
+    let stem = name.trim_end_matches(['+', '-', '~']);
+    let (symbol, subscript) = crate::input::particles::symbol(stem);
+    let (bar, script, shift) = match &name[stem.len()..] {
+        "+" => ("", "+", -6),
+        "-" => ("", "−", -6),
+        "~" => (" text-decoration=\"overline\"", subscript, 4),
+        _ => ("", subscript, 4),
+    };
+    format!(
+        "<text x=\"{x:.1}\" y=\"{:.1}\"><tspan font-style=\"italic\"{bar}>{}</tspan><tspan dy=\"{shift}\" font-size=\"12\">{script}</tspan></text>\n",
+        y + 5.0,
+        escaped(symbol)
+    )
+}

@@ -1,0 +1,84 @@
+//! The parts of a cross section for which an approximation fails, and the warnings about them.
+
+use serde::{Deserialize, Serialize};
+
+use super::Row;
+
+/// The approximation that fails.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Cause {
+    FermionMasses,
+    Hadrons,
+    RealPhotons,
+    RunningWidths,
+    AlphaScheme,
+}
+
+/// A part of σ that is in doubt.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Doubt {
+    pub cause: Cause,
+    pub share: f64,
+    /// A cut that removes most of this part.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub cut: String,
+}
+
+impl Cause {
+    const ALL: [Self; 5] =
+        [Self::FermionMasses, Self::Hadrons, Self::RealPhotons, Self::RunningWidths, Self::AlphaScheme];
+
+    /// The share of σ above which this cause is worth a warning.
+    pub fn tolerance(self) -> f64 {
+        match self {
+            Self::FermionMasses | Self::RealPhotons => 0.01,
+            Self::RunningWidths => 0.02,
+            Self::Hadrons => 0.05,
+            // The two schemes differ by some percent at any energy.
+            Self::AlphaScheme => 0.1,
+        }
+    }
+}
+
+impl Doubt {
+    fn text(&self, place: &str) -> String {
+        let (Self { share, cut, .. }, digits) = (self, usize::from(self.share < 0.1));
+        let percent = format!("{:.digits$}%", 100.0 * share);
+        let excess = format!("σ of {place} is about {:.2} times that with", (1.0 - share).recip());
+        match self.cause {
+            Cause::FermionMasses => format!(
+                "the fermions are massless here, and about {percent} of σ of {place} lies below or near their real thresholds; \
+                 set model.fermion_masses = true, or a cut such as {cut}"
+            ),
+            Cause::Hadrons => format!(
+                "about {percent} of σ of {place} has light quarks at a mass or a virtuality below 2 GeV. That is hadron physics, \
+                 and depends on model.mup and model.md; a cut such as {cut} removes most of it"
+            ),
+            Cause::RealPhotons => format!(
+                "nearly real photons couple with α(0), not with the α of the scheme, so σ of {place} is about {percent} too large; \
+                 set corrections.real_photon_alpha = true"
+            ),
+            Cause::RunningWidths => format!(
+                "model.widths: running widths break the gauge cancellation at high energy: {excess} widths = \"complex-mass\"; use that"
+            ),
+            Cause::AlphaScheme => format!(
+                "model.scheme: the scheme \"alpha\" breaks the gauge cancellation at high energy: {excess} scheme = \"gmu\"; \
+                 use that, with widths = \"complex-mass\""
+            ),
+        }
+    }
+}
+
+/// One warning for each cause, about the row in which the cause has the largest share.
+pub(super) fn warnings(rows: &[Row]) -> Vec<String> {
+    let warning = |cause: Cause| {
+        let doubts = rows.iter().filter_map(|row| Some((row, row.doubts.iter().find(|doubt| doubt.cause == cause)?)));
+        let (row, doubt) = doubts.clone().max_by(|a, b| a.1.share.total_cmp(&b.1.share))?;
+        let others = Some(doubts.count() - 1)
+            .filter(|&others| others > 0)
+            .map(|others| format!(" (and less so for {others} more rows)"));
+        Some(doubt.text(&format!("{} at {} GeV", row.process, row.energy)) + &others.unwrap_or_default())
+    };
+    Cause::ALL.into_iter().filter_map(warning).collect()
+}

@@ -1,0 +1,108 @@
+//! The results of a run, in the shape of the JSON output.
+
+mod doubt;
+mod file;
+mod inputs;
+mod measured;
+mod row;
+mod sparse;
+mod sum;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use doubt::{Cause, Doubt};
+pub(crate) use file::{FORMAT, read_json};
+pub(crate) use inputs::{Inputs, flatten};
+pub use measured::{Measured, Observables};
+pub(crate) use row::{Band, Choice};
+pub use row::{Row, Term};
+use sum::ClassSum;
+pub use sum::Sum;
+
+use crate::settings::Class;
+
+/// All results of a card.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub(crate) format: u32,
+    /// One for each process at each point of the scan.
+    pub results: Vec<Row>,
+    /// For a list of processes, their sum at each point of the scan.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sums: Vec<Sum>,
+    /// For a list with classes, the sum of each element at each point of the scan.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) classes: Vec<ClassSum>,
+    /// The keys that the scan varies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scanned: Vec<String>,
+    /// Whether the run was stopped, so that rows are missing or less precise.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub interrupted: bool,
+    /// What the user should know about these results.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+/// What a report needs besides its rows.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Outline {
+    pub rows: usize,
+    pub processes: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<Class>,
+    pub scanned: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn new(outline: &Outline, mut results: Vec<Row>, interrupted: bool) -> Self {
+        results.iter_mut().for_each(sparse::mark_sparse_bins);
+        let count = outline.processes.max(1);
+        let points = (0..results.len() / count).map(|point| point * count);
+        let sums = points
+            .clone()
+            .filter(|_| count > 1)
+            .filter_map(|first| Sum::of(&results, (first..first + count).collect()))
+            .collect();
+        let class = |(first, (name, states)): (usize, &Class)| {
+            Some(ClassSum {
+                process: name.clone(),
+                sum: Sum::of(&results, states.iter().map(|state| first.saturating_add(*state)).collect())?,
+            })
+        };
+        let classes = points
+            .cartesian_product(&outline.classes)
+            .filter(|_| outline.classes.len() > 1)
+            .filter_map(class)
+            .collect();
+        let mut warnings = outline.warnings.clone();
+        let not_finite: u64 = results.iter().map(|row| row.not_finite_points).sum();
+        if not_finite > 0 {
+            warnings.push(format!("{not_finite} points had a weight that is not finite, and count as zero"));
+        }
+        if let Some(row) = results.iter().find(|row| row.heavy_tail && !interrupted) {
+            warnings.push(format!(
+                "the error of {} at {} GeV cannot be trusted: it rests on a single large weight, and larger ones may have been \
+                 missed; allow more points",
+                row.process, row.energy
+            ));
+        }
+        if let Some(row) = results.iter().find(|row| row.is_sparse() && !interrupted) {
+            warnings.push(format!(
+                "cuts: only {} of the {} points of {} at {} GeV passed, so a part of σ may have been missed and the error be \
+                 too small; write each window as a bound, like abs(mass(1,2) - 60) < 1, or ask for a higher precision",
+                row.passed_points, row.points, row.process, row.energy
+            ));
+        }
+        warnings.extend(doubt::warnings(&results));
+        Self { format: FORMAT, results, sums, classes, scanned: outline.scanned.clone(), interrupted, warnings }
+    }
+
+    /// Whether all rows are there and have reached their precision.
+    pub fn converged(&self) -> bool {
+        !self.interrupted && self.results.iter().all(|row| row.converged)
+    }
+}

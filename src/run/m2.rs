@@ -1,0 +1,141 @@
+//! |M|² at given momenta.
+
+use std::io::BufRead;
+
+use wto_gen::internal::{lines, number};
+use wto_runtime::{Amplitude, Event, Masses, Momentum};
+
+use crate::error::{Result, input};
+use crate::input::card::Card;
+use crate::physics::corrections::Corrections;
+use crate::physics::model::numbers::ENERGY;
+use crate::run::review;
+use crate::run::setup::Tree;
+use crate::settings::Study;
+
+/// How far momenta may miss their mass shell and their balance, relative to the total energy.
+const TOLERANCE: f64 = 1e-6;
+
+/// Nothing is printed before all lines are checked, so their values must fit in memory.
+const MAX_POINTS: usize = 20_000_000;
+const POINTS_AT_ONCE: usize = 1024;
+
+/// E, p_x, p_y, p_z of the positron, the electron and the four final particles, in GeV and in any frame.
+pub type Momenta = [[f64; 4]; 6];
+
+impl Card {
+    /// |M|² in GeV⁻⁴ at each point: summed over final helicities and colours, averaged over the beams', and with the
+    /// factor for identical particles.
+    pub fn m2(&self, points: &[Momenta]) -> Result<Vec<f64>> {
+        let amplitude = amplitude(self)?.0;
+        let masses = amplitude.masses();
+        let events = points.iter().zip(1..).map(|(point, number)| {
+            event(point, masses).map(|event| (number, event)).map_err(|cause| input!("point {number}: {cause}"))
+        });
+        evaluate(&amplitude, &events.collect::<Result<Vec<_>>>()?, "point")
+    }
+}
+
+/// The amplitude of a card, and the warnings.
+pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
+    let mut study = Study::read(card)?;
+    if study.states.len() > 1
+        || study.scanned().any(|(number, _)| number != ENERGY || study.states[0].model.running_alpha)
+    {
+        return Err(input!("m2 takes one process and one value of each parameter; set them with --set"));
+    }
+    if study.states[0].model.running_alpha && study.states[0].energy.is_nan() {
+        return Err(input!("model.alpha_inverse: \"running\" needs `energy` as its scale; give that too"));
+    }
+    let mut warnings = review(card, &mut study)?;
+    if study.states[0].corrections != Corrections::default() {
+        warnings.push(
+            "corrections: m2 gives the tree-level |M|², in which only the QCD factors of widths and of Hbb enter"
+                .into(),
+        );
+    }
+    Ok((Tree::new(&study.states[0])?.amplitude, warnings))
+}
+
+/// Each event has the number of its point or line.
+fn evaluate(amplitude: &Amplitude, events: &[(usize, Event)], unit: &str) -> Result<Vec<f64>> {
+    let values = amplitude.m2(&events.iter().map(|entry| entry.1).collect::<Vec<_>>());
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(index) => Err(input!(
+            "{unit} {}: |M|² is not finite, as the point lies on a massless pole; move it off",
+            events[index].0
+        )),
+        None => Ok(values),
+    }
+}
+
+/// |M|² for each line of 24 numbers.
+pub(crate) fn of_lines(amplitude: &Amplitude, stream: impl BufRead) -> Result<Vec<f64>> {
+    let unreadable = |cause| input!("cannot read the momenta: {cause}");
+    let (mut values, mut events, mut number) = (Vec::new(), Vec::new(), 0);
+    for text in lines(stream).map_err(unreadable)? {
+        for line in text.map_err(unreadable)?.lines() {
+            number += 1;
+            let Some(code) = line.split(['#', '!']).next().filter(|code| !code.trim().is_empty()) else { continue };
+            let event = momenta(code).and_then(|point| event(&point, amplitude.masses()));
+            events.push((number, event.map_err(|cause| input!("line {number}: {cause}"))?));
+        }
+        if events.len() >= POINTS_AT_ONCE {
+            values.extend(evaluate(amplitude, &std::mem::take(&mut events), "line")?);
+        }
+        if values.len() > MAX_POINTS {
+            return Err(input!("line {number}: more points than the limit of {MAX_POINTS}; split them"));
+        }
+    }
+    values.extend(evaluate(amplitude, &events, "line")?);
+    Ok(values)
+}
+
+fn momenta(line: &str) -> Result<Momenta, String> {
+    let split = |separators: &'static str| {
+        line.split(move |c: char| c.is_whitespace() || separators.contains(c)).filter(|word| !word.is_empty())
+    };
+    let count = split(",;[]()").count();
+    if count != 24 && split(";[]()").count() == 24 {
+        return Err("the numbers have decimal commas; write points".into());
+    }
+    if count != 24 {
+        return Err(format!(
+            "expected 24 numbers, E px py pz of e+, e- and the four final particles, and found {count}"
+        ));
+    }
+    let mut point = Momenta::default();
+    for (value, word) in point.as_flattened_mut().iter_mut().zip(split(",;[]()")) {
+        *value = number(word).ok_or_else(|| format!("`{word:.30}` is not a number"))?;
+    }
+    Ok(point)
+}
+
+fn event(point: &Momenta, Masses { beam, finals: [a, b, c, d] }: Masses) -> Result<Event, String> {
+    if !point.as_flattened().iter().all(|value| value.abs() < 1e30) {
+        return Err("a number is not finite, or far too large; give momenta in GeV".into());
+    }
+    let momenta = point.map(Momentum::from);
+    let total = momenta[0] + momenta[1];
+    for ((p, mass), place) in momenta.iter().zip([beam, beam, a, b, c, d]).zip(1..) {
+        if p.e <= 0.0 {
+            return Err(format!(
+                "the energy of momentum {place} is not positive; give the beams as incoming, and E first"
+            ));
+        }
+        if (p.e - (p.dot3(*p) + mass * mass).sqrt()).abs() > TOLERANCE * total.e {
+            return Err(format!(
+                "momentum {place} is off shell, with p² = {:.3e}; its mass is {mass} here, and the order is E px py pz",
+                p.dot(*p)
+            ));
+        }
+    }
+    let miss = momenta[2..].iter().copied().sum::<Momentum>() + total * -1.0;
+    match miss.e.abs().max(miss.length()) {
+        miss if miss > TOLERANCE * total.e => Err(format!(
+            "the momenta do not balance: conservation fails by {miss:.3e} GeV; check them, or give more digits"
+        )),
+        _ if total.mass() <= TOLERANCE * total.e => Err("the beams are parallel; they must collide".into()),
+        _ => Ok(Event::from_momenta(momenta)),
+    }
+}

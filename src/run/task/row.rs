@@ -1,0 +1,152 @@
+//! Turns the estimates of a task's integrals into its row of results.
+
+use wto_runtime::{Estimate, Quantity};
+
+use super::{Further, Task, band};
+use crate::error::{Result, input};
+use crate::physics::observables::Kind;
+use crate::report::{Doubt, Inputs, Measured, Observables, Row, Term};
+use crate::settings::Rule;
+
+impl Task {
+    /// The row of a task whose cross section is exactly zero.
+    pub fn zero_row(&self) -> Row {
+        let mut observables = Observables::default();
+        for observable in &self.settings.observables {
+            let measured = match &observable.kind {
+                Kind::Moment { normalised: true, .. } => continue,
+                Kind::Moment { .. } => Measured::Moment { moment: 0.0, error: 0.0 },
+                Kind::Density { at, .. } => Measured::Density { density: 0.0, error: 0.0, at: *at },
+                Kind::Derivative { .. } => Measured::Derivative { derivative: 0.0, error: 0.0 },
+                Kind::Histogram { edges, .. } => Measured::histogram(edges, &vec![(0.0, 0.0); edges.len() + 1]),
+            };
+            observables.0.insert(observable.name.clone(), measured);
+        }
+        Row { observables, ..self.blank_row() }
+    }
+
+    fn blank_row(&self) -> Row {
+        Row {
+            process: self.settings.process.to_string(),
+            energy: self.settings.energy,
+            inputs: Inputs::new(&self.inputs(), self.settings.beams.particle),
+            converged: true,
+            sigma_pb: 0.0,
+            error_pb: 0.0,
+            points: 0,
+            pilot_points: 0,
+            passed_points: 0,
+            not_finite_points: 0,
+            observables: Observables::default(),
+            theory_band: None,
+            heavy_tail: false,
+            doubts: Vec::new(),
+            expansion: Vec::new(),
+            same_as: None,
+        }
+    }
+
+    /// The derivatives, each with the precision asked of it, as far as `further` has their integrals.
+    fn slopes(&self, further: &[Estimate]) -> Vec<(Quantity, Option<f64>)> {
+        let alike = self.further.iter().zip(further).filter(|(integral, _)| matches!(integral, Further::Alike(_)));
+        let sigmas: Vec<Quantity> = alike.map(|(_, estimate)| estimate.sigma()).collect();
+        let derivatives = self.settings.observables.iter().filter(|own| matches!(own.kind, Kind::Derivative { .. }));
+        let steps =
+            self.stencils.iter().zip(derivatives).map(|(stencil, observable)| (stencil.step, observable.precision));
+        let slope = |(pair, (step, precision)): (&[Quantity], (f64, _))| {
+            (pair[0].combined(0.5 / step, &pair[1], -0.5 / step), precision)
+        };
+        sigmas.chunks_exact(2).zip(steps).map(slope).collect()
+    }
+
+    /// The largest ratio of the error of a derivative to the error that the card allows it.
+    pub fn shortfall(&self, further: &[Estimate]) -> f64 {
+        let excess =
+            |(slope, precision): (Quantity, Option<f64>)| Some(slope.error() / (precision? * slope.value().abs()));
+        self.slopes(further).into_iter().filter_map(excess).fold(0.0, f64::max)
+    }
+
+    /// The coefficients of one monomial of the expansion. A mean is not a polynomial, so its moment is expanded instead.
+    fn term(&self, main: &Estimate, powers: &[u32], weights: &[f64]) -> Term {
+        let estimate = main.of_models(weights.iter().copied().zip(1..), self.main.slots());
+        let names = self.settings.model.expand.iter().map(|number| number.0.to_owned());
+        let observables = self.settings.observables.iter().enumerate();
+        let observables = observables.filter_map(|(index, observable)| {
+            Some((observable.name.clone(), self.recorder.result(index, &estimate, None)?))
+        });
+        Term {
+            powers: names.zip(powers.iter().copied()).filter(|power| power.1 > 0).collect(),
+            sigma_pb: estimate.sigma().value(),
+            error_pb: estimate.sigma().error(),
+            observables: Observables(observables.collect()),
+        }
+    }
+
+    /// The row for the estimates of the main and the further integrals. After an interruption `further` may end early.
+    pub fn row(&self, main: &Estimate, further: &[Estimate], doubts: Vec<Doubt>) -> Result<Row> {
+        let reached = |estimate: &Estimate, precision: Option<f64>| {
+            let is_precise = |precision: f64| estimate.sigma().error() <= precision * estimate.sigma().value().abs();
+            let is_fixed = matches!(self.rule, Rule::Fixed(_));
+            !estimate.interrupted && (is_fixed || is_precise(precision.unwrap_or(self.settings.integration.precision)))
+        };
+        let apart = self.further.iter().zip(further).filter_map(|(integral, estimate)| match integral {
+            Further::Apart(_, _, precision) => Some((estimate, *precision)),
+            Further::Alike(_) => None,
+        });
+        let mut all = apart.chain([(main, None)]);
+        let heavy_tail = all.clone().any(|(estimate, _)| !estimate.trusted);
+        let converged = all.all(|(estimate, precision)| reached(estimate, precision))
+            && further.len() == self.further.len()
+            && !heavy_tail
+            && self.recorder.is_precise(main)
+            && self.shortfall(further) <= 1.0;
+
+        let own = &main.of_models([(f64::from(!self.has_stand_in), 0)].into_iter(), self.main.slots());
+        let mut slopes = self.slopes(further).into_iter();
+        let (mut observables, mut rest) = (Observables::default(), further.iter().map(Estimate::sigma));
+        for (index, observable) in self.settings.observables.iter().enumerate() {
+            let undefined = || {
+                input!(
+                    "observables.{}: the expression is not finite at some points; look for a root, a logarithm or a division",
+                    observable.name
+                )
+            };
+            let measured = match observable.kind {
+                Kind::Density { at, jacobian, .. } => rest.next().map(|sigma| Measured::Density {
+                    density: sigma.value() * jacobian,
+                    error: sigma.error() * jacobian,
+                    at,
+                }),
+                Kind::Derivative { .. } => {
+                    let slope = rest.nth(1).and(slopes.next());
+                    slope.map(|(slope, _)| Measured::Derivative { derivative: slope.value(), error: slope.error() })
+                }
+                Kind::Moment { normalised: true, .. } if own.sigma().value() == 0.0 => None,
+                _ => Some(self.recorder.result(index, own, Some(&own.sigma())).ok_or_else(undefined)?),
+            };
+            observables.0.extend(measured.map(|measured| (observable.name.clone(), measured)));
+        }
+        let sigma = own.sigma();
+        if !sigma.error().is_finite() || main.passed == main.not_finite {
+            return Err(input!(
+                "{}: no point passed the cuts with a finite weight; loosen them, or take more points",
+                self.settings.process
+            ));
+        }
+        Ok(Row {
+            sigma_pb: sigma.value(),
+            error_pb: sigma.error(),
+            points: main.points,
+            converged,
+            heavy_tail,
+            doubts,
+            pilot_points: main.pilot_points,
+            passed_points: main.passed,
+            not_finite_points: main.not_finite + further.iter().map(|estimate| estimate.not_finite).sum::<u64>(),
+            observables,
+            expansion: self.monomials.iter().map(|(powers, weights)| self.term(main, powers, weights)).collect(),
+            theory_band: band::spanned_by(rest),
+            ..self.blank_row()
+        })
+    }
+}
