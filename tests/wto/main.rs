@@ -14,6 +14,7 @@ mod events;
 mod generated;
 mod generated_amplitudes;
 mod input_forms;
+mod layers;
 mod manual;
 mod matrix_elements;
 mod models;
