@@ -186,7 +186,10 @@ fn the_check_finds_each_way_to_reach_a_later_module() {
         let expected = format!("{file}: `crate::{path}` is in `high`, which comes after `low`");
         assert_eq!(violations_with(file, text), [expected], "{text}");
     }
-    assert_eq!(violations_with("high/a.rs", "use crate::own;"), ["high/a.rs: `crate::own` is in no module of the order"]);
+    assert_eq!(
+        violations_with("high/a.rs", "use crate::own;"),
+        ["high/a.rs: `crate::own` is in no module of the order"]
+    );
 }
 
 #[test]

@@ -63,7 +63,7 @@ pub(crate) fn listed(cuts: &Cuts) -> Vec<(String, f64)> {
 }
 
 /// Both ends of all bounds that a key can set, each as an inequality.
-pub(super) fn as_conditions(cuts: &Cuts) -> Vec<Condition> {
+pub(crate) fn as_conditions(cuts: &Cuts) -> Vec<Condition> {
     let quantities: [(Measure, &[Bounds]); 7] = [
         (Measure::Energy, &cuts.energy),
         (Measure::Theta, &cuts.theta),
@@ -93,7 +93,7 @@ fn inequality(measure: Measure, target: usize, bounds: Bounds, is_max: bool) -> 
 }
 
 /// The keys and the lines of `where` that name a place, each with its name in the card and with what is in force.
-pub(super) fn by_place(card: &Card, process: &Process, acceptance: &Acceptance) -> Result<Vec<(String, Condition)>> {
+pub(crate) fn by_place(card: &Card, process: &Process, acceptance: &Acceptance) -> Result<Vec<(String, Condition)>> {
     let mut cuts = acceptance.bounds.clone();
     let mut found = Vec::new();
     for key in Key::all(card, process)?.iter().filter(|key| key.selection.breadth == Breadth::Place) {

@@ -26,7 +26,7 @@ use record::Recipe;
 
 /// One process, integrated.
 pub(crate) struct Integrated {
-    integrand: Integrand,
+    pub integrand: Integrand,
     plan: Plan,
     seed: u64,
     pub recipe: Recipe,
