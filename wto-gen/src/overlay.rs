@@ -4,17 +4,37 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::Path;
 
-use crate::Source;
+use crate::diagnostic::Source;
 use crate::syntax::{Declarations, parse_file};
 
-/// `given`, and those of `built_in` of which none of them is an edited copy.
+/// Defaults that share so many names with a section of defaults are a copy of it, whatever their file is called.
+const TELLING_NAMES: usize = 8;
+
+/// Divides a file at each line `defaults` that follows a declaration. Each section counts as a file of its own, and
+/// keeps its line numbers.
+pub(crate) fn sections(source: Source) -> Vec<Source> {
+    let mut texts = vec![String::new()];
+    let mut has_declaration = false;
+    for (number, line) in source.text.split_inclusive('\n').enumerate() {
+        let words = line.split('#').next().unwrap_or_default().trim();
+        if has_declaration && words.eq_ignore_ascii_case("defaults") {
+            texts.push("\n".repeat(number));
+        }
+        has_declaration |= !words.is_empty();
+        texts.last_mut().into_iter().for_each(|text| text.push_str(line));
+    }
+    texts.into_iter().map(|text| Source { name: source.name.clone(), text, ..source }).collect()
+}
+
+/// `given`, and those sections of `built_in` of which none of them is an edited copy.
 pub fn overlay(given: Vec<Source>, built_in: Vec<Source>) -> Vec<Source> {
+    let given: Vec<Source> = given.into_iter().flat_map(sections).collect();
     let outlines: Vec<Outline> = given.iter().map(Outline::of).collect();
     let is_replaced = |source: &Source| {
         let original = Outline::of(source);
         outlines.iter().any(|outline| outline.is_copy_of(&original))
     };
-    let kept = built_in.into_iter().filter(|source| !is_replaced(source));
+    let kept = built_in.into_iter().flat_map(sections).filter(|source| !is_replaced(source));
     kept.map(|source| Source { is_built_in: true, ..source }).chain(given).collect()
 }
 
@@ -50,7 +70,7 @@ impl Outline {
         let has_most = 2 * shared >= original.names.len().max(1);
         let has_its_name = self.file_name == original.file_name;
         if original.is_defaults {
-            self.is_defaults && has_its_name && has_most
+            self.is_defaults && has_most && (has_its_name || shared >= TELLING_NAMES)
         } else {
             has_most || has_its_name && shared > 0
         }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use crate::{Error, Source, compile};
+use crate::compiled::compile;
+use crate::diagnostic::{Error, Source};
 
 /// Compiles the `.wto` files of a folder into `$OUT_DIR/diagrams.rs`. A mistake in them stops the build.
 pub fn build(folder: impl AsRef<Path>) {

@@ -5,9 +5,12 @@
 
 use itertools::Itertools;
 
-use super::tensor::{Chain, Momentum, Monomial, Scalar, Shared, Slot};
+use crate::lorentz::{Chain, Momentum, Monomial, Scalar, Shared, Slot};
 
 pub(crate) type Four<N> = [Option<N>; 4];
+
+/// A coefficient times a vector or a spinor.
+pub(crate) type Part<N> = (N, Four<N>);
 
 /// What a structure can be evaluated in.
 pub(crate) trait Ring: Sized {
@@ -22,9 +25,13 @@ pub(crate) trait Ring: Sized {
 
     /// Σ factor · a · b
     fn bilinear(&mut self, terms: impl IntoIterator<Item = Product<Self::Number>>) -> Option<Self::Number> {
-        let products =
-            terms.into_iter().filter_map(|(factor, a, b)| Some(Self::scale(self.times(a?, b?), factor))).collect();
-        self.add(products)
+        let mut products =
+            terms.into_iter().filter_map(|(factor, a, b)| Some(Self::scale(self.times(a?, b?), factor)));
+        // Most sums have at most one term, and so need no list.
+        let first = products.next()?;
+        let Some(second) = products.next() else { return Some(first) };
+        let all = [first, second].into_iter().chain(products).collect();
+        self.add(all)
     }
 
     /// Σ coefficient · vector
@@ -36,6 +43,10 @@ pub(crate) trait Ring: Sized {
 
     fn dot(&mut self, a: Four<Self::Number>, b: Four<Self::Number>) -> Option<Self::Number> {
         self.bilinear(DUAL.iter().zip(a).map(|(&(k, factor), a)| (factor.recip(), a, b[k])))
+    }
+
+    fn row_times_column(&mut self, row: Four<Self::Number>, column: Four<Self::Number>) -> Option<Self::Number> {
+        self.bilinear(row.into_iter().zip(column).map(|(a, b)| (1.0, a, b)))
     }
 
     /// v̸ times a column, or a row times v̸.
@@ -72,6 +83,19 @@ pub(crate) trait Ring: Sized {
     }
 }
 
+/// ψᵀ C: the row that stands for the same fermion as a column, with its flow reversed. The row of v̸ ψ is minus the row
+/// of ψ times v̸.
+pub(crate) fn as_row<R: Ring>([a, b, c, d]: Four<R::Number>) -> Four<R::Number> {
+    let minus = |entry: Option<R::Number>| entry.map(|entry| R::scale(entry, -1.0));
+    [b, minus(a), minus(d), c]
+}
+
+/// The inverse of [`as_row`].
+pub(crate) fn as_column<R: Ring>(row: Four<R::Number>) -> Four<R::Number> {
+    as_row::<R>(row).map(|entry| entry.map(|entry| R::scale(entry, -1.0)))
+}
+
+/// A factor times two numbers.
 pub(crate) type Product<N> = (f64, Option<N>, Option<N>);
 
 /// For each component, the one that the metric pairs it with, and the inverse metric.
@@ -105,23 +129,16 @@ pub(crate) enum Open {
     Fermion(usize),
 }
 
-/// A structure on its legs. `scalars` are the legs of spin 0 that are not open. The result is the vector or the spinor
-/// of the open leg, or in the first place a number.
+/// A structure on its legs; `None` if it vanishes. `scalars` are the legs of spin 0 that are not open. The result is a
+/// coefficient, times the vector or the spinor of the open leg or else a one.
 pub(crate) fn contract<R: Ring>(
     ring: &mut R,
     structure: &Monomial,
     legs: &[Leg<R::Number>],
     scalars: &[usize],
     open: Open,
-) -> Four<R::Number> {
-    let mut legs = legs.to_vec();
-    let Open::Vector(leg) = open else {
-        return Contraction { ring, structure, legs: &legs, indices: Vec::new() }.summed(scalars, open);
-    };
-    std::array::from_fn(|k| {
-        legs[leg].wave = dual::<R>(k);
-        Contraction { ring, structure, legs: &legs, indices: Vec::new() }.summed(scalars, open)[0]
-    })
+) -> Option<Part<R::Number>> {
+    Contraction { ring, structure, legs, scalars, open, indices: Vec::new() }.summed()
 }
 
 /// The vector whose product with another is that one's component `k`.
@@ -133,12 +150,15 @@ struct Contraction<'a, R: Ring> {
     ring: &'a mut R,
     structure: &'a Monomial,
     legs: &'a [Leg<R::Number>],
+    scalars: &'a [usize],
+    open: Open,
     /// Each summed index with its present component, and whether its first place has been passed.
     indices: Vec<(String, usize, bool)>,
 }
 
 impl<R: Ring> Contraction<'_, R> {
-    fn summed(&mut self, scalars: &[usize], open: Open) -> Four<R::Number> {
+    /// The sum over the indices that join chains and ε tensors.
+    fn summed(&mut self) -> Option<Part<R::Number>> {
         let slots = self
             .structure
             .chains
@@ -149,66 +169,87 @@ impl<R: Ring> Contraction<'_, R> {
             .filter_map(|slot| if let Slot::Index(name) = slot { Some(name.key()) } else { None })
             .unique()
             .collect_vec();
+        if names.is_empty() {
+            return self.product();
+        }
         let mut parts = Vec::new();
         for case in 0..1_usize << (2 * names.len()) {
             self.indices =
                 names.iter().enumerate().map(|(place, name)| (name.clone(), case >> (2 * place) & 3, false)).collect();
-            parts.extend(self.product(scalars, open));
+            parts.extend(self.product());
         }
-        self.ring.combination(&parts)
+        match self.open {
+            Open::None => Some((self.ring.add(parts.iter().map(|part| part.0).collect())?, Self::UNIT)),
+            _ => Some((R::ONE, self.ring.combination(&parts))).filter(|(_, four)| four.iter().any(Option::is_some)),
+        }
     }
 
-    /// A number, times the spinor of the open leg or a one.
-    fn product(&mut self, scalars: &[usize], open: Open) -> Option<(R::Number, Four<R::Number>)> {
-        let (structure, mut factors, mut rest) = (self.structure, Vec::new(), [Some(R::ONE), None, None, None]);
+    const UNIT: Four<R::Number> = [Some(R::ONE), None, None, None];
+
+    /// The product of all factors, for the present components of the summed indices.
+    fn product(&mut self) -> Option<Part<R::Number>> {
+        let (structure, legs) = (self.structure, self.legs);
+        let mut result = (R::scale(R::ONE, structure.factor), Self::UNIT);
         for chain in &structure.chains {
-            match chain.ends.map(|end| open == Open::Fermion(end)) {
-                [false, false] => {
-                    let (row, column) = (self.legs[chain.ends[0]].wave, self.along(chain, false));
-                    factors.push(self.ring.bilinear(row.into_iter().zip(column).map(|(a, b)| (1.0, a, b)))?);
-                }
-                [_, is_row] => rest = self.along(chain, is_row),
+            let [row, column] = chain.ends.map(|end| legs[end].wave);
+            let gammas = self.vectors(&chain.gammas);
+            match chain.ends.map(|end| self.open == Open::Fermion(end)) {
+                [true, _] => result.1 = along(self.ring, chain, &gammas, column, false),
+                [_, true] => result.1 = along(self.ring, chain, &gammas, row, true),
+                _ => self.multiply(&mut result, &chain.gammas, gammas, |ring, gammas| {
+                    let column = along(ring, chain, gammas, column, false);
+                    ring.row_times_column(row, column)
+                })?,
             }
         }
-        for [a, b] in &structure.metrics {
-            let (a, b) = (self.vector(a), self.vector(b));
-            factors.push(self.ring.dot(a, b)?);
+        for slots in &structure.metrics {
+            let [a, b] = slots.each_ref().map(|slot| self.vector(slot));
+            match slots.each_ref().map(|slot| self.is_open(slot)) {
+                [true, _] => result.1 = b,
+                [_, true] => result.1 = a,
+                _ => self.multiply(&mut result, &[], Vec::new(), |ring, _| ring.dot(a, b))?,
+            }
         }
         for slots in &structure.epsilons {
-            let vectors = slots.each_ref().map(|slot| self.vector(slot));
-            factors.push(self.determinant(vectors)?);
+            let vectors = self.vectors(slots);
+            self.multiply(&mut result, slots, vectors, |ring, own| determinant(ring, [own[0], own[1], own[2], own[3]]))?;
         }
         for factor in &structure.scalars {
-            factors.push(self.scalar(factor)?);
+            let factor = self.scalar(factor)?;
+            result.0 = self.ring.times(result.0, factor);
         }
-        for &leg in scalars {
-            factors.push(self.legs[leg].wave[0]?);
+        for &leg in self.scalars {
+            result.0 = self.ring.times(result.0, legs[leg].wave[0]?);
         }
-        Some((
-            factors
-                .into_iter()
-                .fold(R::scale(R::ONE, structure.factor), |product, factor| self.ring.times(product, factor)),
-            rest,
-        ))
+        result.1.iter().any(Option::is_some).then_some(result)
     }
 
-    /// The matrices of a chain applied to its column, or to its row.
-    fn along(&mut self, chain: &Chain, is_row: bool) -> Four<R::Number> {
-        let projected = |spinor: Four<R::Number>| {
-            std::array::from_fn(|k| spinor[k].filter(|_| chain.hand.is_none_or(|right| right == (k >= 2))))
-        };
-        let vectors = chain.gammas.iter().map(|slot| self.vector(slot)).collect_vec();
-        if is_row {
-            projected(
-                vectors
-                    .into_iter()
-                    .fold(self.legs[chain.ends[0]].wave, |row, vector| self.ring.slash(vector, row, true)),
-            )
+    fn is_open(&self, slot: &Slot) -> bool {
+        matches!(*slot, Slot::Leg(leg) if self.open == Open::Vector(leg))
+    }
+
+    /// Multiplies `result` by a linear function of the `vectors` in some slots. If one slot is open, that makes a vector.
+    fn multiply(
+        &mut self,
+        result: &mut Part<R::Number>,
+        slots: &[Slot],
+        mut vectors: Vec<Four<R::Number>>,
+        function: impl Fn(&mut R, &[Four<R::Number>]) -> Option<R::Number>,
+    ) -> Option<()> {
+        if let Some(open) = slots.iter().position(|slot| self.is_open(slot)) {
+            result.1 = std::array::from_fn(|k| {
+                vectors[open] = dual::<R>(k);
+                function(self.ring, &vectors)
+            });
         } else {
-            vectors.into_iter().rfold(projected(self.legs[chain.ends[1]].wave), |column, vector| {
-                self.ring.slash(vector, column, false)
-            })
+            let factor = function(self.ring, &vectors)?;
+            result.0 = self.ring.times(result.0, factor);
         }
+        Some(())
+    }
+
+    fn vectors(&mut self, slots: &[Slot]) -> Vec<Four<R::Number>> {
+        slots.iter().map(|slot| self.vector(slot)).collect()
     }
 
     fn vector(&mut self, slot: &Slot) -> Four<R::Number> {
@@ -251,21 +292,39 @@ impl<R: Ring> Contraction<'_, R> {
             _ => unreachable!("a rule is a polynomial"),
         }
     }
+}
 
-    /// i ε(a, b, c, d) with ε₀₁₂₃ = 1, by the minors of the first two and the last two.
-    fn determinant(&mut self, [a, b, c, d]: [Four<R::Number>; 4]) -> Option<R::Number> {
-        let splits = [([0, 1], [2, 3], 1.0), ([0, 2], [1, 3], -1.0), ([0, 3], [1, 2], 1.0)];
-        let mut terms = Vec::new();
-        for (first, second, sign) in
-            splits.into_iter().flat_map(|(first, second, sign)| [(first, second, sign), (second, first, sign)])
-        {
-            let mut minor = |p: Four<R::Number>, q: Four<R::Number>, [i, j]: [usize; 2]| {
-                self.ring.bilinear([(1.0, p[i], q[j]), (-1.0, p[j], q[i])])
-            };
-            terms.push((sign / 4.0, minor(a, b, first), minor(c, d, second)));
-        }
-        self.ring.bilinear(terms)
+/// The matrices of a chain, with these vectors in its γ's, applied to its column or to its row.
+fn along<R: Ring>(
+    ring: &mut R,
+    chain: &Chain,
+    gammas: &[Four<R::Number>],
+    spinor: Four<R::Number>,
+    is_row: bool,
+) -> Four<R::Number> {
+    let projected = |spinor: Four<R::Number>| {
+        std::array::from_fn(|k| spinor[k].filter(|_| chain.hand.is_none_or(|right| right == (k >= 2))))
+    };
+    if is_row {
+        projected(gammas.iter().fold(spinor, |row, &vector| ring.slash(vector, row, true)))
+    } else {
+        gammas.iter().rfold(projected(spinor), |column, &vector| ring.slash(vector, column, false))
     }
+}
+
+/// i ε(a, b, c, d) with ε₀₁₂₃ = 1, by the minors of the first two and the last two.
+fn determinant<R: Ring>(ring: &mut R, [a, b, c, d]: [Four<R::Number>; 4]) -> Option<R::Number> {
+    let splits = [([0, 1], [2, 3], 1.0), ([0, 2], [1, 3], -1.0), ([0, 3], [1, 2], 1.0)];
+    let mut terms = Vec::new();
+    for (first, second, sign) in
+        splits.into_iter().flat_map(|(first, second, sign)| [(first, second, sign), (second, first, sign)])
+    {
+        let mut minor = |p: Four<R::Number>, q: Four<R::Number>, [i, j]: [usize; 2]| {
+            ring.bilinear([(1.0, p[i], q[j]), (-1.0, p[j], q[i])])
+        };
+        terms.push((sign / 4.0, minor(a, b, first), minor(c, d, second)));
+    }
+    ring.bilinear(terms)
 }
 
 /// The sign of a pairing of rows with columns, against the one that keeps both in order.

@@ -1,11 +1,8 @@
-//! From Lorentz structures to straight-line arithmetic.
+//! From Lorentz structures to straight-line arithmetic, in spinor brackets or in components.
 
-pub(crate) mod colour;
+pub(crate) mod brackets;
 pub(crate) mod components;
 pub(crate) mod currents;
-mod fierz;
 pub(crate) mod kernel;
 pub(crate) mod numeric;
 pub(crate) mod program;
-pub(crate) mod scope;
-pub(crate) mod tensor;

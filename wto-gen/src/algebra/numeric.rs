@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use super::components::{Leg, Open, Ring, contract, pairing_sign};
+use super::components::{Four, Leg, Open, Ring, contract, pairing_sign};
 use crate::model::{Model, Rule, RuleTerm, Species};
 use crate::syntax::Spin;
 
@@ -38,12 +38,42 @@ pub(crate) fn structure(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>],
     let legs = places.iter().map(|&place| sorted[place]).collect_vec();
     let scalars = rule.legs.iter().positions(|&leg| model.particles[leg].spin == Spin::Scalar).collect_vec();
     let sign = pairing_sign(term.structure.chains.iter().map(|chain| chain.ends.map(|end| places[end])));
-    contract(&mut Numbers, &term.structure, &legs, &scalars, Open::None)[0].unwrap_or_default() * sign
+    contract(&mut Numbers, &term.structure, &legs, &scalars, Open::None).map_or(Complex64::ZERO, |(number, _)| number * sign)
 }
 
 /// Each term of a rule with its coupling, on such legs.
 fn terms(rule: &Rule, sorted: &[Leg<Complex64>], model: &Model, values: &[Complex64]) -> Vec<Complex64> {
-    rule.terms.iter().map(|term| structure(rule, term, sorted, model) * values[term.slot]).collect()
+    let value = |term| structure(rule, term, sorted, model) * colour(rule, term, sorted, model) * values[term.slot];
+    rule.terms.iter().map(value).collect()
+}
+
+/// The colour structure of a term. The colour of each leg is made of the first components of its wave and momentum.
+fn colour(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>], model: &Model) -> Complex64 {
+    let legs = rule.sorted_places().into_iter().map(|place| sorted[place]).collect_vec();
+    let entry = |four: Four<Complex64>, k: usize| four[k].unwrap_or_default();
+    let of_leg = |leg: usize, [colour, anticolour]: [usize; 2]| {
+        let Leg { wave, momentum } = legs[leg];
+        let particle = &model.particles[rule.legs[leg]];
+        let trace: Complex64 = (0..3).map(|k| entry(wave, k) * entry(momentum, k)).sum();
+        match (particle.has_colour(), particle.has_anticolour()) {
+            (true, true) => entry(wave, colour) * entry(momentum, anticolour) - trace * f64::from(colour == anticolour) / 3.0,
+            (true, false) => entry(wave, colour),
+            (false, true) => entry(wave, anticolour),
+            (false, false) => Complex64::ONE,
+        }
+    };
+    let mut sum = Complex64::ZERO;
+    for product in &term.colour.0 {
+        for colours in product.links.iter().map(|_| 0..3).multi_cartesian_product() {
+            let mut indices = vec![[0; 2]; legs.len()];
+            for (&[from, to], colour) in product.links.iter().zip(colours) {
+                indices[from][0] = colour;
+                indices[to][1] = colour;
+            }
+            sum += indices.into_iter().enumerate().map(|(leg, own)| of_leg(leg, own)).product::<Complex64>() * product.factor;
+        }
+    }
+    sum
 }
 
 /// Legs of no special shape, whose momenta add up to zero.

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 
 use super::components::Ring;
 use crate::model::{LegSet, Species};
@@ -34,26 +35,48 @@ impl Value {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     One,
-    /// The square of the momentum of two or three legs.
+    /// The square of the momentum of some legs.
     Invariant(LegSet),
+    /// The spinor bracket ⟨ij⟩, for i < j.
     Angle(usize, usize),
+    /// One over the denominator of a line. The particle is given if it has a mass.
     Propagator(LegSet, Option<Species>),
     /// An entry of the run-time table of coupling products.
     Constant(usize),
     /// One of the columns that [`super::currents::columns`] lays out; the next holds its imaginary part, if it has one.
-    Input(usize),
+    Input { column: usize, is_real: bool },
     Mass(Species),
     /// One over M² − iMΓ.
     OverMassSquared(Species),
     Product(Ref, Ref),
     /// Terms with the bits of their factors.
     Sum(Vec<(Ref, u64)>),
-    /// A real function of the lanes, by name, with the bits of a factor on its argument.
-    Function(&'static str, Ref, u64),
+    /// A function of a real node, with the bits of a factor on that.
+    Function(Function, Ref, u64),
+}
+
+/// A real function of a real number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs)]
+pub enum Function {
+    Recip,
+    Sqrt,
+    Ln,
+}
+
+impl Function {
+    /// The method that computes it in the Rust code of a kernel.
+    pub(crate) fn method(self) -> &'static str {
+        match self {
+            Self::Recip => "recip",
+            Self::Sqrt => "sqrt",
+            Self::Ln => "ln",
+        }
+    }
 }
 
 pub(crate) struct Program {
-    pub nodes: IndexSet<Node>,
+    pub nodes: IndexSet<Node, FxBuildHasher>,
     pub is_real: Vec<bool>,
     /// Names for the generated code, and comments.
     pub labels: HashMap<usize, String>,
@@ -63,7 +86,7 @@ pub(crate) struct Program {
 impl Program {
     pub fn new() -> Self {
         Self {
-            nodes: IndexSet::from([Node::One]),
+            nodes: IndexSet::from_iter([Node::One]),
             is_real: vec![true],
             labels: HashMap::new(),
             comments: HashMap::new(),
@@ -107,8 +130,8 @@ impl Program {
         self.intern(Node::Constant(index), false)
     }
 
-    pub fn function(&mut self, name: &'static str, argument: Value) -> Value {
-        self.intern(Node::Function(name, argument.to, argument.factor.to_bits()), true)
+    pub fn function(&mut self, function: Function, argument: Value) -> Value {
+        self.intern(Node::Function(function, argument.to, argument.factor.to_bits()), true)
     }
 
     pub fn product(&mut self, a: Value, b: Value) -> Value {
@@ -129,14 +152,16 @@ impl Program {
     }
 
     /// `None` if the terms cancel.
-    pub fn sum(&mut self, terms: Vec<Value>) -> Option<Value> {
-        if terms.len() < 2 {
-            return terms.first().copied().filter(|term| term.factor != 0.0);
-        }
-        let sorted = terms.into_iter().sorted_by_key(|term| term.to);
-        let merged = sorted
-            .coalesce(|a, b| if a.to == b.to { Ok(Value { factor: a.factor + b.factor, ..a }) } else { Err((a, b)) });
-        let terms = merged.filter(|term| term.factor != 0.0).collect_vec();
+    pub fn sum(&mut self, mut terms: Vec<Value>) -> Option<Value> {
+        terms.sort_by_key(|term| term.to);
+        terms.dedup_by(|term, earlier| {
+            let is_same = term.to == earlier.to;
+            if is_same {
+                earlier.factor += term.factor;
+            }
+            is_same
+        });
+        terms.retain(|term| term.factor != 0.0);
         let lead = *terms.first()?;
         if terms.len() == 1 {
             return Some(lead);
@@ -151,7 +176,8 @@ impl Program {
 
     /// How often each node is used on the way to some values.
     pub fn uses(&self, values: impl Iterator<Item = Value>) -> Vec<usize> {
-        let (mut uses, mut pending) = (vec![0; self.nodes.len()], values.map(|value| value.to.node).collect_vec());
+        let mut uses = vec![0; self.nodes.len()];
+        let mut pending = values.map(|value| value.to.node).collect_vec();
         while let Some(node) = pending.pop() {
             uses[node] += 1;
             match &self.nodes[node] {

@@ -8,38 +8,22 @@ mod dalitz;
 mod states;
 mod three_body;
 mod vertex;
+mod widths;
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
-use std::sync::{Arc, Mutex, PoisonError};
 
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use crate::model::{Model, Species};
+use crate::model::{Decay, Model, Species, total_width};
 use crate::syntax::Spin;
 use states::{Flight, spin_states};
 use vertex::Vertex;
 
 /// The three-body form fades out between so many widths of X above the threshold.
 const FADING: [f64; 2] = [4.0, 10.0];
-/// The results that a model keeps. A scan needs a few for each of its rows.
-const MOST_REMEMBERED: usize = 4096;
-
-/// One way in which a particle decays.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Decay {
-    /// The outgoing particles, sorted.
-    pub products: Vec<Species>,
-    /// The partial width in GeV.
-    pub width: f64,
-}
-
-/// The sum of some partial widths.
-pub fn total_width(decays: &[Decay]) -> f64 {
-    decays.iter().fold(0.0, |sum, decay| sum + decay.width)
-}
 
 /// What the fermions with a `light_mass` weigh.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,27 +32,6 @@ pub enum LightFermions {
     Massive,
     /// Nothing.
     Massless,
-}
-
-/// The decays of one particle at one set of values, by the bits of those.
-#[derive(Default)]
-pub(crate) struct Remembered(Mutex<HashMap<(Species, Vec<u64>), Arc<[Decay]>>>);
-
-impl Model {
-    /// All decays of a particle into two and three, with the real masses of the products.
-    pub fn decays(&self, parent: Species, values: &[Complex64]) -> Arc<[Decay]> {
-        // Widths are left out of the key, since no decay depends on them.
-        let couplings = self.rules.all.iter().flat_map(|rule| &rule.terms).map(|term| term.slot);
-        let masses = self.particles.all.iter().filter_map(|particle| particle.mass.or(particle.light_mass));
-        let bits = couplings.chain(masses).flat_map(|slot| [values[slot].re, values[slot].im]).map(f64::to_bits);
-        let key = (parent, bits.collect());
-        let mut known = self.remembered.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if known.len() >= MOST_REMEMBERED {
-            known.clear();
-        }
-        let compute = || Rates::new(self, values, LightFermions::Massive).decays(parent, &|_| false).into();
-        known.entry(key).or_insert_with(compute).clone()
-    }
 }
 
 /// The vertices of a model at one set of values, from which decay rates follow.
@@ -218,12 +181,19 @@ impl<'a> Rates<'a> {
         spins * f64::from(particle.colours)
     }
 
-    /// The sum over colours for at most one quark line: δ δ = 3, or with an octet Tr(T T) = 4.
+    fn octets(&self, legs: &[Species]) -> usize {
+        legs.iter().filter(|&&leg| self.model.particles[leg].colours == 8).count()
+    }
+
+    /// The sum over colours for at most one quark line: δ δ = 3, Tr(T T) = 4, and for octets alone δ δ = 8 or f f = 24.
     fn colour_sum(&self, legs: &[Species]) -> f64 {
-        match legs.iter().map(|&leg| self.model.particles[leg].colours).max() {
-            Some(8) => 4.0,
-            Some(3) => 3.0,
-            _ => 1.0,
+        let has_quarks = legs.iter().any(|&leg| self.model.particles[leg].colours == 3);
+        match self.octets(legs) {
+            0 if has_quarks => 3.0,
+            0 => 1.0,
+            1 => 4.0,
+            2 => 8.0,
+            _ => 24.0,
         }
     }
 }

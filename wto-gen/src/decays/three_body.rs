@@ -6,11 +6,10 @@ use num_complex::Complex64;
 use super::dalitz::{self, Pole};
 use super::states::{Flight, spin_states};
 use super::vertex::Vertex;
-use super::{Decay, Rates, smooth_step};
-use crate::algebra::colour::{self, Flows};
+use super::{Rates, smooth_step};
 use crate::algebra::components::{DUAL, Four, Leg, Ring, pairing_sign};
 use crate::algebra::numeric::Numbers;
-use crate::model::Species;
+use crate::model::{Decay, Species};
 use crate::syntax::Spin;
 
 /// If both products of a two-body decay are unstable, either can be the one off its shell, and above the threshold the
@@ -18,6 +17,16 @@ use crate::syntax::Spin;
 const SHARING: [f64; 2] = [-0.5, 1.0];
 /// A vector boson this many times lighter than the parent is radiated like a photon.
 const RADIATED: f64 = 3.0;
+
+/// The shares of the two ways in which colour can connect two quark lines.
+type Flows = [f64; 2];
+
+/// The flows of two quark lines that exchange an octet or a singlet.
+fn flows(is_crossed: bool, is_octet: bool) -> Flows {
+    // T^a_ij T^a_kl = (δ_il δ_kj − δ_ij δ_kl / 3) / 2
+    let [along, across] = if is_octet { [-1.0 / 6.0, 0.5] } else { [1.0, 0.0] };
+    if is_crossed { [across, along] } else { [along, across] }
+}
 
 /// One of the two vertices of a diagram.
 struct End<'a> {
@@ -85,6 +94,10 @@ impl<'a> Channel<'a> {
     ) -> Option<Self> {
         let legs: [Species; 4] =
             products.map(|own| rates.anti(own)).into_iter().chain([parent]).sorted().collect_array()?;
+        // With two octets, such a decay is a QCD correction to a two-body one.
+        if rates.octets(&legs) > 1 {
+            return None;
+        }
         let parent_leg = legs.iter().position(|&leg| leg == parent)?;
         let product_legs = (0..4).filter(|&leg| leg != parent_leg).collect_array()?;
         let mut channel = Self { rates, legs, parent: parent_leg, products: product_legs, exchanges: Vec::new() };
@@ -139,7 +152,7 @@ impl<'a> Channel<'a> {
         let sign = if has_two_lines { pairing_sign(sides.map(line)) } else { 1.0 };
         let is_crossed = self.has_two_quark_lines() && sign < 0.0;
         let is_octet = self.has_two_quark_lines() && particles[inner].colours == 8;
-        let flows = colour::flows(is_crossed, is_octet).map(|flow| flow * sign);
+        let flows = flows(is_crossed, is_octet).map(|flow| flow * sign);
         Some(Exchange { ends, inner, pole, flows, is_counted: false })
     }
 

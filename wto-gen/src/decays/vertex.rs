@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use crate::algebra::components::{Four, Leg};
 use crate::algebra::numeric::structure;
-use crate::algebra::tensor::Slot;
+use crate::lorentz::Slot;
 use crate::model::{Model, Rule, RuleTerm};
 use crate::syntax::Spin;
 

@@ -100,10 +100,10 @@ impl<'a> Writer<'a> {
             Self { program, model, uses, variables, taken, statements: Vec::new(), operations: 0, slow: 0 };
 
         for &set in sets {
-            let (helicities, flows, mut names) = (kernel.sets[set], kernel.amplitudes[set], Vec::new());
+            let (flows, mut names) = (&kernel.amplitudes[set], Vec::new());
             for (flow, amplitude) in flows.iter().enumerate() {
                 let Some(amplitude) = amplitude else { continue };
-                let name = format_ident!("amplitude_{}_flow{flow}", helicities.label().to_lowercase());
+                let name = format_ident!("amplitude_{}_flow{flow}", kernel.label(kernel.sets[set]).to_lowercase());
                 let mut value = writer.scaled(amplitude.to, amplitude.factor);
                 if program.is_real[amplitude.to.node] {
                     value = quote!(#value.complex());
@@ -112,10 +112,14 @@ impl<'a> Writer<'a> {
                 names.push((integer(flow), name));
             }
             let set = integer(set);
-            let (square, cost) = match &names[..] {
-                [(flow, name)] => (quote!(weights[#set].one_flow(#flow, #name, m2)), 3),
-                [(_, first), (_, second)] => (quote!(weights[#set].two_flows(#first, #second, m2)), 9),
-                _ => continue,
+            let (square, cost) = match (&names[..], flows.len()) {
+                ([], _) => continue,
+                ([(flow, name)], ..=2) => (quote!(weights[#set].one_flow(#flow, #name, m2)), 3),
+                ([(_, first), (_, second)], 2) => (quote!(weights[#set].two_flows(#first, #second, m2)), 9),
+                (all, _) => {
+                    let pairs = all.iter().map(|(flow, name)| quote!((#flow, #name)));
+                    (quote!(couplings.many_flows(#set, &[#(#pairs),*], m2)), all.len() * (all.len() + 3))
+                }
             };
             writer.statements.push(quote!(let m2 = #square;));
             writer.operations += cost;
@@ -175,10 +179,10 @@ impl<'a> Writer<'a> {
                 [Some(a), Some(b)] if a.len() + b.len() < 32 => format!("{a}_{b}"),
                 _ => format!("product_{node}"),
             },
-            Node::Input(column) => columns::name(*column),
+            Node::Input { column, .. } => columns::name(*column),
             Node::Mass(pole) => format!("mass_{}", self.model.particles[*pole].name),
             Node::OverMassSquared(pole) => format!("over_m2_{}", self.model.particles[*pole].name),
-            Node::Function(name, ..) => format!("{name}_{node}"),
+            Node::Function(function, ..) => format!("{}_{node}", function.method()),
             _ if self.program.is_real[node] => format!("scalar_{node}"),
             _ => format!("sandwich_{node}"),
         }
@@ -206,11 +210,9 @@ impl<'a> Writer<'a> {
                     None => quote!(Real(x.s::<#label>().0.recip())),
                 }
             }
-            Node::Input(column) => {
-                let (column, method) = (
-                    integer(*column),
-                    format_ident!("{}", if self.program.is_real[node] { "input" } else { "complex_input" }),
-                );
+            Node::Input { column, is_real } => {
+                let column = integer(*column);
+                let method = format_ident!("{}", if *is_real { "input" } else { "complex_input" });
                 quote!(x.#method::<#column>())
             }
             Node::Mass(pole) => {
@@ -221,9 +223,10 @@ impl<'a> Writer<'a> {
                 let pole = pole_name(*pole, self.model);
                 quote!(x.complex(couplings.pole(#pole).over_mass_squared()))
             }
-            Node::Function(name, to, factor) => {
+            Node::Function(function, to, factor) => {
                 (self.slow, self.operations) = (self.slow + 1, self.operations + 1);
-                let (name, argument) = (format_ident!("{name}"), self.scaled(*to, f64::from_bits(*factor)));
+                let name = format_ident!("{}", function.method());
+                let argument = self.scaled(*to, f64::from_bits(*factor));
                 quote!(Real(#argument.0.#name()))
             }
             Node::Product(a, b) => {

@@ -1,57 +1,58 @@
-//! Writes Rust: one file of tables for the model, and one file for each family.
+//! The two back ends of a kernel: Rust for a build, and a [`tape`] for the interpreter.
+//!
+//! A build writes one file for each kernel, and one that lists them by their fingerprints beside the diagram files
+//! themselves. The runtime reads the model from those, and finds a compiled kernel by the fingerprint of its tape.
 
 pub(crate) mod kernel;
 mod passes;
-mod tables;
 pub mod tape;
 
+use itertools::Itertools;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 use crate::algebra::kernel::Kernel;
 use crate::diagnostic::Source;
-use crate::model::{Family, Model};
+use crate::model::Model;
+use tape::Tape;
 
 /// The file that includes all others.
 pub(crate) const ROOT: &str = "diagrams.rs";
 
-/// The names and contents of all files.
-pub(crate) fn files(
-    model: &Model,
-    kernels: &[Vec<Kernel>],
-    generated: &[(u64, Kernel)],
-    sources: &[Source],
-) -> Vec<(String, String)> {
-    let fingerprints: Vec<u64> = generated.iter().map(|entry| entry.0).collect();
-    let mut files = vec![(ROOT.to_owned(), format(tables::theory(model, &fingerprints, sources)))];
-    files.extend(generated.iter().map(|(fingerprint, kernel)| (generated_file(*fingerprint), code(kernel, model))));
-    for (family, kernels) in model.families.iter().zip(kernels) {
-        files.push((format!("{}.rs", module(family)), format(tables::family(family, kernels, model, sources))));
-        for kernel in kernels {
-            files.push((kernel_file(family, kernel), code(kernel, model)));
-        }
+/// The names and contents of all files. Each kernel comes with the stem of its file's name.
+pub(crate) fn files(kernels: &[(String, &Kernel)], model: &Model, sources: &[Source]) -> Vec<(String, String)> {
+    let names = kernels.iter().map(|(stem, _)| format!("{stem}.kernel.rs")).collect_vec();
+    let modules = (0..kernels.len()).map(|index| format_ident!("kernel_{index}")).collect_vec();
+    let paths = names.iter().map(|name| format!("/{name}"));
+    let fingerprints = kernels.iter().map(|(_, kernel)| Tape::new(kernel).fingerprint());
+    let (source_names, texts): (Vec<_>, Vec<_>) = sources.iter().map(Source::parts).unzip();
+    let root = quote! {
+        #(
+            #[allow(unused, clippy::all)]
+            mod #modules { include!(concat!(env!("OUT_DIR"), #paths)); }
+        )*
+
+        /// Everything that the diagram files declare.
+        #[allow(unused, clippy::all)]
+        pub static THEORY: wto_runtime::Theory = wto_runtime::Theory::built(
+            &[#((#source_names, #texts)),*],
+            &[#((#fingerprints, #modules::run)),*],
+        );
+    };
+    let codes = kernels.iter().map(|(_, kernel)| kernel.code(model));
+    [(ROOT.to_owned(), format(root))].into_iter().chain(names.iter().cloned().zip(codes)).collect()
+}
+
+impl Kernel {
+    /// As Rust.
+    pub fn code(&self, model: &Model) -> String {
+        format(kernel::function(self, model))
     }
-    files
-}
 
-/// The Rust function of a kernel.
-pub(crate) fn code(kernel: &Kernel, model: &Model) -> String {
-    format(kernel::function(kernel, model))
-}
-
-fn generated_file(fingerprint: u64) -> String {
-    format!("generated_{fingerprint:016x}.rs")
-}
-
-fn module(family: &Family) -> Ident {
-    identifier(&format!("family_{}", family.name))
-}
-
-fn kernel_file(family: &Family, kernel: &Kernel) -> String {
-    format!(
-        "{}.kernel.rs",
-        std::iter::once(family.name.to_ascii_lowercase()).chain(kernel.options.clone()).collect::<Vec<_>>().join(".")
-    )
+    /// Its real operations, and how many of them are divisions or functions.
+    pub fn operations(&self, model: &Model) -> (usize, usize) {
+        kernel::operations(self, model)
+    }
 }
 
 /// An identifier from a user's name. Callers add a prefix or legs, so that it is never a keyword.

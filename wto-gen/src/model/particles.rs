@@ -29,6 +29,8 @@ pub struct Particle {
     pub width: Option<usize>,
     /// The mass of a light fermion, which counts only in runs with masses.
     pub light_mass: Option<usize>,
+    /// What stands for the mass in the numerator p̸ + m of a fermion, if that is not `mass` itself.
+    pub numerator_mass: Option<usize>,
     pub(crate) span: Span,
 }
 
@@ -44,8 +46,21 @@ pub struct Particles {
 /// The particles that the letters of a pattern stand for.
 pub(crate) type Binding = Vec<(String, Species)>;
 
+const PROPERTIES: [&str; 7] = ["pdg", "charge", "colours", "mass", "width", "light_mass", "numerator_mass"];
 const MAX_PARTICLES: usize = 200;
 const MAX_BINDINGS: usize = 10_000;
+
+impl Particle {
+    /// Whether it brings a colour into a vertex, as a quark or a gluon does.
+    pub fn has_colour(&self) -> bool {
+        self.colours == 8 || self.colours == 3 && !self.is_anti
+    }
+
+    /// Whether it brings an anticolour, as an antiquark or a gluon does.
+    pub fn has_anticolour(&self) -> bool {
+        self.colours == 8 || self.colours == 3 && self.is_anti
+    }
+}
 
 impl std::ops::Index<Species> for Particles {
     type Output = Particle;
@@ -124,6 +139,7 @@ impl Particles {
             mass: None,
             width: None,
             light_mass: None,
+            numerator_mass: None,
             span: name.span,
         };
         for (key, expr) in &declared.settings {
@@ -152,7 +168,10 @@ impl Particles {
                 "light_mass" if declared.spin == Spin::Fermion => {
                     particle.light_mass = Some(values.add(expr, &no_particles)?)
                 }
-                _ => return Err(key.unknown("property", ["pdg", "charge", "colours", "mass", "width", "light_mass"])),
+                "numerator_mass" if declared.spin == Spin::Fermion => {
+                    particle.numerator_mass = Some(values.add(expr, &no_particles)?)
+                }
+                _ => return Err(key.unknown("property", PROPERTIES)),
             }
         }
         if declared.anti.is_none() && (declared.spin == Spin::Fermion || particle.charge != 0.0) {
@@ -185,20 +204,38 @@ impl Particles {
         Ok(())
     }
 
-    /// `extend fermion` gives a light mass to a fermion that has none.
+    /// `extend fermion` gives a light mass to a fermion without any mass, or a width to one with a `mass`.
     fn amend(&mut self, name: &Name, settings: &syntax::Settings, values: &mut Values) -> Checked<()> {
         let species = self.fermion(name, &[], false)?;
         for (key, expr) in settings {
-            if key.key() != "light_mass" {
-                return Err(key.unknown("property to add", ["light_mass"]));
-            }
-            if self[species].mass.or(self[species].light_mass).is_some() {
-                return Err(key.repeated("mass"));
+            let has_mass = self[species].mass.is_some();
+            let property: fn(&mut Particle) -> &mut Option<usize> = match key.key().as_str() {
+                "light_mass" if has_mass => return Err(key.repeated("mass")),
+                "light_mass" => |particle| &mut particle.light_mass,
+                "width" if has_mass => |particle| &mut particle.width,
+                "numerator_mass" if has_mass => |particle| &mut particle.numerator_mass,
+                _ if has_mass => return Err(key.unknown("property to add", ["width", "numerator_mass"])),
+                _ => return Err(key.unknown("property to add", ["light_mass"])),
+            };
+            if property(&mut self.all[species.0]).is_some() {
+                return Err(key.repeated(if has_mass { "property" } else { "mass" }));
             }
             let slot = values.add(expr, &no_particles)?;
-            [species, self[species].anti].into_iter().for_each(|species| self.all[species.0].light_mass = Some(slot));
+            for own in [species, self[species].anti] {
+                *property(&mut self.all[own.0]) = Some(slot);
+            }
         }
         Ok(())
+    }
+
+    /// The particle with exactly this name.
+    pub fn named(&self, name: &str) -> Option<Species> {
+        self.all.iter().position(|particle| particle.name == name).map(Species)
+    }
+
+    /// The massless particle with the photon's PDG code.
+    pub fn photon(&self) -> Option<Species> {
+        self.all.iter().position(|particle| particle.pdg == 22 && particle.mass.is_none()).map(Species)
     }
 
     /// One label for a particle and its antiparticle.
@@ -305,7 +342,7 @@ impl Particles {
         species.into_iter().map(|species| &self[species].name).join(" ")
     }
 
-    pub(crate) fn conserves_charge(&self, outgoing: impl IntoIterator<Item = Species>) -> bool {
+    pub fn conserves_charge(&self, outgoing: impl IntoIterator<Item = Species>) -> bool {
         outgoing.into_iter().map(|species| self[species].charge).sum::<f64>().abs() < 1e-9
     }
 }

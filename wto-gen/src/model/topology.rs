@@ -1,10 +1,10 @@
-//! Topologies: a graph with letters for its legs and bosons, and the terms of its Lorentz structure.
+//! Topologies: a tree with letters for its legs and bosons, and the terms of its Lorentz structure.
 
 use itertools::Itertools;
 
-use super::{Graph, Hub, Species, Vertices};
-use crate::algebra::scope::{self, Scope};
-use crate::algebra::tensor::{Momentum, Polynomial};
+use super::{Tree, Hub, Species, Vertices};
+use crate::lorentz::scope::Scope;
+use crate::lorentz::{self, Momentum, Polynomial};
 use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{self, Declarations, Expr, Name, Terms};
 
@@ -34,12 +34,12 @@ pub struct Term {
 }
 
 impl Topology {
-    /// The graph with `legs` at the ends and `bosons` in the slots.
-    pub(crate) fn graph(&self, legs: [usize; 6], bosons: &[Species]) -> Graph {
+    /// The tree with `legs` at the ends and `bosons` in the slots.
+    pub(crate) fn tree(&self, legs: [usize; 6], bosons: &[Species]) -> Tree {
         let line = |index: usize| [legs[2 * index], legs[2 * index + 1]];
         let branches = self.hub.iter().map(|&slot| (bosons[slot], line(self.decays[slot]))).collect();
         let emitter = (0..3).find(|index| !self.decays.contains(index));
-        Graph { hub: emitter.map_or(Hub::Vertex, |index| Hub::Line(line(index))), branches }
+        Tree { hub: emitter.map_or(Hub::Vertex, |index| Hub::Line(line(index))), branches }
     }
 
     fn new(declared: &syntax::Topology) -> Checked<Self> {
@@ -110,7 +110,7 @@ impl Topology {
                 option: None,
                 bindings: bindings.clone(),
                 expr: expr.clone(),
-                polynomial: scope::amplitude(expr, &scope)?,
+                polynomial: lorentz::term::expand(expr, &scope)?,
                 families: Vec::new(),
                 spacelike: None,
             })

@@ -20,7 +20,7 @@ type Key = [Species; 3];
 pub struct Vertices {
     /// Those that the diagrams of families can use.
     pub all: IndexMap<Key, Vertex>,
-    /// Those of default files, which only generated diagrams have.
+    /// Those of default files, which no family lists.
     pub(crate) defaults: IndexMap<Key, Vertex>,
     /// Where the coupling in each slot was declared, or last added to.
     pub(crate) spans: HashMap<usize, Span>,
@@ -87,10 +87,6 @@ impl Vertices {
         Ok(())
     }
 
-    pub(crate) fn find(&self, key: Key) -> Option<usize> {
-        self.all.get_index_of(&key)
-    }
-
     pub(crate) fn coupling_names(&self) -> Vec<&String> {
         self.all.values().flat_map(IndexMap::keys).unique().collect()
     }
@@ -106,14 +102,25 @@ impl Vertices {
         particles[key[1]].spin != Spin::Fermion || couplings.iter().all(is_equal)
     }
 
+    /// Whether the base of the model has a coupling of this vertex.
+    pub(crate) fn has_base_coupling(&self, vertex: usize) -> bool {
+        self.all[vertex].values().any(|&slot| self.is_base(slot))
+    }
+
     /// Whether the coupling in a slot belongs to the base of the model.
     pub(crate) fn is_base(&self, slot: usize) -> bool {
         self.spans.get(&slot).map(|span| span.file) == self.base
     }
 }
 
+/// The particles that enter a vertex. Of a fermion pair, the antifermion is the first.
+pub(super) fn incoming(key: Key, particles: &Particles) -> [Species; 3] {
+    let anti = |species: Species| particles[species].anti;
+    if particles[key[1]].spin == Spin::Fermion { [key[0], anti(key[1]), key[2]] } else { key.map(anti) }
+}
+
 /// The vertex and the name of the coupling that is the conjugate of one of a fermion pair.
-pub(super) fn conjugate([boson, fermion, other]: Key, name: &str, particles: &Particles) -> (Key, &'static str) {
+pub(crate) fn conjugate([boson, fermion, other]: Key, name: &str, particles: &Particles) -> (Key, &'static str) {
     let is_left = (name == "left") != (particles[boson].spin == Spin::Scalar);
     ([particles[boson].anti, other, fermion], if is_left { "left" } else { "right" })
 }

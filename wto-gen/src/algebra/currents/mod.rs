@@ -1,375 +1,198 @@
-//! Finds all diagrams of a state from the Feynman rules, and sums them as off-shell currents.
+//! Lowers a whole graph to a kernel, in the components of its vectors and spinors. This serves every process.
 //!
-//! Every tree on six legs has one centre: a propagator with three legs on each side, or a vertex with at most two
-//! behind each of its lines. So waves of up to three legs are enough, and each is formed once for the helicities of its
-//! own legs. Photon and Z are added before a fermion absorbs them.
+//! [`fields`] divides each current by colour flow, and gathers the terms that can share a Lorentz contraction. That is
+//! the same for all helicities. [`evaluation`] then forms each field once for the helicities of its own legs, from the
+//! wave functions of [`externals`] and with the [`propagators`].
 #![allow(missing_docs)]
 
 pub mod columns;
+mod evaluation;
+mod externals;
+mod fields;
 mod propagators;
-mod vertex;
 
-use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::OnceLock;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-use super::colour;
-use super::components::{Four, Ring, pairing_sign};
-use super::kernel::Kernel;
-use super::program::{Program, Value};
-use crate::model::{Helicities, LegSet, Model, Origin, Species};
-use crate::syntax::Spin;
+use super::kernel::{CouplingProduct, Kernel};
+use crate::graph::{ColourBasis, Diagram, Graph, Selection, Survival};
+use crate::model::{Helicities, Helicity, Interaction, LegSet, Line, Model, Origin, Species};
+use evaluation::Evaluation;
+use fields::Fields;
 
-/// The lines inside a diagram, sorted: the legs on one side of each, and the particle that turns into those.
-pub type Lines = Vec<(LegSet, Species)>;
-
-/// The helicity sets that a kernel is to have.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Extent {
-    All,
-    /// Those in which the kernel of a family, with these diagrams and sets, lacks something.
-    Beyond(Vec<Lines>, Vec<Helicities>),
-    /// Those to which the default files add.
-    Defaults,
-    /// All, but with nothing that the terms of a family lack.
-    AsWritten,
-}
+/// A kernel with more contractions than this would take seconds to make, and would not fit into any cache. It runs
+/// once for each helicity of some massive legs instead, which shares less between the helicity sets.
+const MOST_CONTRACTIONS: f64 = 150_000.0;
 
 /// What happens to the current that makes a photon.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Gauge {
+    #[default]
     Feynman,
-    /// That of a scattered beam loses its part along the photon's momentum, which the other vertices would have to
-    /// cancel to many digits. This changes nothing if the Ward identity holds.
+    /// The current of a scattered beam loses its part along the photon's momentum, which the other vertices would have
+    /// to cancel to many digits. This changes nothing if the Ward identity holds.
     LightCone,
-    /// Only diagrams in which the beams make a photon count; and if true, its momentum stands for its current.
-    Probe(bool),
+    /// The momentum of the photon that the beams annihilate into stands for its current. This tests the Ward identity.
+    Longitudinal,
 }
 
+/// All that a kernel from the Feynman rules depends on. The values of the couplings are not part of it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Request {
-    /// As in [`crate::model::State`].
-    pub flavours: [Species; 6],
-    /// For each slot of the values, whether it is not zero.
+    /// The particle that enters on each leg. For a final particle that is its antiparticle.
+    pub incoming: Vec<Species>,
+    /// For each slot of the values, whether its terms count.
     pub active: Vec<bool>,
+    /// Whether the vertices from files of defaults count.
     pub with_defaults: bool,
+    /// Whether the light fermions have their masses.
     pub with_masses: bool,
     pub gauge: Gauge,
-    /// The subsets in all of which a diagram must be, as bits.
-    pub subsets: u64,
-    /// The only diagrams to take, if not all.
-    pub only: Option<Vec<Lines>>,
-    pub extent: Extent,
+    pub selection: Selection,
 }
 
 impl Request {
-    /// For massless fermions and all subsets. The build and the runtime must ask alike, or no compiled kernel is found.
-    pub fn new(flavours: [Species; 6], active: Vec<bool>, extent: Extent, only: Option<Vec<Lines>>) -> Self {
-        let with_defaults = matches!(extent, Extent::All | Extent::Defaults);
-        Self { flavours, active, with_defaults, with_masses: false, gauge: Gauge::Feynman, subsets: 0, only, extent }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Found {
-    pub lines: Lines,
-    /// Whether it is what [`Request::extent`] asks for, and not merely in the same helicity set.
-    pub is_further: bool,
-    /// Whether one of its vertices has a structure of its own.
-    pub has_own_vertex: bool,
-}
-
-/// A kernel from the rules.
-pub struct Generated {
-    pub(crate) kernel: Kernel,
-    /// The slot of each of its constants.
-    pub slots: Vec<usize>,
-    pub diagrams: Vec<Found>,
-}
-
-/// A diagram, or a part of one.
-#[derive(Clone, Debug, Default)]
-struct Tree {
-    lines: Lines,
-    /// The vertices with a structure of their own, each as the bit of the legs behind it.
-    own_vertices: u64,
-    has_default: bool,
-}
-
-/// What keeps two waves of one particle from being added.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-struct Marks {
-    /// The lines on which it depends whether a diagram is taken.
-    watched: Lines,
-    /// For two quark lines: whether they join legs (3 6) and (5 4), and whether they exchange an octet.
-    is_crossed: bool,
-    has_octet: bool,
-    /// Whether it has the mass of an inner fermion in a numerator, where the outer ones have none.
-    is_flipped: bool,
-}
-
-impl Marks {
-    /// Three legs that exchange an octet have their colour flows settled, and can be added to the singlets of each.
-    fn by_flow(self, legs: u8) -> Vec<(Self, f64)> {
-        if !self.has_octet || legs.count_ones() != 3 {
-            return vec![(self, 1.0)];
-        }
-        let singlets = [false, true].map(|is_crossed| Self { is_crossed, has_octet: false, ..self.clone() });
-        singlets.into_iter().zip(colour::flows(self.is_crossed, true)).collect()
-    }
-}
-
-/// The field that some legs make, as it enters the next vertex.
-#[derive(Clone)]
-struct Wave {
-    species: Species,
-    legs: u8,
-    marks: Marks,
-    /// It is the sum of these coefficients times vectors, spinors or numbers.
-    parts: Vec<(Value, Four<Value>)>,
-    trees: Vec<Tree>,
-}
-
-struct Generator<'a> {
-    model: &'a Model,
-    request: &'a Request,
-    program: Program,
-    /// The rules that can take each sorted list of particles, with the leg that is left, if any.
-    meetings: HashMap<Vec<Species>, Vec<(usize, Option<usize>)>>,
-    /// By legs and their helicities.
-    waves: HashMap<(u8, u8), Rc<Vec<Wave>>>,
-    /// The slots of the constants, each with what it is.
-    constants: IndexMap<usize, String>,
-}
-
-impl Model {
-    /// The kernel of a state, which has no helicity set if there is no diagram.
-    pub fn generate(&self, request: &Request) -> Generated {
-        let mut meetings: HashMap<_, Vec<_>> = HashMap::new();
-        for (index, rule) in self.rules.all.iter().enumerate() {
-            let is_taken = match rule.origin {
-                Origin::Named => true,
-                Origin::Own => request.extent != Extent::AsWritten,
-                Origin::Default => request.with_defaults,
-            };
-            if is_taken && rule.terms.iter().any(|term| request.active[term.slot]) {
-                for open in (0..rule.legs.len()).unique_by(|&leg| rule.legs[leg]).map(Some).chain([None]) {
-                    let others = (0..rule.legs.len()).filter(|&leg| Some(leg) != open).map(|leg| rule.legs[leg]);
-                    meetings.entry(others.sorted().collect()).or_default().push((index, open));
-                }
-            }
-        }
-        Generator {
-            model: self,
-            request,
-            program: Program::new(),
-            meetings,
-            waves: HashMap::new(),
-            constants: IndexMap::new(),
-        }
-        .finish()
+    /// For all diagrams, with massless light fermions.
+    pub fn new(incoming: Vec<Species>, active: Vec<bool>) -> Self {
+        let (gauge, selection) = Default::default();
+        Self { incoming, active, with_defaults: true, with_masses: false, gauge, selection }
     }
 
-    /// Lines with one name for a particle and its antiparticle, as [`Request::only`] and [`Extent::Beyond`] have them.
-    pub fn undirected(&self, lines: impl IntoIterator<Item = (LegSet, Species)>) -> Lines {
-        lines.into_iter().map(|(legs, species)| (legs, self.particles.either(species))).sorted().collect()
-    }
-}
-
-impl Generator<'_> {
-    fn finish(mut self) -> Generated {
-        let (mut sets, mut amplitudes, mut diagrams) = (Vec::new(), Vec::new(), IndexMap::<_, Found>::new());
-        for set in (0..64).map(Helicities) {
-            let mut terms = self.closed(set.0);
-            terms.retain(|term| self.is_taken(&term.marks));
-            let trees = terms
-                .iter()
-                .flat_map(|term| term.trees.iter().map(|tree| (tree, self.is_further(tree, &term.marks, set))));
-            let trees = trees.collect_vec();
-            if !trees.iter().any(|tree| tree.1) {
-                continue;
-            }
-            for (tree, is_further) in trees {
-                let lines = tree.lines.iter().copied().sorted().collect_vec();
-                let new = || Found { lines: lines.clone(), is_further, has_own_vertex: tree.own_vertices != 0 };
-                diagrams.entry((lines.clone(), tree.own_vertices)).or_insert_with(new).is_further |= is_further;
-            }
-            let flows = [0, 1].map(|flow| {
-                let share = |marks: &Marks| colour::flows(marks.is_crossed, marks.has_octet)[flow];
-                let parts = terms.iter().flat_map(|term| {
-                    term.parts.iter().map(|&(coefficient, four)| (share(&term.marks), Some(coefficient), four[0]))
-                });
-                self.program.bilinear(parts.filter(|part| part.0 != 0.0).collect_vec())
-            });
-            sets.push(set);
-            amplitudes.push(flows);
-        }
-        let finals = (2..6).map(|leg| self.model.particles[self.incoming(leg)].anti);
-        let masses = if self.request.with_masses { ", with masses" } else { "" };
-        let title = format!("{}{masses}, from the Feynman rules", self.model.particles.names(finals));
-        let (slots, legend) = self.constants.into_iter().unzip();
-        let kernel = Kernel {
-            title,
-            options: Vec::new(),
-            program: self.program,
-            constants: Vec::new(),
-            legend,
-            sets,
-            amplitudes,
+    pub(crate) fn graph(&self, model: &Model) -> Graph {
+        let is_taken = |interaction: &Interaction| {
+            let mut terms = interaction.rules.iter().flat_map(|&rule| &model.rules.all[rule].terms);
+            (self.with_defaults || interaction.origin != Origin::Default) && terms.any(|term| self.active[term.slot])
         };
-        Generated { kernel, slots, diagrams: diagrams.into_values().collect() }
+        Graph::new(model, &self.incoming, is_taken, &self.selection)
     }
 
-    /// The particle that enters on a leg.
-    fn incoming(&self, leg: usize) -> Species {
-        let flavour = self.request.flavours[leg];
-        if leg.is_multiple_of(2) { self.model.particles[flavour].anti } else { flavour }
+    fn is_massive(&self, species: Species, model: &Model) -> bool {
+        let particle = &model.particles[species];
+        particle.mass.is_some() || self.with_masses && particle.light_mass.is_some_and(|slot| self.active[slot])
     }
 
-    fn subsets(&self) -> impl Iterator<Item = &crate::model::Subset> {
-        self.model
-            .subsets
-            .iter()
-            .enumerate()
-            .filter(|(bit, _)| self.request.subsets >> bit & 1 == 1)
-            .map(|subset| subset.1)
+    fn helicities(&self, leg: usize, model: &Model) -> &'static [Helicity] {
+        let species = self.incoming[leg];
+        Helicity::all(model.particles[species].spin, self.is_massive(species, model))
     }
 
-    fn photon(&self) -> Option<Species> {
-        self.model.particles.all.iter().position(|particle| particle.pdg == 22 && particle.mass.is_none()).map(Species)
+    /// Every helicity set of some legs.
+    fn sets(&self, legs: LegSet, model: &Model) -> Vec<Helicities> {
+        Helicities::all(legs.iter().map(|leg| (leg, self.helicities(leg, model))))
     }
 
-    fn is_watched(&self, species: Species) -> bool {
-        self.request.only.is_some()
-            || matches!(self.request.gauge, Gauge::Probe(_))
-            || self.subsets().any(|subset| subset.names(species))
+    fn title(&self, model: &Model) -> String {
+        let finals = self.incoming[2..].iter().map(|&leg| model.particles[leg].anti);
+        let masses = if self.with_masses { ", with masses" } else { "" };
+        format!("{}{masses}, from the Feynman rules", model.particles.names(finals))
+    }
+}
+
+/// A number that the runtime gives to a kernel.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Constant {
+    /// The value in a slot of the model.
+    Slot(usize),
+    /// 1 in the runs in which a leg has this helicity, and 0 in the others.
+    Switch(usize, Helicity),
+}
+
+/// The kernel of one state, made from the Feynman rules.
+pub struct RuleKernel {
+    /// It has no helicity set if there is no diagram.
+    pub kernel: Kernel,
+    pub colour: ColourBasis,
+    /// The kernel runs once for each of these, which give helicities to the legs that its own sets leave left-handed.
+    /// All but the largest kernels have one run.
+    pub runs: Vec<Helicities>,
+    constants: Vec<Constant>,
+    graph: Graph,
+    survival: Survival,
+    diagrams: OnceLock<Vec<Diagram>>,
+}
+
+impl RuleKernel {
+    pub fn new(request: &Request, model: &Model) -> Self {
+        Self::of_graph(request.graph(model), request, model)
     }
 
-    fn is_taken(&self, marks: &Marks) -> bool {
-        let is_probed = || self.photon().is_some_and(|photon| marks.watched.contains(&(LegSet(0b11), photon)));
-        self.subsets().all(|subset| subset.contains(marks.watched.iter().copied()))
-            && self
-                .request
-                .only
-                .as_ref()
-                .is_none_or(|only| only.contains(&self.model.undirected(marks.watched.iter().copied())))
-            && (!matches!(self.request.gauge, Gauge::Probe(_)) || is_probed())
-            && !(marks.is_flipped && self.request.extent == Extent::AsWritten)
+    pub(crate) fn of_graph(graph: Graph, request: &Request, model: &Model) -> Self {
+        Self::within(MOST_CONTRACTIONS, graph, request, model)
     }
 
-    fn is_further(&self, tree: &Tree, marks: &Marks, set: Helicities) -> bool {
-        match &self.request.extent {
-            Extent::All | Extent::AsWritten => true,
-            Extent::Defaults => tree.has_default,
-            Extent::Beyond(listed, sets) => {
-                tree.own_vertices != 0
-                    || marks.is_flipped
-                    || !sets.contains(&set)
-                    || !listed.contains(&self.model.undirected(tree.lines.iter().copied()))
+    pub(crate) fn within(most_contractions: f64, graph: Graph, request: &Request, model: &Model) -> Self {
+        let fields = Fields::new(&graph, &request.active, model);
+        let switched = legs_to_switch(most_contractions, &fields, &graph, request, model);
+        let legs = LegSet::all(graph.incoming.len());
+        let mut evaluation = Evaluation::new(model, request, &graph, &fields, switched);
+        let mut kernel = Kernel::new(request.title(model), legs);
+        for set in request.sets(legs.without(switched), model) {
+            let amplitudes = evaluation.amplitudes(set);
+            if amplitudes.iter().any(Option::is_some) {
+                kernel.sets.push(set);
+                kernel.amplitudes.push(amplitudes);
             }
         }
+        let Evaluation { program, constants, survival, .. } = evaluation;
+        kernel.program = program;
+        kernel.legend = constants.values().cloned().collect();
+        Self {
+            kernel,
+            colour: ColourBasis::new(fields.flows(), &graph.incoming, model),
+            runs: request.sets(switched, model),
+            constants: constants.into_keys().collect(),
+            graph,
+            survival,
+            diagrams: OnceLock::new(),
+        }
     }
 
-    /// The terms of the amplitude, each with a number in the first place of its parts.
-    fn closed(&mut self, hands: u8) -> Vec<Wave> {
-        let mut terms = self.joined(0b11_1111, hands);
-        for legs in (0..64_u8).filter(|legs| legs.count_ones() == 3 && (legs & COLUMN_LEGS).count_ones() == 2) {
-            let (columns, rows) = (self.waves(legs, hands), self.waves(legs ^ 0b11_1111, hands));
-            let sign = pairing_sign(
-                [legs, legs ^ 0b11_1111]
-                    .into_iter()
-                    .filter_map(inner_pair)
-                    .chain([[open_end(legs ^ 0b11_1111), open_end(legs)]]),
-            );
-            for (column, row) in columns.iter().cartesian_product(rows.iter()) {
-                if row.species == self.model.particles[column.species].anti {
-                    let parts = (0..4).filter_map(|k| {
-                        Some((row.parts[0].1[k]?.scaled(sign), [Some(column.parts[0].1[k]?), None, None, None]))
-                    });
-                    let (marks, trees) = together(&[column, row]);
-                    terms.extend(
-                        Some(Wave { parts: parts.collect(), marks, trees, ..*column })
-                            .filter(|term| !term.parts.is_empty()),
-                    );
-                }
+    /// What its constants are made of in one of its [`runs`](Self::runs).
+    pub fn products(&self, run: Helicities) -> Vec<CouplingProduct> {
+        let product = |(constant, &own): (usize, &Constant)| match own {
+            Constant::Slot(slot) => CouplingProduct { constant, factor: 1.0, slots: vec![slot] },
+            Constant::Switch(leg, helicity) => {
+                CouplingProduct { constant, factor: f64::from(run.of(leg) == helicity), slots: Vec::new() }
             }
-        }
-        terms
-    }
-
-    /// Those of a boson and of a column have their propagator, and those of a row have not.
-    fn waves(&mut self, legs: u8, hands: u8) -> Rc<Vec<Wave>> {
-        if let Some(known) = self.waves.get(&(legs, hands & legs)) {
-            return known.clone();
-        }
-        let waves = match legs.count_ones() {
-            1 => vec![self.external(legs.trailing_zeros() as usize, hands & legs != 0)],
-            _ => self.joined(legs, hands).into_iter().flat_map(|wave| self.propagated(wave, hands)).collect(),
         };
-        self.waves.entry((legs, hands & legs)).insert_entry(Rc::new(waves)).get().clone()
+        self.constants.iter().enumerate().map(product).collect()
     }
 
-    fn spin(&self, species: Species) -> Spin {
-        self.model.particles[species].spin
+    /// The diagrams that it is there for, without those that vanish for all helicities.
+    pub fn diagrams(&self, model: &Model) -> &[Diagram] {
+        self.diagrams.get_or_init(|| self.graph.diagrams(&self.survival, model))
     }
-}
 
-/// The legs whose spinors are columns: the electron, and the outgoing antifermions.
-const COLUMN_LEGS: u8 = 0b10_1010;
-
-fn members(legs: u8) -> impl DoubleEndedIterator<Item = usize> + Clone {
-    (0..6).filter(move |leg| legs >> leg & 1 == 1)
-}
-
-/// A fermion's wave has the sign that it would have if the lowest leg of its kind were the open end.
-fn open_end(legs: u8) -> usize {
-    let columns = legs & COLUMN_LEGS;
-    (if 2 * columns.count_ones() > legs.count_ones() { columns } else { legs ^ columns }).trailing_zeros() as usize
-}
-
-/// The row and the column that then form a line.
-fn inner_pair(legs: u8) -> Option<[usize; 2]> {
-    Some([members(legs & !COLUMN_LEGS).next_back()?, members(legs & COLUMN_LEGS).next_back()?])
-}
-
-/// The marks and the trees of some waves that meet.
-fn together(waves: &[&Wave]) -> (Marks, Vec<Tree>) {
-    let (mut marks, mut trees) = (Marks::default(), vec![Tree::default()]);
-    for wave in waves {
-        marks.watched.extend(&wave.marks.watched);
-        marks.is_crossed |= wave.marks.is_crossed;
-        marks.has_octet |= wave.marks.has_octet;
-        marks.is_flipped |= wave.marks.is_flipped;
-        let both = |(a, b): (&Tree, &Tree)| Tree {
-            lines: [&a.lines[..], &b.lines].concat(),
-            own_vertices: a.own_vertices | b.own_vertices,
-            has_default: a.has_default || b.has_default,
-        };
-        trees = trees.iter().cartesian_product(&wave.trees).map(both).collect();
+    /// The lines of all its diagrams, each once. This is quick however many diagrams there are.
+    pub fn lines(&self, model: &Model) -> Vec<Line> {
+        self.graph.surviving_lines(&self.survival, model)
     }
-    marks.watched.sort();
-    (marks, trees)
-}
 
-impl Found {
-    /// Whether it is none of the diagrams with these lines.
-    pub fn is_new(&self, model: &Model, known: &[Lines]) -> bool {
-        let own = model.undirected(self.lines.iter().copied());
-        self.has_own_vertex || known.iter().all(|lines| model.undirected(lines.iter().copied()) != own)
+    /// Keeps only the helicity sets in which some diagram is needed, with all that contributes to those sets.
+    pub(crate) fn keep(&mut self, is_needed: impl Fn(&Diagram, Helicities) -> bool, model: &Model) {
+        let counts = |diagram: &Diagram, set| diagram.sets.contains(set) && is_needed(diagram, set);
+        let mut diagrams = self.graph.diagrams(&self.survival, model);
+        diagrams.retain(|diagram| self.kernel.sets.iter().any(|&set| counts(diagram, set)));
+        self.kernel.retain_sets(|set| diagrams.iter().any(|diagram| counts(diagram, set)));
+        self.diagrams = diagrams.into();
     }
 }
 
-impl Generated {
-    /// Its helicity sets.
-    pub fn sets(&self) -> &[Helicities] {
-        &self.kernel.sets
+/// The legs whose helicities are set at run time, so that the kernel stays small enough.
+fn legs_to_switch(most_contractions: f64, fields: &Fields, graph: &Graph, request: &Request, model: &Model) -> LegSet {
+    let legs = 0..graph.incoming.len();
+    let is_chiral = |leg: usize| graph.fermions.contains(leg) && !request.is_massive(graph.incoming[leg], model);
+    // Of the four states of a massless fermion line, two vanish.
+    let states = |leg: usize| if is_chiral(leg) { 2_f64.sqrt() } else { request.helicities(leg, model).len() as f64 };
+    let candidates = legs.filter(|&leg| !is_chiral(leg) && states(leg) > 1.0);
+    let mut switched = LegSet::default();
+    for leg in candidates.sorted_by(|&a, &b| states(a).total_cmp(&states(b))).rev() {
+        let repeats = |own: LegSet| own.without(switched).iter().map(states).product();
+        if fields.contractions(graph, repeats) <= most_contractions {
+            break;
+        }
+        switched = switched | LegSet::single(leg);
     }
-}
-
-/// Drops the trees that stand twice, as those of a vertex's two couplings do.
-fn distinct(trees: Vec<Tree>) -> Vec<Tree> {
-    let mut seen = IndexSet::new();
-    trees.into_iter().filter(|tree| seen.insert((tree.lines.clone(), tree.own_vertices, tree.has_default))).collect()
+    switched
 }

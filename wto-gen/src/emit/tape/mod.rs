@@ -7,15 +7,31 @@ mod writer;
 use std::hash::{Hash, Hasher};
 
 use crate::algebra::kernel::Kernel;
+pub use crate::algebra::program::Function;
 use crate::model::LegSet;
 
 /// A place for a complex number in each lane.
 pub type Register = u32;
 
+/// A real number that is compared and hashed by its bits.
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+pub struct Number(u64);
+
+impl Number {
+    fn new(value: f64) -> Self {
+        Self(value.to_bits())
+    }
+
+    #[inline(always)]
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+}
+
 /// What a register can be loaded with.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Load {
-    Number(f64),
+    Number(Number),
     Invariant(LegSet),
     Angle(LegSet),
     /// Of a particle, if it has a mass.
@@ -28,14 +44,7 @@ pub enum Load {
     Mass(u8),
     OverMassSquared(u8),
     /// Of the real part of a register, times a factor.
-    Function(Function, Register, f64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Function {
-    Recip,
-    Sqrt,
-    Ln,
+    Function(Function, Register, Number),
 }
 
 /// The products in a sum come in several forms, so that signs cost nothing. These are the bits of a form: the product is
@@ -48,20 +57,25 @@ pub mod form {
     pub const COUNT: usize = 10;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Step {
     /// The sum of so many products of each form, whose factors are the next of [`Tape::operands`].
     Sum(Register, [u32; form::COUNT]),
     Load(Register, Load),
-    /// Adds the square of a helicity set to the result. Its colour flows that vanish have the register [`Tape::ZERO`].
-    Square(usize, [Register; 2]),
+    /// Adds the square of a helicity set to the result. Its colour flows are the next of [`Tape::amplitudes`].
+    Square(usize),
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Hash)]
 pub struct Tape {
     pub steps: Vec<Step>,
     pub operands: Vec<[Register; 2]>,
+    /// For each square, the register of each colour flow. A flow that vanishes has [`Tape::ZERO`].
+    pub amplitudes: Vec<Register>,
+    pub flows: usize,
     pub registers: usize,
+    /// The numbers of the kernel's constants and helicity sets.
+    sizes: [usize; 2],
     /// Real operations a point, with a fused multiply-add as one.
     pub operations: usize,
 }
@@ -70,6 +84,7 @@ pub struct Tape {
 struct Task {
     step: Step,
     operands: Vec<[Register; 2]>,
+    amplitudes: Vec<Register>,
 }
 
 impl Tape {
@@ -78,24 +93,34 @@ impl Tape {
 
     pub fn new(kernel: &Kernel) -> Self {
         let (tasks, operations) = writer::write(kernel);
-        Self { operations, ..registers::allocate(tasks) }
+        let flows = kernel.amplitudes.first().map_or(0, Vec::len);
+        let sizes = [kernel.constant_count(), kernel.sets.len()];
+        Self { operations, flows, sizes, ..registers::allocate(tasks) }
     }
 
     /// The same for tapes that compute the same, in every build.
     pub fn fingerprint(&self) -> u64 {
-        struct Fnv(u64);
-        impl Hasher for Fnv {
-            fn finish(&self) -> u64 {
-                self.0
-            }
-
-            fn write(&mut self, bytes: &[u8]) {
-                self.0 =
-                    bytes.iter().fold(self.0, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-            }
-        }
         let mut hasher = Fnv(0xcbf2_9ce4_8422_2325);
-        format!("{self:?}").hash(&mut hasher);
+        self.hash(&mut hasher);
         hasher.finish()
+    }
+}
+
+/// The hash of Fowler, Noll and Vo. Unlike that of the standard library, it is the same in a build script and in the
+/// program that is built.
+struct Fnv(u64);
+
+impl Hasher for Fnv {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    }
+
+    // A build script may run on another kind of machine than the program.
+    fn write_usize(&mut self, value: usize) {
+        self.write(&(value as u64).to_le_bytes());
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Function, Load, Register, Step, Tape, Task, form};
+use super::{Load, Number, Register, Step, Tape, Task, form};
 use crate::algebra::kernel::Kernel;
 use crate::algebra::program::{Node, Program, Ref, Value};
 use crate::model::LegSet;
@@ -19,9 +19,10 @@ pub(super) fn write(kernel: &Kernel) -> (Vec<Task>, usize) {
         tasks: Vec::new(),
         operations: 0,
     };
-    for (flows, set) in kernel.amplitudes.iter().zip(0..).filter(|(flows, _)| **flows != [None; 2]) {
-        let registers = flows.map(|flow| flow.map_or(Tape::ZERO, |value| writer.sum(&[(value.to, value.factor)])));
-        writer.push(Step::Square(set, registers), Vec::new());
+    for (flows, set) in kernel.amplitudes.iter().zip(0..).filter(|(flows, _)| flows.iter().any(Option::is_some)) {
+        let mut register = |flow: &Option<Value>| flow.map_or(Tape::ZERO, |value| writer.sum(&[(value.to, value.factor)]));
+        let amplitudes = flows.iter().map(&mut register).collect();
+        writer.tasks.push(Task { step: Step::Square(set), operands: Vec::new(), amplitudes });
     }
     (writer.tasks, writer.operations)
 }
@@ -45,7 +46,7 @@ impl Writer<'_> {
     }
 
     fn push(&mut self, step: Step, operands: Vec<[Register; 2]>) -> Register {
-        self.tasks.push(Task { step, operands });
+        self.tasks.push(Task { step, operands, amplitudes: Vec::new() });
         self.next() - 1
     }
 
@@ -73,16 +74,11 @@ impl Writer<'_> {
             Node::Propagator(legs, Some(pole)) if is_real => Load::RealPropagator(legs, pole.0 as u8),
             Node::Propagator(legs, pole) => Load::Propagator(legs, pole.map(|pole| pole.0 as u8)),
             Node::Constant(index) => Load::Constant(index),
-            Node::Input(column) => Load::Input(column, !is_real),
+            Node::Input { column, .. } => Load::Input(column, !is_real),
             Node::Mass(species) => Load::Mass(species.0 as u8),
             Node::OverMassSquared(species) => Load::OverMassSquared(species.0 as u8),
-            Node::Function(name, to, bits) => {
-                let function =
-                    [("sqrt", Function::Sqrt), ("ln", Function::Ln)].into_iter().find(|known| known.0 == name);
-                let function = function.map_or(Function::Recip, |known| known.1);
-                Load::Function(function, self.register(to.node), f64::from_bits(bits))
-            }
-            Node::One | Node::Product(..) | Node::Sum(_) => Load::Number(1.0),
+            Node::Function(function, to, bits) => Load::Function(function, self.register(to.node), Number(bits)),
+            Node::One | Node::Product(..) | Node::Sum(_) => Load::Number(Number::new(1.0)),
         }
     }
 
@@ -143,7 +139,7 @@ impl Writer<'_> {
             return known;
         }
         let register = if node == Value::ONE.to.node {
-            self.push(Step::Load(self.next(), Load::Number(factor)), Vec::new())
+            self.push(Step::Load(self.next(), Load::Number(Number::new(factor))), Vec::new())
         } else {
             let factors = [self.register(node), self.multiple(Value::ONE.to.node, factor)];
             self.push_sum(vec![(form::BY_REAL, factors)])

@@ -5,8 +5,8 @@
 
 use itertools::Itertools;
 
-use super::program::{Program, Value};
-use super::tensor::{Momentum, Monomial, Scalar, Shared, Slot};
+use super::program::{Function, Program, Value};
+use crate::lorentz::{ENDS, Momentum, Monomial, Scalar, Shared, Slot};
 use crate::model::Helicities;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,9 +23,9 @@ struct Bracket {
 }
 
 /// The value of a term with `legs` at its ends; `None` if it vanishes.
-pub(super) fn evaluate(
+pub(crate) fn evaluate(
     term: &[Monomial],
-    legs: &[usize; 6],
+    legs: &[usize; ENDS],
     helicities: Helicities,
     program: &mut Program,
 ) -> Option<Value> {
@@ -33,7 +33,7 @@ pub(super) fn evaluate(
     program.sum(monomials)
 }
 
-fn monomial(monomial: &Monomial, legs: &[usize; 6], helicities: Helicities, program: &mut Program) -> Option<Value> {
+fn monomial(monomial: &Monomial, legs: &[usize; ENDS], helicities: Helicities, program: &mut Program) -> Option<Value> {
     let (mut brackets, gammas) = brackets(monomial, legs, helicities)?;
     let mut factor = monomial.factor;
     for ((i, first), (j, second)) in gammas.iter().enumerate().tuple_combinations() {
@@ -56,7 +56,7 @@ fn monomial(monomial: &Monomial, legs: &[usize; 6], helicities: Helicities, prog
 /// The brackets of all chains, and their γ matrices; `None` if the chiralities do not fit a chain.
 fn brackets<'a>(
     monomial: &'a Monomial,
-    legs: &[usize; 6],
+    legs: &[usize; ENDS],
     helicities: Helicities,
 ) -> Option<(Vec<Bracket>, Vec<&'a Slot>)> {
     let (mut brackets, mut gammas) = (Vec::new(), Vec::new());
@@ -107,7 +107,7 @@ fn connected(first: Bracket, rest: &mut Vec<Bracket>) -> Vec<Bracket> {
     string
 }
 
-fn sum_over_legs(string: &[Bracket], gammas: &[&Slot], legs: &[usize; 6], program: &mut Program) -> Option<Value> {
+fn sum_over_legs(string: &[Bracket], gammas: &[&Slot], legs: &[usize; ENDS], program: &mut Program) -> Option<Value> {
     let slashed = string.iter().flat_map(|bracket| bracket.ends).find_map(|end| match end {
         End::Gamma(gamma) => {
             if let Slot::Momentum(momentum) = gammas[gamma] {
@@ -128,7 +128,7 @@ fn sum_over_legs(string: &[Bracket], gammas: &[&Slot], legs: &[usize; 6], progra
     };
     let neighbours =
         string.iter().filter(|bracket| bracket.ends.contains(&slot)).flat_map(|bracket| bracket.ends).collect_vec();
-    let candidates = (0..6).filter(|&leg| !neighbours.contains(&End::Leg(leg))).collect_vec();
+    let candidates = (0..ENDS).filter(|&leg| !neighbours.contains(&End::Leg(leg))).collect_vec();
     let mut terms = Vec::new();
     for (leg, coefficient) in shortest(momentum, &candidates) {
         let put = |bracket: &Bracket| Bracket {
@@ -151,7 +151,7 @@ fn shortest(momentum: Momentum, legs: &[usize]) -> Vec<(usize, f64)> {
     forms.min_by_key(|form| (form.len(), form.first().map(|&(leg, _)| leg))).unwrap_or_default()
 }
 
-fn scalar(shared: &Shared, legs: &[usize; 6], program: &mut Program) -> Option<Value> {
+fn scalar(shared: &Shared, legs: &[usize; ENDS], program: &mut Program) -> Option<Value> {
     let mut operand = |operand| scalar(operand, legs, program).unwrap_or(Value::ONE.scaled(0.0));
     match &*shared.scalar {
         Scalar::Dot(p, q) => {
@@ -168,8 +168,8 @@ fn scalar(shared: &Shared, legs: &[usize; 6], program: &mut Program) -> Option<V
             let terms = terms.iter().filter_map(product).collect();
             program.sum(terms)
         }
-        Scalar::Inverse(argument) => Some(operand(argument)).map(|value| program.function("recip", value)),
-        Scalar::Sqrt(argument) => Some(operand(argument)).map(|value| program.function("sqrt", value)),
-        Scalar::Log(argument) => Some(operand(argument)).map(|value| program.function("ln", value)),
+        Scalar::Inverse(argument) => Some(operand(argument)).map(|value| program.function(Function::Recip, value)),
+        Scalar::Sqrt(argument) => Some(operand(argument)).map(|value| program.function(Function::Sqrt, value)),
+        Scalar::Log(argument) => Some(operand(argument)).map(|value| program.function(Function::Ln, value)),
     }
 }

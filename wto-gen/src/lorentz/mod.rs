@@ -1,4 +1,11 @@
 //! Lorentz structures as sums of products of fermion chains, metrics and momenta, with the metrics contracted away.
+//!
+//! The terms of topologies and the expressions of Feynman rules are both expanded into this form.
+
+mod limits;
+pub(crate) mod rule;
+pub(crate) mod scope;
+pub(crate) mod term;
 
 use std::sync::Arc;
 
@@ -7,9 +14,12 @@ use itertools::Itertools;
 use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{Expr, Name};
 
-/// A combination of the six outgoing momenta.
+/// A topology has so many ends, and a Feynman rule has at most so many legs.
+pub(crate) const ENDS: usize = 6;
+
+/// A sum of the momenta of the ends of a topology, or of the legs of a rule, with a coefficient for each.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Momentum(pub [f64; 6]);
+pub(crate) struct Momentum(pub [f64; ENDS]);
 
 impl Momentum {
     pub fn of(ends: &[usize]) -> Self {
@@ -17,15 +27,15 @@ impl Momentum {
     }
 
     /// The same momentum with `legs` at the ends of the topology.
-    pub fn on(self, legs: &[usize; 6]) -> Self {
-        let mut moved = [0.0; 6];
+    pub fn on(self, legs: &[usize; ENDS]) -> Self {
+        let mut moved = [0.0; ENDS];
         legs.iter().zip(self.0).for_each(|(&leg, coefficient)| moved[leg] = coefficient);
         Self(moved)
     }
 }
 
 /// A real function of the invariants.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) enum Scalar {
     Dot(Momentum, Momentum),
     Sum(Vec<(f64, Vec<Shared>)>),
@@ -34,7 +44,8 @@ pub(crate) enum Scalar {
     Log(Shared),
 }
 
-#[derive(Clone, Debug)]
+/// A scalar that several products can hold without a copy.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Shared {
     pub scalar: Arc<Scalar>,
     /// The nodes and the depth of the tree with nothing shared.
@@ -64,7 +75,19 @@ pub(crate) enum Slot {
     Leg(usize),
 }
 
-#[derive(Clone, Debug, Default)]
+impl PartialEq for Slot {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Index(mu), Self::Index(nu)) => mu.key() == nu.key(),
+            (Self::Momentum(p), Self::Momentum(q)) => p == q,
+            (Self::Leg(a), Self::Leg(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+/// ψ̄ γ … γ P ψ, with ψ̄ at the first end and ψ at the second.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Chain {
     pub ends: [usize; 2],
     pub gammas: Vec<Slot>,
@@ -89,6 +112,7 @@ impl Chain {
     }
 }
 
+/// One product of a Lorentz structure.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Monomial {
     pub factor: f64,
@@ -98,6 +122,8 @@ pub(crate) struct Monomial {
     pub metrics: Vec<[Slot; 2]>,
     // The rest occurs only in rules.
     pub epsilons: Vec<[Slot; 4]>,
+    /// The structure constants f of SU(3). Each argument is a leg or a summed index.
+    pub structure_constants: Vec<[Slot; 3]>,
     /// Factors that are numbers of the model, each with whether it divides; and the power of i that σ brings.
     pub couplings: Vec<(bool, Expr)>,
     pub imaginary: u8,
@@ -111,15 +137,28 @@ pub(crate) fn number(factor: f64) -> Monomial {
     Monomial { factor, ..Monomial::default() }
 }
 
-pub(super) fn scalar(scalar: Scalar) -> Polynomial {
+fn scalar(scalar: Scalar) -> Polynomial {
     vec![Monomial { scalars: vec![scalar.into()], ..number(1.0) }]
 }
 
 impl Monomial {
     pub fn is_scalar(&self) -> bool {
-        let is_plain =
-            self.couplings.is_empty() && self.epsilons.is_empty() && self.matrix.is_unit() && self.imaginary == 0;
-        self.chains.is_empty() && self.metrics.is_empty() && is_plain
+        let has_tensor = !(self.chains.is_empty() && self.metrics.is_empty() && self.epsilons.is_empty());
+        let has_coupling = !self.couplings.is_empty() || self.imaginary != 0;
+        !has_tensor && !has_coupling && self.structure_constants.is_empty() && self.matrix.is_unit()
+    }
+
+    /// Whether it depends on momenta.
+    pub fn has_momenta(&self) -> bool {
+        let gammas = self.chains.iter().flat_map(|chain| &chain.gammas);
+        let mut slots = gammas.chain(self.metrics.iter().flatten()).chain(self.epsilons.iter().flatten());
+        !self.scalars.is_empty() || slots.any(|slot| matches!(slot, Slot::Momentum(_)))
+    }
+
+    /// Whether both have the same Lorentz structure, whatever their couplings and colours.
+    pub fn has_structure_of(&self, other: &Self) -> bool {
+        (self.factor, &self.chains, &self.metrics) == (other.factor, &other.chains, &other.metrics)
+            && (&self.epsilons, &self.scalars) == (&other.epsilons, &other.scalars)
     }
 
     pub fn times(&self, other: &Self) -> Self {
@@ -130,12 +169,14 @@ impl Monomial {
             chains: [&self.chains[..], &other.chains].concat(),
             metrics: [&self.metrics[..], &other.metrics].concat(),
             epsilons: [&self.epsilons[..], &other.epsilons].concat(),
+            structure_constants: [&self.structure_constants[..], &other.structure_constants].concat(),
             couplings: [&self.couplings[..], &other.couplings].concat(),
             imaginary: (self.imaginary + other.imaginary) % 4,
             matrix: matrix.unwrap_or_default(),
         }
     }
 
+    /// Every place in which a Lorentz index can stand.
     pub fn slots(&mut self) -> impl Iterator<Item = &mut Slot> {
         let gammas = self.chains.iter_mut().flat_map(|chain| &mut chain.gammas);
         gammas.chain(self.metrics.iter_mut().flatten()).chain(self.epsilons.iter_mut().flatten())

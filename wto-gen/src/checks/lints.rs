@@ -3,21 +3,22 @@
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use super::{Model, Rule, generic, vertices};
 use crate::algebra::numeric;
 use crate::diagnostic::{Checked, Mistake};
+use crate::family::Family;
+use crate::model::{Model, Origin, Rule, generic, vertices};
 use crate::syntax::Spin;
 use crate::text::suggest;
 
 /// The lints. What no earlier release took, and what is plainly wrong, is an error.
-pub(crate) fn lints(model: &Model) -> Checked<Vec<Mistake>> {
+pub(crate) fn lints(model: &Model, families: &[Family]) -> Checked<Vec<Mistake>> {
     // Copies of the first release's model have the widths in their couplings as a plain i, which is no mistake.
     let adjust =
         |name: &str, kind, default| Some(if name == "complex_mass" { 0.0 } else { generic(name, kind, default) });
     // What a particle decays into depends on the card, so a computed width is no mistake of a file.
     let pairs = model.values.evaluate(&adjust, &|_| 1.0);
     check_rules(model, &pairs.iter().map(|pair| pair[0]).collect_vec())?;
-    let lints = unused_couplings(model).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
+    let lints = unused_couplings(model, families).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
     Ok(lints.unique_by(|lint| (lint.span.file, lint.span.start)).collect())
 }
 
@@ -44,9 +45,9 @@ fn check_rules(model: &Model, values: &[Complex64]) -> Checked<()> {
             return Err(Mistake::new(rule.span, message, hint));
         }
     }
-    let own = rules.all.iter().filter(|rule| rule.origin == super::Origin::Own && !rule.legs.iter().all_unique());
+    let own = rules.all.iter().filter(|rule| rule.origin != Origin::Named && !rule.legs.iter().all_unique());
     for rule in own.clone() {
-        let peers = own.clone().filter(|other| other.particles() == rule.particles()).collect_vec();
+        let peers = own.clone().filter(|other| other.origin == rule.origin && other.particles() == rule.particles()).collect_vec();
         if let Some(twin) = numeric::asymmetry(&peers, model, values) {
             let message = format!("this vertex does not treat its two `{}` alike", model.particles[twin].name);
             return Err(Mistake::new(
@@ -59,7 +60,7 @@ fn check_rules(model: &Model, values: &[Complex64]) -> Checked<()> {
     Ok(())
 }
 
-fn unused_couplings(model: &Model) -> impl Iterator<Item = Mistake> {
+fn unused_couplings(model: &Model, families: &[Family]) -> impl Iterator<Item = Mistake> {
     let used = model
         .topologies
         .iter()
@@ -68,11 +69,8 @@ fn unused_couplings(model: &Model) -> impl Iterator<Item = Mistake> {
         .unique()
         .collect_vec();
     let is_listed = |slot: usize| {
-        let realisations = model
-            .families
-            .iter()
-            .flat_map(|family| &family.states)
-            .flat_map(|state| state.realisations.iter().flatten());
+        let diagrams = families.iter().flat_map(|family| &family.listing(model).diagrams);
+        let realisations = diagrams.flat_map(|diagram| diagram.realisations.iter().flatten());
         realisations.flat_map(|own| &own.vertices).any(|&vertex| model.vertices.all[vertex].values().contains(&slot))
     };
     model.rules.opaque.iter().filter_map(move |(slot, name)| {
@@ -119,7 +117,8 @@ fn particles(model: &Model, pairs: &[[Complex64; 2]]) -> impl Iterator<Item = Mi
                 ),
             )
         });
-        let is_stable = particle.width.is_some_and(|slot| pairs[slot][0].re <= 0.0);
+        // The program sets a width that comes from the defaults.
+        let is_stable = particle.width.is_some_and(|slot| pairs[slot][0].re <= 0.0 && !model.is_default_input(slot));
         let pole = is_stable.then(|| {
             let message =
                 format!("the width of `{}` is not positive, so its pole lies on the real axis", particle.name);

@@ -1,0 +1,123 @@
+//! A set of diagram files, with all that follows from them.
+
+use itertools::Itertools;
+use miette::Severity;
+
+use crate::diagnostic::{Checked, Error, Mistake, Source};
+use crate::family::{self, Family, Listed};
+use crate::model::{self, Model, Particle, Species};
+use crate::syntax::{self, Declarations};
+use crate::{ahead, checks, emit, overlay};
+
+/// Diagram files that have passed every check that stops a build.
+pub struct Compiled {
+    sources: Vec<Source>,
+    model: Model,
+    families: Vec<Family>,
+    catalogue: Vec<(u32, Vec<Species>)>,
+}
+
+/// Checks a set of diagram files, and does their algebra. Their order does not matter.
+pub fn compile(sources: Vec<Source>) -> Result<Compiled, Error> {
+    let compiled = Compiled::read(sources)?;
+    compiled.check().map_err(|mistake| Error(mistake.render(&compiled.sources, Severity::Error)))?;
+    Ok(compiled)
+}
+
+impl Compiled {
+    /// A message for each family that lacks diagrams which the declared vertices allow.
+    pub fn missing_diagrams(&self) -> Vec<String> {
+        let findings = self.families.iter().filter_map(|family| checks::missing_diagrams(family, &self.model));
+        findings.map(|finding| finding.render(&self.sources, Severity::Warning)).collect()
+    }
+
+    /// The names and contents of the Rust files. The same sources give the same bytes.
+    pub fn rust_files(&self) -> Vec<(String, String)> {
+        let mut kernels = Vec::new();
+        for family in &self.families {
+            for own in family.kernels(&self.model) {
+                let stem = std::iter::once(&family.name.to_ascii_lowercase()).chain(&own.options).join(".");
+                kernels.push((stem, &own.kernel));
+            }
+        }
+        let supplements = ahead::kernels(self.states(), &self.catalogue, &self.model);
+        kernels.extend(supplements.iter().map(|(fingerprint, kernel)| (format!("generated_{fingerprint:016x}"), kernel)));
+        emit::files(&kernels, &self.model, &self.sources)
+    }
+
+    fn check(&self) -> Checked<()> {
+        self.families.iter().try_for_each(|family| family.try_listing(&self.model).map(drop))?;
+        checks::lints(&self.model, &self.families)?;
+        self.families.iter().try_for_each(|family| checks::check_kernels(family, &self.model))
+    }
+}
+
+/// What the other wto crates use. Not covered by the promise of compatibility.
+#[doc(hidden)]
+#[allow(missing_docs)]
+impl Compiled {
+    /// Reads the model and the statements of the families, which is quick. The files must have been compiled before.
+    pub fn read(sources: Vec<Source>) -> Result<Self, Error> {
+        let mut sources = sources.into_iter().flat_map(overlay::sections).collect_vec();
+        // The base comes first, so that a clash is blamed on the file that adds to it, and its particles keep their numbers.
+        let is_base = |source: &Source| {
+            source.text.lines().any(|line| line.get(..6).is_some_and(|start| start.eq_ignore_ascii_case("beams ")))
+        };
+        sources.sort_by_cached_key(|source| (!is_base(source), !source.is_built_in, source.name.clone()));
+        let resolve = || {
+            let mut declared = Declarations::default();
+            for (file, source) in sources.iter().enumerate() {
+                syntax::parse_file(file, &source.text, &mut declared)?;
+            }
+            model::give_way(&mut declared);
+            let model = Model::new(&declared)?;
+            let families = family::families(&declared, &model, &sources)?;
+            let catalogue = family::catalogue(&declared, &model)?;
+            Checked::Ok((model, families, catalogue))
+        };
+        match resolve() {
+            Ok((model, families, catalogue)) => Ok(Self { sources, model, families, catalogue }),
+            Err(mistake) => Err(Error(mistake.render(&sources, Severity::Error))),
+        }
+    }
+
+    /// The files, in the order in which they were read.
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub fn families(&self) -> &[Family] {
+        &self.families
+    }
+
+    /// The states of all families.
+    pub fn states(&self) -> impl Iterator<Item = Listed<'_>> + Clone {
+        let model = &self.model;
+        self.families.iter().flat_map(move |family| (0..family.states.len()).map(move |state| Listed { model, family, state }))
+    }
+
+    /// The numbered final states.
+    pub fn catalogue(&self) -> &[(u32, Vec<Species>)] {
+        &self.catalogue
+    }
+
+    /// A message for each mistake that does not stop a build.
+    pub fn lints(&self) -> Vec<String> {
+        let lints = checks::lints(&self.model, &self.families).unwrap_or_else(|error| vec![error]);
+        lints.iter().map(|lint| lint.render(&self.sources, Severity::Warning)).collect()
+    }
+
+    /// Whether a particle is declared in a file that is not built in.
+    pub fn is_own(&self, particle: &Particle) -> bool {
+        !self.sources[particle.span.file].is_built_in
+    }
+
+    /// A message about a particle, laid out at its declaration.
+    pub fn about(&self, particle: &Particle, message: String, hint: &str) -> String {
+        Mistake::new(particle.span, message, hint).render(&self.sources, Severity::Warning)
+    }
+}

@@ -1,0 +1,154 @@
+//! Grows the graph from the external particles inward, the smaller sets of legs first.
+
+use itertools::Itertools;
+
+use super::selection::{Progress, Selector};
+use super::{Closure, Current, CurrentId, Graph, Junction, Selection};
+use crate::model::{Interaction, LegSet, Model, Species};
+use crate::syntax::Spin;
+
+impl Graph {
+    /// The selected diagrams of some incoming particles, from the interactions that `is_taken` accepts.
+    pub fn new(
+        model: &Model,
+        incoming: &[Species],
+        is_taken: impl Fn(&Interaction) -> bool,
+        selection: &Selection,
+    ) -> Self {
+        let count = incoming.len();
+        let fermions = LegSet::of(incoming.iter().positions(|&leg| model.particles[leg].spin == Spin::Fermion));
+        let mut growth = Growth {
+            model,
+            is_taken: model.interactions.all.iter().map(is_taken).collect(),
+            selector: Selector::new(selection, model),
+            graph: Self { incoming: incoming.into(), fermions, currents: vec![], junctions: vec![], closures: vec![] },
+            progress: Vec::new(),
+            branches: Vec::new(),
+        };
+        for (leg, &species) in incoming.iter().enumerate() {
+            growth.add_current(LegSet::single(leg), species, false, growth.selector.start());
+        }
+        for legs in LegSet::shorter_sides(count) {
+            let currents = if legs.len() == 1 { legs.iter().collect() } else { growth.add_currents(legs) };
+            growth.close(legs, &currents);
+            growth.branches.extend(currents);
+        }
+        growth.graph
+    }
+}
+
+struct Growth<'a> {
+    model: &'a Model,
+    /// For each interaction of the model.
+    is_taken: Vec<bool>,
+    selector: Selector<'a>,
+    graph: Graph,
+    /// For each current. Currents of the same legs and particle stay apart if they differ in this.
+    progress: Vec<Progress>,
+    /// The currents that vertices can take so far.
+    branches: Vec<CurrentId>,
+}
+
+/// A junction whose current is not made yet.
+struct Meeting {
+    interaction: usize,
+    inputs: Vec<CurrentId>,
+    /// The particle that leaves the vertex.
+    species: Species,
+    progress: Progress,
+}
+
+impl Growth<'_> {
+    fn add_current(&mut self, legs: LegSet, species: Species, is_amputated: bool, progress: Progress) -> CurrentId {
+        self.graph.currents.push(Current { legs, species, is_amputated, junctions: Vec::new() });
+        self.progress.push(progress);
+        self.graph.currents.len() - 1
+    }
+
+    /// Makes the currents of several legs, with their propagators.
+    fn add_currents(&mut self, legs: LegSet) -> Vec<CurrentId> {
+        let mut currents = Vec::new();
+        for meeting in self.meetings(legs) {
+            let line = super::line(legs, meeting.species, self.model);
+            if let Some(progress) = self.selector.with_line(&meeting.progress, line) {
+                self.add_junction(legs, false, Meeting { progress, ..meeting }, &mut currents);
+            }
+        }
+        currents
+    }
+
+    /// Adds the closures whose largest branch is one of the `currents` of some legs. The branches so far are exactly
+    /// the ones that count as smaller.
+    fn close(&mut self, legs: LegSet, currents: &[CurrentId]) {
+        if currents.is_empty() {
+            return;
+        }
+        let others = legs.complement(self.graph.incoming.len());
+        let mut rests = Vec::new();
+        for meeting in self.meetings(others) {
+            if currents.iter().any(|&current| self.fits(current, meeting.species, &meeting.progress)) {
+                self.add_junction(others, true, meeting, &mut rests);
+            }
+        }
+        for (&current, rest) in currents.iter().cartesian_product(rests) {
+            if self.fits(current, self.graph.currents[rest].species, &self.progress[rest]) {
+                self.graph.closures.push(Closure { current, rest });
+            }
+        }
+    }
+
+    /// Whether a current and an amputated one make selected diagrams.
+    fn fits(&self, current: CurrentId, rest: Species, progress: &Progress) -> bool {
+        self.graph.currents[current].species == self.model.particles[rest].anti
+            && self.selector.is_complete(&self.selector.joined([&self.progress[current], progress]))
+    }
+
+    /// Adds a meeting to the one of the `currents` that it belongs to, or to a new one.
+    fn add_junction(&mut self, legs: LegSet, is_amputated: bool, meeting: Meeting, currents: &mut Vec<CurrentId>) {
+        let Meeting { interaction, inputs, species, progress } = meeting;
+        let is_same = |&id: &CurrentId| self.graph.currents[id].species == species && self.progress[id] == progress;
+        let output = currents.iter().copied().find(is_same).unwrap_or_else(|| {
+            let new = self.add_current(legs, species, is_amputated, progress);
+            currents.push(new);
+            new
+        });
+        self.graph.currents[output].junctions.push(self.graph.junctions.len());
+        self.graph.junctions.push(Junction { interaction, inputs, output });
+    }
+
+    /// All ways in which one vertex can join branches that have exactly these legs.
+    fn meetings(&self, legs: LegSet) -> Vec<Meeting> {
+        let is_inside = |&id: &CurrentId| legs.includes(self.graph.currents[id].legs);
+        let candidates = self.branches.iter().copied().filter(is_inside).collect_vec();
+        let mut meetings = Vec::new();
+        self.divide(legs, &candidates, &mut Vec::new(), &mut meetings);
+        meetings
+    }
+
+    /// Chooses a branch for the lowest of the legs that are `left`, and goes on with the others.
+    fn divide(&self, left: LegSet, candidates: &[CurrentId], chosen: &mut Vec<CurrentId>, meetings: &mut Vec<Meeting>) {
+        let Some(lowest) = left.iter().next() else { return self.meet(chosen, meetings) };
+        let free_legs = self.model.interactions.most_legs.saturating_sub(chosen.len() + 1);
+        for &branch in candidates {
+            let own = self.graph.currents[branch].legs;
+            let has_room = free_legs > 1 || free_legs == 1 && own == left;
+            if has_room && own.contains(lowest) && left.includes(own) {
+                chosen.push(branch);
+                self.divide(left.without(own), candidates, chosen, meetings);
+                chosen.pop();
+            }
+        }
+    }
+
+    fn meet(&self, inputs: &[CurrentId], meetings: &mut Vec<Meeting>) {
+        let mut particles = inputs.iter().map(|&input| self.graph.currents[input].species).collect_vec();
+        particles.sort();
+        for &(interaction, open) in self.model.interactions.completing(&particles) {
+            if self.is_taken[interaction] {
+                let progress = self.selector.joined(inputs.iter().map(|&input| &self.progress[input]));
+                let species = self.model.particles[open].anti;
+                meetings.push(Meeting { interaction, inputs: inputs.into(), species, progress });
+            }
+        }
+    }
+}
