@@ -157,11 +157,13 @@ impl Graph {
         })
     }
 
-    /// The colour flows of a diagram, each times the sign from the order of its fermions. All terms of each vertex must
-    /// have the same colour and the same fermion lines, as those with named couplings do.
+    /// The colour flows of a diagram, each times its sign if all its lines are written from ψ̄ to ψ. All terms of
+    /// each vertex must have the same colour and the same fermion lines, as those with named couplings do.
     pub fn signed_flows(&self, diagram: &Diagram, model: &Model) -> Flows {
         let closure = self.closures[diagram.closure];
-        let sign = self.closure_sign(closure.current, closure.rest);
+        let mut sides = [closure.current, closure.rest];
+        sides.sort_by_key(|&side| !model.particles[self.currents[side].species].is_anti);
+        let sign = self.closure_sign(sides[0], sides[1]);
         let [current, rest] = [closure.current, closure.rest].map(|own| self.flows_of(own, diagram, model));
         let products = current.into_iter().cartesian_product(rest).filter_map(|((a, first), (b, second))| {
             colour::closed(a, b).map(|(flow, loops)| (flow, sign * first * second * loops))

@@ -23,7 +23,7 @@ use fields::Fields;
 
 /// A kernel with more contractions than this would take seconds to make, and would not fit into any cache. It runs
 /// once for each helicity of some massive legs instead, which shares less between the helicity sets.
-const MOST_CONTRACTIONS: f64 = 150_000.0;
+const MOST_CONTRACTIONS: f64 = 60_000.0;
 
 /// What happens to the current that makes a photon.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
