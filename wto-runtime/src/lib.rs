@@ -41,7 +41,7 @@ pub use integration::{Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Targe
 pub use integration::{Goal, Sink, korobov};
 pub use kinematics::{Event, Momentum, PAIRS};
 #[doc(hidden)]
-pub use kinematics::{Events, LightCone, Masses};
+pub use kinematics::{Collision, Events, Finals, LightCone, MAX_FINALS, Masses};
 pub use phase_space::paper::{InvariantMaps, Pin, Seven};
 #[doc(hidden)]
 pub use phase_space::{ALPHA_0, ELECTRON_MASS};

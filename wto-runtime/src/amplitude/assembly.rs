@@ -11,9 +11,9 @@ use super::kernel::Pole;
 use super::listed::Listed;
 use super::part::{CouplingProduct, Part, constants, weight};
 use super::propagator::completed;
-use super::{Amplitude, Layer, Physics, Process, Propagator, Split, Widths};
+use super::{Amplitude, Physics, Process, Propagator, Term, Widths};
 use crate::Error;
-use crate::kinematics::{Legs, Masses};
+use crate::kinematics::Masses;
 
 /// Two ways to the same |M|² agree at least this well at a generic point.
 const AGREEMENT: f64 = 1e-10;
@@ -74,7 +74,7 @@ impl<'a> Assembly<'a> {
 
     fn masses(&self) -> Masses {
         let [beam, _, finals @ ..] = self.process.flavours().map(|flavour| self.mass(flavour));
-        Masses { beam, finals }
+        Masses { beam, finals: finals.into() }
     }
 
     pub fn amplitude(self) -> Result<Amplitude, Error> {
@@ -106,7 +106,7 @@ impl<'a> Assembly<'a> {
         let vertices = listed.state.graphs.iter().flat_map(|graph| graph.1);
         let is_allowed =
             !self.physics.without_cp_images && self.model.conserves_cp(vertices, self.subsets, &self.values);
-        amplitude.waves(Layer::Whole).is_none() && (is_allowed || !can_be_generated)
+        amplitude.components().is_none() && (is_allowed || !can_be_generated)
     }
 
     pub fn request(&self, extent: Extent, gauge: Gauge, only: Option<Vec<Lines>>) -> Request {
@@ -127,7 +127,7 @@ impl<'a> Assembly<'a> {
 
     /// |M|² of one part at a generic point.
     pub fn probe(&self, part: &Part) -> f64 {
-        self.bare(vec![part.clone()]).in_own_order(&[self.masses().generic_event(0, 200.0)])[0]
+        self.bare(vec![part.clone()]).in_own_order(&[self.masses().generic_point(0, 200.0)])[0]
     }
 
     fn agree(&self, parts: [&Part; 2]) -> bool {
@@ -167,7 +167,7 @@ impl<'a> Assembly<'a> {
         }
         let mut part = self.part(self.request(Extent::All, Gauge::Feynman, only.clone()));
         let is_exchanged = |&(legs, species): &(LegSet, Species)| {
-            !Legs(legs.0).is_timelike() && self.model.particles[species].pdg == 22
+            !legs.is_timelike() && self.model.particles[species].pdg == 22
         };
         let mut breaks_ward_identity = false;
         if self.physics.fermion_masses && further(&part).iter().flatten().any(is_exchanged) {
@@ -223,15 +223,19 @@ impl<'a> Assembly<'a> {
         }
         let mut amplitude = self.finish(diagrams, parts)?;
         if let Some((gauge, count, own)) = apart {
-            let diagrams = [amplitude.diagrams[..count].to_vec(), self.diagrams(own, &mut Vec::new())?];
-            amplitude.split = Some(Split { gauge, diagrams });
+            // The Yukawa couplings of the default files are dear to compute, and have few peaks.
+            let difference = amplitude.parts.iter().cloned().chain(gauge.iter().cloned().map(Part::negated)).collect();
+            amplitude.terms = vec![
+                Term::new(Term::LEADING, gauge, amplitude.diagrams[..count].to_vec()),
+                Term::new("yukawa", difference, self.diagrams(own, &mut Vec::new())?),
+            ];
         }
         Ok(amplitude)
     }
 
-    fn diagrams(&self, all: Vec<Lines>, decays: &mut Vec<(Legs, f64)>) -> Result<Vec<Vec<Propagator>>, Error> {
+    fn diagrams(&self, all: Vec<Lines>, decays: &mut Vec<(LegSet, f64)>) -> Result<Vec<Vec<Propagator>>, Error> {
         let diagram =
-            |lines: Lines| lines.into_iter().map(|line| self.propagator(line, decays)).try_collect().map(completed);
+            |lines: Lines| lines.into_iter().map(|line| self.propagator(line, decays)).try_collect().map(|lines| completed(lines, 6));
         all.into_iter().map(diagram).collect()
     }
 
@@ -240,7 +244,7 @@ impl<'a> Assembly<'a> {
         Amplitude {
             process: self.process,
             parts,
-            split: None,
+            terms: Vec::new(),
             isa: self.physics.isa,
             masses: self.masses(),
             diagrams,
@@ -272,15 +276,15 @@ impl<'a> Assembly<'a> {
     fn propagator(
         &self,
         (legs, species): (LegSet, Species),
-        decays: &mut Vec<(Legs, f64)>,
+        decays: &mut Vec<(LegSet, f64)>,
     ) -> Result<Propagator, Error> {
-        let (legs, declared, masses) = (Legs(legs.0), &self.model.particles[species], self.masses());
+        let (declared, masses) = (&self.model.particles[species], self.masses());
         let (mut mass, width) = (self.mass(species), declared.width.map(|slot| self.values[slot].re));
         let (positive, finals) = (|value: f64| value > 0.0 && value.is_finite(), legs.finals());
         let mass_of = |inside: bool| {
             (0..4).filter(|leg| finals.contains(leg) == inside).map(|leg| masses.finals[leg]).sum::<f64>()
         };
-        let products = if legs == Legs::BEAMS { mass_of(false) } else { mass_of(true) };
+        let products = if legs == LegSet::BEAMS { mass_of(false) } else { mass_of(true) };
         let can_be_real = legs.is_timelike() && mass > products;
         let can_decay = can_be_real && width.is_none();
         let is_computed = || self.model.computed_widths().contains(&self.model.particles.either(species));

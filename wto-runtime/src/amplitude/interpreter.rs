@@ -3,10 +3,11 @@
 use std::any::Any;
 use std::cell::Cell;
 
+use num_complex::Complex64;
 use wto_gen::internal::tape::{Function, Load, Step, Tape, form};
 
 use super::kernel::{Batch, Weight};
-use crate::kinematics::Legs;
+use crate::kinematics::column;
 use crate::simd::{At, Column, Complex, Job, Lanes, Real};
 
 /// The vectors that a step serves. A sum then takes half of AVX2's registers.
@@ -35,31 +36,30 @@ impl Interpret<'_> {
     #[inline(always)]
     fn load<L: Lanes>(&self, load: Load, at: At<L>, argument: L) -> Complex<L> {
         let Batch { invariants: block, couplings, .. } = self.batch;
-        let (x, column) = (block.at(at), |legs: wto_gen::internal::LegSet| Legs(legs.0).column());
-        match load {
-            Load::Number(value) => x.real(value).complex(),
-            Load::Invariant(legs) => Real(at.get(&block.s[column(legs)])).complex(),
+                match load {
+            Load::Number(value) => Real(at.zero.splat(value)).complex(),
+            Load::Invariant(legs) => Real(at.get(block.square(legs))).complex(),
             Load::Angle(legs) => {
-                Complex::new(at.get(&block.angle(column(legs))[0]), at.get(&block.angle(column(legs))[1]))
+                Complex::new(at.get(&block.angle(legs)[0]), at.get(&block.angle(legs)[1]))
             }
             Load::Propagator(legs, particle) => {
-                let s = Real(at.get(&block.s[column(legs)]));
+                let s = Real(at.get(block.square(legs)));
                 match particle {
                     None => Real(s.0.recip()).complex(),
-                    Some(particle) if Legs(legs.0).is_timelike() => {
+                    Some(particle) if legs.is_timelike() => {
                         couplings.pole(particle).timelike(block.precise(at, column(legs)))
                     }
                     Some(particle) => couplings.pole(particle).spacelike(s),
                 }
             }
             Load::RealPropagator(legs, particle) => {
-                couplings.pole(particle).stable(Real(at.get(&block.s[column(legs)]))).complex()
+                couplings.pole(particle).stable(Real(at.get(block.square(legs)))).complex()
             }
-            Load::Constant(index) => x.complex(couplings.constants[index]),
-            Load::Input(first, false) => Real(at.get(block.wave(first))).complex(),
-            Load::Input(first, true) => Complex::new(at.get(block.wave(first)), at.get(block.wave(first + 1))),
-            Load::Mass(particle) => x.real(couplings.pole(particle).mass()).complex(),
-            Load::OverMassSquared(particle) => x.complex(couplings.pole(particle).over_mass_squared()),
+            Load::Constant(index) => splat(at, couplings.constants[index]),
+            Load::Input(first, false) => Real(at.get(block.component(first))).complex(),
+            Load::Input(first, true) => Complex::new(at.get(block.component(first)), at.get(block.component(first + 1))),
+            Load::Mass(particle) => Real(at.zero.splat(couplings.pole(particle).mass())).complex(),
+            Load::OverMassSquared(particle) => splat(at, couplings.pole(particle).over_mass_squared()),
             Load::Function(Function::Recip, _, factor) => Real((argument * factor).recip()).complex(),
             Load::Function(Function::Sqrt, _, factor) => Real((argument * factor).sqrt()).complex(),
             Load::Function(Function::Ln, _, factor) => Real((argument * factor).ln()).complex(),
@@ -128,6 +128,11 @@ impl Job for Interpret<'_> {
         }
         REGISTERS.set(Some(kept));
     }
+}
+
+#[inline(always)]
+fn splat<L: Lanes>(at: At<L>, value: Complex64) -> Complex<L> {
+    Complex::new(at.zero.splat(value.re), at.zero.splat(value.im))
 }
 
 #[inline(always)]

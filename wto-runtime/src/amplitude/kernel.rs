@@ -94,6 +94,10 @@ pub struct Weight {
 }
 
 impl Weight {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { flows: self.flows.map(|flow| flow * factor), interference: self.interference * factor }
+    }
+
     /// Adds the square of an amplitude to `sum`.
     #[inline(always)]
     pub fn one_flow<L: Lanes>(&self, flow: usize, amplitude: Complex<L>, sum: Real<L>) -> Real<L> {
@@ -133,9 +137,10 @@ impl<K: Kernel> Job for Run<'_, K> {
         let Batch { invariants, count, couplings, m2 } = self.0;
         // A local column cannot overlap the inputs, and whole vectors leave no remainder to be done lane by lane.
         let mut results = Column::default();
+        let x = invariants.at(At::new(L::Single::default(), 0));
         for point in 0..count.next_multiple_of(8).min(BLOCK) {
             let at = At::new(L::Single::default(), point);
-            at.set(&mut results, K::m2(invariants.at(at), couplings));
+            at.set(&mut results, K::m2(x.moved_to(at), couplings));
         }
         m2.combine(&results, |sum, own| sum + own);
     }

@@ -6,7 +6,6 @@ use wto_gen::internal::{Helicities, LegSet, Lines, Species};
 
 use super::cache::Code;
 use super::tables::{Family, Graph, State, Theory, Variant};
-use crate::kinematics::Legs;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Listed {
@@ -81,8 +80,8 @@ impl Listed {
 
     pub(super) fn lines(self, &(diagram, _, inner): &Graph) -> Lines {
         let diagram = &self.family.diagrams[diagram];
-        let bosons = diagram.branches.iter().map(|&(boson, line)| (Legs::of(line), boson));
-        let cut = diagram.emitter.map(|[first, _]| Legs::of(diagram.branches[0].1.into_iter().chain([first])));
-        bosons.chain(cut.zip(inner)).map(|(legs, particle)| (LegSet(legs.0), Species(particle))).collect()
+        let bosons = diagram.branches.iter().map(|&(boson, line)| (LegSet::of(line), boson));
+        let cut = diagram.emitter.map(|[first, _]| LegSet::of(diagram.branches[0].1.into_iter().chain([first])));
+        bosons.chain(cut.zip(inner)).map(|(legs, particle)| (legs.shorter_side(6), Species(particle))).collect()
     }
 }

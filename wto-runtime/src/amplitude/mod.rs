@@ -15,6 +15,7 @@ mod skeleton;
 pub mod stages;
 #[doc(hidden)]
 pub mod tables;
+mod term;
 mod ward;
 
 use itertools::Itertools;
@@ -25,9 +26,10 @@ pub use process::Process;
 pub use propagator::Line;
 pub(crate) use propagator::{NARROW, Propagator};
 pub(crate) use skeleton::Skeleton;
+pub(crate) use term::Term;
 
 use crate::Error;
-use crate::kinematics::{Event, InvariantBlock, Legs, Masses, OnPeak, Points};
+use crate::kinematics::{Collision, Event, InvariantBlock, LegSet, Masses, OnPeak, Points};
 use crate::simd::{BLOCK, Column, Isa};
 use part::Part;
 use tables::ValueKind;
@@ -74,38 +76,20 @@ pub struct Physics {
     pub without_cp_images: bool,
 }
 
-/// A term of |M|² that has channels of its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Layer {
-    #[default]
-    Whole,
-    /// Without the Yukawa couplings of the default files, which are dear to compute and have few peaks.
-    Gauge,
-    /// What those add. It can be negative.
-    Yukawa,
-}
-
-/// The two layers of an amplitude that has both.
-#[derive(Clone)]
-struct Split {
-    gauge: Vec<Part>,
-    /// Of each layer.
-    diagrams: [Vec<Vec<Propagator>>; 2],
-}
-
 /// |M|² of one process in one model.
 #[derive(Clone)]
 pub struct Amplitude {
     pub(crate) process: Process,
     parts: Vec<Part>,
-    split: Option<Split>,
+    /// The same |M|² as a sum of terms; empty if nothing is worth splitting off.
+    terms: Vec<Term>,
     pub(crate) isa: Isa,
     /// In the order of the kernel.
     pub(crate) masses: Masses,
     /// The propagators of each diagram that contributes.
     pub(crate) diagrams: Vec<Vec<Propagator>>,
     /// The lines on which a light fermion with this mass could be real.
-    pub(crate) decays: Vec<(Legs, f64)>,
+    pub(crate) decays: Vec<(LegSet, f64)>,
     /// Whether a beam exchanges a photon whose Ward identity fails. It is tested only with masses.
     #[doc(hidden)]
     pub breaks_ward_identity: bool,
@@ -156,8 +140,8 @@ impl Amplitude {
     /// both. An unpolarised beam becomes a fully polarised one.
     pub(crate) fn with_helicities(&self, helicities: [i8; 2]) -> Self {
         let mut amplitude = self.clone();
-        let gauge_parts = amplitude.split.iter_mut().flat_map(|split| &mut split.gauge);
-        for part in amplitude.parts.iter_mut().chain(gauge_parts) {
+        let parts_of_terms = amplitude.terms.iter_mut().flat_map(|term| &mut term.parts);
+        for part in amplitude.parts.iter_mut().chain(parts_of_terms) {
             for leg in 0..2 {
                 let beam = self.process.to_user.leg(leg);
                 // A right-handed field annihilates a right-handed electron and a left-handed positron.
@@ -195,28 +179,9 @@ impl Amplitude {
             .map(|(generated, code)| (generated, code.compiled.is_some()))
     }
 
-    /// The masses, if a kernel takes momenta and spinors.
-    pub(crate) fn waves(&self, layer: Layer) -> Option<Masses> {
-        self.terms(layer).into_iter().flatten().any(|part| part.generated.is_some()).then_some(self.masses)
-    }
-
-    /// The parts that a layer adds, and those that it subtracts.
-    fn terms(&self, layer: Layer) -> [&[Part]; 2] {
-        match (layer, &self.split) {
-            (Layer::Gauge, Some(split)) => [&split.gauge, &[]],
-            (Layer::Yukawa, Some(split)) => [&self.parts, &split.gauge],
-            (Layer::Yukawa, None) => [&[], &[]],
-            _ => [&self.parts, &[]],
-        }
-    }
-
-    pub(crate) fn diagrams_of(&self, layer: Layer) -> &[Vec<Propagator>] {
-        match (layer, &self.split) {
-            (Layer::Gauge, Some(split)) => &split.diagrams[0],
-            (Layer::Yukawa, Some(split)) => &split.diagrams[1],
-            (Layer::Yukawa, None) => &[],
-            _ => &self.diagrams,
-        }
+    /// The masses, if a kernel takes the components of momenta and spinors.
+    pub(crate) fn components(&self) -> Option<&Masses> {
+        self.parts.iter().any(|part| part.generated.is_some()).then_some(&self.masses)
     }
 
     /// Whether both have the same couplings and poles.
@@ -233,26 +198,33 @@ impl Amplitude {
     /// |M|² in GeV⁻⁴, summed over final helicities and colours, averaged over the beams', with the factor for
     /// identical particles.
     pub fn m2(&self, events: &[Event]) -> Vec<f64> {
+        self.m2_at(&events.iter().copied().map(Collision::from).collect_vec())
+    }
+
+    /// [`Self::m2`] for any number of final particles. Each point must have as many as the process.
+    #[doc(hidden)]
+    pub fn m2_at(&self, events: &[Collision]) -> Vec<f64> {
         let to_kernel = self.process.to_user.inverse();
         self.in_own_order(&events.iter().map(|event| to_kernel.apply(event)).collect_vec())
     }
 
     /// For events in the kernel's order.
-    pub(crate) fn in_own_order(&self, events: &[Event]) -> Vec<f64> {
+    pub(crate) fn in_own_order(&self, events: &[Collision]) -> Vec<f64> {
         let mut results = Vec::with_capacity(events.len());
         self.blockwise(events, &[], |invariants, count| {
-            results.extend(&self.evaluate(Layer::Whole, invariants, count).0[..count])
+            results.extend(&self.evaluate(invariants, count).0[..count])
         });
         results
     }
 
     /// `on_peaks` is empty, or has the precise squared masses of each event.
-    fn blockwise(&self, events: &[Event], on_peaks: &[&[OnPeak]], mut work: impl FnMut(&InvariantBlock, usize)) {
-        let (mut points, mut invariants) = <(Points, InvariantBlock)>::default();
+    fn blockwise(&self, events: &[Collision], on_peaks: &[&[OnPeak]], mut work: impl FnMut(&InvariantBlock, usize)) {
+        let mut points = Points::new(self.process.final_count());
+        let mut invariants = InvariantBlock::default();
         for (block, first) in events.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
             points.count = block.len();
-            block.iter().enumerate().for_each(|(point, event)| points.set_event(point, event));
-            invariants.fill(&points, self.waves(Layer::Whole), self.isa);
+            block.iter().enumerate().for_each(|(point, event)| points.set_collision(point, event));
+            invariants.fill(&points, self.components(), self.isa);
             for (point, squares) in on_peaks.iter().skip(first).take(BLOCK).enumerate() {
                 squares.iter().for_each(|&square| invariants.set_on_peak(point, square));
             }
@@ -263,7 +235,7 @@ impl Amplitude {
     /// For each event in the kernel's order, a helicity set and a colour flow. `choose` picks one of some shares.
     pub(crate) fn draw_helicities(
         &self,
-        events: &[Event],
+        events: &[Collision],
         on_peaks: &[&[OnPeak]],
         mut choose: impl FnMut(&[f64]) -> usize,
     ) -> Vec<(Helicities, usize)> {
@@ -284,12 +256,10 @@ impl Amplitude {
         drawn
     }
 
-    pub(crate) fn evaluate(&self, layer: Layer, invariants: &InvariantBlock, count: usize) -> Column {
+    pub(crate) fn evaluate(&self, invariants: &InvariantBlock, count: usize) -> Column {
         let mut m2 = Column::default();
-        for (parts, sign) in self.terms(layer).into_iter().zip([1.0, -1.0]) {
-            for part in parts {
-                m2.combine(&part.evaluate(self.isa, invariants, count), |sum, part| sum + sign * part);
-            }
+        for part in &self.parts {
+            m2.combine(&part.evaluate(self.isa, invariants, count), |sum, part| sum + part);
         }
         m2
     }

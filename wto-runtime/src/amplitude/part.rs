@@ -61,9 +61,14 @@ impl Part {
     pub fn polarise(&mut self, leg: usize, is_right: bool) {
         for (set, weight) in self.sets.iter().zip(&mut self.couplings.weights) {
             let factor = if set.is_right(leg) == is_right { 2.0 } else { 0.0 };
-            *weight =
-                Weight { flows: weight.flows.map(|flow| flow * factor), interference: weight.interference * factor };
+            *weight = weight.times(factor);
         }
+    }
+
+    /// The part that subtracts what this one adds.
+    pub fn negated(mut self) -> Self {
+        self.couplings.weights.iter_mut().for_each(|weight| *weight = weight.times(-1.0));
+        self
     }
 
     /// Leaves these sets to another part.

@@ -6,9 +6,9 @@ use wto_gen::internal::{Extent, Gauge, Request, Species};
 use super::listed::Listed;
 use crate::Error;
 use crate::amplitude::tables::{Family, Particle, Spin, State, Theory};
-use crate::kinematics::Relabelling;
+use crate::kinematics::{Finals, MAX_FINALS, Relabelling};
 
-/// e⁺e⁻ → four fermions, in the order in which the user named them.
+/// Two beams and their final particles, in the order in which the user named them.
 #[derive(Clone, Copy)]
 pub struct Process {
     pub(crate) theory: &'static Theory,
@@ -16,7 +16,7 @@ pub struct Process {
     pub(crate) listed: Option<Listed>,
     /// The negative one.
     beam: usize,
-    pub(crate) particles: [usize; 4],
+    pub(crate) particles: Finals<usize>,
     /// From the kernel's legs to the user's. A state that only its charge conjugate declares is mirrored: CP relates them.
     pub(crate) to_user: Relabelling,
 }
@@ -24,35 +24,40 @@ pub struct Process {
 impl Theory {
     /// The process with these four particles, named as in the diagram files.
     pub fn process(&'static self, names: [&str; 4]) -> Result<Process, Error> {
-        self.process_from(self.particles[self.beam].name, names)
+        self.process_from(self.particles[self.beam].name, &names)
     }
 
-    /// The same, from a beam of this fermion and one of its antifermion.
+    /// The process with two to six final particles, from a beam of this fermion and one of its antifermion.
     #[doc(hidden)]
-    pub fn process_from(&'static self, beam: &str, names: [&str; 4]) -> Result<Process, Error> {
+    pub fn process_from(&'static self, beam: &str, names: &[&str]) -> Result<Process, Error> {
         let fermion = |name: &str| self.particles.iter().position(|p| p.name == name && p.spin == Spin::Fermion);
-        let particles = names.into_iter().filter_map(fermion).collect_array().zip(fermion(beam));
+        let particles = (names.len() <= MAX_FINALS).then(|| names.iter().copied().map(fermion).collect::<Option<_>>());
         particles
+            .flatten()
+            .zip(fermion(beam))
             .and_then(|(particles, beam)| self.find(particles, beam))
             .ok_or_else(|| Error::UnknownProcess(names.join(" ")))
     }
 
     /// The numbered processes.
     pub fn catalogue(&'static self) -> impl Iterator<Item = (u32, Process)> {
-        self.catalogue.iter().filter_map(|&(number, particles)| Some((number, self.find(particles, self.beam)?)))
+        self.catalogue.iter().filter_map(|&(number, particles)| Some((number, self.find(particles.into(), self.beam)?)))
     }
 
-    pub(super) fn find(&'static self, particles: [usize; 4], beam: usize) -> Option<Process> {
+    pub(super) fn find(&'static self, particles: Finals<usize>, beam: usize) -> Option<Process> {
+        if particles.len() != 4 {
+            return None;
+        }
         self.listed(particles).filter(|_| beam == self.beam).or_else(|| {
-            let declared = particles.map(|particle| &self.model().particles.all[particle]);
+            let declared = particles.iter().map(|&particle| &self.model().particles.all[particle]).collect_vec();
             let charge: f64 = declared.iter().map(|particle| particle.charge).sum();
-            let process = Process { theory: self, listed: None, beam, particles, to_user: Relabelling::IDENTITY };
+            let process = Process { theory: self, listed: None, beam, particles, to_user: Relabelling::identity(particles.len()) };
             let is_balanced = charge.abs() < 1e-9 && declared.iter().filter(|particle| particle.is_anti).count() == 2;
             is_balanced.then(|| process.unlisted()).filter(|process| process.diagram_count() > 0)
         })
     }
 
-    fn listed(&'static self, particles: [usize; 4]) -> Option<Process> {
+    fn listed(&'static self, particles: Finals<usize>) -> Option<Process> {
         let states = self.families.iter().flat_map(|&family| family.states.iter().map(move |state| (family, state)));
         [false, true].into_iter().cartesian_product(states).find_map(|(mirrored, (family, state))| {
             let mut free = particles.map(Some);
@@ -65,7 +70,7 @@ impl Theory {
                 listed: Some(Listed { family, state }),
                 beam: self.beam,
                 particles,
-                to_user: Relabelling { places: places.collect_array()?, mirrored },
+                to_user: Relabelling { places: places.collect_array::<4>()?.into(), mirrored },
             })
         })
     }
@@ -112,7 +117,7 @@ impl Process {
         order.sort_by_key(|place| (declared(place).is_anti, declared(place).colours, declared(place).pdg.abs()));
         Self {
             listed: None,
-            to_user: Relabelling { places: [0, 2, 1, 3].map(|rank| order[rank]), mirrored: false },
+            to_user: Relabelling { places: [0, 2, 1, 3].map(|rank| order[rank]).into(), mirrored: false },
             ..self
         }
     }
@@ -148,8 +153,14 @@ impl Process {
     }
 
     #[doc(hidden)]
-    pub fn particles(&self) -> [&'static Particle; 4] {
-        self.particles.map(|particle| &self.theory.particles[particle])
+    pub fn particles(&self) -> Vec<&'static Particle> {
+        self.particles.iter().map(|&particle| &self.theory.particles[particle]).collect()
+    }
+
+    /// The number of final particles.
+    #[doc(hidden)]
+    pub fn final_count(&self) -> usize {
+        self.particles.len()
     }
 
     #[doc(hidden)]
@@ -159,8 +170,8 @@ impl Process {
 
     /// The user's number for each leg of the kernel, and whether the kernel serves the charge conjugate.
     #[doc(hidden)]
-    pub fn legs(&self) -> ([usize; 6], bool) {
-        (std::array::from_fn(|leg| self.to_user.leg(leg)), self.to_user.mirrored)
+    pub fn legs(&self) -> (Vec<usize>, bool) {
+        ((0..self.to_user.leg_count()).map(|leg| self.to_user.leg(leg)).collect(), self.to_user.mirrored)
     }
 
     /// 0, 1 or 2.
@@ -171,7 +182,7 @@ impl Process {
 
 impl std::fmt::Display for Process {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(&self.particles().map(|particle| particle.name).join(" "))
+        f.pad(&self.particles().iter().map(|particle| particle.name).join(" "))
     }
 }
 

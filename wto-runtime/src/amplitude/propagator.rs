@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Process;
 use super::tables::Particle;
-use crate::kinematics::Legs;
+use crate::kinematics::LegSet;
 
 /// A resonance with Γ/M below this is lost unless it is mapped.
 pub(crate) const NARROW: f64 = 0.005;
@@ -14,7 +14,7 @@ pub(crate) const VERY_NARROW: f64 = 1e-6;
 /// A line between the kernel's legs.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Propagator {
-    pub legs: Legs,
+    pub legs: LegSet,
     pub mass: f64,
     /// Zero for a stable particle.
     pub width: f64,
@@ -38,12 +38,14 @@ pub struct Line {
 
 impl Propagator {
     /// A line with no peak, flat up to this mass.
-    pub fn flat(legs: Legs, mass: f64) -> Self {
+    pub fn flat(legs: LegSet, mass: f64) -> Self {
         Self { legs, mass, width: mass, particle: None }
     }
 
     pub fn in_process(&self, process: &Process) -> Option<Line> {
-        let legs = self.legs.relabelled(process.to_user);
+        let legs = process.to_user.propagator(self.legs);
+        let is_recoil = legs.includes(LegSet::BEAMS) && legs != LegSet::BEAMS;
+        let legs = if is_recoil { legs.complement(process.to_user.leg_count()) } else { legs };
         let (particle, beam) =
             (&process.theory.particles[self.particle?], legs.iter().next().filter(|_| !legs.is_timelike()));
         Some(Line { particle, mass: self.mass, width: self.width, beam, finals: legs.finals() })
@@ -63,13 +65,12 @@ impl Propagator {
 }
 
 /// Splits the vertices of more than three legs with lines that have no peak, as phase space needs a whole tree.
-pub(super) fn completed(mut lines: Vec<Propagator>) -> Vec<Propagator> {
+pub(super) fn completed(mut lines: Vec<Propagator>, leg_count: usize) -> Vec<Propagator> {
     const ABOVE_ALL: f64 = 1e4;
-    let candidates =
-        (0..64_u8).filter(|bits| bits.count_ones() == 2 || bits.count_ones() == 3 && bits & 1 == 0).map(Legs);
-    for legs in candidates.sorted_by_key(|legs| (!legs.is_timelike(), legs.0.count_ones())) {
+    let candidates = LegSet::shorter_sides(leg_count).filter(|legs| legs.len() > 1);
+    for legs in candidates.sorted_by_key(|legs| (!legs.is_timelike(), legs.len())) {
         let fits = |line: &Propagator| line.legs != legs && [0, legs.0, line.legs.0].contains(&(line.legs.0 & legs.0));
-        if lines.len() < 3 && lines.iter().all(fits) {
+        if lines.len() < leg_count - 3 && lines.iter().all(fits) {
             lines.push(Propagator::flat(legs, ABOVE_ALL));
         }
     }

@@ -15,7 +15,7 @@ use num_complex::Complex64;
 use super::Amplitude;
 use super::kernel::Pole;
 use super::part::constants;
-use crate::kinematics::{Event, Masses, Relabelling};
+use crate::kinematics::{Collision, Masses, Relabelling};
 
 /// The √s of the comparisons, which is not far above the masses of a skeleton.
 const ENERGY: f64 = 10.0;
@@ -36,7 +36,7 @@ fn stand_in(size: f64) -> f64 {
 /// An amplitude with stand-ins for its numbers, and its |M|² at a few points in the order of the process.
 pub(crate) struct Skeleton {
     amplitude: Amplitude,
-    points: Vec<Event>,
+    points: Vec<Collision>,
     m2: Vec<f64>,
 }
 
@@ -63,8 +63,8 @@ impl Skeleton {
         }
         amplitude.masses =
             Masses { beam: stand_in(original.masses.beam), finals: original.masses.finals.map(stand_in) };
-        let points = (0..POINTS).map(|number| amplitude.masses().generic_event(number, ENERGY)).collect_vec();
-        let m2 = amplitude.m2(&points);
+        let points = (0..POINTS).map(|number| amplitude.masses().generic_point(number, ENERGY)).collect_vec();
+        let m2 = amplitude.m2_at(&points);
         Self { amplitude, points, m2 }
     }
 
@@ -79,7 +79,7 @@ impl Skeleton {
         self.amplitude.masses().relabelled(relabelling) == other.amplitude.masses()
             && other
                 .amplitude
-                .m2(&images())
+                .m2_at(&images())
                 .iter()
                 .zip(&self.m2)
                 .all(|(theirs, own)| (theirs - own).abs() <= ROUNDING * own)

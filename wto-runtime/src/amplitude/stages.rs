@@ -1,6 +1,5 @@
 //! The two stages from momenta to |M|², apart, for benchmarks.
 
-use super::Layer;
 pub use crate::kinematics::generic_event;
 use crate::kinematics::{InvariantBlock, Points};
 use crate::simd::BLOCK;
@@ -19,9 +18,9 @@ impl<'a> Stages<'a> {
 
     /// Takes as many of `events` as it needs.
     pub fn new(amplitude: &'a Amplitude, events: impl Iterator<Item = Event>) -> Self {
-        let mut stages = Self { amplitude, points: Points::default(), invariants: InvariantBlock::default() };
+        let mut stages = Self { amplitude, points: Points::new(4), invariants: InvariantBlock::default() };
         for (point, event) in events.take(BLOCK).enumerate() {
-            stages.points.set_event(point, &event);
+            stages.points.set_collision(point, &event.into());
             stages.points.count += 1;
         }
         stages.invariants();
@@ -30,12 +29,12 @@ impl<'a> Stages<'a> {
 
     /// From momenta to invariants.
     pub fn invariants(&mut self) {
-        self.invariants.fill(&self.points, self.amplitude.waves(Layer::Whole), self.amplitude.isa);
+        self.invariants.fill(&self.points, self.amplitude.components(), self.amplitude.isa);
     }
 
     /// From invariants to |M|², of which it returns the first.
     pub fn kernel(&mut self) -> f64 {
-        std::hint::black_box(self.amplitude.evaluate(Layer::Whole, &self.invariants, self.points.count)).0[0]
+        std::hint::black_box(self.amplitude.evaluate(&self.invariants, self.points.count)).0[0]
     }
 }
 

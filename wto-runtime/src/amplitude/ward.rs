@@ -27,7 +27,7 @@ impl Theory {
         let values = parameters.map(|((name, &kind), value)| (name.clone(), generic(name, kind, value.re))).collect();
         let (physics, mut messages) = (Physics { values, ..Physics::default() }, Vec::new());
         for state in self.families.iter().flat_map(|family| family.states) {
-            let process = self.find(state.particles, self.beam).filter(|_| !suspects.is_empty());
+            let process = self.find(state.particles.into(), self.beam).filter(|_| !suspects.is_empty());
             let Some(mut assembly) = process.and_then(|process| Assembly::new(process.unlisted(), &physics).ok())
             else {
                 continue;

@@ -2,16 +2,13 @@
 
 use std::f64::consts::PI;
 
-use itertools::Itertools;
-
-use super::channels::{Channels, channels};
+use super::contribution::{Contribution, contributions};
 use super::setup::blockwise;
 use super::symmetry::Structure;
 use super::{BlockFunction, PhaseSpace, Setup, Variation};
 use crate::Error;
-use crate::amplitude::Layer;
-use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink};
-use crate::kinematics::{Events, InvariantBlock, Legs, Points, Relabelling};
+use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink, Summand};
+use crate::kinematics::{Events, InvariantBlock, LegSet, Points, Relabelling};
 use crate::phase_space::multichannel::{Draft, Multichannel};
 use crate::phase_space::paper::Paper;
 use crate::phase_space::{Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
@@ -32,7 +29,7 @@ enum Sampler {
 /// A [`Setup`] that is ready to be integrated.
 pub struct Integrand {
     pub(super) setup: Setup,
-    layers: Vec<Channels>,
+    pub(super) contributions: Vec<Contribution>,
     /// One of each class of channels that the symmetries map onto each other.
     pub(super) routes: Vec<Route>,
     samplers: Vec<Sampler>,
@@ -40,8 +37,6 @@ pub struct Integrand {
     /// Each sampled point stands for its images under these.
     pub(super) symmetries: Vec<Relabelling>,
     filters: Vec<BlockFunction>,
-    /// For each state of the beams: the setup's own model, and then its variations.
-    pub(super) models: Vec<Vec<Variation>>,
     domain: Domain,
 }
 
@@ -51,9 +46,8 @@ pub(crate) struct Workspace {
     pub(super) points: Points,
     pub(super) invariants: InvariantBlock,
     draft: Draft,
-    /// Those of the channel which was sampled last.
-    layer: Layer,
-    pub(super) beam_state: usize,
+    /// The number of the contribution that was sampled last.
+    pub(super) contribution: usize,
     peaks: Vec<Column>,
     /// What the filters leave of each image; empty without filters.
     filtered: Vec<Column>,
@@ -82,7 +76,7 @@ impl Integrand {
         let from_user = amplitude.process.to_user.inverse();
         let given = setup.cuts.relabelled(from_user).on(amplitude.masses);
         let cuts = given.implied(beams.reach());
-        let models = std::iter::once(setup.variation()).chain(setup.variations.clone()).collect_vec();
+        let models = setup.models();
         if setup.amplitudes().any(|other| other.process.to_user != amplitude.process.to_user) {
             return Err(Error::BadValue(format!(
                 "these settings cannot share the points of {}; run its charge conjugate",
@@ -93,13 +87,12 @@ impl Integrand {
 
         // The paper's phase space folds nothing, so that it checks the folding too. Functions of one event at a time
         // would cost more on all images than those save.
-        let mut symmetries = vec![Relabelling::IDENTITY];
+        let mut symmetries = vec![Relabelling::identity(amplitude.process.final_count())];
         if is_multichannel && setup.is_folded && setup.weights.is_empty() && setup.extra.is_none() {
             symmetries = Structure::new(&setup, &models).symmetries();
         }
-        let polarised = |helicities| models.iter().map(|model| model.with_helicities(helicities)).collect_vec();
-        let models = setup.beam_helicities().into_iter().map(polarised).collect_vec();
-        let (layers, routes) = channels(&setup, &cuts, &symmetries, like.map_or(&[], |other| &other.layers));
+        let like = like.map_or(&[][..], |other| &other.contributions);
+        let (contributions, routes) = contributions(&setup, &cuts, &symmetries, like);
         let sampler = |route: &Route| match setup.phase_space {
             PhaseSpace::Multichannel => Ok(Sampler::Multichannel(Multichannel::new(route, beams, &cuts).into())),
             PhaseSpace::Invariants(mut maps) => {
@@ -115,18 +108,18 @@ impl Integrand {
             (!setup.spectrum.is_empty(), &SPECTRUM),
             (setup.turns, &[TURN]),
         ];
+        let summand = |own: &Contribution| Summand { channels: own.channels.len(), is_small: own.is_correction() };
         let domain = Domain {
-            channels: routes.len(),
-            main_channels: layers[0].range.len() * models.len(),
+            summands: contributions.iter().map(summand).collect(),
             dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
-            slots: setup.slots() * models[0].len(),
+            slots: setup.slots() * models.len(),
             has_bins: setup.slots() > 1,
             goals: setup.recorder.as_ref().map(|recorder| recorder.goals()).unwrap_or_default(),
             isa: amplitude.isa,
         };
         let filters = setup.filters.iter().cloned().chain(setup.weights.iter().cloned().map(blockwise)).collect();
         let selection = Selection::new(&given);
-        Ok(Self { setup, layers, routes, samplers, selection, symmetries, filters, models, domain })
+        Ok(Self { setup, contributions, routes, samplers, selection, symmetries, filters, domain })
     }
 
     /// Whether another model has all the symmetries by which this one is folded.
@@ -142,8 +135,14 @@ impl Integrand {
         &self.setup
     }
 
-    pub(super) fn channels(&self, channel: usize) -> &Channels {
-        self.layers.iter().find(|layer| layer.range.contains(&channel)).expect("a channel is in a layer")
+    /// The number of the contribution that a channel belongs to.
+    pub(super) fn contribution_of(&self, channel: usize) -> usize {
+        self.contributions.partition_point(|contribution| contribution.channels.end <= channel)
+    }
+
+    /// The number of models: the setup's own, and its variations.
+    pub(super) fn model_count(&self) -> usize {
+        1 + self.setup.variations.len()
     }
 
     fn events<'a>(&self, points: &'a Points, image: usize) -> Events<'a> {
@@ -153,13 +152,15 @@ impl Integrand {
     /// Leaves the points that pass the cuts and filters, with their invariants and the weights of phase space.
     pub(super) fn sample(&self, channel: usize, block: &Block, work: &mut Workspace) {
         let (points, beams, cube, isa) = (&mut work.points, &self.setup.beams, &block.cube, self.domain.isa);
+        points.finals.set_len(self.setup.amplitude.process.final_count());
         (points.count, points.weight, points.beams) = (block.count, block.values, [Column([beams.energy; BLOCK]); 2]);
         for point in (0..points.count).filter(|_| beams.is_spread()) {
             [points.beams[0].0[point], points.beams[1].0[point]] =
                 beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
         }
-        let Channels { layer, beam_state, waves, .. } = *self.channels(channel);
-        if let Some(state) = self.setup.spectrum.get(beam_state) {
+        work.contribution = self.contribution_of(channel);
+        let contribution = &self.contributions[work.contribution];
+        if let Some(state) = self.setup.spectrum.get(contribution.beam_state) {
             for point in 0..points.count {
                 let fractions = (state.draw)(SPECTRUM.map(|dimension| cube[dimension].0[point]));
                 points.beams.iter_mut().zip(fractions).for_each(|(beam, fraction)| beam.0[point] *= fraction);
@@ -191,20 +192,19 @@ impl Integrand {
             }
         }
         points.compact(&mut work.filtered);
-        work.invariants.fill(points, waves, isa);
+        work.invariants.fill(points, contribution.components.as_ref(), isa);
         if let Sampler::Multichannel(sampler) = &self.samplers[channel] {
             sampler.hand_on_peaks(&work.draft, points, &mut work.invariants);
         }
-        (work.layer, work.beam_state) = (layer, beam_state);
     }
 
     /// The weight of each sampled point in one of the models, summed over its images.
     pub(super) fn weigh(&self, model: usize, work: &mut Workspace) -> Column {
-        let Workspace { points, invariants, filtered, images, layer, beam_state, .. } = work;
-        let model = &self.models[*beam_state][model];
+        let Workspace { points, invariants, filtered, images, contribution, .. } = work;
+        let model = &self.contributions[*contribution].models[model];
         images
             .resize(if filtered.is_empty() && model.is_plain() { 1 } else { self.symmetries.len() }, Column::default());
-        model.weigh(*layer, invariants, |image| self.events(points, image), images);
+        model.weigh(invariants, |image| self.events(points, image), images);
         images.iter_mut().zip(filtered).for_each(|(column, left)| column.combine(left, |m2, left| m2 * left));
         let (factor, mut sum) = (model.factor / images.len() as f64, Column::default());
         for column in images {
@@ -218,7 +218,7 @@ impl Integrand {
 /// Turns each event around the beams. The samplers leave that azimuth out, as nothing else depends on it.
 fn turn(points: &mut Points, cube: &Cube) {
     for point in 0..points.count {
-        let event = points.event(point).turned(2.0 * PI * cube[TURN].0[point]);
+        let event = points.collision(point).turned(2.0 * PI * cube[TURN].0[point]);
         points.set_transverse(point, &event);
     }
 }
@@ -241,27 +241,27 @@ impl Function for Integrand {
 
     fn evaluate(&self, channel: usize, alphas: &[f64], block: &mut Block, work: &mut Workspace) {
         self.sample(channel, block, work);
-        let Workspace { points, invariants, peaks, .. } = work;
-        let Channels { range, partition, .. } = self.channels(channel);
-        block.first_share = range.start;
+        let Workspace { points, invariants, peaks, contribution, .. } = work;
+        let Contribution { channels, partition, .. } = &self.contributions[*contribution];
+        block.first_share = channels.start;
         let work_of_partition = Work { points, invariants, block, peaks };
-        partition.apply(channel - range.start, &alphas[range.clone()], work_of_partition, self.domain.isa);
-        points.weight.combine(&invariants.s[Legs::BEAMS.column()], |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
+        partition.apply(channel - channels.start, &alphas[channels.clone()], work_of_partition, self.domain.isa);
+        points.weight.combine(invariants.square(LegSet::BEAMS), |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
         let beam_mass = self.setup.amplitude.masses.beam;
         if beam_mass > 0.0 {
             let over_speed = |s_hat: f64| (1.0 - 4.0 * beam_mass * beam_mass / s_hat).sqrt().recip();
-            points.weight.combine(&invariants.s[Legs::BEAMS.column()], |weight, s_hat| weight * over_speed(s_hat));
+            points.weight.combine(invariants.square(LegSet::BEAMS), |weight, s_hat| weight * over_speed(s_hat));
         }
         for (legs, mass) in &self.setup.amplitude.decays {
             let is_real = |s: f64| (s - mass * mass).abs() < DECAY_WINDOW * mass * mass;
-            points.weight.combine(&invariants.s[legs.column()], |weight, s| if is_real(s) { 0.0 } else { weight });
+            points.weight.combine(invariants.square(legs), |weight, s| if is_real(s) { 0.0 } else { weight });
         }
         (block.count, block.origin) = (points.count, points.origin);
         block.values = self.weigh(0, work);
     }
 
     fn observe(&self, block: &Block, work: &mut Workspace, sink: &mut Sink<'_>) {
-        let (images, models, stride) = (self.symmetries.len(), self.models[0].len(), self.setup.slots());
+        let (images, models, stride) = (self.symmetries.len(), self.model_count(), self.setup.slots());
         work.weights.resize(if stride > 1 { images * models } else { 0 }, Column::default());
         // Points that are not finite count as zero.
         let usable = |weight: f64, own: f64| if (weight + own).is_finite() { weight } else { 0.0 };

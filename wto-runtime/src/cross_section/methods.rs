@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::Integrand;
 use crate::Error;
-use crate::integration::{self, Estimate, FixedRule, Monitor, Piece, Plan, Target};
+use crate::integration::{self, Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Target};
 
 impl Integrand {
     /// Adapts, and integrates to the target.
@@ -34,6 +34,20 @@ impl Integrand {
     /// If the monitor stops it, the estimate is that of the last complete step.
     pub fn refine(&self, plan: &mut Plan, target: Target, monitor: &Monitor) -> Result<Estimate, Error> {
         integration::refine(self, plan, target, monitor)
+    }
+
+    /// The name and the cross section of each term of |M|² that was integrated apart. They add up to σ.
+    ///
+    /// `estimate` is from [`Self::refine`] with this plan. The result is `None` if it has too many sums to keep the cells
+    /// of the plan apart.
+    #[doc(hidden)]
+    pub fn contributions(&self, plan: &Plan, estimate: &Estimate) -> Option<Vec<(String, Quantity)>> {
+        let term_of = |channel| &self.contributions[self.contribution_of(channel)].term;
+        let sigma = |term: &String| {
+            let is_counted = plan.cells.iter().map(|cell| term_of(cell.channel) == term).collect_vec();
+            Some((term.clone(), estimate.of_cells(&is_counted)?))
+        };
+        self.contributions.iter().map(|contribution| &contribution.term).unique().map(sigma).collect()
     }
 
     /// A rough estimate on the maps of a plan, from a few thousand points.

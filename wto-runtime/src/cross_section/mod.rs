@@ -1,7 +1,7 @@
 //! The cross section: an amplitude on phase space, as a function for the integrator and as a source of events.
 
 mod ceilings;
-mod channels;
+mod contribution;
 mod integrand;
 mod methods;
 mod peaks;

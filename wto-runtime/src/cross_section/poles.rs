@@ -8,7 +8,7 @@ use crate::Error;
 use crate::amplitude::Propagator;
 use crate::amplitude::tables::Spin;
 use crate::integration::{Block, Stream};
-use crate::kinematics::{Legs, pair};
+use crate::kinematics::{LegSet, pair};
 use crate::phase_space::Cuts;
 use crate::simd::{BLOCK, Column};
 
@@ -28,7 +28,7 @@ pub(super) fn check(setup: &Setup) -> Result<(), Error> {
     let probe = Integrand::unchecked(Setup { phase_space: PhaseSpace::Multichannel, ..setup.clone() }, None)?;
     let (sure, unsure): (Vec<_>, Vec<_>) = open.into_iter().partition(|(legs, _)| is_reached(&probe, *legs));
     let list =
-        |findings: Vec<(Legs, String)>| findings.into_iter().map(|found| format!("  {}", found.1)).sorted().join("\n");
+        |findings: Vec<(LegSet, String)>| findings.into_iter().map(|found| format!("  {}", found.1)).sorted().join("\n");
     Err(if sure.is_empty() { Error::UnsurePole(list(unsure)) } else { Error::OpenPole(list([sure, unsure].concat())) })
 }
 
@@ -62,9 +62,9 @@ fn finding(line: &Propagator, setup: &Setup, cuts: &Cuts) -> Option<String> {
 }
 
 /// Whether a point passes all cuts although it lies on the pole, to the digits that there are.
-fn is_reached(probe: &Integrand, legs: Legs) -> bool {
+fn is_reached(probe: &Integrand, legs: LegSet) -> bool {
     let depth = if legs.is_timelike() { 1e-16 } else { 1e-24 };
-    let images = probe.symmetries.iter().map(|symmetry| legs.relabelled(*symmetry));
+    let images = probe.symmetries.iter().map(|symmetry| symmetry.propagator(legs));
     let channels = images.unique().flat_map(|legs| {
         let has_pole = move |line: &Propagator| line.legs == legs && line.mass == 0.0;
         probe.routes.iter().positions(move |route| route.lines.iter().any(has_pole)).map(move |channel| (channel, legs))
@@ -75,7 +75,7 @@ fn is_reached(probe: &Integrand, legs: Legs) -> bool {
         (block.count, block.values) = (BLOCK, Column([1.0; BLOCK]));
         block.cube.iter_mut().for_each(|column| column.0.fill_with(|| super::unweight::uniform(&mut generator)));
         probe.sample(channel, &block, &mut work);
-        let [s, s_hat] = [legs, Legs::BEAMS].map(|legs| &work.invariants.s[legs.column()].0[..work.points.count]);
+        let [s, s_hat] = [legs, LegSet::BEAMS].map(|legs| &work.invariants.square(legs).0[..work.points.count]);
         s.iter().zip(s_hat).any(|(s, s_hat)| s.abs() < depth * s_hat)
     })
 }

@@ -99,9 +99,9 @@ pub struct Setup {
     /// Other models, to be integrated on the same points.
     #[doc(hidden)]
     pub variations: Vec<Variation>,
-    /// Whether Yukawa couplings are integrated apart. That is faster, but gives no events.
+    /// Whether each term of |M|² is integrated on points of its own. That is faster, but its signed weights give no events.
     #[doc(hidden)]
-    pub is_layered: bool,
+    pub splits_terms: bool,
     /// Whether channels that a symmetry relates are integrated once.
     #[doc(hidden)]
     pub is_folded: bool,
@@ -127,7 +127,7 @@ impl Setup {
             turns: false,
             spectrum: Vec::new(),
             variations: Vec::new(),
-            is_layered: false,
+            splits_terms: false,
             is_folded: true,
         }
     }
@@ -190,7 +190,12 @@ impl Setup {
         Variation { amplitude: self.amplitude.clone(), factor: self.factor, corrections, factors: self.factors.clone() }
     }
 
-    /// Those of all its models and their corrections, its own first.
+    /// Its own model, and then its variations.
+    pub(super) fn models(&self) -> Vec<Variation> {
+        std::iter::once(self.variation()).chain(self.variations.iter().cloned()).collect()
+    }
+
+    /// The amplitudes of all its models and their corrections, its own first.
     pub(super) fn amplitudes(&self) -> impl Iterator<Item = &Amplitude> {
         let own = self.corrections.iter().map(|part| &part.0).chain(self.extra.iter().map(|part| &part.0));
         std::iter::once(&self.amplitude).chain(own).chain(self.variations.iter().flat_map(Variation::amplitudes))

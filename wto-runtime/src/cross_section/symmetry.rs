@@ -36,15 +36,16 @@ impl<'a> Structure<'a> {
     /// Whether it stays as it is under a relabelling of the legs of the kernel.
     pub fn has_symmetry(&self, symmetry: Relabelling) -> bool {
         let to_user = self.setup.amplitude.process.to_user;
-        symmetry == Relabelling::IDENTITY || self.becomes(self, to_user.inverse().then(symmetry).then(to_user))
+        symmetry.is_identity() || self.becomes(self, to_user.inverse().then(symmetry).then(to_user))
     }
 
     /// The group of those relabellings. Channels that it maps onto each other are integrated once.
     pub fn symmetries(&self) -> Vec<Relabelling> {
-        let found = Relabelling::all().filter(|&symmetry| self.has_symmetry(symmetry)).collect_vec();
+        let count = self.setup.amplitude.process.final_count();
+        let found = Relabelling::all(count).filter(|&symmetry| self.has_symmetry(symmetry)).collect_vec();
         // Folding needs a group, and rounding might have hidden one of its elements.
         let is_closed = found.iter().cartesian_product(&found).all(|(a, b)| found.contains(&a.then(*b)));
-        if is_closed { found } else { vec![Relabelling::IDENTITY] }
+        if is_closed { found } else { vec![Relabelling::identity(count)] }
     }
 }
 
@@ -61,7 +62,7 @@ impl<'a> Likeness<'a> {
     /// `in_any_order`, perhaps only in another one or after CP.
     pub fn is_twin(&self, other: &Self, in_any_order: bool) -> bool {
         let (own, theirs) = (self.0.setup, other.0.setup);
-        let mut candidates = Relabelling::all().take(if in_any_order { usize::MAX } else { 1 });
+        let mut candidates = Relabelling::all(own.amplitude.process.final_count()).take(if in_any_order { usize::MAX } else { 1 });
         own.factor == theirs.factor
             && own.amplitude.diagram_count() == theirs.amplitude.diagram_count()
             && candidates.any(|relabelling| self.0.becomes(&other.0, relabelling))

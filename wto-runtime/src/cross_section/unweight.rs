@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::Integrand;
 use super::ceilings::{Survey, ceilings};
+use super::contribution::Contribution;
 use super::integrand::Workspace;
 use crate::Error;
 
@@ -16,7 +17,7 @@ use crate::amplitude::Propagator;
 use crate::amplitude::tables::Particle;
 use crate::integration::{Block, Cube, Function, Plan, Stream, place};
 use crate::kinematics::Momentum;
-use crate::kinematics::{Event, OnPeak, Relabelling};
+use crate::kinematics::{Collision, Event, OnPeak, Relabelling};
 use crate::simd::BLOCK;
 use wto_gen::internal::Helicities;
 
@@ -80,8 +81,8 @@ struct Hit {
     rank: u64,
     cell: usize,
     symmetry: Relabelling,
-    beam_state: usize,
-    event: Event,
+    contribution: usize,
+    event: Collision,
     /// The squared masses that the momenta do not give precisely enough.
     on_peaks: Vec<OnPeak>,
     is_repeat: bool,
@@ -108,8 +109,8 @@ impl<'a> EventSource<'a> {
         if !plan.fits(integrand) {
             return Err(Error::BadValue("this plan was made for other channels".into()));
         }
-        if integrand.setup.is_layered {
-            return Err(Error::BadValue("a layered setup gives no events".into()));
+        if integrand.contributions.iter().any(Contribution::is_correction) {
+            return Err(Error::BadValue("contributions with signed weights give no events".into()));
         }
         let mut source = Self { integrand, plan, ceilings: Vec::new(), seed };
         source.ceilings =
@@ -182,12 +183,12 @@ impl<'a> EventSource<'a> {
     /// A helicity set and a colour flow for each hit.
     fn draw_helicities(&self, hits: &[Hit], generator: &mut ChaCha8Rng) -> Vec<(Helicities, usize)> {
         let mut drawn = vec![(Helicities(0), 0); hits.len()];
-        for (beam_state, models) in self.integrand.models.iter().enumerate() {
-            let places = hits.iter().positions(|hit| hit.beam_state == beam_state).collect_vec();
+        for (number, contribution) in self.integrand.contributions.iter().enumerate() {
+            let places = hits.iter().positions(|hit| hit.contribution == number).collect_vec();
             let events = places.iter().map(|&place| hits[place].event).collect_vec();
             let on_peaks = places.iter().map(|&place| &hits[place].on_peaks[..]).collect_vec();
             let pick = |shares: &[f64]| choose(shares.iter().copied(), generator);
-            for (place, own) in places.iter().zip(models[0].amplitude.draw_helicities(&events, &on_peaks, pick)) {
+            for (place, own) in places.iter().zip(contribution.models[0].amplitude.draw_helicities(&events, &on_peaks, pick)) {
                 drawn[*place] = own;
             }
         }
@@ -214,15 +215,15 @@ impl<'a> EventSource<'a> {
             for copy in 0..(weight / ceiling + uniform(generator)) as usize {
                 let image = choose((0..symmetries.len()).map(|image| of_image(work, image, point)), generator);
                 let (symmetry, rank) = (symmetries[image], generator.next_u64());
-                let event = symmetry.apply(&work.points.event(point));
+                let event = symmetry.apply(&work.points.collision(point));
                 found.push((hits.len(), image, point, of_image(work, image, point) * work.images.len() as f64));
                 let on_peaks =
-                    work.invariants.on_peaks(point).map(|(legs, square)| (legs.relabelled(symmetry), square)).collect();
+                    work.invariants.on_peaks(point).map(|(legs, square)| (symmetry.propagator(legs), square)).collect();
                 hits.push(Hit {
                     rank,
                     cell,
                     symmetry,
-                    beam_state: work.beam_state,
+                    contribution: work.contribution,
                     event,
                     on_peaks,
                     is_repeat: copy > 0,
@@ -230,7 +231,7 @@ impl<'a> EventSource<'a> {
                 });
             }
         }
-        for model in (1..self.integrand.models[0].len()).filter(|_| !found.is_empty()) {
+        for model in (1..self.integrand.model_count()).filter(|_| !found.is_empty()) {
             self.integrand.weigh(model, work);
             for &(hit, image, point, own) in &found {
                 hits[hit].weights.push(of_image(work, image, point) * work.images.len() as f64 / own);
@@ -271,7 +272,7 @@ impl<'a> EventSource<'a> {
             };
             // The width of the route may be that of a veto.
             let width = mother.width.map_or(0.0, |slot| self.integrand.setup.amplitude.values()[slot].re);
-            let is_on_peak = match on_peaks.iter().find(|own| own.0 == line.legs.relabelled(symmetry)) {
+            let is_on_peak = match on_peaks.iter().find(|own| own.0 == symmetry.propagator(line.legs)) {
                 Some((_, square)) => {
                     let off_shell = square.rounded - line.mass.powi(2) + square.residue;
                     off_shell.abs() < 2.0 * NARROW_WINDOW * line.mass * width
@@ -288,6 +289,7 @@ impl<'a> EventSource<'a> {
             .iter()
             .find(|mother| mother.1.len() == 3)
             .map(|(code, three)| (*code, 6 - three.iter().sum::<usize>()));
+        let event = event.event().expect("only four fermions have channels");
         UnweightedEvent { event, helicities, colour_pairs, resonances, is_repeat, triple, weights }
     }
 }

@@ -2,8 +2,8 @@
 //! on the same points, and each of them brings its own corrections.
 
 use super::BlockFunction;
-use crate::amplitude::{Amplitude, Layer};
-use crate::kinematics::{Event, Events, InvariantBlock, Points};
+use crate::amplitude::Amplitude;
+use crate::kinematics::{Collision, Events, InvariantBlock, Masses, Points};
 use crate::simd::Column;
 
 /// The parts of a [`Setup`](super::Setup) that another model changes.
@@ -24,13 +24,30 @@ impl Variation {
         self.corrections.iter().map(|part| &part.0).chain([&self.amplitude])
     }
 
+    /// The same model with each of its amplitudes changed.
+    fn with_amplitudes(&self, change: impl Fn(&Amplitude) -> Amplitude) -> Self {
+        let corrections = self.corrections.iter().map(|(amplitude, function)| (change(amplitude), function.clone()));
+        Self {
+            amplitude: change(&self.amplitude),
+            factor: self.factor,
+            corrections: corrections.collect(),
+            factors: self.factors.clone(),
+        }
+    }
+
     /// The same for beams of these helicities, of which 0 stands for both.
     pub(super) fn with_helicities(&self, helicities: [i8; 2]) -> Self {
-        let mut model = self.clone();
-        for amplitude in model.corrections.iter_mut().map(|part| &mut part.0).chain([&mut model.amplitude]) {
-            *amplitude = amplitude.with_helicities(helicities);
-        }
-        model
+        self.with_amplitudes(|amplitude| amplitude.with_helicities(helicities))
+    }
+
+    /// One term of |M|², with its corrections.
+    pub(super) fn term(&self, name: &str) -> Self {
+        self.with_amplitudes(|amplitude| amplitude.term(name))
+    }
+
+    /// The masses, if any kernel takes the components of momenta and spinors.
+    pub(super) fn components(&self) -> Option<&Masses> {
+        self.amplitudes().find_map(Amplitude::components)
     }
 
     /// Whether the images of a point under a symmetry of |M|² all have the same weight.
@@ -41,15 +58,14 @@ impl Variation {
     /// Fills each of the `weights` with the corrected |M|² of one image of a block, but for the constant factor.
     pub(super) fn weigh<'a>(
         &self,
-        layer: Layer,
         invariants: &InvariantBlock,
         image: impl Fn(usize) -> Events<'a>,
         weights: &mut [Column],
     ) {
         let count = image(0).count;
-        weights.fill(self.amplitude.evaluate(layer, invariants, count));
+        weights.fill(self.amplitude.evaluate(invariants, count));
         for (amplitude, function) in &self.corrections {
-            let m2 = amplitude.evaluate(layer, invariants, count);
+            let m2 = amplitude.evaluate(invariants, count);
             for (number, column) in weights.iter_mut().enumerate() {
                 let mut term = m2;
                 function(&image(number), &mut term);
@@ -61,15 +77,16 @@ impl Variation {
         }
     }
 
-    /// The corrected |M|² of one event.
-    pub fn at(&self, event: &Event) -> f64 {
+    /// The corrected |M|² of one point.
+    pub fn at(&self, event: &Collision) -> f64 {
         let Amplitude { process, isa, .. } = self.amplitude;
-        let mut points = Points { count: 1, ..Points::default() };
-        points.set_event(0, &process.to_user.inverse().apply(event));
+        let mut points = Points::new(process.final_count());
+        points.count = 1;
+        points.set_collision(0, &process.to_user.inverse().apply(event));
         let mut invariants = InvariantBlock::default();
-        invariants.fill(&points, self.amplitudes().find_map(|own| own.waves(Layer::Whole)), isa);
+        invariants.fill(&points, self.components(), isa);
         let mut weights = [Column::default()];
-        self.weigh(Layer::Whole, &invariants, |_| Events::new(&points, process.to_user, isa), &mut weights);
+        self.weigh(&invariants, |_| Events::new(&points, process.to_user, isa), &mut weights);
         self.factor * weights[0].0[0]
     }
 }

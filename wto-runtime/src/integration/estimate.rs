@@ -119,13 +119,23 @@ impl Estimate {
         self.slot(1 + sum)
     }
 
+    /// The integral over some cells, with a flag for each. `None` unless each cell is a stratum.
+    pub(crate) fn of_cells(&self, is_counted: &[bool]) -> Option<Quantity> {
+        (is_counted.len() == self.strata.len()).then(|| self.weighted(0, |cell| f64::from(is_counted[cell])))
+    }
+
     fn slot(&self, slot: usize) -> Quantity {
+        self.weighted(slot, |_| 1.0)
+    }
+
+    /// The sum of a slot over the strata, each with a factor.
+    fn weighted(&self, slot: usize, factor: impl Fn(usize) -> f64) -> Quantity {
         let mut quantity = Quantity { value: 0.0, deviations: Vec::new() };
-        for Stratum { shifts, widening } in &self.strata {
-            let widening = widening * if slot == 0 { self.widening } else { 1.0 };
+        for (stratum, Stratum { shifts, widening }) in self.strata.iter().enumerate() {
+            let widening = factor(stratum) * widening * if slot == 0 { self.widening } else { 1.0 };
             let count = shifts.len() as f64;
             let mean = shifts.iter().map(|tally| tally.sums[slot]).sum::<f64>() / count;
-            quantity.value += mean;
+            quantity.value += factor(stratum) * mean;
             quantity.deviations.extend(
                 shifts.iter().map(|tally| (tally.sums[slot] - mean) * widening / (count * (count - 1.0)).sqrt()),
             );

@@ -33,10 +33,17 @@ pub(crate) trait Function: Sync {
     fn observe(&self, _block: &Block, _scratch: &mut Self::Scratch, _sink: &mut Sink<'_>) {}
 }
 
-pub(crate) struct Domain {
+/// Some channels that divide one integrand among them.
+pub(crate) struct Summand {
     pub channels: usize,
-    /// How many of them are not merely there for a correction. The shortest pilot goes by these.
-    pub main_channels: usize,
+    /// Whether it is expected to be a small part of the sum. Its maps then need not be good, and it adds no points to
+    /// the pilot stage.
+    pub is_small: bool,
+}
+
+pub(crate) struct Domain {
+    /// Their channels are numbered in this order.
+    pub summands: Vec<Summand>,
     /// The coordinates in use.
     pub dimensions: Vec<usize>,
     /// The number of sums. The first is the integral itself.
@@ -45,6 +52,13 @@ pub(crate) struct Domain {
     pub has_bins: bool,
     pub goals: Vec<Goal>,
     pub isa: Isa,
+}
+
+impl Domain {
+    /// The number of channels of all summands.
+    pub fn channels(&self) -> usize {
+        self.summands.iter().map(|summand| summand.channels).sum()
+    }
 }
 
 pub(crate) struct Axis {

@@ -23,7 +23,7 @@ pub(crate) use adaptive::refine;
 pub use estimate::{Estimate, Quantity};
 pub use fixed::{FixedRule, Piece};
 pub(crate) use fixed::{glance, pieces};
-pub(crate) use function::{Axis, Block, Cube, DIMENSIONS, Domain, Function};
+pub(crate) use function::{Axis, Block, Cube, DIMENSIONS, Domain, Function, Summand};
 pub use function::{Goal, Sink};
 pub(crate) use map::Map;
 pub(crate) use pilot::adapt;

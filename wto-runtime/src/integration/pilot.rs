@@ -41,7 +41,9 @@ const UNSEEN: f64 = 0.4;
 pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor) -> Result<Plan, Error> {
     let domain = group[0].domain();
     let mut pilot = Pilot { plan: Plan::new(group[0]), scales: Vec::new(), iteration: 0, monitor };
-    let (mut budget, mut boost) = (1024.0 * domain.main_channels.max(2) as f64, 1.0);
+    let large_summands = domain.summands.iter().filter(|summand| !summand.is_small);
+    let channels: usize = large_summands.map(|summand| summand.channels).sum();
+    let (mut budget, mut boost) = (1024.0 * channels.max(2) as f64, 1.0);
     let most_points = (target.max_points as f64 / 10.0).min(MOST_POINTS);
     loop {
         pilot.iteration += 1;

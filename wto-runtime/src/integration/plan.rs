@@ -50,10 +50,10 @@ impl Plan {
             }
             cell
         };
-        let cells = (0..domain.channels).map(cell).collect();
+        let cells = (0..domain.channels()).map(cell).collect();
         Self {
             cells,
-            alphas: vec![1.0; domain.channels],
+            alphas: vec![1.0; domain.channels()],
             levels: Vec::new(),
             points: 0,
             vector: EXTENSIBLE,
@@ -86,7 +86,7 @@ impl Plan {
 
     /// Whether it has the channels of `function`.
     pub(crate) fn serves(&self, function: &impl Function) -> bool {
-        self.alphas.len() == function.domain().channels
+        self.alphas.len() == function.domain().channels()
     }
 
     /// The points that the pilot stage took.

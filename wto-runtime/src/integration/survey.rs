@@ -33,7 +33,7 @@ pub(super) struct Survey {
 impl Survey {
     pub fn new(domain: &Domain) -> Self {
         let (binned, moments) = Default::default();
-        let overlaps = vec![0.0; domain.channels];
+        let overlaps = vec![0.0; domain.channels()];
         let sums = vec![0.0; if domain.goals.is_empty() { 1 } else { domain.slots }];
         Self { points: 0.0, hits: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, binned, moments }
     }

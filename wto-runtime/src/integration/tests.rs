@@ -115,8 +115,7 @@ impl Known {
         let (dimensions, isa) = (vec![0, 1, 2, 3], Isa::default());
         Self(
             Domain {
-                channels: 1,
-                main_channels: 1,
+                summands: vec![Summand { channels: 1, is_small: false }],
                 dimensions,
                 slots: 1 + bins,
                 has_bins: bins > 0,

@@ -1,28 +1,79 @@
-//! The argument of a kernel: the seven invariants and all that they fix.
-//!
-//! With the beams as light-cone axes, x_1i and x_2i are the components q⁺ and q⁻ of a final momentum, and its
-//! transverse part follows from the x_ij up to the signs of the ε's. The spinor of q is (q⊥*/√q⁻, √q⁻), so each
-//! bracket ⟨ij⟩ is √(ŝ x_ij) times a phase that carries the signed ε's. Everything is kept in GeV.
+//! The argument of a kernel: the squared momenta of all propagators, and either spinor brackets or the components of
+//! momenta and spinors.
 
 use num_complex::Complex64;
-use wto_gen::internal::columns;
+use wto_gen::internal::{MAX_LEGS, columns};
 
-use super::legs::{COLUMNS, column};
-use super::waves::FillWaves;
-use super::{Legs, LightCone, Masses, PAIRS, Points};
-use crate::simd::{At, BLOCK, Column, Complex, Factor, Isa, Job, Lanes, Real};
+use super::brackets::FillBrackets;
+use super::components::FillComponents;
+use super::{LegSet, Masses, Points};
+use crate::simd::{At, BLOCK, Column, Complex, Isa, Lanes, Real};
 
+/// The pairs of six legs.
+pub(super) const BRACKETS: usize = 15;
+/// The possible propagators of six legs. Those of four and five legs are among them.
+pub(super) const SIX_LEG_SQUARES: usize = square_count(6);
+const SIX_LEG_COMPONENTS: usize = columns::count(6);
+
+/// The number of possible propagators of a process with so many legs.
+const fn square_count(legs: usize) -> usize {
+    (1 << (legs - 1)) - legs - 1
+}
+
+/// The column of each propagator. The pairs of six legs come first, then their triples, and then the propagators that
+/// only seven and only eight legs have. So a column does not depend on the number of legs.
+const COLUMNS: [u8; 1 << MAX_LEGS] = {
+    let mut columns = [u8::MAX; 1 << MAX_LEGS];
+    let mut next = 0;
+    let mut count = 6;
+    while count <= MAX_LEGS {
+        let mut size = 2;
+        while size <= count / 2 {
+            let mut bits = 0;
+            while bits < 1 << count {
+                let legs = LegSet(bits as u8);
+                if legs.len() == size && legs.shorter_side(count).0 == legs.0 && columns[bits] == u8::MAX {
+                    columns[bits] = next;
+                    next += 1;
+                }
+                bits += 1;
+            }
+            size += 1;
+        }
+        count += 1;
+    }
+    columns
+};
+
+/// The column of the squared momentum of a propagator, which is named by its [shorter side](LegSet::shorter_side).
+#[inline(always)]
+pub(crate) const fn column(legs: LegSet) -> usize {
+    COLUMNS[legs.0 as usize] as usize
+}
+
+/// The column of the legs that the digits of `number` name, counted from 1.
+const fn column_of_digits(mut number: usize) -> usize {
+    let mut bits = 0;
+    while number > 0 {
+        bits |= 1 << (number % 10 - 1);
+        number /= 10;
+    }
+    column(LegSet(bits))
+}
+
+/// All that kernels take from a block of points. It allocates only the columns that its points need, when it is filled.
 #[derive(Default)]
 pub(crate) struct InvariantBlock {
-    /// The squares of sums of outgoing momenta.
-    pub s: [Column; 25],
+    /// The squares of sums of outgoing momenta, by [`column`].
+    pub s: Vec<Column>,
     /// What rounding has taken from those squares. It is known, and matters, only on a very narrow peak.
-    residues: [Column; 25],
+    residues: Vec<Column>,
     /// The legs that have residues.
-    on_peaks: Vec<Legs>,
-    angle: [[Column; 2]; 15],
-    /// The momenta and spinors that generated kernels take.
-    waves: Option<Box<Waves>>,
+    on_peaks: Vec<LegSet>,
+    /// The spinor brackets, if the points have six massless legs.
+    angle: [[Column; 2]; BRACKETS],
+    /// The momenta and spinors of [`columns`]; empty unless a kernel takes them.
+    components: Vec<Column>,
 }
 
 /// A squared mass as the sum of two numbers, so that s − M² keeps its digits on a peak of any width.
@@ -41,49 +92,77 @@ impl<L: Lanes> Precise<L> {
 }
 
 /// The squared mass of some legs, as the sampler of a very narrow peak has drawn it.
-pub(crate) type OnPeak = (Legs, Precise<f64>);
+pub(crate) type OnPeak = (LegSet, Precise<f64>);
 
-type Waves = [Column; columns::count(6)];
-static NO_WAVES: Waves = [Column([0.0; BLOCK]); columns::count(6)];
+static NO_COMPONENTS: [Column; SIX_LEG_COMPONENTS] = [Column([0.0; BLOCK]); SIX_LEG_COMPONENTS];
 
-/// The invariants of the points in one vector. Legs are digits: 1 the positron, 2 the electron, 3 to 6 the final state.
+/// The columns of a kind, of which those that six legs have can be read without a check of bounds.
+#[derive(Clone, Copy)]
+struct Columns<'a, const N: usize> {
+    first: &'a [Column; N],
+    all: &'a [Column],
+}
+
+impl<'a, const N: usize> Columns<'a, N> {
+    #[inline(always)]
+    fn new(all: &'a [Column]) -> Self {
+        Self { first: all.first_chunk().expect("the block has been filled"), all }
+    }
+
+    #[inline(always)]
+    fn get(self, column: usize) -> &'a Column {
+        if column < N { &self.first[column] } else { &self.all[column] }
+    }
+}
+
+/// The invariants of the points in one vector. Legs are digits: 1 the positive beam, 2 the negative one, and the final
+/// particles from 3 on.
 #[derive(Clone, Copy)]
 pub struct Invariants<'a, L> {
-    block: &'a InvariantBlock,
-    waves: &'a Waves,
+    s: Columns<'a, SIX_LEG_SQUARES>,
+    residues: Columns<'a, SIX_LEG_SQUARES>,
+    angle: &'a [[Column; 2]; BRACKETS],
+    components: Columns<'a, SIX_LEG_COMPONENTS>,
     at: At<L>,
 }
 
 impl<L: Lanes> Invariants<'_, L> {
-    /// The squared momentum of two or three legs: ±ŝ x_ij, or a sum of them formed without cancellation.
+    /// The same block, at another vector.
+    #[inline(always)]
+    pub(crate) fn moved_to(self, at: At<L>) -> Self {
+        Self { at, ..self }
+    }
+
+    /// The squared momentum of the legs on the shorter side of a propagator.
     #[inline(always)]
     pub fn s<const LEGS: usize>(self) -> Real<L> {
-        Real(self.at.get(&self.block.s[const { column(LEGS) }]))
+        Real(self.at.get(self.s.get(const { column_of_digits(LEGS) })))
     }
 
     /// The same for the propagator of a resonance.
     #[inline(always)]
     pub fn precise_s<const LEGS: usize>(self) -> Precise<L> {
-        self.block.precise(self.at, const { column(LEGS) })
+        let residue = self.at.get(self.residues.get(const { column_of_digits(LEGS) }));
+        Precise { rounded: self.s::<LEGS>().0, residue }
     }
 
     /// The spinor bracket ⟨ij⟩, for i < j. Those of the electron are real.
     #[inline(always)]
     pub fn angle<const LEGS: usize>(self) -> Complex<L> {
-        let [re, im] = &self.block.angle[const { column(LEGS) }];
+        let [re, im] = &self.angle[const { column_of_digits(LEGS) }];
         Complex::new(self.at.get(re), self.at.get(im))
     }
 
     /// A component of a momentum or a spinor.
     #[inline(always)]
     pub fn input<const COLUMN: usize>(self) -> Real<L> {
-        Real(self.at.get(&self.waves[COLUMN]))
+        Real(self.at.get(self.components.get(COLUMN)))
     }
 
-    /// One whose imaginary part is in the next column.
+    /// A complex component, whose imaginary part is in the next column.
     #[inline(always)]
     pub fn complex_input<const COLUMN: usize>(self) -> Complex<L> {
-        Complex::new(self.at.get(&self.waves[COLUMN]), self.at.get(&self.waves[COLUMN + 1]))
+        Complex::new(self.at.get(self.components.get(COLUMN)), self.at.get(self.components.get(COLUMN + 1)))
     }
 
     /// A real constant.
@@ -100,27 +179,47 @@ impl<L: Lanes> Invariants<'_, L> {
 }
 
 impl InvariantBlock {
+    /// The argument of a compiled kernel.
     #[inline(always)]
     pub fn at<L>(&self, at: At<L>) -> Invariants<'_, L> {
-        Invariants { block: self, waves: self.waves.as_deref().unwrap_or(&NO_WAVES), at }
+        Invariants {
+            s: Columns::new(&self.s),
+            residues: Columns::new(&self.residues),
+            angle: &self.angle,
+            components: Columns::new(if self.components.is_empty() { &NO_COMPONENTS } else { &self.components }),
+            at,
+        }
     }
 
-    /// With `waves`, also the momenta and spinors of legs with these masses.
-    pub fn fill(&mut self, points: &Points, waves: Option<Masses>, isa: Isa) {
+    /// Forms the invariants of `points`. With `components` it also forms the momenta and spinors of legs with these
+    /// masses; without, the legs are massless.
+    pub fn fill(&mut self, points: &Points, components: Option<&Masses>, isa: Isa) {
+        let finals = points.finals.len();
+        let legs = (finals + 2).max(6);
+        self.s.resize(square_count(legs), Column::default());
         for legs in self.on_peaks.drain(..) {
-            self.residues[legs.column()] = Column::default();
+            self.residues[column(legs)] = Column::default();
         }
-        if !waves.is_some_and(|masses| masses.any()) {
-            isa.run(Fill(self, points));
+        self.residues.resize(square_count(legs), Column::default());
+
+        let has_brackets = finals == 4 && !components.is_some_and(Masses::any);
+        if has_brackets {
+            let s = self.s.first_chunk_mut().expect("there are columns for six legs");
+            isa.run(FillBrackets { s, angle: &mut self.angle, points });
         }
-        if let Some(masses) = waves {
-            isa.run(FillWaves {
-                s: &mut self.s,
-                waves: self.waves.get_or_insert_with(|| NO_WAVES.into()),
-                points,
-                masses,
-            });
+        if components.is_some() || !has_brackets {
+            let masses = &components.copied().unwrap_or_else(|| Masses::zero(finals));
+            assert_eq!(masses.finals.len(), finals, "each final particle has a mass");
+            self.components.resize(columns::count(legs), Column::default());
+            let squares = (!has_brackets).then_some(&mut self.s[..]);
+            isa.run(FillComponents { squares, components: &mut self.components, points, masses });
         }
+    }
+
+    /// The squared momentum of a propagator.
+    #[inline(always)]
+    pub fn square(&self, legs: LegSet) -> &Column {
+        &self.s[column(legs)]
     }
 
     #[inline(always)]
@@ -133,123 +232,26 @@ impl InvariantBlock {
         if !self.on_peaks.contains(&legs) {
             self.on_peaks.push(legs);
         }
-        self.s[legs.column()].0[point] = square.rounded;
-        self.residues[legs.column()].0[point] = square.residue;
+        self.s[column(legs)].0[point] = square.rounded;
+        self.residues[column(legs)].0[point] = square.residue;
     }
 
     /// The squared masses of a point that were replaced.
     pub fn on_peaks(&self, point: usize) -> impl Iterator<Item = OnPeak> {
         let square =
             move |column: usize| Precise { rounded: self.s[column].0[point], residue: self.residues[column].0[point] };
-        self.on_peaks.iter().map(move |&legs| (legs, square(legs.column())))
+        self.on_peaks.iter().map(move |&legs| (legs, square(column(legs))))
     }
 
-    pub fn angle(&self, column: usize) -> &[Column; 2] {
-        &self.angle[column]
-    }
-
-    pub fn wave(&self, column: usize) -> &Column {
-        &self.waves.as_deref().unwrap_or(&NO_WAVES)[column]
-    }
-
+    /// The real and the imaginary part of the spinor bracket of two legs.
     #[inline(always)]
-    fn set_pair<L: Lanes>(&mut self, at: At<L>, [i, j]: [usize; 2], angle: Complex<L>, s: L) {
-        let column = COLUMNS[1 << i | 1 << j];
-        at.set(&mut self.angle[column][0], angle.re.0);
-        at.set(&mut self.angle[column][1], angle.im.0);
-        at.set(&mut self.s[column], s);
+    pub fn angle(&self, legs: LegSet) -> &[Column; 2] {
+        &self.angle[column(legs)]
     }
 
+    /// One of the [`columns`] of momenta and spinors.
     #[inline(always)]
-    fn pair<L: Lanes>(&self, at: At<L>, [i, j]: [usize; 2]) -> (Complex<L>, L) {
-        let column = COLUMNS[1 << i | 1 << j];
-        (Complex::new(at.get(&self.angle[column][0]), at.get(&self.angle[column][1])), at.get(&self.s[column]))
-    }
-}
-
-/// Repeats a loop's body for each value, so that its columns are known when it is compiled.
-macro_rules! unrolled {
-    (for $name:ident in [$($value:expr),*] $body:block) => {$({
-        let $name = $value;
-        $body
-    })*};
-}
-
-struct Fill<'a>(&'a mut InvariantBlock, &'a Points);
-
-impl Job for Fill<'_> {
-    #[inline(always)]
-    fn run<L: Lanes>(self, zero: L) {
-        let Self(block, points) = self;
-        // Short loops over the block overlap better than one long one.
-        let vectors = || At::interleaved(zero, points.count);
-        let [mut positron, mut electron, mut over_energy] = [Column::default(); 3];
-        for at in vectors() {
-            let beams = [at.get(&points.beams[0]), at.get(&points.beams[1])];
-            let roots = [beams[0].sqrt(), beams[1].sqrt()];
-            block.set_pair(at, [0, 1], Real(-roots[0] * roots[1]).complex(), beams[0] * beams[1]);
-            at.set(&mut positron, -roots[0]);
-            at.set(&mut electron, roots[1]);
-            at.set(&mut over_energy, (roots[0] * roots[1]).recip());
-        }
-        unrolled!(for leg in [2, 3, 4, 5] {
-            for at in vectors() {
-                let (upper, lower) = spinor(points.momentum(at, leg - 2));
-                let (upper, lower) = (upper.times(Real(at.get(&positron))), lower * at.get(&electron));
-                block.set_pair(at, [0, leg], upper, -upper.norm_squared());
-                block.set_pair(at, [1, leg], Real(lower).complex(), -lower * lower);
-            }
-        });
-        unrolled!(for pair in [0, 1, 2, 3, 4, 5] {
-            let ([i, j], [k, l]) = (PAIRS[pair], PAIRS[5 - pair]);
-            let [i, j, k, l] = [i + 2, j + 2, k + 2, l + 2];
-            for at in vectors() {
-                // The Schouten identity.
-                let (first, second, scale) = (block.pair(at, [1, i]), block.pair(at, [1, j]), at.get(&over_energy));
-                let angle =
-                    block.pair(at, [0, j]).0.times(first.0.re).minus_product(block.pair(at, [0, i]).0, second.0.re);
-                let angle = angle.times(Real(scale));
-                // (p₋ − q_i − q_j)², from terms of one sign.
-                let along = (block.pair(at, [0, k]).1 + block.pair(at, [0, l]).1) * (first.1 + second.1);
-                let across = points.momentum(at, i - 2).add(points.momentum(at, j - 2)).transverse_squared();
-                block.set_pair(at, [i, j], angle, angle.norm_squared());
-                at.set(&mut block.s[COLUMNS[0b10 | 1 << i | 1 << j]], -along.mul_add(scale * scale, across));
-            }
-        });
-        for at in vectors() {
-            unrolled!(for legs in [[3, 4, 5], [2, 4, 5], [2, 3, 5], [2, 3, 4]] {
-                let [i, j, k] = legs;
-                let sum = block.pair(at, [i, j]).1 + block.pair(at, [i, k]).1 + block.pair(at, [j, k]).1;
-                at.set(&mut block.s[COLUMNS[1 << i | 1 << j | 1 << k]], sum);
-            });
-        }
-    }
-}
-
-/// The spinor of a massless momentum. It takes only the larger light-cone component, and so is precise near a beam.
-#[inline(always)]
-fn spinor<L: Lanes>(q: LightCone<L>) -> (Complex<L>, L) {
-    let q = off_axis(q);
-    let across = q.transverse_squared();
-    let scale = q.plus.if_below(q.minus, q.minus, across * q.plus).inverse_sqrt();
-    let over_root = q.plus.if_below(q.minus, scale, scale * q.plus);
-    (Complex::new(q.x, -q.y).times(Real(over_root)), q.plus.if_below(q.minus, q.minus, across) * scale)
-}
-
-/// Exactly along a beam the azimuth, and so the spinor's phase, is ours to choose.
-#[inline(always)]
-fn off_axis<L: Lanes>(q: LightCone<L>) -> LightCone<L> {
-    LightCone { x: q.transverse_squared().if_below(q.x.splat(1e-200), q.x.splat(1e-100), q.x), ..q }
-}
-
-/// Takes the smaller light-cone component from the mass shell, so that it is precise however close to a beam.
-#[inline(always)]
-pub(super) fn on_shell<L: Lanes>(q: LightCone<L>, square: f64) -> LightCone<L> {
-    let q = off_axis(q);
-    let smaller = (q.transverse_squared() + square) / q.plus.max(q.minus);
-    LightCone {
-        plus: q.plus.if_below(q.minus, smaller, q.plus),
-        minus: q.plus.if_below(q.minus, q.minus, smaller),
-        ..q
+    pub fn component(&self, column: usize) -> &Column {
+        &self.components[column]
     }
 }

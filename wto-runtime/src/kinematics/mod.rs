@@ -1,16 +1,27 @@
 //! Points of phase space: one at a time, in blocks, and as the invariants that kernels take.
 
+mod brackets;
+mod components;
 mod event;
+mod finals;
 mod invariants;
-mod legs;
+mod masses;
+mod momentum;
+mod pairs;
 mod points;
-mod waves;
+mod relabelling;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use event::Relabelling;
-pub use event::{Event, Momentum, generic_event};
-pub(crate) use invariants::{InvariantBlock, OnPeak};
+pub use event::{Collision, Event};
+pub use finals::{Finals, MAX_FINALS};
+pub(crate) use invariants::{InvariantBlock, OnPeak, column};
 pub use invariants::{Invariants, Precise};
-pub(crate) use legs::{Legs, pair};
-pub use legs::{Masses, PAIRS};
+pub use masses::{Masses, generic_event};
+pub use momentum::Momentum;
+pub use pairs::PAIRS;
+pub(crate) use pairs::pair;
 pub(crate) use points::Points;
 pub use points::{Events, LightCone};
+pub(crate) use relabelling::Relabelling;
+pub(crate) use wto_gen::internal::LegSet;

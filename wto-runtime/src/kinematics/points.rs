@@ -1,6 +1,6 @@
 //! A block of phase-space points in the laboratory frame, in the leg order of the kernel. The electron runs along +z.
 
-use super::{Event, Momentum, Relabelling};
+use super::{Collision, Event, Finals, Momentum, Relabelling};
 use crate::simd::{At, BLOCK, Column, Isa, Lanes};
 
 /// A momentum as E + p_z, E − p_z, p_x, p_y.
@@ -84,6 +84,22 @@ impl<L: Lanes> LightCone<L> {
         (lost * lost).mul_add(lost.splat(square), self.transverse_squared()) * total / kept
     }
 
+    /// Moves a momentum off the axis by a negligible amount. Exactly along a beam the azimuth, and so the phase of the
+    /// spinor, is ours to choose.
+    #[inline(always)]
+    pub(crate) fn off_axis(self) -> Self {
+        Self { x: self.transverse_squared().if_below(self.x.splat(1e-200), self.x.splat(1e-100), self.x), ..self }
+    }
+
+    /// Takes the smaller light-cone component from the mass shell, so that it is precise however close to a beam. The
+    /// result is [off the axis](Self::off_axis).
+    #[inline(always)]
+    pub(crate) fn on_shell(self, square: f64) -> Self {
+        let q = self.off_axis();
+        let smaller = (q.transverse_squared() + square) / q.plus.max(q.minus);
+        Self { plus: q.plus.if_below(q.minus, smaller, q.plus), minus: q.plus.if_below(q.minus, q.minus, smaller), ..q }
+    }
+
     /// Twice the Minkowski product.
     #[inline(always)]
     pub fn twice_dot(self, other: Self) -> L {
@@ -98,7 +114,8 @@ pub(crate) struct Points {
     pub beams: [Column; 2],
     /// The energies that they have radiated.
     pub photons: [Column; 2],
-    pub finals: [[Column; 4]; 4],
+    /// The components of a [`LightCone`] for each final particle.
+    pub finals: Finals<[Column; 4]>,
     pub weight: Column,
     /// Where in the block each point stood before [`Self::compact`].
     pub origin: [usize; BLOCK],
@@ -112,34 +129,43 @@ impl Default for Points {
 }
 
 impl Points {
+    /// An empty block for points with so many final particles.
+    pub fn new(finals: usize) -> Self {
+        let mut points = Self::default();
+        points.finals.set_len(finals);
+        points
+    }
+
     #[inline(always)]
     pub fn momentum<L: Lanes>(&self, at: At<L>, leg: usize) -> LightCone<L> {
         LightCone::get(at, &self.finals[leg])
     }
 
-    pub fn event(&self, point: usize) -> Event {
-        let finals = self.finals.each_ref().map(|columns| {
+    pub fn collision(&self, point: usize) -> Collision {
+        let momentum = |columns: &[Column; 4]| {
             let [plus, minus, x, y] = columns.each_ref().map(|column| column.0[point]);
             Momentum { e: (plus + minus) / 2.0, x, y, z: (plus - minus) / 2.0 }
-        });
+        };
+        let finals = self.finals.iter().map(momentum).collect();
         let beams = self.beams.each_ref().map(|column| column.0[point] / 2.0);
-        Event { beams, photons: self.photons.each_ref().map(|column| column.0[point]), finals }
+        Collision { beams, photons: self.photons.each_ref().map(|column| column.0[point]), finals }
     }
 
-    pub fn set_event(&mut self, point: usize, event: &Event) {
+    pub fn set_collision(&mut self, point: usize, event: &Collision) {
+        assert_eq!(event.finals.len(), self.finals.len(), "a point must have the final particles of its process");
         for beam in 0..2 {
             (self.beams[beam].0[point], self.photons[beam].0[point]) = (2.0 * event.beams[beam], event.photons[beam]);
         }
-        for (columns, q) in self.finals.iter_mut().zip(event.finals) {
+        for (columns, q) in self.finals.iter_mut().zip(&event.finals) {
             for (column, value) in columns.iter_mut().zip([q.e + q.z, q.e - q.z, q.x, q.y]) {
                 column.0[point] = value;
             }
         }
     }
 
-    /// Leaves q⁺ and q⁻, which an [`Event`] holds less precisely.
-    pub fn set_transverse(&mut self, point: usize, event: &Event) {
-        for ([_, _, x, y], q) in self.finals.iter_mut().zip(event.finals) {
+    /// Leaves q⁺ and q⁻, which a [`Collision`] holds less precisely.
+    pub fn set_transverse(&mut self, point: usize, event: &Collision) {
+        for ([_, _, x, y], q) in self.finals.iter_mut().zip(&event.finals) {
             (x.0[point], y.0[point]) = (q.x, q.y);
         }
     }
@@ -200,8 +226,18 @@ impl<'a> Events<'a> {
         at.get(&self.points.photons[self.back.leg(beam)])
     }
 
+    /// The number of final particles.
+    pub fn final_count(&self) -> usize {
+        self.back.places.len()
+    }
+
     /// One of the points.
+    pub fn collision(&self, point: usize) -> Collision {
+        self.back.inverse().apply(&self.points.collision(point))
+    }
+
+    /// One of the points, which must have four final particles.
     pub fn event(&self, point: usize) -> Event {
-        self.back.inverse().apply(&self.points.event(point))
+        self.collision(point).event().expect("functions of an `Event` need four final particles")
     }
 }

@@ -60,7 +60,7 @@ impl Default for Cuts {
             q2: [[Bounds::POSITIVE; 4]; 2],
             gaps: Default::default(),
             recoil: [Bounds::POSITIVE; 6],
-            masses: Masses::default(),
+            masses: Masses::zero(4),
         }
     }
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::{Cuts, Jets, Route};
 use crate::amplitude::{NARROW, Propagator};
 use crate::integration::Block;
-use crate::kinematics::{InvariantBlock, Legs, Points};
+use crate::kinematics::{InvariantBlock, LegSet, Points, column};
 use crate::simd::{At, Column, Isa, Job, Lanes, Twice};
 
 /// A squared propagator, of which the numerators cancel one power far from the pole.
@@ -36,20 +36,20 @@ impl Peak {
         let height = |line: &Propagator| (line.width / (5.0 * NARROW * line.mass)).min(1.0);
         let resonance = |line: &Propagator| [line.mass.powi(2), (line.mass * line.width).powi(2), height(line)];
         Self {
-            column: lines[0].legs.column(),
+            column: column(lines[0].legs),
             poles: lines.iter().filter(|line| !resonates(line)).map(|line| line.mass.powi(2)).collect(),
             resonances: lines.iter().filter(resonates).map(resonance).collect(),
             returns: false,
             jets: None,
             transfers: None,
-            is_fermion: lines[0].legs.0.count_ones() == 3 && lines[0].width == 0.0,
+            is_fermion: lines[0].legs.len() == 3 && lines[0].width == 0.0,
         }
     }
 
     #[inline(always)]
     fn at<L: Lanes>(&self, at: At<L>, invariants: &InvariantBlock, points: &Points) -> L {
         let (s, mut value) = (at.get(&invariants.s[self.column]), at.zero);
-        let s_hat = at.get(&invariants.s[Legs::BEAMS.column()]);
+        let s_hat = at.get(invariants.square(LegSet::BEAMS));
         for &mass_squared in &self.poles {
             value = value + ((s - mass_squared).abs() + 1e-60).recip();
         }
@@ -83,6 +83,7 @@ pub(crate) struct Partition {
 
 impl Partition {
     pub fn new(classes: &[Vec<Route>], cuts: &Cuts, energy: f64) -> Self {
+        let leg_count = cuts.masses.finals.len() + 2;
         let mut peaks = Vec::new();
         let mut index = |peak: Peak| {
             peaks.iter().position(|known| *known == peak).unwrap_or_else(|| {
@@ -92,12 +93,12 @@ impl Partition {
         };
         let mut member = |route: &Route| {
             let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation));
-            let transfers = |pair: Legs| [0, 1].map(|beam| Legs::of(pair.iter().chain([beam])).column());
+            let transfers = |pair: LegSet| [0, 1].map(|beam| column((pair | LegSet::single(beam)).shorter_side(leg_count)));
             let soft = route.soft_pair(cuts, energy).map(|soft| soft.0);
             let peak = |line: &[Propagator]| match line {
                 // What recoils against a soft pair has nearly all of ŝ.
                 [heavy] if route.is_soft && heavy.particle.is_none() && heavy.legs.is_timelike() => {
-                    Peak::new(&[Propagator { legs: Legs::BEAMS, mass: 0.0, width: 0.0, particle: None }])
+                    Peak::new(&[Propagator { legs: LegSet::BEAMS, mass: 0.0, width: 0.0, particle: None }])
                 }
                 _ => Peak { transfers: soft.filter(|&pair| pair == line[0].legs).map(transfers), ..Peak::new(line) },
             };

@@ -9,14 +9,14 @@ use super::*;
 use crate::amplitude::Propagator;
 use crate::integration::Stream;
 use crate::integration::korobov::{EXTENSIBLE, extensible_step};
-use crate::kinematics::{Legs, Points};
+use crate::kinematics::{LegSet, Points};
 use crate::simd::{BLOCK, Column, Isa};
-use crate::{Event, InvariantMaps, Momentum};
+use crate::{Collision, InvariantMaps, Momentum};
 
 const ENERGY: f64 = 190.0;
 
 /// The mean of weight × `f` over a lattice, and its error.
-fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Event) -> f64) -> (f64, f64) {
+fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Collision) -> f64) -> (f64, f64) {
     let step = extensible_step(EXTENSIBLE, size);
     let shift = |shift| {
         let start = Stream::Shift { shift, cell: 0 }.shift(7);
@@ -25,11 +25,11 @@ fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Event) 
                 start[d].wrapping_add(step[d].wrapping_mul(first + point as u64)) as f64 / 2_f64.powi(64)
             };
             let cube = std::array::from_fn(|d| Column(std::array::from_fn(|point| u(d, point))));
-            let mut points = Points::default();
+            let mut points = Points::new(4);
             (points.count, points.beams, points.weight) = (BLOCK, [Column([ENERGY; BLOCK]); 2], Column([1.0; BLOCK]));
             sample(&cube, &mut points);
             points.compact(&mut []);
-            (0..points.count).map(|point| points.weight.0[point] * f(&points.event(point))).sum::<f64>()
+            (0..points.count).map(|point| points.weight.0[point] * f(&points.collision(point))).sum::<f64>()
         };
         (0..size).step_by(BLOCK).map(block).sum::<f64>() / size as f64
     };
@@ -54,7 +54,7 @@ fn assert_close((value, error): (f64, f64), exact: f64, precision: f64, what: im
 /// Every tree graph of three fermion lines, with each boson massless or resonant.
 fn all_routes() -> Vec<Route> {
     let line = |legs: &[usize], mass: f64| Propagator {
-        legs: Legs::of(legs.iter().copied()),
+        legs: LegSet::of(legs.iter().copied()).shorter_side(6),
         mass,
         width: mass / 4.0,
         particle: Some(0),
@@ -168,7 +168,7 @@ fn limits_about_other_axes_lose_no_volume() {
 #[test]
 fn points_are_on_shell_and_conserve_momentum_with_radiation() {
     let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), cuts_of_all_kinds());
-    let check = |event: &Event| {
+    let check = |event: &Collision| {
         let photons =
             Momentum::from([event.photons[0] + event.photons[1], 0.0, 0.0, event.photons[1] - event.photons[0]]);
         let total = event.finals.into_iter().sum::<Momentum>() + photons;
@@ -219,7 +219,7 @@ fn the_structure_function_has_its_moments() {
         let radiation = Radiation::new(&NO_PEAKS, &beams, &Cuts::default()).unwrap();
         let sample =
             |cube: &Cube, points: &mut Points| radiation.sample(cube, points, &mut Default::default(), Isa::default());
-        let x = |event: &Event, beam: usize| 2.0 * event.beams[beam] / ENERGY;
+        let x = |event: &Collision, beam: usize| 2.0 * event.beams[beam] / ENERGY;
         assert_close(integrate(1 << 14, sample, |_| 1.0), norm * norm, 1e-4, isr);
         assert_close(integrate(1 << 14, sample, |event| x(event, 0)), norm * mean, 1e-4, isr);
         assert_close(integrate(1 << 14, sample, |event| x(event, 0) * x(event, 1)), mean * mean, 1e-4, isr);

@@ -12,7 +12,7 @@ pub(crate) use radiation::Radiation;
 
 use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
 use crate::integration::{Axis, Map};
-use crate::kinematics::{InvariantBlock, Legs, Points, Precise};
+use crate::kinematics::{InvariantBlock, LegSet, Points, Precise};
 use crate::simd::{Isa, Job, Lanes};
 
 /// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
@@ -56,7 +56,7 @@ impl Multichannel {
     /// Gives the points that remain the squared masses that were drawn on very narrow peaks.
     pub fn hand_on_peaks(&self, draft: &Draft, points: &Points, invariants: &mut InvariantBlock) {
         let [first, second] = self.channel.narrow_peaks();
-        let annihilation = self.radiation.as_ref().filter(|own| own.is_very_narrow).map(|_| Legs::BEAMS);
+        let annihilation = self.radiation.as_ref().filter(|own| own.is_very_narrow).map(|_| LegSet::BEAMS);
         for (legs, drawn) in [first, second, annihilation].into_iter().zip(&draft.on_peaks) {
             let Some(legs) = legs else { continue };
             for (point, &origin) in points.origin[..points.count].iter().enumerate() {

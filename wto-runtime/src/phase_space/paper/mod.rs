@@ -88,7 +88,7 @@ impl Paper {
     /// The cuts and the pin are in the kernel's order.
     pub fn new(route: &Route, beams: &Beams, cuts: &Cuts, maps: InvariantMaps) -> Self {
         let Layout { places, poles, peak, pin } = Layout::new(route, maps.pin);
-        let to_kernel = Relabelling { places, mirrored: false };
+        let to_kernel = Relabelling { places: places.into(), mirrored: false };
         let resonances = poles.map(|line| {
             let mapped = line.filter(|line| maps.resonances || line.is_narrow() || line.mass == 0.0);
             mapped.map(|line| Resonance { mass: line.mass, width: line.width })
@@ -120,7 +120,7 @@ impl Paper {
             points.weight.0[point] = 0.0;
             if let Some(seven) = self.invariants(&u, beams, &mut weight) {
                 let event = Event { photons: [0, 1].map(|beam| full[beam] * lost[beam]), ..seven.event(beams) };
-                points.set_event(point, &self.to_kernel.apply(&event));
+                points.set_collision(point, &self.to_kernel.apply(&event.into()));
                 points.weight.0[point] = weight;
             }
         }

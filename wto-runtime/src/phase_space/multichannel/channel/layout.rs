@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Channel, Exchange, Mass};
 use crate::amplitude::Propagator;
-use crate::kinematics::{Legs, pair};
+use crate::kinematics::{LegSet, pair};
 use crate::phase_space::cuts::haversine;
 use crate::phase_space::multichannel::decay::{Axis, Decay};
 use crate::phase_space::multichannel::draft::{FIRST, SECOND};
@@ -30,7 +30,7 @@ impl Mass {
     }
 }
 
-fn narrow_legs(line: Option<&Propagator>) -> Option<Legs> {
+fn narrow_legs(line: Option<&Propagator>) -> Option<LegSet> {
     line.filter(|line| line.is_very_narrow()).map(|line| line.legs)
 }
 

@@ -10,7 +10,7 @@ use super::decay::{Decay, extremes, tamed};
 use super::draft::{Draft, FIRST, Kinematics};
 use super::maps::{Interval, LIGHTEST, MassMap};
 use crate::integration::{Cube, Map};
-use crate::kinematics::{Legs, LightCone, Masses, Points};
+use crate::kinematics::{LegSet, LightCone, Masses, Points};
 use crate::phase_space::Bounds;
 use crate::phase_space::cuts::Linear;
 use crate::simd::{At, Lanes};
@@ -21,7 +21,7 @@ struct Mass {
     range: Bounds,
     recoil: Bounds,
     /// Its legs, if it follows a very narrow peak.
-    narrow: Option<Legs>,
+    narrow: Option<LegSet>,
 }
 
 impl Mass {
@@ -65,7 +65,7 @@ pub(crate) struct Channel {
 
 impl Channel {
     /// The legs of each of the two masses, if it follows a very narrow peak.
-    pub(super) fn narrow_peaks(&self) -> [Option<Legs>; 2] {
+    pub(super) fn narrow_peaks(&self) -> [Option<LegSet>; 2] {
         [self.masses[0].narrow, self.masses[1].narrow.filter(|_| self.soft.is_none())]
     }
 
