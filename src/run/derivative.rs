@@ -94,8 +94,8 @@ fn widest_scale(by: Number, centre: f64, tree: &Tree) -> f64 {
 /// The relative change at a generic point. It finds the scale of a coupling, whatever its unit.
 fn change_of_m2(own: &Tree, moved: &Tree, energy: f64) -> f64 {
     let [before, after] = [own, moved].map(|tree| {
-        let points = [0, 1, 2].map(|number| tree.amplitude.masses().generic_event(number, energy));
-        tree.amplitude.m2(&points).iter().sum::<f64>()
+        let points = [0, 1, 2].map(|number| tree.amplitude.masses().generic_point(number, energy));
+        tree.amplitude.m2_at(&points).iter().sum::<f64>()
     });
     // |M|² may hold a coupling to the fourth power.
     if before > 0.0 { (after / before - 1.0).abs() / 4.0 } else { 0.0 }
@@ -107,12 +107,13 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
     let finals = tree.amplitude.masses().finals;
     let spread = settings.energy * settings.beams.widest_spread() / 2.0;
     let mut edges = vec![Edge { distance: settings.energy - finals.iter().sum::<f64>(), breadth: spread }];
-    let places = |line: &Line| if line.finals.is_empty() { vec![0, 1, 2, 3] } else { line.finals.clone() };
+    let all_places = (0..finals.len()).collect_vec();
+    let places = |line: &Line| if line.finals.is_empty() { all_places.clone() } else { line.finals.clone() };
     for lines in tree.features.diagrams() {
         let resonances = lines.iter().filter(|line| line.beam.is_none() && line.width > 0.0).collect_vec();
         // The beams, and each resonance, have a threshold for each set of resonances and particles that they can make.
         let parents = resonances.iter().map(|line| (places(line), line.mass, line.width));
-        let beams = (vec![0, 1, 2, 3], settings.energy, spread);
+        let beams = (all_places.clone(), settings.energy, spread);
         for (number, (inside, mass, width)) in [beams].into_iter().chain(parents).enumerate() {
             let is_child = |line: &&&Line| {
                 let own = places(line);

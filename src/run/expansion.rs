@@ -110,12 +110,12 @@ impl Probe<'_> {
         input!("model.expand: σ of {} is no polynomial in {names}: {reason}", self.settings.process)
     }
 
-    fn points(&self) -> [wto_runtime::Event; 3] {
-        [0, 1, 2].map(|number| self.own.amplitude.masses().generic_event(number, self.settings.energy))
+    fn points(&self) -> [wto_runtime::Collision; 3] {
+        [0, 1, 2].map(|number| self.own.amplitude.masses().generic_point(number, self.settings.energy))
     }
 
     fn bare_m2(&self, place: &[f64]) -> Result<f64> {
-        Ok(self.at(place)?.1.amplitude.m2(&self.points()).iter().sum())
+        Ok(self.at(place)?.1.amplitude.m2_at(&self.points()).iter().sum())
     }
 
     fn setup(&self, place: &[f64]) -> Result<Setup> {

@@ -111,13 +111,13 @@ fn momenta(line: &str) -> Result<Momenta, String> {
     Ok(point)
 }
 
-fn event(point: &Momenta, Masses { beam, finals: [a, b, c, d] }: Masses) -> Result<Event, String> {
+fn event(point: &Momenta, masses: Masses) -> Result<Event, String> {
     if !point.as_flattened().iter().all(|value| value.abs() < 1e30) {
         return Err("a number is not finite, or far too large; give momenta in GeV".into());
     }
     let momenta = point.map(Momentum::from);
     let total = momenta[0] + momenta[1];
-    for ((p, mass), place) in momenta.iter().zip([beam, beam, a, b, c, d]).zip(1..) {
+    for ((p, mass), place) in momenta.iter().zip([masses.beam; 2].into_iter().chain(masses.finals)).zip(1..) {
         if p.e <= 0.0 {
             return Err(format!(
                 "the energy of momentum {place} is not positive; give the beams as incoming, and E first"

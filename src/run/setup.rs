@@ -138,7 +138,7 @@ impl Tree {
             settings.cuts.resolved(&self.parameters, &self.cut_context(settings), self.frame(settings))?;
         let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), cuts);
         setup.phase_space = settings.integration.phase_space();
-        setup.is_layered = settings.integration.shortcuts;
+        setup.splits_terms = settings.integration.shortcuts;
         setup.is_folded = settings.integration.shortcuts;
         setup.filters.extend(filter);
         if let Some(spectrum) = &settings.beams.spectrum {

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use wto_runtime::Process;
+use wto_runtime::{Finals, Process};
 
 use super::{Class, Settings};
 use crate::error::Result;
@@ -18,9 +18,8 @@ use crate::physics::cuts::{Acceptance, keys};
 use crate::physics::expression::Form;
 
 /// For each place, the place in the state from which its particle is taken.
-type Order = [usize; 4];
+type Order = Finals<usize>;
 
-const UNCHANGED: Order = [0, 1, 2, 3];
 /// The warning names no more cuts than this, to stay readable.
 const MOST_NAMED: usize = 6;
 
@@ -39,10 +38,11 @@ pub(super) fn with_warning(card: &Card, mut states: Vec<Settings>, classes: &[Cl
         if by_place.is_empty() {
             continue;
         }
+        let unchanged = Order::from_iter(0..state.process.final_count());
         for order in orders {
             let reordered = reordered_cuts(card, state, &order);
             for (name, condition) in &by_place {
-                if !Form::of(condition, &UNCHANGED).conjuncts().iter().all(|part| reordered.contains(part)) {
+                if !Form::of(condition, &unchanged).conjuncts().iter().all(|part| reordered.contains(part)) {
                     unequal_cuts.insert(name.clone());
                     example.get_or_insert_with(|| reason(&state.process, class, &order));
                 }
@@ -64,16 +64,20 @@ pub(super) fn with_warning(card: &Card, mut states: Vec<Settings>, classes: &[Cl
 
 /// The other orders in which `process` could have given this state, with the simplest exchanges first.
 fn other_orders(process: &Process, class: Option<&str>) -> Vec<Order> {
-    let names = process.particles().map(|particle| particle.name);
+    let names = names(process);
     let members = class.and_then(|text| class_members(process.theory(), text));
     let members = members.unwrap_or_else(|| names.iter().map(|&name| vec![name]).collect());
     let fits = |order: &Order| order.iter().zip(&members).all(|(&from, allowed)| allowed.contains(&names[from]));
-    let all = UNCHANGED.into_iter().permutations(4).filter_map(|order| Order::try_from(order).ok());
-    all.filter(|order| *order != UNCHANGED && fits(order)).sorted_by_key(|order| moved(order).len()).collect()
+    let all = (0..names.len()).permutations(names.len()).map(Order::from_iter);
+    all.filter(|order| !moved(order).is_empty() && fits(order)).sorted_by_key(|order| moved(order).len()).collect()
+}
+
+fn names(process: &Process) -> Finals<&'static str> {
+    process.particles().iter().map(|particle| particle.name).collect()
 }
 
 fn moved(order: &Order) -> Vec<usize> {
-    (0..4).filter(|&place| order[place] != place).collect()
+    (0..order.len()).filter(|&place| order[place] != place).collect()
 }
 
 /// All that the card demands of the state in another order, in terms of the state's own places. The set is empty if
@@ -82,7 +86,7 @@ fn reordered_cuts(card: &Card, state: &Settings, order: &Order) -> BTreeSet<Form
     let theory = state.process.theory();
     let names = order.map(|from| state.process.particles()[from].name);
     let mut cuts = Acceptance { preset: state.cuts.preset, ..Acceptance::default() };
-    let process = theory.process_from(state.beams.particle.of(theory), names);
+    let process = theory.process_from(state.beams.particle.of(theory), &names);
     if !process.is_ok_and(|process| keys::read(card, &process, &mut cuts).is_ok()) {
         return BTreeSet::new();
     }
@@ -93,7 +97,7 @@ fn reordered_cuts(card: &Card, state: &Settings, order: &Order) -> BTreeSet<Form
 
 /// Why the places that an order moves are interchangeable.
 fn reason(process: &Process, class: Option<&str>, order: &Order) -> String {
-    let names = process.particles().map(|particle| particle.name);
+    let names = names(process);
     let places = moved(order).iter().map(|place| place + 1).join(" and ");
     match class.filter(|_| order.map(|from| names[from]) != names) {
         Some(class) => format!("`{class}` could have filled the places {places} of {process} in another order"),

@@ -5,6 +5,7 @@ mod bad_input;
 mod beams;
 mod clusters;
 mod common;
+mod contributions;
 mod corrections;
 mod cross_sections;
 mod cuts;

@@ -39,9 +39,9 @@ pub use error::Error;
 pub use integration::{Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Target};
 #[doc(hidden)]
 pub use integration::{Goal, Sink, korobov};
-pub use kinematics::{Event, Momentum, PAIRS};
 #[doc(hidden)]
 pub use kinematics::{Collision, Events, Finals, LightCone, MAX_FINALS, Masses};
+pub use kinematics::{Event, Momentum, PAIRS};
 pub use phase_space::paper::{InvariantMaps, Pin, Seven};
 #[doc(hidden)]
 pub use phase_space::{ALPHA_0, ELECTRON_MASS};

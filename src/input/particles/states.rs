@@ -80,7 +80,7 @@ pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<
     if let Ok(number) = text.trim().parse::<i64>() {
         let found = theory.catalogue().find(|entry| i64::from(entry.0) == number);
         let found = found.ok_or_else(|| format!("the catalogue has no number {number}; `wto list` shows it"))?;
-        return Ok((vec![find(theory, beam, found.1.particles())?], false));
+        return Ok((vec![find(theory, beam, &found.1.particles())?], false));
     }
     let text = text.replace(['→', '⇒'], ">").replace("-->", " >").replace(" ->", " >").replace("=>", ">");
     let (beams, finals) = text.split_once('>').map_or((None, text.as_str()), |(beams, finals)| (Some(beams), finals));
@@ -102,20 +102,20 @@ pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<
             .into_iter()
             .multi_cartesian_product()
             .unique_by(|names| names.iter().copied().sorted().collect_vec());
-        return Ok((
-            distinct.filter_map(|names| theory.process_from(beam, names.try_into().ok()?).ok()).collect(),
-            true,
-        ));
+        return Ok((distinct.filter_map(|names| theory.process_from(beam, &names).ok()).collect(), true));
     }
     let read = |spelled: fn(&'static Theory, &str) -> Option<&'static Particle>| {
         let particles: Vec<_> = names
             .iter()
             .map(|name| spelled(theory, name).ok_or_else(|| unknown(theory, name, &names)))
             .collect::<Result<_, _>>()?;
-        let count = |particles: Vec<_>| {
-            format!("a final state has four fermions, separated by spaces, and this has {}", particles.len())
-        };
-        find(theory, beam, particles.try_into().map_err(count)?)
+        if particles.len() != 4 {
+            return Err(format!(
+                "a final state has four fermions, separated by spaces, and this has {}",
+                particles.len()
+            ));
+        }
+        find(theory, beam, &particles)
     };
     // `U` is an antiquark to WHIZARD and a quark to those who type in capitals; charge and flavour tell which.
     Ok((vec![read(spelled_with_case).or_else(|_| read(spelled))?], false))
@@ -144,9 +144,9 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || ",;\"'[]()".contains(c)).filter(|word| !word.is_empty())
 }
 
-fn find(theory: &'static Theory, beam: &str, particles: [&'static Particle; 4]) -> Result<Process, String> {
-    let names = particles.map(|particle| particle.name);
-    theory.process_from(beam, names).map_err(|error| {
+fn find(theory: &'static Theory, beam: &str, particles: &[&'static Particle]) -> Result<Process, String> {
+    let names = particles.iter().map(|particle| particle.name).collect_vec();
+    theory.process_from(beam, &names).map_err(|error| {
         let (state, charge) = (names.join(" "), particles.iter().map(|particle| particle.charge).sum::<f64>());
         let number = |of: &Particle| {
             let doublet = |particle: &&&Particle| (particle.pdg.abs() + 1) / 2 == (of.pdg.abs() + 1) / 2;
@@ -164,8 +164,6 @@ fn find(theory: &'static Theory, beam: &str, particles: [&'static Particle; 4]) 
 }
 
 /// The PDG codes of a state, in an order that does not depend on the user's.
-pub(crate) fn sorted_codes(process: &Process) -> [i32; 4] {
-    let mut codes = process.particles().map(|particle| particle.pdg);
-    codes.sort_unstable();
-    codes
+pub(crate) fn sorted_codes(process: &Process) -> Vec<i32> {
+    process.particles().iter().map(|particle| particle.pdg).sorted().collect()
 }

@@ -25,7 +25,7 @@ pub(crate) const QUANTITIES: [(&str, Range); 7] = [
 /// The canonical cuts of the LEP2 workshop.
 pub(crate) fn canonical(process: &Process) -> Cuts {
     let (mut cuts, particles) = (Cuts::default(), process.particles());
-    for (place, particle) in particles.into_iter().enumerate() {
+    for (place, particle) in particles.iter().enumerate() {
         if is_lepton(particle) {
             (cuts.energy[place].min, cuts.theta[place]) = (1.0, Bounds { min: 10.0, max: 170.0 });
         } else if is_quark(particle) {

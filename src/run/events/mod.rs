@@ -60,7 +60,7 @@ impl Generator {
             }
             let mut weights = Weights::of(&task)?;
             let mut weighted = task.main.clone();
-            weighted.is_layered = false;
+            weighted.splits_terms = false;
             weighted.variations = std::mem::take(&mut weights.models);
             let integrand = Integrand::new(weighted)?;
             // Unweighting gains from good maps, whatever precision the cross section is to have.

@@ -1,5 +1,6 @@
 //! An event as a list of particles, with their masses, mothers and colours.
 
+use itertools::Itertools;
 use rand_chacha::ChaCha8Rng;
 use wto_runtime::tables::Spin;
 use wto_runtime::{Beams, Line, Masses, Momentum, PAIRS, UnweightedEvent};
@@ -88,7 +89,8 @@ pub(crate) struct Recipe {
 impl Recipe {
     pub fn new(task: &Task, process: usize) -> Self {
         let (settings, numbers) = (&task.settings, &task.tree.derived.numbers);
-        let particles = settings.process.particles();
+        let particles =
+            settings.process.particles().into_iter().collect_array::<4>().expect("events have four fermions");
         let beam_code = settings.process.beams()[1].pdg;
         let is_scalar_to_taus = |line: &Line| {
             let is_resonance = line.beam.is_none() && line.mass < task.main.beams.reach();
@@ -195,7 +197,7 @@ impl Recipe {
         let (mut finals, mut masses) = (event.finals, self.present.finals);
         record.too_light = self.too_light(&finals, pairs.into_iter().chain(*colour_pairs));
         if !self.has_masses {
-            masses = self.give_masses(&mut finals, pairs, unweighted.triple.map(|triple| triple.1), leptons)?;
+            masses = self.give_masses(&mut finals, pairs, unweighted.triple.map(|triple| triple.1), leptons)?.into();
         }
         let photons = match &self.radiator {
             Some(beams) => photons::with_recoil(event, beams, generator, &mut finals),

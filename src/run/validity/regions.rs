@@ -75,7 +75,7 @@ fn mass_cut([i, j]: [usize; 2], least: f64) -> String {
 fn masses(settings: &Settings, tree: &Tree, cuts: &Cuts) -> Vec<(BlockFunction, String)> {
     let real = |pdg: i32| numbers::mass_of(pdg).map_or(0.0, |mass| tree.derived.numbers[mass]);
     let (particles, made, frame) = (settings.process.particles(), tree.features.pairs(), tree.frame(settings));
-    let masses = particles.map(|particle| real(particle.pdg));
+    let masses: Vec<f64> = particles.iter().map(|particle| real(particle.pdg)).collect();
     let mut pairs: Vec<_> = PAIRS.into_iter().map(|[i, j]| ([i, j], masses[i] + masses[j])).collect();
     pairs.retain(|&(pair @ [i, j], sum)| {
         // Only a photon or a gluon makes light pairs, unless there is little energy for any.

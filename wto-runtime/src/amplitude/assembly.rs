@@ -166,9 +166,8 @@ impl<'a> Assembly<'a> {
             )));
         }
         let mut part = self.part(self.request(Extent::All, Gauge::Feynman, only.clone()));
-        let is_exchanged = |&(legs, species): &(LegSet, Species)| {
-            !legs.is_timelike() && self.model.particles[species].pdg == 22
-        };
+        let is_exchanged =
+            |&(legs, species): &(LegSet, Species)| !legs.is_timelike() && self.model.particles[species].pdg == 22;
         let mut breaks_ward_identity = false;
         if self.physics.fermion_masses && further(&part).iter().flatten().any(is_exchanged) {
             let precise = self.part(self.request(Extent::All, Gauge::LightCone, only));
@@ -234,8 +233,9 @@ impl<'a> Assembly<'a> {
     }
 
     fn diagrams(&self, all: Vec<Lines>, decays: &mut Vec<(LegSet, f64)>) -> Result<Vec<Vec<Propagator>>, Error> {
-        let diagram =
-            |lines: Lines| lines.into_iter().map(|line| self.propagator(line, decays)).try_collect().map(|lines| completed(lines, 6));
+        let diagram = |lines: Lines| {
+            lines.into_iter().map(|line| self.propagator(line, decays)).try_collect().map(|lines| completed(lines, 6))
+        };
         all.into_iter().map(diagram).collect()
     }
 

@@ -36,12 +36,10 @@ impl Interpret<'_> {
     #[inline(always)]
     fn load<L: Lanes>(&self, load: Load, at: At<L>, argument: L) -> Complex<L> {
         let Batch { invariants: block, couplings, .. } = self.batch;
-                match load {
+        match load {
             Load::Number(value) => Real(at.zero.splat(value)).complex(),
             Load::Invariant(legs) => Real(at.get(block.square(legs))).complex(),
-            Load::Angle(legs) => {
-                Complex::new(at.get(&block.angle(legs)[0]), at.get(&block.angle(legs)[1]))
-            }
+            Load::Angle(legs) => Complex::new(at.get(&block.angle(legs)[0]), at.get(&block.angle(legs)[1])),
             Load::Propagator(legs, particle) => {
                 let s = Real(at.get(block.square(legs)));
                 match particle {
@@ -57,7 +55,9 @@ impl Interpret<'_> {
             }
             Load::Constant(index) => splat(at, couplings.constants[index]),
             Load::Input(first, false) => Real(at.get(block.component(first))).complex(),
-            Load::Input(first, true) => Complex::new(at.get(block.component(first)), at.get(block.component(first + 1))),
+            Load::Input(first, true) => {
+                Complex::new(at.get(block.component(first)), at.get(block.component(first + 1)))
+            }
             Load::Mass(particle) => Real(at.zero.splat(couplings.pole(particle).mass())).complex(),
             Load::OverMassSquared(particle) => splat(at, couplings.pole(particle).over_mass_squared()),
             Load::Function(Function::Recip, _, factor) => Real((argument * factor).recip()).complex(),

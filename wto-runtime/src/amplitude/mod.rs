@@ -211,9 +211,7 @@ impl Amplitude {
     /// For events in the kernel's order.
     pub(crate) fn in_own_order(&self, events: &[Collision]) -> Vec<f64> {
         let mut results = Vec::with_capacity(events.len());
-        self.blockwise(events, &[], |invariants, count| {
-            results.extend(&self.evaluate(invariants, count).0[..count])
-        });
+        self.blockwise(events, &[], |invariants, count| results.extend(&self.evaluate(invariants, count).0[..count]));
         results
     }
 

@@ -51,7 +51,13 @@ impl Theory {
         self.listed(particles).filter(|_| beam == self.beam).or_else(|| {
             let declared = particles.iter().map(|&particle| &self.model().particles.all[particle]).collect_vec();
             let charge: f64 = declared.iter().map(|particle| particle.charge).sum();
-            let process = Process { theory: self, listed: None, beam, particles, to_user: Relabelling::identity(particles.len()) };
+            let process = Process {
+                theory: self,
+                listed: None,
+                beam,
+                particles,
+                to_user: Relabelling::identity(particles.len()),
+            };
             let is_balanced = charge.abs() < 1e-9 && declared.iter().filter(|particle| particle.is_anti).count() == 2;
             is_balanced.then(|| process.unlisted()).filter(|process| process.diagram_count() > 0)
         })

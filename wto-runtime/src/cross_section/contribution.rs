@@ -51,8 +51,7 @@ pub(super) fn contributions(
     let mut routes = Vec::new();
     for (term, models) in terms(setup) {
         let diagrams = diagrams(&models, cuts);
-        let needed =
-            |diagram: &Vec<_>| if is_multichannel { detours(diagram, &setup.beams, cuts) } else { Vec::new() };
+        let needed = |diagram: &Vec<_>| if is_multichannel { detours(diagram, &setup.beams, cuts) } else { Vec::new() };
         let detours = match like.iter().find(|other| other.term == term && other.detours.len() == diagrams.len()) {
             Some(other) => other.detours.clone(),
             None => diagrams.iter().map(needed).collect_vec(),

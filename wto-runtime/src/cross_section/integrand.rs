@@ -254,7 +254,7 @@ impl Function for Integrand {
         }
         for (legs, mass) in &self.setup.amplitude.decays {
             let is_real = |s: f64| (s - mass * mass).abs() < DECAY_WINDOW * mass * mass;
-            points.weight.combine(invariants.square(legs), |weight, s| if is_real(s) { 0.0 } else { weight });
+            points.weight.combine(invariants.square(*legs), |weight, s| if is_real(s) { 0.0 } else { weight });
         }
         (block.count, block.origin) = (points.count, points.origin);
         block.values = self.weigh(0, work);

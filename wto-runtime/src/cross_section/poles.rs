@@ -27,8 +27,9 @@ pub(super) fn check(setup: &Setup) -> Result<(), Error> {
     }
     let probe = Integrand::unchecked(Setup { phase_space: PhaseSpace::Multichannel, ..setup.clone() }, None)?;
     let (sure, unsure): (Vec<_>, Vec<_>) = open.into_iter().partition(|(legs, _)| is_reached(&probe, *legs));
-    let list =
-        |findings: Vec<(LegSet, String)>| findings.into_iter().map(|found| format!("  {}", found.1)).sorted().join("\n");
+    let list = |findings: Vec<(LegSet, String)>| {
+        findings.into_iter().map(|found| format!("  {}", found.1)).sorted().join("\n")
+    };
     Err(if sure.is_empty() { Error::UnsurePole(list(unsure)) } else { Error::OpenPole(list([sure, unsure].concat())) })
 }
 

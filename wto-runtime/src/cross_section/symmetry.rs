@@ -62,7 +62,8 @@ impl<'a> Likeness<'a> {
     /// `in_any_order`, perhaps only in another one or after CP.
     pub fn is_twin(&self, other: &Self, in_any_order: bool) -> bool {
         let (own, theirs) = (self.0.setup, other.0.setup);
-        let mut candidates = Relabelling::all(own.amplitude.process.final_count()).take(if in_any_order { usize::MAX } else { 1 });
+        let mut candidates =
+            Relabelling::all(own.amplitude.process.final_count()).take(if in_any_order { usize::MAX } else { 1 });
         own.factor == theirs.factor
             && own.amplitude.diagram_count() == theirs.amplitude.diagram_count()
             && candidates.any(|relabelling| self.0.becomes(&other.0, relabelling))

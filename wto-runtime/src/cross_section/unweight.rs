@@ -188,7 +188,9 @@ impl<'a> EventSource<'a> {
             let events = places.iter().map(|&place| hits[place].event).collect_vec();
             let on_peaks = places.iter().map(|&place| &hits[place].on_peaks[..]).collect_vec();
             let pick = |shares: &[f64]| choose(shares.iter().copied(), generator);
-            for (place, own) in places.iter().zip(contribution.models[0].amplitude.draw_helicities(&events, &on_peaks, pick)) {
+            for (place, own) in
+                places.iter().zip(contribution.models[0].amplitude.draw_helicities(&events, &on_peaks, pick))
+            {
                 drawn[*place] = own;
             }
         }

@@ -94,8 +94,16 @@ impl FillComponents<'_> {
         let share = ((zero.splat(-4.0 * mass * mass) / (plus * minus) + 1.0).sqrt() + 1.0) * 0.5;
         let positive = Beam { large: minus * share, small: (minus * share).recip() * (mass * mass) };
         let negative = Beam { large: plus * share, small: (plus * share).recip() * (mass * mass) };
-        self.set_momentum(at, LegSet::single(0), LightCone { plus: -positive.small, minus: -positive.large, ..on_axis });
-        self.set_momentum(at, LegSet::single(1), LightCone { plus: -negative.large, minus: -negative.small, ..on_axis });
+        self.set_momentum(
+            at,
+            LegSet::single(0),
+            LightCone { plus: -positive.small, minus: -positive.large, ..on_axis },
+        );
+        self.set_momentum(
+            at,
+            LegSet::single(1),
+            LightCone { plus: -negative.large, minus: -negative.small, ..on_axis },
+        );
 
         // The positive beam has θ = π, and the negative one θ = 0.
         let (large, small) = (positive.large.sqrt(), positive.large.inverse_sqrt() * mass);

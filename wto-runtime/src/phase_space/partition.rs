@@ -93,7 +93,8 @@ impl Partition {
         };
         let mut member = |route: &Route| {
             let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation));
-            let transfers = |pair: LegSet| [0, 1].map(|beam| column((pair | LegSet::single(beam)).shorter_side(leg_count)));
+            let transfers =
+                |pair: LegSet| [0, 1].map(|beam| column((pair | LegSet::single(beam)).shorter_side(leg_count)));
             let soft = route.soft_pair(cuts, energy).map(|soft| soft.0);
             let peak = |line: &[Propagator]| match line {
                 // What recoils against a soft pair has nearly all of ŝ.

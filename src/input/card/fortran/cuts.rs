@@ -30,7 +30,7 @@ impl Translation {
     fn simple_cuts(&mut self, source: &Entry, number: Option<u32>) -> Result<()> {
         let found = THEORY.catalogue().find(|entry| Some(entry.0) == number);
         let (number, process) = found.ok_or_else(|| source.error("'SC' depends on the process; give IPR"))?;
-        let codes = process.particles().map(|particle| particle.pdg);
+        let codes: Vec<i32> = process.particles().iter().map(|particle| particle.pdg).collect();
         if (30..=33).contains(&number) {
             let (b, f) = if codes[0] == 5 { ("1-2", "3-4") } else { ("3-4", "1-2") };
             let (window, least) = (self.needed("ZCUT", source)?, self.needed("BCUT", source)?);

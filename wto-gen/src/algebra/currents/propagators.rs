@@ -56,7 +56,8 @@ impl Generator<'_> {
     }
 
     pub(super) fn propagated(&mut self, mut wave: Wave, hands: u8) -> Vec<Wave> {
-        let (particles, legs, spin) = (&self.model.particles, LegSet(wave.legs).shorter_side(6), self.spin(wave.species));
+        let (particles, legs, spin) =
+            (&self.model.particles, LegSet(wave.legs).shorter_side(6), self.spin(wave.species));
         if spin == Spin::Fermion && (wave.legs & COLUMN_LEGS).count_ones() == 1 {
             return vec![Wave { parts: vec![(Value::ONE, self.total(&wave.parts))], ..wave }];
         }
