@@ -36,7 +36,7 @@ pub(crate) struct Signed {
 
 impl Form {
     /// The form of a condition whose particles are renumbered, with place `i` becoming `places[i]`.
-    pub fn of(condition: &Condition, places: &[usize; 4]) -> Self {
+    pub fn of(condition: &Condition, places: &[usize]) -> Self {
         let (operator, parts) = match condition {
             Condition::Less([low, high]) => {
                 let difference = sum([signed(high, places), signed(low, places).negated_if(true)]);
@@ -72,7 +72,7 @@ impl Signed {
     }
 }
 
-fn signed(expression: &Expression, places: &[usize; 4]) -> Signed {
+fn signed(expression: &Expression, places: &[usize]) -> Signed {
     let operand = |operand: &Expression| signed(operand, places);
     let applied = |operator, operands| Form::Operation(operator, operands).positive();
     match expression {
