@@ -26,10 +26,9 @@ mod phase_space;
 #[doc(hidden)]
 pub mod simd;
 
-pub use amplitude::tables::Theory;
-pub use amplitude::{Amplitude, Physics, Process, Widths};
+pub use amplitude::{Amplitude, Physics, Process, Theory, Widths};
 #[doc(hidden)]
-pub use amplitude::{Line, kernel, stages, tables};
+pub use amplitude::{Line, kernel, stages};
 #[doc(hidden)]
 pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation};
 pub use cross_section::{

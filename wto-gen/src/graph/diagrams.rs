@@ -129,16 +129,16 @@ impl Graph {
         }
     }
 
-    /// The lines of the diagrams that survive, each once.
-    pub fn surviving_lines(&self, survival: &Survival, model: &Model) -> Vec<Line> {
+    /// The lines of all diagrams, each once.
+    pub fn lines(&self, model: &Model) -> Vec<Line> {
         let mut is_needed = vec![false; self.currents.len()];
-        for (closure, _) in self.closures.iter().zip(&survival.closures).filter(|(_, sets)| !sets.is_empty()) {
+        for closure in &self.closures {
             is_needed[closure.current] = true;
             is_needed[closure.rest] = true;
         }
         // A junction comes after all junctions of its inputs.
-        for (junction, sets) in self.junctions.iter().zip(&survival.junctions).rev() {
-            if is_needed[junction.output] && !sets.is_empty() {
+        for junction in self.junctions.iter().rev() {
+            if is_needed[junction.output] {
                 junction.inputs.iter().for_each(|&input| is_needed[input] = true);
             }
         }

@@ -8,7 +8,7 @@ use crate::diagnostic::{Checked, Mistake, Span};
 use crate::syntax::{self, Declarations, Name, Ranges, Spin};
 
 /// A particle or an antiparticle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Species(pub usize);
 
 #[derive(Clone, Debug)]

@@ -1,324 +1,210 @@
-//! Puts an amplitude together: the kernel of its family, and generated ones for the helicity sets in which that lacks
-//! something. With masses, other beams or no family, all is generated.
+//! Chooses the kernels of an amplitude.
+//!
+//! A family's compiled kernel covers the diagrams that it lists. If the model allows more diagrams, a kernel from the
+//! Feynman rules takes over the helicity sets that those are in. With masses, with other beams or without a family, the
+//! whole amplitude comes from the rules.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 use num_complex::Complex64;
-use wto_gen::internal::{self as compiler, Extent, Gauge, LegSet, Lines, Model, Request, Species};
+use wto_gen::internal::{Diagram, Gauge, Lines, Listed, Options, Request, Selection, Spin};
 
-use super::kernel::Pole;
-use super::listed::Listed;
-use super::part::{CouplingProduct, Part, constants, weight};
-use super::propagator::completed;
-use super::{Amplitude, Physics, Process, Propagator, Term, Widths};
+use super::numbers::Numbers;
+use super::part::{Part, Recipe};
+use super::propagator::LineReader;
+use super::theory::FromRules;
+use super::{Amplitude, Physics, Process, Term};
 use crate::Error;
-use crate::kinematics::Masses;
 
-/// Two ways to the same |M|² agree at least this well at a generic point.
-const AGREEMENT: f64 = 1e-10;
-
-#[derive(Clone)]
 pub(super) struct Assembly<'a> {
-    process: Process,
+    pub process: Process,
     physics: &'a Physics,
-    model: &'static Model,
-    values: Vec<Complex64>,
-    active: Vec<bool>,
+    pub numbers: Numbers,
+    /// The subsets in all of which a diagram must be, as bits.
     subsets: u64,
-    pub poles: Arc<[Pole; 256]>,
+}
+
+/// Kernels that add up to |M|², and their diagrams.
+struct Kernels {
+    parts: Vec<Part>,
+    diagrams: Vec<Lines>,
 }
 
 impl<'a> Assembly<'a> {
     pub fn new(process: Process, physics: &'a Physics) -> Result<Self, Error> {
-        let (theory, model) = (process.theory, process.theory.model());
-        let bit = |name: &String| {
-            let place = theory.subsets.iter().position(|other| other == name);
-            place.map(|place| 1_u64 << place).ok_or_else(|| Error::UnknownSubset(name.clone()))
-        };
-        let subsets = physics.subset.iter().chain(&physics.subsets).map(bit).fold_ok(0, |mask, bit| mask | bit)?;
-        let given = |name: &str, _, _| physics.values.iter().rfind(|(other, _)| other == name).map(|&(_, value)| value);
-        let values = model.evaluate_holding(&given, &physics.held_widths);
-        let mut assembly = Self {
-            process,
-            physics,
-            model,
-            active: model.active(&given, &physics.varied, &values),
-            values,
-            subsets,
-            poles: Arc::new([Pole::default(); 256]),
-        };
-        assembly.poles = Arc::new(std::array::from_fn(|index| assembly.pole(Species(index))));
-        Ok(assembly)
-    }
-
-    fn mass(&self, species: Species) -> f64 {
-        let particle = &self.model.particles[species];
-        particle
-            .mass
-            .or(particle.light_mass.filter(|_| self.physics.fermion_masses))
-            .map_or(0.0, |slot| self.values[slot].re)
-    }
-
-    fn pole(&self, species: Species) -> Pole {
-        let Some(particle) = self.model.particles.all.get(species.0) else { return Pole::default() };
-        let (mass, width) = (self.mass(species), particle.width.map_or(0.0, |slot| self.values[slot].re));
-        let (constant, slope) = match self.physics.widths {
-            // A kernel still evaluates the propagators of absent diagrams, and multiplies them by zero.
-            _ if !(mass > 0.0 && (mass * width).is_finite()) => return Pole { constant: 1.0, ..Pole::default() },
-            Widths::Running if particle.spin == compiler::Spin::Vector => (0.0, width / mass),
-            _ => (mass * width, 0.0),
-        };
-        Pole { mass, mass_squared: mass * mass, constant, slope }
-    }
-
-    fn masses(&self) -> Masses {
-        let [beam, _, finals @ ..] = self.process.flavours().map(|flavour| self.mass(flavour));
-        Masses { beam, finals: finals.into() }
+        let numbers = Numbers::new(process.theory, physics)?;
+        let mut subsets = 0;
+        for name in physics.subset.iter().chain(&physics.subsets) {
+            let place = numbers.model.subsets.iter().position(|subset| subset.name == *name);
+            subsets |= 1 << place.ok_or_else(|| Error::UnknownSubset(name.clone()))?;
+        }
+        Ok(Self { process, physics, numbers, subsets })
     }
 
     pub fn amplitude(self) -> Result<Amplitude, Error> {
-        let heavy = self.process.particles().into_iter().find(|particle| particle.mass.is_some());
-        if let Some(heavy) = heavy.filter(|_| !self.physics.fermion_masses) {
-            return Err(Error::BadValue(format!(
-                "{} is massive, and so needs model.fermion_masses = true",
-                heavy.name
-            )));
+        if let Some(listed) = self.process.listed.filter(|_| !self.physics.fermion_masses) {
+            let amplitude = self.of_family(listed)?;
+            if !self.process.to_user.mirrored || self.serves_charge_conjugate(listed, &amplitude) {
+                return Ok(amplitude);
+            }
         }
-        let layered = self
-            .process
-            .listed
-            .filter(|_| !self.physics.fermion_masses)
-            .map(|listed| self.layered(listed))
-            .transpose()?;
-        match layered {
-            Some(amplitude) if !self.process.to_user.mirrored || self.has_cp_image(&amplitude) => Ok(amplitude),
-            _ => self.generated(),
-        }
+        self.of_rules()
     }
 
-    /// Whether the `amplitude` of the listed state serves its charge conjugate, which is the process.
-    fn has_cp_image(&self, amplitude: &Amplitude) -> bool {
-        let Some(listed) = self.process.listed else { return false };
+    /// Whether the `amplitude` of the listed state is that of its charge conjugate too.
+    fn serves_charge_conjugate(&self, listed: Listed, amplitude: &Amplitude) -> bool {
         // The rules cannot replace a term that only the family has, nor the choice of a family that is not complete.
-        let has_opaque_term = self.model.rules.opaque.iter().any(|(slot, _)| self.values[*slot] != Complex64::ZERO);
-        let can_be_generated = listed.family.is_complete && !has_opaque_term;
-        let vertices = listed.state.graphs.iter().flat_map(|graph| graph.1);
-        let is_allowed =
-            !self.physics.without_cp_images && self.model.conserves_cp(vertices, self.subsets, &self.values);
-        amplitude.components().is_none() && (is_allowed || !can_be_generated)
+        let rules_can_serve = listed.family.is_complete && self.numbers.opaque_coupling().is_none();
+        let vertices = listed.diagrams(0).flat_map(|(_, realisation)| realisation.vertices);
+        let conserves_cp = self.numbers.model.conserves_cp(vertices, self.subsets, &self.numbers.values);
+        amplitude.components().is_none() && (conserves_cp && !self.physics.without_cp_images || !rules_can_serve)
     }
 
-    pub fn request(&self, extent: Extent, gauge: Gauge, only: Option<Vec<Lines>>) -> Request {
-        let plain = Request::new(self.process.flavours(), self.active.clone(), extent, only);
-        Request { with_masses: self.physics.fermion_masses, gauge, subsets: self.subsets, ..plain }
-    }
-
-    pub fn part(&self, request: Request) -> Part {
-        let generated = self.process.theory.generate(request);
-        let constants = generated.0.slots.iter().map(|&slot| self.values[slot]).collect();
-        let product = |(constant, &slot)| CouplingProduct { constant, factor: 1.0, slots: vec![slot] };
-        let products = generated.0.slots.iter().enumerate().map(product).collect();
-        let weigh = |set| weight(&self.process, self.physics.polarisation, set);
-        let part =
-            Part::new(generated.1.clone(), constants, products, generated.0.sets().to_vec(), weigh, self.poles.clone());
-        Part { generated: Some(generated), ..part }
-    }
-
-    /// |M|² of one part at a generic point.
-    pub fn probe(&self, part: &Part) -> f64 {
-        self.bare(vec![part.clone()]).in_own_order(&[self.masses().generic_point(0, 200.0)])[0]
-    }
-
-    fn agree(&self, parts: [&Part; 2]) -> bool {
-        let unpolarised = |part: &Part| {
-            let weigh = |set| weight(&self.process, [0.0; 2], set);
-            let again = Part::new(
-                part.code.clone(),
-                part.couplings.constants.clone(),
-                part.products.clone(),
-                part.sets.clone(),
-                weigh,
-                self.poles.clone(),
-            );
-            self.probe(&Part { generated: part.generated.clone(), ..again })
+    /// The request for all diagrams of the process that are in the chosen subsets.
+    pub fn request(&self) -> Request {
+        let active = self.numbers.active.clone();
+        let request = match self.process.listed {
+            Some(listed) => listed.request(active, self.subsets),
+            None => {
+                let selection = Selection { subsets: self.subsets, ..Selection::default() };
+                Request { selection, ..Request::new(self.process.incoming(), active) }
+            }
         };
-        let [a, b] = parts.map(unpolarised);
-        (a - b).abs() <= AGREEMENT * b
+        Request { with_masses: self.physics.fermion_masses, ..request }
     }
 
-    fn generated(mut self) -> Result<Amplitude, Error> {
+    /// One part for each run of a kernel from the rules.
+    pub fn parts(&self, kernel: &Arc<FromRules>, polarisation: [f64; 2]) -> Vec<Part> {
+        let part = |&run| Part::new(Recipe::of_rules(kernel, run), &self.process, polarisation, &self.numbers);
+        kernel.rules.runs.iter().map(part).collect()
+    }
+
+    fn of_rules(mut self) -> Result<Amplitude, Error> {
         // A family that is not complete keeps to its diagrams, which are written for its own order of the legs.
-        let only = self
-            .process
-            .listed
-            .filter(|listed| !listed.family.is_complete)
-            .map(|listed| listed.all(self.process.theory));
-        if only.is_none() {
+        if self.process.listed.is_none_or(|listed| listed.family.is_complete) {
             self.process = self.process.unlisted();
         }
-        if let Some((_, name)) = self.model.rules.opaque.iter().find(|(slot, _)| self.values[*slot] != Complex64::ZERO)
-        {
+        if let Some(name) = self.numbers.opaque_coupling() {
             return Err(Error::BadValue(format!(
                 "the coupling `{name}` has terms that are no Feynman rule, and so works only in the diagrams that a family lists: \
                  not with fermion masses, with other beams, or in {}; switch it off",
                 self.process
             )));
         }
-        let mut part = self.part(self.request(Extent::All, Gauge::Feynman, only.clone()));
-        let is_exchanged =
-            |&(legs, species): &(LegSet, Species)| !legs.is_timelike() && self.model.particles[species].pdg == 22;
+        let model = self.numbers.model;
+        let mut kernel = self.process.theory.rule_kernel(self.request());
+        let diagrams = kernel.rules.diagrams(model).iter().map(|diagram| diagram.lines.clone()).collect_vec();
+        let beam_exchanges_photon =
+            diagrams.iter().flatten().any(|&(legs, own)| !legs.is_timelike() && Some(own) == model.particles.photon());
         let mut breaks_ward_identity = false;
-        if self.physics.fermion_masses && further(&part).iter().flatten().any(is_exchanged) {
-            let precise = self.part(self.request(Extent::All, Gauge::LightCone, only));
-            breaks_ward_identity = !self.agree([&precise, &part]);
+        if self.physics.fermion_masses && beam_exchanges_photon {
+            let precise = self.process.theory.rule_kernel(Request { gauge: Gauge::LightCone, ..self.request() });
+            breaks_ward_identity = !self.is_gauge_invariant(&kernel, &precise);
             if !breaks_ward_identity {
-                part = precise;
+                kernel = precise;
             }
         }
-        Ok(Amplitude { breaks_ward_identity, ..self.finish(further(&part), vec![part])? })
+        let parts = self.parts(&kernel, self.physics.polarisation);
+        Ok(Amplitude { breaks_ward_identity, ..self.finish(Kernels { parts, diagrams })? })
     }
 
-    fn layered(&self, listed: Listed) -> Result<Amplitude, Error> {
-        let (theory, sets) = (self.process.theory, listed.sets());
-        let weigh = |set| weight(&self.process, self.physics.polarisation, set);
-        let written = listed.kernel(theory, &self.values, self.subsets);
-        let written = written.map(|(code, count, products)| {
-            let constants = constants(count, &products, &self.values);
-            Part::new(code, constants, products.into(), sets.clone(), weigh, self.poles.clone())
-        });
-        let (mut diagrams, mut parts) =
-            (listed.coupled(theory, &self.values, self.subsets), Vec::from_iter(written.clone()));
+    fn of_family(&self, listed: Listed<'static>) -> Result<Amplitude, Error> {
+        let model = self.numbers.model;
+        let options = listed.needed_options(self.subsets, &self.numbers.values);
+        let supplement = self.process.theory.supplement(listed, options, self.request());
+        let mut amplitude = self.finish(self.family_kernels(listed, options, supplement.as_ref())?)?;
 
-        let (all, mut apart) = (listed.all(theory), None);
-        let only = (!listed.family.is_complete).then(|| all.clone());
-        let beyond = self.model.has_additions().then(|| Extent::Beyond(all.clone(), sets.clone()));
-        for extent in beyond.into_iter().chain(self.model.has_defaults(&self.active).then_some(Extent::Defaults)) {
-            let (is_default, part) =
-                (extent == Extent::Defaults, self.part(self.request(extent, Gauge::Feynman, only.clone())));
-            if let Some(written) = written.as_ref().filter(|_| part.sets.iter().any(|set| sets.contains(set))) {
-                let again = self.part(self.request(Extent::AsWritten, Gauge::Feynman, Some(all.clone())));
-                if !self.agree([&again, written]) {
-                    return Err(Error::BadValue(format!(
-                        "the terms of the family {} are not the Feynman rules of its vertices, so the diagrams that {} has besides \
-                         cannot be added to them; switch those terms off, or list these diagrams in the family",
-                        listed.family.name, self.process
-                    )));
-                }
-            }
-            let is_scalar = |line: &(LegSet, Species)| self.model.particles[line.1].spin == compiler::Spin::Scalar;
-            if is_default && !part.sets.is_empty() && further(&part).iter().all(|lines| lines.iter().any(is_scalar)) {
-                apart = Some((parts.clone(), diagrams.len(), further(&part)));
-            }
-            parts.iter_mut().for_each(|earlier| earlier.give_up(&part.sets));
-            let found =
-                part.generated.iter().flat_map(|generated| &generated.0.diagrams).filter(|found| found.is_further);
-            let new = found
-                .filter(|found| found.is_new(self.model, &diagrams))
-                .map(|found| found.lines.clone())
-                .collect_vec();
-            diagrams.extend(new);
-            parts.extend(Some(part).filter(|part| !part.sets.is_empty()));
-        }
-        let mut amplitude = self.finish(diagrams, parts)?;
-        if let Some((gauge, count, own)) = apart {
-            // The Yukawa couplings of the default files are dear to compute, and have few peaks.
-            let difference = amplitude.parts.iter().cloned().chain(gauge.iter().cloned().map(Part::negated)).collect();
+        // The Yukawa couplings among the defaults are dear to compute and have few peaks, so they are a term apart.
+        let further = supplement.iter().flat_map(|own| own.rules.diagrams(model));
+        let yukawas = further.filter(|diagram| diagram.has_default_vertex).map(|diagram| diagram.lines.clone()).collect_vec();
+        let has_scalar = |lines: &Lines| lines.iter().any(|&(_, own)| model.particles[own].spin == Spin::Scalar);
+        if !yukawas.is_empty() && yukawas.iter().all(has_scalar) {
+            let rest = self.process.theory.supplement(listed, options, Request { with_defaults: false, ..self.request() });
+            let leading = self.family_kernels(listed, options, rest.as_ref())?;
+            let subtracted = leading.parts.iter().cloned().map(Part::negated);
+            let difference = amplitude.parts.iter().cloned().chain(subtracted).collect();
+            let mut reader = LineReader::new(&self.process, &self.numbers);
             amplitude.terms = vec![
-                Term::new(Term::LEADING, gauge, amplitude.diagrams[..count].to_vec()),
-                Term::new("yukawa", difference, self.diagrams(own, &mut Vec::new())?),
+                Term::new(Term::LEADING, leading.parts, reader.diagrams(&leading.diagrams)?),
+                Term::new("yukawa", difference, reader.diagrams(&yukawas)?),
             ];
         }
         Ok(amplitude)
     }
 
-    fn diagrams(&self, all: Vec<Lines>, decays: &mut Vec<(LegSet, f64)>) -> Result<Vec<Vec<Propagator>>, Error> {
-        let diagram = |lines: Lines| {
-            lines.into_iter().map(|line| self.propagator(line, decays)).try_collect().map(|lines| completed(lines, 6))
-        };
-        all.into_iter().map(diagram).collect()
+    /// The family's kernel, without the helicity sets that a supplement takes over, and that supplement.
+    fn family_kernels(
+        &self,
+        listed: Listed<'static>,
+        options: Options,
+        supplement: Option<&Arc<FromRules>>,
+    ) -> Result<Kernels, Error> {
+        let Numbers { model, values, active, .. } = &self.numbers;
+        let kernel = listed.family.kernel(options, model);
+        let mut products = listed.products(kernel, self.subsets);
+        products.retain(|product| product.value(values) != Complex64::ZERO);
+        let mut kernels = Kernels { parts: Vec::new(), diagrams: listed.coupled_diagrams(self.subsets, values) };
+        if !products.is_empty() {
+            let code = self.process.theory.family_code(listed, options);
+            let (sets, colour) = (kernel.kernel.sets.clone(), listed.colour_basis().into());
+            let recipe = Recipe { code, products: products.into(), sets, colour, from_rules: None };
+            kernels.parts.push(Part::new(recipe, &self.process, self.physics.polarisation, &self.numbers));
+        }
+        let Some(supplement) = supplement else { return Ok(kernels) };
+
+        let taken_over = &supplement.rules.kernel.sets;
+        let overlaps = kernels.parts.iter().flat_map(|part| &part.recipe.sets).any(|set| taken_over.contains(set));
+        let in_use = || active.iter().zip(values).map(|(&own, &value)| own && value != Complex64::ZERO).collect_vec();
+        if overlaps && !listed.follows_the_rules(kernel, self.subsets, &in_use()) {
+            return Err(Error::BadValue(format!(
+                "the terms of the family {} are not the Feynman rules of its vertices, so the diagrams that {} has besides \
+                 cannot be added to them; switch those terms off, or list these diagrams in the family",
+                listed.family.name, self.process
+            )));
+        }
+        kernels.parts.iter_mut().for_each(|part| part.give_up(taken_over));
+        kernels.parts.retain(|part| !part.is_idle());
+        kernels.parts.extend(self.parts(supplement, self.physics.polarisation));
+        let is_new = |diagram: &&Diagram| diagram.has_own_vertex || !kernels.diagrams.contains(&diagram.lines);
+        let new = supplement.rules.diagrams(model).iter().filter(is_new).map(|own| own.lines.clone()).collect_vec();
+        kernels.diagrams.extend(new);
+        Ok(kernels)
     }
 
-    fn bare(&self, parts: Vec<Part>) -> Amplitude {
-        let (diagrams, decays, values) = (Vec::new(), Vec::new(), self.values.clone());
+    /// An amplitude that can only be evaluated.
+    pub fn bare(&self, parts: Vec<Part>) -> Amplitude {
         Amplitude {
             process: self.process,
             parts,
             terms: Vec::new(),
             isa: self.physics.isa,
-            masses: self.masses(),
-            diagrams,
-            decays,
+            masses: self.numbers.masses(&self.process),
+            diagrams: Vec::new(),
+            decays: Vec::new(),
+            real_pole: None,
             breaks_ward_identity: false,
-            values,
+            values: self.numbers.values.clone(),
         }
     }
 
-    fn finish(&self, diagrams: Vec<Lines>, parts: Vec<Part>) -> Result<Amplitude, Error> {
-        let mut amplitude = self.bare(parts);
-        amplitude.diagrams = self.diagrams(diagrams, &mut amplitude.decays)?;
+    fn finish(&self, kernels: Kernels) -> Result<Amplitude, Error> {
+        let mut reader = LineReader::new(&self.process, &self.numbers);
+        let diagrams = reader.diagrams(&kernels.diagrams)?;
+        let amplitude = Amplitude { diagrams, decays: reader.decays, real_pole: reader.real_pole, ..self.bare(kernels.parts) };
         if !amplitude.parts.iter().flat_map(|part| &part.couplings.constants).all(|constant| constant.is_finite()) {
             return Err(Error::BadValue("a coupling is not finite: check the parameters of the model".into()));
         }
         if !amplitude.masses.finals.iter().all(|mass| (0.0..f64::INFINITY).contains(mass)) {
             return Err(Error::BadValue(format!("the masses of {} must be finite, and not negative", self.process)));
         }
-        if amplitude.parts.iter().all(|part| part.sets.is_empty()) {
+        let is_weightless = |&leg: &_| self.numbers.model.particles[leg].mass.is_some() && self.numbers.mass(leg) == 0.0;
+        if let Some(vector) = self.process.incoming().into_iter().filter(is_weightless).map(|leg| &self.numbers.model.particles[leg]).find(|own| own.spin == Spin::Vector) {
+            return Err(Error::BadValue(format!("the mass of {} must be positive, or not be declared", vector.name)));
+        }
+        if amplitude.parts.iter().all(|part| part.recipe.sets.is_empty()) {
             return Err(Error::NoDiagrams(self.process.to_string()));
         }
-        let last = amplitude.parts.pop();
-        amplitude.parts.retain(|part| !part.is_idle());
-        amplitude.parts.extend(last);
         Ok(amplitude)
     }
-
-    /// A light fermion that could be real here, and decay, is added to `decays`.
-    fn propagator(
-        &self,
-        (legs, species): (LegSet, Species),
-        decays: &mut Vec<(LegSet, f64)>,
-    ) -> Result<Propagator, Error> {
-        let (declared, masses) = (&self.model.particles[species], self.masses());
-        let (mut mass, width) = (self.mass(species), declared.width.map(|slot| self.values[slot].re));
-        let (positive, finals) = (|value: f64| value > 0.0 && value.is_finite(), legs.finals());
-        let mass_of = |inside: bool| {
-            (0..4).filter(|leg| finals.contains(leg) == inside).map(|leg| masses.finals[leg]).sum::<f64>()
-        };
-        let products = if legs == LegSet::BEAMS { mass_of(false) } else { mass_of(true) };
-        let can_be_real = legs.is_timelike() && mass > products;
-        let can_decay = can_be_real && width.is_none();
-        let is_computed = || self.model.computed_widths().contains(&self.model.particles.either(species));
-        if width == Some(0.0) && can_be_real && is_computed() {
-            return Err(Error::BadValue(format!(
-                "{} of {mass} GeV has no open decay, and so no width, but could be real in {}; set \
-                 model.fermion_masses = true to close its decays there too, or give it a width",
-                declared.name, self.process
-            )));
-        }
-        let has_usable_width = width.is_none_or(|width| positive(width) || width == 0.0 && is_computed());
-        if declared.mass.is_some() && (!positive(mass) || can_decay) || !has_usable_width {
-            return Err(Error::BadValue(format!(
-                "the mass and the width of {} must be positive and finite",
-                declared.name
-            )));
-        }
-
-        if !legs.is_timelike() && finals.len() == 2 && mass + products.min(mass_of(false)) < masses.beam {
-            return Err(Error::BadValue(format!(
-                "in {} a beam can decay, and the real {} from that makes σ infinite; run this state without model.fermion_masses",
-                self.process, declared.name
-            )));
-        }
-        if can_decay {
-            decays.extend(Some((legs, mass)).filter(|decay| !decays.contains(decay)));
-            mass = 0.0;
-        }
-        Ok(Propagator { legs, mass, width: width.unwrap_or(0.0), particle: Some(species.0) })
-    }
-}
-
-/// The lines of the diagrams that a generated part is there for.
-pub(super) fn further(part: &Part) -> Vec<Lines> {
-    let found = part.generated.iter().flat_map(|generated| &generated.0.diagrams);
-    found.filter(|found| found.is_further).map(|found| found.lines.clone()).collect()
 }

@@ -6,7 +6,8 @@ use std::cell::Cell;
 use num_complex::Complex64;
 use wto_gen::internal::tape::{Function, Load, Step, Tape, form};
 
-use super::kernel::{Batch, Weight};
+use super::kernel::Batch;
+use super::part::Squares;
 use crate::kinematics::column;
 use crate::simd::{At, Column, Complex, Job, Lanes, Real};
 
@@ -22,9 +23,6 @@ thread_local! {
     static REGISTERS: Cell<Option<Box<dyn Any>>> = Cell::default();
 }
 
-/// The square of a helicity set, and those of its two colour flows.
-pub(super) type Squares = [Column; 3];
-
 pub(super) struct Interpret<'a> {
     pub tape: &'a Tape,
     pub batch: Batch<'a>,
@@ -37,7 +35,7 @@ impl Interpret<'_> {
     fn load<L: Lanes>(&self, load: Load, at: At<L>, argument: L) -> Complex<L> {
         let Batch { invariants: block, couplings, .. } = self.batch;
         match load {
-            Load::Number(value) => Real(at.zero.splat(value)).complex(),
+            Load::Number(value) => Real(at.zero.splat(value.get())).complex(),
             Load::Invariant(legs) => Real(at.get(block.square(legs))).complex(),
             Load::Angle(legs) => Complex::new(at.get(&block.angle(legs)[0]), at.get(&block.angle(legs)[1])),
             Load::Propagator(legs, particle) => {
@@ -60,21 +58,23 @@ impl Interpret<'_> {
             }
             Load::Mass(particle) => Real(at.zero.splat(couplings.pole(particle).mass())).complex(),
             Load::OverMassSquared(particle) => splat(at, couplings.pole(particle).over_mass_squared()),
-            Load::Function(Function::Recip, _, factor) => Real((argument * factor).recip()).complex(),
-            Load::Function(Function::Sqrt, _, factor) => Real((argument * factor).sqrt()).complex(),
-            Load::Function(Function::Ln, _, factor) => Real((argument * factor).ln()).complex(),
+            Load::Function(Function::Recip, _, factor) => Real((argument * factor.get()).recip()).complex(),
+            Load::Function(Function::Sqrt, _, factor) => Real((argument * factor.get()).sqrt()).complex(),
+            Load::Function(Function::Ln, _, factor) => Real((argument * factor.get()).ln()).complex(),
         }
     }
 
+    /// Adds the square of a helicity set, from the colour flows that do not vanish.
     #[inline(always)]
-    fn square<L: Lanes>(&mut self, set: usize, at: At<L>, a: Complex<L>, b: Complex<L>) {
-        let weight: &Weight = &self.batch.couplings.weights[set];
-        let sum = weight.two_flows(a, b, Real(at.get(self.batch.m2)));
-        at.set(self.batch.m2, sum.0);
-        if let Some([both, one, other]) = self.squares.get_mut(set) {
-            at.set(both, weight.two_flows(a, b, Real(at.zero)).0);
-            at.set(one, a.norm_squared());
-            at.set(other, b.norm_squared());
+    fn square<L: Lanes>(&mut self, set: usize, at: At<L>, amplitudes: &[(usize, Complex<L>)]) {
+        let couplings = self.batch.couplings;
+        let square = couplings.many_flows(set, amplitudes, Real(at.zero)).0;
+        at.set(self.batch.m2, at.get(self.batch.m2) + square);
+        if let Some(Squares { total, flows }) = self.squares.get_mut(set) {
+            at.set(total, square);
+            for &(flow, amplitude) in amplitudes {
+                at.set(&mut flows[flow], amplitude.norm_squared());
+            }
         }
     }
 }
@@ -87,8 +87,11 @@ impl Job for Interpret<'_> {
         kept.resize(kept.len().max(tape.registers), empty);
         let registers = &mut kept[..];
 
+        let mut amplitudes = Vec::with_capacity(tape.flows);
+
         for first in (0..self.batch.count.div_ceil(L::WIDTH)).step_by(VECTORS) {
             let mut operands = tape.operands.iter();
+            let mut flows = &tape.amplitudes[..];
             // Closures would be compiled without the instruction set.
             macro_rules! each {
                 ($v:ident, $($name:ident)* => $body:expr) => {{
@@ -120,8 +123,18 @@ impl Job for Interpret<'_> {
                         each!(v, argument => loaded.0[v] = self.load(load, At::new(zero, first + v), argument.re.0));
                         registers[to as usize] = loaded;
                     }
-                    Step::Square(set, [a, b]) => {
-                        each!(v, a b => self.square(set, At::new(zero, first + v), a, b));
+                    Step::Square(set) => {
+                        let own;
+                        (own, flows) = flows.split_at(tape.flows);
+                        for v in 0..VECTORS {
+                            amplitudes.clear();
+                            for (flow, &register) in own.iter().enumerate() {
+                                if register != Tape::ZERO {
+                                    amplitudes.push((flow, registers[register as usize].0[v]));
+                                }
+                            }
+                            self.square(set, At::new(zero, first + v), &amplitudes);
+                        }
                     }
                 }
             }

@@ -1,8 +1,9 @@
-//! Where generated code meets the runtime. Like the tables, it belongs to `wto-gen` of the same version.
+//! Where generated code meets the runtime. It belongs to `wto-gen` of the same version.
 
 use std::sync::Arc;
 
 use num_complex::Complex64;
+use wto_gen::internal::ColourBasis;
 
 use crate::kinematics::InvariantBlock;
 pub use crate::kinematics::{Invariants, Precise};
@@ -20,6 +21,7 @@ pub trait Kernel {
 pub struct Couplings {
     pub(crate) constants: Vec<Complex64>,
     pub(crate) weights: Vec<Weight>,
+    pub(crate) colour: Arc<ColourBasis>,
     /// By particle.
     pub(crate) poles: Arc<[Pole; 256]>,
 }
@@ -29,6 +31,22 @@ impl Couplings {
     #[inline(always)]
     pub fn sized<const C: usize, const H: usize>(&self) -> (&[Complex64; C], &[Weight; H]) {
         self.constants.first_chunk().zip(self.weights.first_chunk()).expect("couplings are made for their kernel")
+    }
+
+    /// Adds the square of a helicity set to `sum`, from the amplitudes of those of its colour flows that do not vanish.
+    #[inline(always)]
+    pub fn many_flows<L: Lanes>(&self, set: usize, amplitudes: &[(usize, Complex<L>)], sum: Real<L>) -> Real<L> {
+        let mut square = Real(sum.0.splat(0.0));
+        for (place, &(flow, amplitude)) in amplitudes.iter().enumerate() {
+            // The matrix is symmetric, so half of its diagonal and all below it give half of the square.
+            let row = &self.colour.matrix[flow];
+            let mut mixed = amplitude.times(Real(sum.0.splat(row[flow] / 2.0)));
+            for &(other, earlier) in &amplitudes[..place] {
+                mixed = mixed.plus_product(earlier, Real(sum.0.splat(row[other])));
+            }
+            square = square.plus_product(amplitude.re, mixed.re).plus_product(amplitude.im, mixed.im);
+        }
+        sum.plus_product(square, Real(sum.0.splat(2.0 * self.weights[set].factor)))
     }
 
     /// The propagator of a massive particle.
@@ -86,16 +104,25 @@ fn inverse<L: Lanes>(re: L, im: L) -> Complex<L> {
     z.conj().times(Real(z.norm_squared().recip()))
 }
 
-/// The colour matrix of a helicity set, times its polarisation and symmetry factors.
+/// What the square of a helicity set is multiplied by.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Weight {
-    pub(crate) flows: [f64; 2],
-    pub(crate) interference: f64,
+    /// For the polarisations of the beams, and for identical particles.
+    factor: f64,
+    /// The factor times the colour matrix of the first two flows, which are all that most kernels have.
+    flows: [f64; 2],
+    interference: f64,
 }
 
 impl Weight {
+    pub(crate) fn new(factor: f64, colour: &ColourBasis) -> Self {
+        let entry = |row: usize, column: usize| colour.matrix.get(row).map_or(0.0, |own| own[column]);
+        Self { factor: 1.0, flows: [entry(0, 0), entry(1, 1)], interference: entry(1, 0) }.times(factor)
+    }
+
     pub(crate) fn times(self, factor: f64) -> Self {
-        Self { flows: self.flows.map(|flow| flow * factor), interference: self.interference * factor }
+        let flows = self.flows.map(|flow| flow * factor);
+        Self { factor: self.factor * factor, flows, interference: self.interference * factor }
     }
 
     /// Adds the square of an amplitude to `sum`.

@@ -1,38 +1,35 @@
 //! A kernel together with the couplings of one process.
 
 mod assembly;
-mod cache;
 mod interpreter;
 #[doc(hidden)]
 pub mod kernel;
-mod listed;
-mod load;
+mod numbers;
 mod part;
 mod process;
 mod propagator;
 mod skeleton;
 #[doc(hidden)]
 pub mod stages;
-#[doc(hidden)]
-pub mod tables;
 mod term;
+mod theory;
 mod ward;
 
 use itertools::Itertools;
 use num_complex::Complex64;
-use wto_gen::internal::{Generated, Helicities, Species};
+use wto_gen::internal::{Flow, Helicities, RuleKernel, Species};
 
 pub use process::Process;
 pub use propagator::Line;
 pub(crate) use propagator::{NARROW, Propagator};
 pub(crate) use skeleton::Skeleton;
 pub(crate) use term::Term;
+pub use theory::Theory;
 
 use crate::Error;
 use crate::kinematics::{Collision, Event, InvariantBlock, LegSet, Masses, OnPeak, Points};
 use crate::simd::{BLOCK, Column, Isa};
 use part::Part;
-use tables::ValueKind;
 
 /// How widths enter the propagators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +68,7 @@ pub struct Physics {
     /// The particles whose `width(X)` is not computed, each with its width.
     #[doc(hidden)]
     pub held_widths: Vec<(Species, f64)>,
-    /// Whether a state is generated even if the kernel of its charge conjugate would serve.
+    /// Whether a state comes from the Feynman rules even if the kernel of its charge conjugate would serve.
     #[doc(hidden)]
     pub without_cp_images: bool,
 }
@@ -90,6 +87,8 @@ pub struct Amplitude {
     pub(crate) diagrams: Vec<Vec<Propagator>>,
     /// The lines on which a light fermion with this mass could be real.
     pub(crate) decays: Vec<(LegSet, f64)>,
+    /// Why σ is infinite, if a particle without a width can be real inside a diagram.
+    pub(crate) real_pole: Option<String>,
     /// Whether a beam exchanges a photon whose Ward identity fails. It is tested only with masses.
     #[doc(hidden)]
     pub breaks_ward_identity: bool,
@@ -99,12 +98,6 @@ pub struct Amplitude {
 impl Amplitude {
     /// Finds the diagrams, and forms their couplings.
     pub fn new(process: Process, physics: &Physics) -> Result<Self, Error> {
-        let theory = process.theory;
-        let settable =
-            |name: &str| theory.named.iter().any(|&(other, kind)| other == name && kind != ValueKind::Derived);
-        if let Some((name, _)) = physics.values.iter().find(|(name, _)| !settable(name)) {
-            return Err(Error::UnknownParameter(name.clone()));
-        }
         if physics.polarisation.iter().any(|degree| !(-1.0..=1.0).contains(degree)) {
             return Err(Error::BadValue("a polarisation must lie between -1 and 1".into()));
         }
@@ -155,7 +148,7 @@ impl Amplitude {
 
     /// The value of an input, a parameter or a `let` of the diagram files.
     pub fn value(&self, name: &str) -> Option<Complex64> {
-        self.process.theory.named.iter().position(|(other, _)| *other == name).map(|slot| self.values[slot])
+        self.process.theory.model().values.named.get_index_of(name).map(|slot| self.values[slot])
     }
 
     /// The value of each slot of the theory's model.
@@ -170,18 +163,15 @@ impl Amplitude {
         self.process
     }
 
-    /// Those of its kernels that come from the Feynman rules, each with whether it is compiled.
+    /// Its kernel from the Feynman rules, if it has one.
     #[doc(hidden)]
-    pub fn generated(&self) -> impl Iterator<Item = (&Generated, bool)> {
-        self.parts
-            .iter()
-            .filter_map(|part| part.generated.as_deref())
-            .map(|(generated, code)| (generated, code.compiled.is_some()))
+    pub fn rule_kernel(&self) -> Option<&RuleKernel> {
+        self.parts.iter().find_map(|part| part.recipe.from_rules.as_deref()).map(|own| &own.rules)
     }
 
     /// The masses, if a kernel takes the components of momenta and spinors.
     pub(crate) fn components(&self) -> Option<&Masses> {
-        self.parts.iter().any(|part| part.generated.is_some()).then_some(&self.masses)
+        self.rule_kernel().map(|_| &self.masses)
     }
 
     /// Whether both have the same couplings and poles.
@@ -236,19 +226,17 @@ impl Amplitude {
         events: &[Collision],
         on_peaks: &[&[OnPeak]],
         mut choose: impl FnMut(&[f64]) -> usize,
-    ) -> Vec<(Helicities, usize)> {
-        let (sets, has_flows) =
-            (self.parts.iter().flat_map(|part| &part.sets).collect_vec(), self.process.quark_lines() == 2);
+    ) -> Vec<(Helicities, Flow)> {
+        let sets = self.parts.iter().flat_map(|part| part.recipe.sets.iter().map(|&set| (set, &part.recipe.colour.flows)));
+        let sets = sets.collect_vec();
         let mut drawn = Vec::with_capacity(events.len());
         self.blockwise(events, on_peaks, |invariants, count| {
-            let squares =
-                self.parts.iter().flat_map(|part| part.squares(self.isa, invariants, count, has_flows)).collect_vec();
+            let squares = self.parts.iter().flat_map(|part| part.squares(self.isa, invariants, count)).collect_vec();
             for point in 0..count {
-                let set = choose(&squares.iter().map(|squares| squares[0].0[point]).collect_vec());
-                drawn.push((
-                    *sets[set],
-                    if has_flows { choose(&[1, 2].map(|flow| squares[set][flow].0[point])) } else { 0 },
-                ));
+                let place = choose(&squares.iter().map(|own| own.total.0[point]).collect_vec());
+                let (set, flows) = sets[place];
+                let shares = || squares[place].flows.iter().map(|flow| flow.0[point]).collect_vec();
+                drawn.push((set, flows[if flows.iter().all_equal() { 0 } else { choose(&shares()) }]));
             }
         });
         drawn

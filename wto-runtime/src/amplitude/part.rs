@@ -4,64 +4,82 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use num_complex::Complex64;
-use wto_gen::internal::{Generated, Helicities};
+use wto_gen::internal::{ColourBasis, CouplingProduct, Helicities};
 
 use super::Process;
-use super::cache::Code;
-use super::interpreter::{Interpret, Squares};
-use super::kernel::{Batch, Couplings, Pole, Weight};
+use super::interpreter::Interpret;
+use super::kernel::{Batch, Couplings, Weight};
+use super::numbers::Numbers;
+use super::theory::{Code, FromRules};
 use crate::kinematics::InvariantBlock;
 use crate::simd::{Column, Isa};
 
-/// A factor times the values in some slots, which is one term of a constant of a kernel.
-pub(super) struct CouplingProduct {
-    pub constant: usize,
-    pub factor: f64,
-    pub slots: Vec<usize>,
+/// What a part is, whatever the values of the couplings.
+#[derive(Clone)]
+pub(super) struct Recipe {
+    pub code: Code,
+    /// What the constants of the kernel are made of.
+    pub products: Arc<[CouplingProduct]>,
+    pub sets: Vec<Helicities>,
+    pub colour: Arc<ColourBasis>,
+    /// `None` for the kernel of a family.
+    pub from_rules: Option<Arc<FromRules>>,
 }
 
-impl CouplingProduct {
-    pub fn value(&self, values: &[Complex64]) -> Complex64 {
-        self.slots.iter().map(|&slot| values[slot]).product::<Complex64>() * self.factor
+impl Recipe {
+    /// One run of a kernel from the Feynman rules.
+    pub fn of_rules(kernel: &Arc<FromRules>, run: Helicities) -> Self {
+        let rules = &kernel.rules;
+        Self {
+            code: kernel.code.clone(),
+            products: rules.products(run).into(),
+            sets: rules.kernel.sets.iter().map(|set| Helicities(set.0 | run.0)).collect(),
+            colour: rules.colour.clone().into(),
+            from_rules: Some(kernel.clone()),
+        }
     }
-}
 
-/// The `count` constants of a kernel.
-pub(super) fn constants(count: usize, products: &[CouplingProduct], values: &[Complex64]) -> Vec<Complex64> {
-    let mut constants = vec![Complex64::ZERO; count];
-    products.iter().for_each(|product| constants[product.constant] += product.value(values));
-    constants
+    /// The constants of the kernel, for these values of the model's slots.
+    pub fn constants(&self, values: &[Complex64]) -> Vec<Complex64> {
+        let mut constants = vec![Complex64::ZERO; self.code.tape.constants];
+        self.products.iter().for_each(|product| constants[product.constant] += product.value(values));
+        constants
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Part {
-    pub code: Code,
+    pub recipe: Recipe,
     pub couplings: Couplings,
-    pub sets: Vec<Helicities>,
-    /// What its constants are made of.
-    pub products: Arc<[CouplingProduct]>,
-    /// `None` for the kernel of a family.
-    pub generated: Option<Arc<(Generated, Code)>>,
+}
+
+/// What one helicity set gives on a block of points.
+#[derive(Clone)]
+pub(super) struct Squares {
+    /// Its share of |M|².
+    pub total: Column,
+    /// The square of each colour flow by itself, without any weight.
+    pub flows: Vec<Column>,
 }
 
 impl Part {
-    pub fn new(
-        code: Code,
-        constants: Vec<Complex64>,
-        products: Arc<[CouplingProduct]>,
-        sets: Vec<Helicities>,
-        weigh: impl Fn(Helicities) -> Weight,
-        poles: Arc<[Pole; 256]>,
-    ) -> Self {
-        let weights = sets.iter().copied().map(weigh).collect();
-        Self { code, couplings: Couplings { constants, weights, poles }, sets, products, generated: None }
+    /// `polarisation` has the mean helicities of the positive and the negative beam.
+    pub fn new(recipe: Recipe, process: &Process, polarisation: [f64; 2], numbers: &Numbers) -> Self {
+        let symmetry = symmetry_factor(process);
+        let weight = |&set| Weight::new(symmetry * share_of_beams(process, polarisation, set), &recipe.colour);
+        let couplings = Couplings {
+            constants: recipe.constants(&numbers.values),
+            weights: recipe.sets.iter().map(weight).collect(),
+            colour: recipe.colour.clone(),
+            poles: numbers.poles.clone(),
+        };
+        Self { recipe, couplings }
     }
 
     /// Keeps the sets in which a beam has this chirality, with twice their weight: the beam is then fully polarised.
     pub fn polarise(&mut self, leg: usize, is_right: bool) {
-        for (set, weight) in self.sets.iter().zip(&mut self.couplings.weights) {
-            let factor = if set.is_right(leg) == is_right { 2.0 } else { 0.0 };
-            *weight = weight.times(factor);
+        for (set, weight) in self.recipe.sets.iter().zip(&mut self.couplings.weights) {
+            *weight = weight.times(if set.is_right(leg) == is_right { 2.0 } else { 0.0 });
         }
     }
 
@@ -73,7 +91,7 @@ impl Part {
 
     /// Leaves these sets to another part.
     pub fn give_up(&mut self, sets: &[Helicities]) {
-        let own = self.sets.iter().zip(&mut self.couplings.weights);
+        let own = self.recipe.sets.iter().zip(&mut self.couplings.weights);
         own.filter(|(set, _)| sets.contains(set)).for_each(|(_, weight)| *weight = Weight::default());
     }
 
@@ -82,61 +100,38 @@ impl Part {
     }
 
     pub fn evaluate(&self, isa: Isa, invariants: &InvariantBlock, count: usize) -> Column {
-        self.run(isa, invariants, count, &self.couplings, &mut [])
-    }
-
-    fn run(
-        &self,
-        isa: Isa,
-        invariants: &InvariantBlock,
-        count: usize,
-        couplings: &Couplings,
-        squares: &mut [Squares],
-    ) -> Column {
         let mut m2 = Column::default();
-        let batch = Batch { invariants, count, couplings, m2: &mut m2 };
-        match (self.code.compiled, &self.code.tape) {
-            (Some(run), _) if squares.is_empty() => run(isa, batch),
-            (_, tape) => {
-                isa.run(Interpret { tape: tape.as_ref().expect("a kernel has one of the back ends"), batch, squares })
-            }
+        let batch = Batch { invariants, count, couplings: &self.couplings, m2: &mut m2 };
+        match self.recipe.code.compiled {
+            Some(run) => run(isa, batch),
+            None => isa.run(Interpret { tape: &self.recipe.code.tape, batch, squares: &mut [] }),
         }
         m2
     }
 
-    /// Those of each helicity set. The flows may be left out, and have no common scale with their sum.
-    pub fn squares(&self, isa: Isa, invariants: &InvariantBlock, count: usize, with_flows: bool) -> Vec<Squares> {
-        let mut squares = vec![Squares::default(); self.sets.len()];
-        if self.code.tape.is_some() {
-            self.run(isa, invariants, count, &self.couplings, &mut squares);
-            return squares;
-        }
-        let mut couplings = Couplings { weights: vec![Weight::default(); self.sets.len()], ..self.couplings.clone() };
-        let [first, second] = [[1.0, 0.0], [0.0, 1.0]].map(|flows| Weight { flows, interference: 0.0 });
-        for (set, squares) in squares.iter_mut().enumerate() {
-            for (square, weight) in squares
-                .iter_mut()
-                .zip([self.couplings.weights[set], first, second])
-                .take(if with_flows { 3 } else { 1 })
-            {
-                couplings.weights[set] = weight;
-                *square = self.run(isa, invariants, count, &couplings, &mut []);
-            }
-            couplings.weights[set] = Weight::default();
-        }
+    /// The squares of each helicity set. Only the interpreter keeps them apart.
+    pub fn squares(&self, isa: Isa, invariants: &InvariantBlock, count: usize) -> Vec<Squares> {
+        let empty = Squares { total: Column::default(), flows: vec![Column::default(); self.recipe.colour.flows.len()] };
+        let mut squares = vec![empty; self.recipe.sets.len()];
+        let batch = Batch { invariants, count, couplings: &self.couplings, m2: &mut Column::default() };
+        isa.run(Interpret { tape: &self.recipe.code.tape, batch, squares: &mut squares });
         squares
     }
 }
 
-/// The colour matrix of a set, with the factors for polarisations and identical particles.
-pub(super) fn weight(process: &Process, [positron, electron]: [f64; 2], set: Helicities) -> Weight {
-    let identical: usize =
-        process.particles.iter().counts().values().map(|&count| (1..=count).product::<usize>()).product();
+/// 1/n! for each n identical final particles.
+fn symmetry_factor(process: &Process) -> f64 {
+    let orders: usize = process.particles.iter().counts().values().map(|&count| (1..=count).product::<usize>()).product();
+    1.0 / orders as f64
+}
+
+/// The share of the collisions in which the beams have the helicities of a set.
+fn share_of_beams(process: &Process, [positive, negative]: [f64; 2], set: Helicities) -> f64 {
     // A left-handed field annihilates a left-handed electron and a right-handed positron.
-    let left = [(1.0 + positron) / 2.0, (1.0 - electron) / 2.0];
+    let left_handed = [(1.0 + positive) / 2.0, (1.0 - negative) / 2.0];
     let share = |leg: usize| {
-        if set.is_right(leg) { 1.0 - left[process.to_user.leg(leg)] } else { left[process.to_user.leg(leg)] }
+        let left = left_handed[process.to_user.leg(leg)];
+        if set.is_right(leg) { 1.0 - left } else { left }
     };
-    let factor = 3_f64.powi(process.quark_lines()) * (share(0) * share(1)) / identical as f64;
-    Weight { flows: [factor; 2], interference: if process.quark_lines() == 2 { factor / 3.0 } else { factor } }
+    share(0) * share(1)
 }

@@ -1,11 +1,10 @@
-//! Final states, and the kernels that serve them.
+//! Final states, and the order in which their kernels have the particles.
 
 use itertools::Itertools;
-use wto_gen::internal::{Extent, Gauge, Request, Species};
+use wto_gen::internal::{Listed, Particle, Request, Species, Spin};
 
-use super::listed::Listed;
+use super::Theory;
 use crate::Error;
-use crate::amplitude::tables::{Family, Particle, Spin, State, Theory};
 use crate::kinematics::{Finals, MAX_FINALS, Relabelling};
 
 /// Two beams and their final particles, in the order in which the user named them.
@@ -13,10 +12,10 @@ use crate::kinematics::{Finals, MAX_FINALS, Relabelling};
 pub struct Process {
     pub(crate) theory: &'static Theory,
     /// `None` if no family has it.
-    pub(crate) listed: Option<Listed>,
+    pub(crate) listed: Option<Listed<'static>>,
     /// The negative one.
-    beam: usize,
-    pub(crate) particles: Finals<usize>,
+    beam: Species,
+    pub(crate) particles: Finals<Species>,
     /// From the kernel's legs to the user's. A state that only its charge conjugate declares is mirrored: CP relates them.
     pub(crate) to_user: Relabelling,
 }
@@ -24,121 +23,94 @@ pub struct Process {
 impl Theory {
     /// The process with these four particles, named as in the diagram files.
     pub fn process(&'static self, names: [&str; 4]) -> Result<Process, Error> {
-        self.process_from(self.particles[self.beam].name, &names)
+        self.process_from(self.beam().map_or("", |beam| &beam.name), &names)
     }
 
     /// The process with two to six final particles, from a beam of this fermion and one of its antifermion.
     #[doc(hidden)]
     pub fn process_from(&'static self, beam: &str, names: &[&str]) -> Result<Process, Error> {
-        let fermion = |name: &str| self.particles.iter().position(|p| p.name == name && p.spin == Spin::Fermion);
-        let particles = (names.len() <= MAX_FINALS).then(|| names.iter().copied().map(fermion).collect::<Option<_>>());
-        particles
-            .flatten()
-            .zip(fermion(beam))
-            .and_then(|(particles, beam)| self.find(particles, beam))
-            .ok_or_else(|| Error::UnknownProcess(names.join(" ")))
+        let particles = &self.model().particles;
+        let look_up = || {
+            let beam = particles.named(beam).filter(|&beam| particles[beam].spin == Spin::Fermion)?;
+            let names = Some(names).filter(|names| (2..=MAX_FINALS).contains(&names.len()))?;
+            self.find(names.iter().map(|name| particles.named(name)).collect::<Option<_>>()?, beam)
+        };
+        look_up().ok_or_else(|| Error::UnknownProcess(names.join(" ")))
     }
 
     /// The numbered processes.
     pub fn catalogue(&'static self) -> impl Iterator<Item = (u32, Process)> {
-        self.catalogue.iter().filter_map(|&(number, particles)| Some((number, self.find(particles.into(), self.beam)?)))
+        let beam = self.model().particles.electron;
+        let numbered = self.compiled().catalogue().iter();
+        numbered.filter_map(move |(number, finals)| Some((*number, self.find(finals.iter().copied().collect(), beam?)?)))
     }
 
-    pub(super) fn find(&'static self, particles: Finals<usize>, beam: usize) -> Option<Process> {
-        if particles.len() != 4 {
-            return None;
-        }
-        self.listed(particles).filter(|_| beam == self.beam).or_else(|| {
-            let declared = particles.iter().map(|&particle| &self.model().particles.all[particle]).collect_vec();
-            let charge: f64 = declared.iter().map(|particle| particle.charge).sum();
-            let process = Process {
-                theory: self,
-                listed: None,
-                beam,
-                particles,
-                to_user: Relabelling::identity(particles.len()),
-            };
-            let is_balanced = charge.abs() < 1e-9 && declared.iter().filter(|particle| particle.is_anti).count() == 2;
-            is_balanced.then(|| process.unlisted()).filter(|process| process.diagram_count() > 0)
-        })
-    }
-
-    fn listed(&'static self, particles: Finals<usize>) -> Option<Process> {
-        let states = self.families.iter().flat_map(|&family| family.states.iter().map(move |state| (family, state)));
-        [false, true].into_iter().cartesian_product(states).find_map(|(mirrored, (family, state))| {
-            let mut free = particles.map(Some);
-            let places = state.particles.iter().map_while(|&particle| {
-                let wanted = if mirrored { self.particles[particle].anti } else { particle };
-                free.iter().position(|&candidate| candidate == Some(wanted)).inspect(|&place| free[place] = None)
-            });
-            Some(Process {
-                theory: self,
-                listed: Some(Listed { family, state }),
-                beam: self.beam,
-                particles,
-                to_user: Relabelling { places: places.collect_array::<4>()?.into(), mirrored },
-            })
+    /// `None` if no family has the state, and the vertices allow no diagram.
+    pub(super) fn find(&'static self, particles: Finals<Species>, beam: Species) -> Option<Process> {
+        let model = self.model();
+        let process = Process { theory: self, listed: None, beam, particles, to_user: Relabelling::identity(particles.len()) };
+        let listed = (model.particles.electron == Some(beam)).then(|| process.as_listed()).flatten();
+        listed.or_else(|| {
+            let unlisted = Some(process.unlisted()).filter(|_| model.particles.conserves_charge(particles))?;
+            unlisted.full_request().has_diagrams(model).then_some(unlisted)
         })
     }
 }
 
 impl Process {
-    /// The lines inside each diagram that its family lists.
-    #[doc(hidden)]
-    pub fn listed_lines(&self) -> Vec<wto_gen::internal::Lines> {
-        self.listed.iter().flat_map(|listed| listed.state.graphs.iter().map(|graph| listed.lines(graph))).collect()
-    }
-
     /// The name of its family in the diagram files, or `generated`.
     pub fn family(&self) -> &'static str {
-        self.listed.map_or("generated", |listed| listed.family.name)
+        self.listed.map_or("generated", |listed| &listed.family.name)
     }
 
     /// The number of its Feynman diagrams: those that its family lists, or else all that the vertices allow.
     pub fn diagram_count(&self) -> usize {
-        self.listed.map_or_else(
-            || {
-                let (flavours, active) = (self.flavours(), vec![true; self.theory.model().values.slots.len()]);
-                let (gauge, extent) = (Gauge::Feynman, Extent::All);
-                let request = Request {
-                    flavours,
-                    active,
-                    with_defaults: true,
-                    with_masses: false,
-                    gauge,
-                    subsets: 0,
-                    only: None,
-                    extent,
-                };
-                self.theory.generate(request).0.diagrams.len()
-            },
-            |listed| listed.state.graphs.len(),
-        )
-    }
-
-    /// The same process with its legs in the order of a generated kernel: leptons before quarks, and never mirrored.
-    pub(super) fn unlisted(self) -> Self {
-        let declared = |place: &usize| &self.theory.model().particles.all[self.particles[*place]];
-        let mut order = [0, 1, 2, 3];
-        order.sort_by_key(|place| (declared(place).is_anti, declared(place).colours, declared(place).pdg.abs()));
-        Self {
-            listed: None,
-            to_user: Relabelling { places: [0, 2, 1, 3].map(|rank| order[rank]).into(), mirrored: false },
-            ..self
+        match self.listed {
+            Some(listed) => listed.diagrams(0).count(),
+            None => self.theory.rule_kernel(self.full_request()).rules.diagrams(self.theory.model()).len(),
         }
     }
 
-    /// The fermion whose field is on each leg of the kernel.
-    pub(super) fn flavours(&self) -> [Species; 6] {
-        std::array::from_fn(|leg| {
-            let Some(place) = leg.checked_sub(2) else { return Species(self.beam) };
-            let particle = self.particles[self.to_user.places[place]];
-            Species(if (leg % 2 == 1) != self.to_user.mirrored {
-                self.theory.particles[particle].anti
-            } else {
-                particle
-            })
+    /// The request for the diagrams of all vertices, whatever the values of their couplings.
+    fn full_request(&self) -> Request {
+        Request::new(self.incoming(), vec![true; self.theory.model().values.slots.len()])
+    }
+
+    /// The same process as a state of a family, or else as the charge conjugate of one.
+    fn as_listed(self) -> Option<Self> {
+        let particles = &self.theory.model().particles;
+        let finals: [Species; 4] = self.particles.to_array()?;
+        [false, true].into_iter().cartesian_product(self.theory.compiled().states()).find_map(|(mirrored, listed)| {
+            let mut free = finals.map(Some);
+            let mut places = [0; 4];
+            for (place, own) in places.iter_mut().zip(listed.finals()) {
+                let wanted = if mirrored { particles[own].anti } else { own };
+                *place = free.iter().position(|&candidate| candidate == Some(wanted))?;
+                free[*place] = None;
+            }
+            Some(Self { listed: Some(listed), to_user: Relabelling { places: places.into(), mirrored }, ..self })
         })
+    }
+
+    /// The same process in the order of a kernel from the Feynman rules, which is never mirrored: fermions and
+    /// antifermions in turn, leptons before quarks, and then the bosons.
+    pub(super) fn unlisted(self) -> Self {
+        let particles = self.particles();
+        let order = (0..particles.len()).sorted_by_key(|&place| (particles[place].colours, particles[place].pdg.abs()));
+        let (fermions, bosons): (Vec<_>, Vec<_>) = order.partition(|&place| particles[place].spin == Spin::Fermion);
+        let (antifermions, fermions): (Vec<_>, Vec<_>) = fermions.into_iter().partition(|&place| particles[place].is_anti);
+        let bosons = bosons.into_iter().sorted_by_key(|&place| self.particles[place]);
+        let places = fermions.into_iter().interleave(antifermions).chain(bosons).collect();
+        Self { listed: None, to_user: Relabelling { places, mirrored: false }, ..self }
+    }
+
+    /// The particle that enters on each leg of the kernel. For a final particle that is its antiparticle.
+    #[doc(hidden)]
+    pub fn incoming(&self) -> Vec<Species> {
+        let anti = |species: Species| self.theory.model().particles[species].anti;
+        let finals = self.to_user.places.iter().map(|&place| self.particles[place]);
+        let finals = finals.map(|own| if self.to_user.mirrored { own } else { anti(own) });
+        [anti(self.beam), self.beam].into_iter().chain(finals).collect()
     }
 
     #[doc(hidden)]
@@ -149,18 +121,31 @@ impl Process {
     /// The positive beam and the negative one.
     #[doc(hidden)]
     pub fn beams(&self) -> [&'static Particle; 2] {
-        [self.theory.particles[self.beam].anti, self.beam].map(|beam| &self.theory.particles[beam])
+        let particles = &self.theory.model().particles;
+        [&particles[particles[self.beam].anti], &particles[self.beam]]
     }
 
     /// Whether its family has a kernel for an option of the diagram files.
     #[doc(hidden)]
     pub fn has_option(&self, option: &str) -> bool {
-        self.listed.iter().flat_map(|listed| listed.family.variants).any(|variant| variant.options.contains(&option))
+        self.listed.is_some_and(|listed| listed.family.listing(listed.model).options.iter().any(|own| own == option))
+    }
+
+    /// Whether a particle can be a timelike line in its diagrams.
+    #[doc(hidden)]
+    pub fn can_produce(&self, species: Species) -> bool {
+        let model = self.theory.model();
+        let is_own = |other: Species| model.particles.either(other) == model.particles.either(species);
+        let lines = match self.listed {
+            Some(listed) => listed.diagrams(0).flat_map(|(_, own)| own.lines.clone()).collect(),
+            None => self.full_request().lines(model),
+        };
+        lines.into_iter().any(|(legs, own)| legs.is_timelike() && is_own(own))
     }
 
     #[doc(hidden)]
     pub fn particles(&self) -> Vec<&'static Particle> {
-        self.particles.iter().map(|&particle| &self.theory.particles[particle]).collect()
+        self.particles.iter().map(|&particle| &self.theory.model().particles[particle]).collect()
     }
 
     /// The number of final particles.
@@ -169,9 +154,10 @@ impl Process {
         self.particles.len()
     }
 
+    /// Its state in its family.
     #[doc(hidden)]
-    pub fn tables(&self) -> Option<(&'static Family, &'static State)> {
-        self.listed.map(|listed| (listed.family, listed.state))
+    pub fn listed(&self) -> Option<Listed<'static>> {
+        self.listed
     }
 
     /// The user's number for each leg of the kernel, and whether the kernel serves the charge conjugate.
@@ -179,16 +165,11 @@ impl Process {
     pub fn legs(&self) -> (Vec<usize>, bool) {
         ((0..self.to_user.leg_count()).map(|leg| self.to_user.leg(leg)).collect(), self.to_user.mirrored)
     }
-
-    /// 0, 1 or 2.
-    pub(crate) fn quark_lines(&self) -> i32 {
-        self.particles().iter().filter(|particle| particle.colours == 3).count() as i32 / 2
-    }
 }
 
 impl std::fmt::Display for Process {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(&self.particles().iter().map(|particle| particle.name).join(" "))
+        f.pad(&self.particles().iter().map(|particle| &particle.name).join(" "))
     }
 }
 

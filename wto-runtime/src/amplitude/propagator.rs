@@ -1,10 +1,12 @@
 //! The lines inside diagrams, from which phase space takes its channels.
 
 use itertools::Itertools;
+use wto_gen::internal::{Lines, Particle, Species};
 
 use super::Process;
-use super::tables::Particle;
-use crate::kinematics::LegSet;
+use super::numbers::Numbers;
+use crate::Error;
+use crate::kinematics::{LegSet, Masses};
 
 /// A resonance with Γ/M below this is lost unless it is mapped.
 pub(crate) const NARROW: f64 = 0.005;
@@ -47,7 +49,7 @@ impl Propagator {
         let is_recoil = legs.includes(LegSet::BEAMS) && legs != LegSet::BEAMS;
         let legs = if is_recoil { legs.complement(process.to_user.leg_count()) } else { legs };
         let (particle, beam) =
-            (&process.theory.particles[self.particle?], legs.iter().next().filter(|_| !legs.is_timelike()));
+            (&process.theory.particles()[self.particle?], legs.iter().next().filter(|_| !legs.is_timelike()));
         Some(Line { particle, mass: self.mass, width: self.width, beam, finals: legs.finals() })
     }
 
@@ -64,9 +66,82 @@ impl Propagator {
     }
 }
 
+/// Gives the lines of diagrams their masses and widths, and notes what those mean for a cross section.
+pub(super) struct LineReader<'a> {
+    process: &'a Process,
+    numbers: &'a Numbers,
+    masses: Masses,
+    /// The lines on which a light fermion with this mass could be real, and decay.
+    pub decays: Vec<(LegSet, f64)>,
+    /// Why σ is infinite, if a particle without a width can be real on one of the lines.
+    pub real_pole: Option<String>,
+}
+
+impl<'a> LineReader<'a> {
+    pub fn new(process: &'a Process, numbers: &'a Numbers) -> Self {
+        Self { process, numbers, masses: numbers.masses(process), decays: Vec::new(), real_pole: None }
+    }
+
+    pub fn diagrams(&mut self, all: &[Lines]) -> Result<Vec<Vec<Propagator>>, Error> {
+        let leg_count = self.process.final_count() + 2;
+        let mut diagrams = Vec::new();
+        for lines in all {
+            let propagators = lines.iter().map(|&(legs, species)| self.propagator(legs, species)).try_collect()?;
+            diagrams.push(completed(propagators, leg_count));
+        }
+        Ok(diagrams)
+    }
+
+    fn propagator(&mut self, legs: LegSet, species: Species) -> Result<Propagator, Error> {
+        let particle = &self.numbers.model.particles[species];
+        let mass = self.numbers.mass(species);
+        let width = self.numbers.width(species).unwrap_or(0.0);
+        let has_usable_mass = particle.mass.is_none() || mass > 0.0 && mass.is_finite();
+        if !has_usable_mass || !(0.0..f64::INFINITY).contains(&width) {
+            let message = format!("the mass and the width of {} must be positive and finite", particle.name);
+            return Err(Error::BadValue(message));
+        }
+        let mut propagator = Propagator { legs, mass, width, particle: Some(species.0) };
+        // The masses of the final particles on the side of the line that it is named by, and on the other.
+        let [near, far] = [legs, legs.complement(self.process.final_count() + 2)]
+            .map(|side| side.finals().into_iter().map(|place| self.masses.finals[place]).sum::<f64>());
+        let products = if legs.includes(LegSet::BEAMS) { far } else { near };
+        if !legs.is_timelike() && mass + near.min(far) < self.masses.beam {
+            self.real_pole.get_or_insert(format!(
+                "in {} a beam can decay, and the real {} from that makes σ infinite; run this state without model.fermion_masses",
+                self.process, particle.name
+            ));
+        } else if legs.is_timelike() && mass > products && width == 0.0 {
+            if particle.mass.is_some() {
+                self.real_pole = self.real_pole.take().or_else(|| Some(self.stable_but_real(species)));
+            } else {
+                self.decays.extend(Some((legs, mass)).filter(|decay| !self.decays.contains(decay)));
+                propagator.mass = 0.0;
+            }
+        }
+        Ok(propagator)
+    }
+
+    fn stable_but_real(&self, species: Species) -> String {
+        let model = self.numbers.model;
+        let (name, mass, process) = (&model.particles[species].name, self.numbers.mass(species), self.process);
+        if model.computed_widths().contains(&model.particles.either(species)) {
+            format!(
+                "{name} of {mass} GeV has no open decay, and so no width, but could be real in {process}; set \
+                 model.fermion_masses = true to close its decays there too, or give it a width"
+            )
+        } else {
+            format!("{name} has no width, but could be real in {process}, which makes σ infinite; give it a positive width")
+        }
+    }
+}
+
 /// Splits the vertices of more than three legs with lines that have no peak, as phase space needs a whole tree.
-pub(super) fn completed(mut lines: Vec<Propagator>, leg_count: usize) -> Vec<Propagator> {
+fn completed(mut lines: Vec<Propagator>, leg_count: usize) -> Vec<Propagator> {
     const ABOVE_ALL: f64 = 1e4;
+    if lines.len() == leg_count - 3 {
+        return lines;
+    }
     let candidates = LegSet::shorter_sides(leg_count).filter(|legs| legs.len() > 1);
     for legs in candidates.sorted_by_key(|legs| (!legs.is_timelike(), legs.len())) {
         let fits = |line: &Propagator| line.legs != legs && [0, legs.0, line.legs.0].contains(&(line.legs.0 & legs.0));

@@ -14,7 +14,6 @@ use num_complex::Complex64;
 
 use super::Amplitude;
 use super::kernel::Pole;
-use super::part::constants;
 use crate::kinematics::{Collision, Masses, Relabelling};
 
 /// The √s of the comparisons, which is not far above the masses of a skeleton.
@@ -58,7 +57,7 @@ impl Skeleton {
             Pole { mass, mass_squared: mass * mass, constant: stand_in(pole.constant), slope: stand_in(pole.slope) }
         }));
         for part in &mut amplitude.parts {
-            part.couplings.constants = constants(part.couplings.constants.len(), &part.products, &values);
+            part.couplings.constants = part.recipe.constants(&values);
             part.couplings.poles = poles.clone();
         }
         amplitude.masses =

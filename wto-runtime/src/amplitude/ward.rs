@@ -1,59 +1,76 @@
-//! The photon's Ward identity, for the charged particles that a user's files declare.
+//! The photon's Ward identity: an amplitude must not change when a multiple of a photon's momentum is added to its
+//! current.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
-use wto_gen::internal::{Extent, Gauge, Species, ValueKind, generic};
+use wto_gen::internal::{Gauge, LegSet, Listed, Particle, Request, Species, ValueKind, generic};
 
-use super::Physics;
-use super::assembly::{Assembly, further};
+use super::assembly::Assembly;
 use super::kernel::Pole;
-use super::tables::Theory;
+use super::theory::FromRules;
+use super::{Physics, Theory};
 
+/// Two gauges give the same |M|² at least this well at a generic point.
+const AGREEMENT: f64 = 1e-10;
 /// With the photon's momentum for its current, |M|² is rounding alone: far below this share of the true one.
 const ROUNDING: f64 = 1e-16;
 
+impl Assembly<'_> {
+    /// The unpolarised |M|² of a kernel at a generic point.
+    fn probe(&self, kernel: &Arc<FromRules>) -> f64 {
+        let amplitude = self.bare(self.parts(kernel, [0.0; 2]));
+        amplitude.in_own_order(&[amplitude.masses.generic_point(0, 200.0)])[0]
+    }
+
+    /// Whether two kernels that differ only in their gauge give the same.
+    pub fn is_gauge_invariant(&self, first: &Arc<FromRules>, second: &Arc<FromRules>) -> bool {
+        let [first, second] = [first, second].map(|kernel| self.probe(kernel));
+        (first - second).abs() <= AGREEMENT * first
+    }
+}
+
 impl Theory {
-    /// A message for each such particle whose vertices do not fit its charge.
+    /// A message for each charged particle of a user's files whose vertices do not fit its charge.
     #[doc(hidden)]
     pub fn ward_violations(&'static self) -> Vec<String> {
         let (model, compiled) = (self.model(), self.compiled());
-        let is_suspect = |particle: &wto_gen::internal::Particle| {
-            compiled.is_own(particle) && particle.charge != 0.0 && !particle.is_anti
-        };
-        let mut suspects = model.particles.all.iter().positions(is_suspect).collect_vec();
+        let is_suspect = |particle: &Particle| compiled.is_own(particle) && particle.charge != 0.0 && !particle.is_anti;
+        let mut suspects = model.particles.all.iter().positions(is_suspect).map(Species).collect_vec();
         let defaults = model.evaluate(&|_, _, _| None);
         let parameters = model.values.named.iter().zip(defaults).filter(|(named, _)| *named.1 == ValueKind::Parameter);
         let values = parameters.map(|((name, &kind), value)| (name.clone(), generic(name, kind, value.re))).collect();
-        let (physics, mut messages) = (Physics { values, ..Physics::default() }, Vec::new());
-        for state in self.families.iter().flat_map(|family| family.states) {
-            let process = self.find(state.particles.into(), self.beam).filter(|_| !suspects.is_empty());
-            let Some(mut assembly) = process.and_then(|process| Assembly::new(process.unlisted(), &physics).ok())
-            else {
-                continue;
-            };
-            assembly.poles = Arc::new(assembly.poles.map(|pole| Pole { constant: 0.0, ..pole }));
-            let part = |is_probed| assembly.part(assembly.request(Extent::All, Gauge::Probe(is_probed), None));
-            let plain = part(false);
-            let lines = further(&plain).concat();
-            let is_inside = |suspect: &mut usize| {
-                lines.iter().any(|line| model.particles.either(line.1) == model.particles.either(Species(*suspect)))
-            };
-            if suspects.clone().iter_mut().any(is_inside)
-                && assembly.probe(&part(true)) > ROUNDING * assembly.probe(&plain)
-            {
-                for particle in suspects.extract_if(.., is_inside).map(|suspect| &model.particles.all[suspect]) {
-                    let state = state.particles.map(|particle| self.particles[particle].name).join(" ");
-                    let message =
-                        format!("the photon's Ward identity fails in {state}, in which `{}` takes part", particle.name);
-                    messages.push(compiled.about(
-                        particle,
-                        message,
-                        "give it the vertex with `A` that its charge asks for, and check the sign",
-                    ));
-                }
+        let physics = Physics { values, ..Physics::default() };
+        let mut messages = Vec::new();
+        for state in compiled.states() {
+            for culprit in self.culprits(state, &mut suspects, &physics).unwrap_or_default() {
+                let particle = &model.particles[culprit];
+                let state = state.finals().iter().map(|&own| &model.particles[own].name).join(" ");
+                let message = format!("the photon's Ward identity fails in {state}, in which `{}` takes part", particle.name);
+                let hint = "give it the vertex with `A` that its charge asks for, and check the sign";
+                messages.push(compiled.about(particle, message, hint));
             }
         }
         messages
+    }
+
+    /// If the identity fails for the photon that the beams annihilate into, takes out the suspects in those diagrams.
+    fn culprits(&'static self, state: Listed, suspects: &mut Vec<Species>, physics: &Physics) -> Option<Vec<Species>> {
+        let model = self.model();
+        let photon = model.particles.photon().filter(|_| !suspects.is_empty())?;
+        let process = self.find(state.finals().into(), model.particles.electron?)?.unlisted();
+        let mut assembly = Assembly::new(process, physics).ok()?;
+        // Fixed widths break the identity by themselves.
+        assembly.numbers.poles = Arc::new(assembly.numbers.poles.map(|pole| Pole { constant: 0.0, ..pole }));
+        let mut request = assembly.request();
+        request.selection.through = Some((LegSet::BEAMS, photon));
+
+        let plain = self.rule_kernel(request.clone());
+        let inside = plain.rules.diagrams(model).iter().flat_map(|diagram| &diagram.lines);
+        let inside = inside.map(|&(_, own)| model.particles.either(own)).collect_vec();
+        suspects.iter().find(|suspect| inside.contains(suspect))?;
+        let longitudinal = self.rule_kernel(Request { gauge: Gauge::Longitudinal, ..request });
+        let fails = assembly.probe(&longitudinal) > ROUNDING * assembly.probe(&plain);
+        fails.then(|| suspects.extract_if(.., |suspect| inside.contains(suspect)).collect())
     }
 }

@@ -67,6 +67,16 @@ impl Request {
         Graph::new(model, &self.incoming, is_taken, &self.selection)
     }
 
+    /// Whether the vertices allow any diagram. It may still vanish for all helicities.
+    pub fn has_diagrams(&self, model: &Model) -> bool {
+        !self.graph(model).closures.is_empty()
+    }
+
+    /// The lines of those diagrams, each once. This is quick however many diagrams there are.
+    pub fn lines(&self, model: &Model) -> Vec<Line> {
+        self.graph(model).lines(model)
+    }
+
     fn is_massive(&self, species: Species, model: &Model) -> bool {
         let particle = &model.particles[species];
         particle.mass.is_some() || self.with_masses && particle.light_mass.is_some_and(|slot| self.active[slot])
@@ -162,11 +172,6 @@ impl RuleKernel {
     /// The diagrams that it is there for, without those that vanish for all helicities.
     pub fn diagrams(&self, model: &Model) -> &[Diagram] {
         self.diagrams.get_or_init(|| self.graph.diagrams(&self.survival, model))
-    }
-
-    /// The lines of all its diagrams, each once. This is quick however many diagrams there are.
-    pub fn lines(&self, model: &Model) -> Vec<Line> {
-        self.graph.surviving_lines(&self.survival, model)
     }
 
     /// Keeps only the helicity sets in which some diagram is needed, with all that contributes to those sets.

@@ -74,8 +74,9 @@ pub struct Tape {
     pub amplitudes: Vec<Register>,
     pub flows: usize,
     pub registers: usize,
-    /// The numbers of the kernel's constants and helicity sets.
-    sizes: [usize; 2],
+    /// The numbers of the kernel's constants and of its helicity sets.
+    pub constants: usize,
+    sets: usize,
     /// Real operations a point, with a fused multiply-add as one.
     pub operations: usize,
 }
@@ -94,8 +95,7 @@ impl Tape {
     pub fn new(kernel: &Kernel) -> Self {
         let (tasks, operations) = writer::write(kernel);
         let flows = kernel.amplitudes.first().map_or(0, Vec::len);
-        let sizes = [kernel.constant_count(), kernel.sets.len()];
-        Self { operations, flows, sizes, ..registers::allocate(tasks) }
+        Self { operations, flows, constants: kernel.constant_count(), sets: kernel.sets.len(), ..registers::allocate(tasks) }
     }
 
     /// The same for tapes that compute the same, in every build.
