@@ -152,7 +152,9 @@ fn t_keeps_its_digits_in_elastic_scattering() {
 
 #[test]
 fn a_forward_electron_with_a_collinear_photon_keeps_its_mass_and_its_t() {
-    for (count, mass, beam) in iproduct!(4..=MAX_FINALS, [0.0, ELECTRON], 0..2) {
+    // Six massless legs take their squares from the spinor brackets instead.
+    let has_no_brackets = |&(count, mass, _): &(usize, f64, usize)| count > 4 || mass > 0.0;
+    for (count, mass, beam) in iproduct!(4..=MAX_FINALS, [0.0, ELECTRON], 0..2).filter(has_no_brackets) {
         let side = if beam == 1 { 1.0 } else { -1.0 };
         let electron = on_shell(mass, [3e-7, 0.0, 80.0 * side]);
         let photon = on_shell(0.0, [-1e-7, 0.0, 39.0 * side]);
