@@ -11,10 +11,17 @@ use std::path::Path;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 const WTO: &[&str] = &["error", "text", "theory", "input", "physics", "settings", "report", "run", "output", "cli"];
+const WTO_RUNTIME: &[&str] =
+    &["error", "simd", "kinematics", "amplitude", "integration", "phase_space", "cross_section"];
 
 #[test]
 fn the_program_imports_in_one_direction() {
     check_crate("src", WTO);
+}
+
+#[test]
+fn the_runtime_imports_in_one_direction() {
+    check_crate("wto-runtime/src", WTO_RUNTIME);
 }
 
 fn check_crate(folder: &str, order: &[&str]) {
