@@ -46,7 +46,9 @@ fn a_family_that_lacks_a_diagram_is_named() {
     let old = "complete\n    helicities (x x, L L, L L)\n\n    # CC03: both W's can resonate.\n    emission(1 2, 5 6, 3 4; W+, W-)";
     let sources = with_edited_charged_families(old, "helicities (x x, L L, L L)");
     let findings = compile(sources).unwrap().missing_diagrams();
-    assert!(findings.len() == 1 && findings[0].contains("CC11"), "{findings:#?}");
+    // Mix43 extends CC11, and so lacks the diagram too.
+    assert_eq!(findings.len(), 2, "{findings:#?}");
+    assert!(findings[0].contains("CC11") && findings[1].contains("Mix43"), "{findings:#?}");
 }
 
 #[test]
