@@ -3,7 +3,11 @@
 /// Appends a space and an integer.
 #[inline]
 pub(super) fn integer(number: i64, text: &mut Vec<u8>) {
-    word(itoa::Buffer::new().format(number), text);
+    text.push(b' ');
+    // Most integers of an event have one or two digits, which are pushed faster than a slice is copied.
+    for digit in itoa::Buffer::new().format(number).bytes() {
+        text.push(digit);
+    }
 }
 
 /// Appends a space and a real number. Zero, which is a third of the reals of an event, is written as `0`.
