@@ -118,14 +118,17 @@ fn of_hadrons(species: Species, state: &Settings, tree: &Tree) -> Option<String>
 
 fn of_vanishing_couplings(state: &Settings, tree: &Tree) -> Vec<String> {
     let model = state.process.theory().model();
-    let legs =
-        state.process.particles().into_iter().chain(state.process.beams()).map(|particle| particle.name).collect_vec();
+    let legs = state
+        .process
+        .particles()
+        .into_iter()
+        .chain(state.process.beams())
+        .map(|particle| particle.name.as_str())
+        .collect_vec();
     let name = |species: Species| model.particles[species].name.as_str();
     let takes_part = |&[boson, first, second]: &[Species; 3]| {
-        let is_inside = tree
-            .features
-            .lines()
-            .any(|line| [line.particle.name, name(Species(line.particle.anti))].contains(&name(boson)));
+        let is_inside =
+            tree.features.lines().any(|line| [&*line.particle.name, name(line.particle.anti)].contains(&name(boson)));
         is_inside && [first, second].iter().any(|&fermion| legs.contains(&name(fermion)))
     };
     let vertices = Rates::new(model, tree.amplitude.values(), LightFermions::Massless).chirally_suppressed();
@@ -148,6 +151,6 @@ fn of_thresholds(state: &Settings, tree: &Tree) -> Option<String> {
     Some(format!(
         "the fermions are massless here, but {} is near or below the real threshold of {}; set model.fermion_masses = true",
         line.particle.name,
-        line.finals.iter().map(|&place| particles[place].name).join(" ")
+        line.finals.iter().map(|&place| particles[place].name.as_str()).join(" ")
     ))
 }

@@ -4,7 +4,6 @@
 //! from the few of those that cross a cut between the two.
 
 use itertools::Itertools;
-use wto_gen::internal::Species;
 use wto_runtime::Line;
 
 use super::setup::Tree;
@@ -134,7 +133,7 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
         }
         for line in resonances {
             // A particle whose couplings are all zero has a stand-in for its width, which sets no scale.
-            let is_idle = !is_standard(line.particle.pdg) && tree.decays(Species(line.particle.anti)).total() == 0.0;
+            let is_idle = !is_standard(line.particle.pdg) && tree.decays(line.particle.anti).total() == 0.0;
             edges.push(Edge { distance: line.width, breadth: if is_idle { f64::INFINITY } else { 0.0 } });
             edges.extend(edges_of_conditions(line, settings, tree));
             if let [i, j] = line.finals[..] {

@@ -1,6 +1,6 @@
 //! What the diagrams of a process have that some option needs.
 
-use wto_runtime::tables::Spin;
+use wto_gen::internal::Spin;
 use wto_runtime::{Amplitude, CutSet, Line};
 
 pub(crate) use crate::physics::model::decays::{HIGGS, W, Z};

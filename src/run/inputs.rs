@@ -89,7 +89,7 @@ fn particle(species: Species, settings: &Settings, tree: &Tree) -> Value {
         return json!({ "mass": mass, "width": width });
     }
     let decays = tree.decays(species);
-    let is_vector = [W, Z].contains(&settings.process.theory().particles[species.0].pdg);
+    let is_vector = [W, Z].contains(&settings.process.theory().particles()[species.0].pdg);
     let total =
         if is_vector && settings.model.branching_ratios == BranchingRatios::Fixed { decays.total() } else { width };
     let ratios: serde_json::Map<_, _> =

@@ -166,7 +166,7 @@ impl Run {
         let mut crc = flate2::Crc::new();
         crc.update(env!("CARGO_PKG_VERSION").as_bytes());
         crc.update(build);
-        crate::theory::THEORY.sources.iter().for_each(|(_, text)| crc.update(text.as_bytes()));
+        crate::theory::THEORY.compiled().sources().iter().for_each(|source| crc.update(source.parts().1.as_bytes()));
         for state in &self.study.states {
             crc.update(Task::new(state.clone())?.inputs().to_string().as_bytes());
             crc.update(format!("{:?}", state.model.given.0).as_bytes());

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use std::f64::consts::PI;
 use std::sync::Arc;
+use wto_gen::internal::Particle;
 use wto_gen::internal::Species;
-use wto_runtime::tables::Particle;
 
 use wto_runtime::{Amplitude, BlockFunction, Cuts, Physics, Setup};
 
@@ -63,6 +63,7 @@ impl Tree {
             Err(cause) if naive_qcd || !is_given(YUKAWA_MB) || !is_given(GAMMA_H) => return Err(input!("{cause}")),
             _ => {}
         }
+        parameters.0.retain(|&(number, _)| is_given(number) || !numbers::OPTIONAL_YUKAWAS.contains(&number));
         if !model.fermion_masses {
             parameters.remove(&numbers::LIGHT_MASSES);
         }
@@ -79,7 +80,7 @@ impl Tree {
         let process = self.amplitude.process();
         let model = process.theory().model();
         let all = self.features.lines().map(|line| line.particle).chain(process.particles());
-        let species = |particle: &Particle| model.particles.either(Species(particle.anti));
+        let species = |particle: &Particle| model.particles.either(particle.anti);
         all.filter(|particle| particle.mass.is_some()).map(species).sorted().dedup().collect()
     }
 

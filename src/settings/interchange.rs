@@ -73,7 +73,7 @@ fn other_orders(process: &Process, class: Option<&str>) -> Vec<Order> {
 }
 
 fn names(process: &Process) -> Finals<&'static str> {
-    process.particles().iter().map(|particle| particle.name).collect()
+    process.particles().iter().map(|particle| particle.name.as_str()).collect()
 }
 
 fn moved(order: &Order) -> Vec<usize> {
@@ -84,7 +84,7 @@ fn moved(order: &Order) -> Vec<usize> {
 /// the cuts cannot be read in that order.
 fn reordered_cuts(card: &Card, state: &Settings, order: &Order) -> BTreeSet<Form> {
     let theory = state.process.theory();
-    let names = order.map(|from| state.process.particles()[from].name);
+    let names = order.map(|from| state.process.particles()[from].name.as_str());
     let mut cuts = Acceptance { preset: state.cuts.preset, ..Acceptance::default() };
     let process = theory.process_from(state.beams.particle.of(theory), &names);
     if !process.is_ok_and(|process| keys::read(card, &process, &mut cuts).is_ok()) {

@@ -123,7 +123,8 @@ impl Settings {
     /// What the runtime needs to build the amplitude, and the derived parameters from which that comes.
     pub fn physics(&self, qcd_on_pairs: bool) -> Result<(Physics, Derived)> {
         let (model, theory, naive_qcd) = (&self.model, self.process.theory(), self.corrections.naive_qcd);
-        let derived = model.derive(Context { theory, energy: self.energy, naive_qcd, on_every_pair: qcd_on_pairs })?;
+        let context = Context { theory, energy: self.energy, naive_qcd, on_every_pair: qcd_on_pairs };
+        let derived = model.derive_for(&self.process, context)?;
         let mut physics = Physics::default();
         physics.values = model.inputs(&derived.numbers, theory);
         let is_input = |name: &String| physics.values.iter().any(|value| value.0 == *name);

@@ -142,8 +142,10 @@ fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
     }
     options.model.expand = variations::expansion(card, theory, &options.model)?;
     options.events.weights = variations::weights(card, theory, &options.model)?;
-    let subsets: Vec<_> =
-        [("all", None)].into_iter().chain(theory.subsets.iter().map(|&name| (name, Some(name)))).collect();
+    let subsets: Vec<_> = [("all", None)]
+        .into_iter()
+        .chain(theory.model().subsets.iter().map(|subset| (&*subset.name, Some(&*subset.name))))
+        .collect();
     for entry in card.value("diagrams", Entry::elements)?.unwrap_or_default() {
         options.subsets.extend(entry.choice(&subsets)?.map(String::from));
     }

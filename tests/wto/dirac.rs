@@ -7,7 +7,9 @@ use itertools::Itertools;
 use num_complex::Complex64 as C;
 use proptest::prelude::*;
 use wto::Momenta;
-use wto_gen::internal::{Diagram, Expr, ExprKind, Hub, Model, Realisation, Species, Spin, State, Term, read_sources};
+use wto_gen::internal::{
+    Expr, ExprKind, Hub, Listed, ListedDiagram as Diagram, Model, Realisation, Species, Spin, State, Term, read_sources,
+};
 use wto_gen::{Compiled, compile};
 
 use crate::common::*;
@@ -157,6 +159,10 @@ fn generator([a, b]: [usize; 2], i: usize, j: usize) -> C {
     }
 }
 
+fn lines(diagram: &Diagram) -> Vec<[usize; 2]> {
+    diagram.legs.as_chunks().0.into()
+}
+
 /// One state of a model at one point.
 struct Evaluator<'a> {
     model: &'a Model,
@@ -182,9 +188,9 @@ impl Evaluator<'_> {
 
     fn couplings(&self, diagram: &Diagram, way: &Realisation, term: &Term, right: [bool; 6]) -> C {
         let hand = |right: bool| if right { "right" } else { "left" };
-        let mut names = diagram.graph.branches.iter().map(|(_, line)| hand(right[line[1]])).collect_vec();
-        if let Hub::Line([first, last]) = diagram.graph.hub {
-            let flips = self.model.particles[diagram.graph.branches[0].0].spin == Spin::Scalar;
+        let mut names = diagram.tree.branches.iter().map(|(_, line)| hand(right[line[1]])).collect_vec();
+        if let Hub::Line([first, last]) = diagram.tree.hub {
+            let flips = self.model.particles[diagram.tree.branches[0].0].spin == Spin::Scalar;
             names.extend([hand(right[first] != flips), hand(right[last])]);
         }
         names.extend(term.coupling.as_deref());
@@ -210,17 +216,17 @@ impl Evaluator<'_> {
     }
 
     fn amplitude(&self, diagram: &Diagram, way: &Realisation, right: [bool; 6]) -> C {
-        let graph = &diagram.graph;
+        let graph = &diagram.tree;
         let mut denominator: C =
             graph.branches.iter().map(|&(boson, line)| self.denominator(boson, self.outgoing(line))).product();
         if let (Hub::Line([first, _]), Some(inner)) = (graph.hub, way.inner) {
             denominator *= self.denominator(inner, self.outgoing(graph.branches[0].1.into_iter().chain([first])));
         }
-        let terms = diagram.terms.iter().map(|&term| &self.model.topologies[diagram.topology].terms[term]);
+        let terms = diagram.terms(self.model);
         let coupled =
             terms.map(|term| (term, self.couplings(diagram, way, term, right))).filter(|term| term.1 != C::ZERO);
         let crossings =
-            graph.lines().iter().tuple_combinations().filter(|(a, b)| (a[0] < b[0]) != (a[1] < b[1])).count();
+            lines(diagram).iter().tuple_combinations().filter(|(a, b)| (a[0] < b[0]) != (a[1] < b[1])).count();
         let sum: C = coupled.map(|(term, couplings)| couplings * self.structure(diagram, term, right)).sum();
         sum / denominator * (-1_f64).powi(crossings as i32)
     }
@@ -230,20 +236,15 @@ impl Evaluator<'_> {
     }
 
     fn colour(&self, diagram: &Diagram, colours: &[usize]) -> C {
-        let lines = diagram.graph.lines().into_iter().filter(|line| self.is_quark(line[0])).collect_vec();
-        if diagram.graph.bosons().all(|(_, boson)| self.model.particles[boson].colours == 1) {
+        let lines = lines(diagram).into_iter().filter(|line| self.is_quark(line[0])).collect_vec();
+        if diagram.tree.bosons().all(|(_, boson)| self.model.particles[boson].colours == 1) {
             return f64::from(lines.iter().all(|&[a, b]| colours[a] == colours[b])).into();
         }
         let through = |(i, j)| lines.iter().map(|&[a, b]| generator([i, j], colours[a], colours[b])).product::<C>();
         (0..3).cartesian_product(0..3).map(through).sum()
     }
 
-    fn m2(&self, diagrams: &[Diagram]) -> f64 {
-        let ways = diagrams
-            .iter()
-            .zip(&self.state.realisations)
-            .flat_map(|(diagram, ways)| ways.iter().map(move |way| (diagram, way)))
-            .collect_vec();
+    fn m2(&self, ways: &[(&Diagram, &Realisation)]) -> f64 {
         let colourings = (0..6).map(|leg| 0..if self.is_quark(leg) { 3 } else { 1 }).multi_cartesian_product();
         let colours =
             colourings.map(|colours| ways.iter().map(|way| self.colour(way.0, &colours)).collect_vec()).collect_vec();
@@ -279,16 +280,16 @@ pub const DEFAULTS: [(&str, f64); 10] = [
 
 /// |M|² of a state in the order of its family. The fermion loop brings running widths.
 pub fn slow_m2(compiled: &Compiled, process: &str, given: &[(&str, f64)], point: Momenta) -> f64 {
-    let model = wto_gen::internal::model(compiled);
+    let model = compiled.model();
     let values = model.evaluate(&|name, _, _| given.iter().find(|own| own.0 == name).map(|own| own.1));
-    let mut states = model.families.iter().flat_map(|family| family.states.iter().map(move |state| (family, state)));
-    let (family, state) = states.find(|(_, state)| name(model, state) == process).unwrap();
+    let state = |listed: Listed<'_>| listed.family.states[listed.state];
+    let listed = compiled.states().find(|&listed| name(model, &state(listed)) == process).unwrap();
     let running_widths = given.contains(&("fermion_loop", 1.0));
-    Evaluator { model, state, values, point, running_widths }.m2(&family.diagrams)
+    Evaluator { model, state: &state(listed), values, point, running_widths }.m2(&listed.diagrams(0).collect_vec())
 }
 
 fn name(model: &Model, state: &State) -> String {
-    state.final_state(model).map(|species| model.particles[species].name.as_str()).join(" ")
+    state.finals(model).map(|species| model.particles[species].name.as_str()).join(" ")
 }
 
 fn settings(process: &str, given: &[(&str, f64)]) -> String {
@@ -301,9 +302,9 @@ fn settings(process: &str, given: &[(&str, f64)]) -> String {
 #[test]
 fn the_kernels_agree_with_dirac_matrices() {
     let compiled = compiled(repository("diagrams"));
-    let model = wto_gen::internal::model(&compiled);
+    let model = compiled.model();
     proptest!(seeded(2), |(point in points(250.0))| {
-        for family in &model.families {
+        for family in compiled.families() {
             for state in [&family.states[0], &family.states[family.states.len() - 1]] {
                 let process = name(model, state);
                 assert_near(m2(&settings(&process, &[]), point), slow_m2(&compiled, &process, &[], point), 1e-10, &process);

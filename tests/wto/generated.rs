@@ -20,10 +20,13 @@ fn the_diagrams_of_single_w() {
 #[test]
 fn the_size_of_every_kernel() {
     let mut table = String::from("family  states  diagrams  helicities  constants  operations  divisions  options\n");
-    for family in THEORY.families {
-        for (index, kernel) in family.variants.iter().enumerate() {
-            let (operations, divisions) = THEORY.kernel(family.name, index).operations(THEORY.model());
-            let counts = [family.states.len(), family.diagrams.len(), family.helicities.len(), kernel.constants];
+    let model = THEORY.model();
+    for family in THEORY.compiled().families() {
+        for kernel in family.kernels(model) {
+            assert!(THEORY.is_compiled(&kernel.kernel));
+            let (operations, divisions) = kernel.kernel.operations(model);
+            let diagrams = family.listing(model).diagrams.len();
+            let counts = [family.states.len(), diagrams, kernel.kernel.sets.len(), kernel.kernel.constant_count()];
             let [states, diagrams, helicities, constants] = counts;
             let line = format!(
                 "{:6}{states:8}{diagrams:10}{helicities:12}{constants:11}{:12}{:11}  {}",

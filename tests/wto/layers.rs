@@ -14,6 +14,30 @@ const WTO: &[&str] = &["error", "text", "theory", "input", "physics", "settings"
 const WTO_RUNTIME: &[&str] =
     &["error", "simd", "kinematics", "amplitude", "integration", "phase_space", "cross_section"];
 
+const WTO_GEN: &[&str] = &[
+    "text",
+    "diagnostic",
+    "syntax",
+    "lorentz",
+    "model",
+    "graph",
+    "algebra",
+    "family",
+    "decays",
+    "emit",
+    "checks",
+    "ahead",
+    "overlay",
+    "compiled",
+    "script",
+    "tests",
+];
+
+#[test]
+fn the_compiler_imports_in_one_direction() {
+    check_crate("wto-gen/src", WTO_GEN);
+}
+
 #[test]
 fn the_program_imports_in_one_direction() {
     check_crate("src", WTO);

@@ -1,6 +1,7 @@
 //! Tests of the library and the program as users meet them. They need a POSIX shell.
 #![cfg(unix)]
 
+mod any_amplitude;
 mod bad_input;
 mod beams;
 mod clusters;

@@ -100,6 +100,7 @@ fn the_tutorial_adds_a_z_prime_without_any_rust() {
     );
     folder.ok(&format!(
         "for name in Cargo.toml Cargo.lock build.rs benches diagrams examples python src wto-gen wto-runtime; do cp -Rp '{root}'/$name .; done
+        mkdir tests; cp -Rp '{root}'/tests/user_crate tests
         if [ ! -d '{target}' ]; then
             mkdir -p '{target}/release'
             for part in deps build .fingerprint; do cp -Rp '{built}'/$part '{target}/release' || true; done

@@ -41,7 +41,8 @@ impl Compiled {
             }
         }
         let supplements = ahead::kernels(self.states(), &self.catalogue, &self.model);
-        kernels.extend(supplements.iter().map(|(fingerprint, kernel)| (format!("generated_{fingerprint:016x}"), kernel)));
+        kernels
+            .extend(supplements.iter().map(|(fingerprint, kernel)| (format!("generated_{fingerprint:016x}"), kernel)));
         emit::files(&kernels, &self.model, &self.sources)
     }
 
@@ -97,7 +98,9 @@ impl Compiled {
     /// The states of all families.
     pub fn states(&self) -> impl Iterator<Item = Listed<'_>> + Clone {
         let model = &self.model;
-        self.families.iter().flat_map(move |family| (0..family.states.len()).map(move |state| Listed { model, family, state }))
+        self.families
+            .iter()
+            .flat_map(move |family| (0..family.states.len()).map(move |state| Listed { model, family, state }))
     }
 
     /// The numbered final states.

@@ -37,7 +37,7 @@ pub(super) fn suggestion(names: &[&str]) -> Option<String> {
 
 /// Refuses a state that has only |M|².
 pub(crate) fn check_integrable(process: &Process) -> Result<(), String> {
-    let names: Vec<&str> = process.particles().iter().map(|particle| particle.name).collect();
+    let names: Vec<&str> = process.particles().iter().map(|particle| particle.name.as_str()).collect();
     check_final_state(process).map_err(|error| with_suggestion(error, &names))
 }
 

@@ -5,8 +5,8 @@ mod names;
 mod places;
 mod states;
 
+use wto_gen::internal::{Particle, Spin};
 use wto_runtime::Theory;
-use wto_runtime::tables::{Particle, Spin};
 
 pub(crate) use decays::check_integrable;
 pub(crate) use names::{both_charges, symbol};
@@ -14,13 +14,13 @@ pub(crate) use places::{Breadth, Selection, beam_of, select};
 pub(crate) use states::{COUNTS, class_members, sorted_codes, states};
 
 pub(crate) fn anti(theory: &'static Theory, particle: &Particle) -> &'static Particle {
-    &theory.particles[particle.anti]
+    &theory.particles()[particle.anti.0]
 }
 
 /// All particles of a theory. The fermions come first, and so win where two names differ only by case.
 fn all(theory: &'static Theory) -> impl Iterator<Item = &'static Particle> {
-    let fermions = theory.particles.iter().filter(|particle| is_fermion(particle));
-    fermions.chain(theory.particles.iter().filter(|particle| !is_fermion(particle)))
+    let fermions = theory.particles().iter().filter(|particle| is_fermion(particle));
+    fermions.chain(theory.particles().iter().filter(|particle| !is_fermion(particle)))
 }
 
 fn is_fermion(particle: &Particle) -> bool {

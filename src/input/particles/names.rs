@@ -1,7 +1,7 @@
 //! The name of one particle, in the spellings of MadGraph, WHIZARD, the paper and the PDG.
 
+use wto_gen::internal::Particle;
 use wto_runtime::Theory;
-use wto_runtime::tables::Particle;
 
 use super::{all, anti};
 
@@ -34,8 +34,11 @@ pub(super) fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Pa
         .replace('τ', "tau");
     let name = name.replace(['\\', '{', '}', '^', '$'], "");
     let plain = |name: &str| {
-        let is_called =
-            |p: &&Particle| p.name.eq_ignore_ascii_case(name) || p.aliases.contains(&name) || name.parse() == Ok(p.pdg);
+        let is_called = |p: &&Particle| {
+            p.name.eq_ignore_ascii_case(name)
+                || p.aliases.iter().any(|alias| alias == name)
+                || name.parse() == Ok(p.pdg)
+        };
         let boson = || BOSONS.iter().find(|(_, names)| names.contains(&name));
         all(theory).find(is_called).or_else(|| boson().and_then(|&(code, _)| all(theory).find(|p| p.pdg == code)))
     };

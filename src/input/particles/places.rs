@@ -1,8 +1,8 @@
 //! Finds the particles of a final state that a word in a cut or an observable refers to.
 
+use wto_gen::internal::Particle;
 use wto_gen::internal::suggest;
 use wto_runtime::Process;
-use wto_runtime::tables::Particle;
 
 use super::names::{declared, spelled, spelled_with_case};
 use super::{all, anti, is_fermion, is_lepton, is_neutrino, is_quark};
@@ -50,7 +50,7 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
         "neutrino" => return class(is_neutrino),
         _ => {}
     }
-    let known = all(theory).map(|particle| particle.name).chain(["lepton", "quark", "neutrino"]);
+    let known = all(theory).map(|particle| particle.name.as_str()).chain(["lepton", "quark", "neutrino"]);
     let unknown = || format!("unknown particle `{word:.30}`; {}", suggest(word, known));
     let is = |place: usize, wanted: &Particle| particles[place].name == wanted.name;
     if let Some(stem) = word.strip_suffix("+-").or(word.strip_suffix('±')) {

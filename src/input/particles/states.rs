@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use itertools::Itertools;
+use wto_gen::internal::Particle;
 use wto_gen::internal::suggest;
-use wto_runtime::tables::Particle;
 use wto_runtime::{MAX_FINALS, Process, Theory};
 
 use super::decays::{suggestion, with_suggestion};
@@ -15,7 +15,7 @@ use super::{all, is_fermion};
 pub(crate) const COUNTS: RangeInclusive<usize> = 2..=MAX_FINALS;
 
 fn unknown(theory: &'static Theory, name: &str, names: &[&str]) -> String {
-    let known = all(theory).map(|particle| particle.name);
+    let known = all(theory).map(|particle| particle.name.as_str());
     // Any one letter is as near to `d` as to anything else.
     let hint = match name.chars().filter(|c| c.is_alphanumeric()).count() {
         0 | 1 => format!("the particles are: {}", known.collect::<Vec<_>>().join(" ")),
@@ -113,7 +113,7 @@ fn members(theory: &'static Theory, names: &[&str]) -> Result<Option<Vec<Vec<&'s
     let allowed = |name: &&str| {
         // A single particle is read as a choice between itself and itself.
         let particles = class(theory, name).or_else(|| class(theory, &format!("{name}:{name}")));
-        Ok(particles.unwrap_or(Ok(Vec::new()))?.iter().map(|particle| particle.name).unique().collect())
+        Ok(particles.unwrap_or(Ok(Vec::new()))?.iter().map(|particle| particle.name.as_str()).unique().collect())
     };
     names.iter().map(allowed).collect::<Result<_, String>>().map(Some)
 }
@@ -129,7 +129,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn find(theory: &'static Theory, beam: &str, particles: &[&'static Particle]) -> Result<Process, String> {
-    let names = particles.iter().map(|particle| particle.name).collect_vec();
+    let names = particles.iter().map(|particle| particle.name.as_str()).collect_vec();
     theory.process_from(beam, &names).map_err(|error| {
         let (state, charge) = (names.join(" "), particles.iter().map(|particle| particle.charge).sum::<f64>());
         let fermions = particles.iter().copied().filter(|particle| is_fermion(particle)).collect_vec();

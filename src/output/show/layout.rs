@@ -1,20 +1,19 @@
 //! Places a tree graph in the unit square, with no crossing: the path between the beams runs down the left side, and
 //! all that hangs on it fans out to the right.
 
-/// Nodes 0 to 5 are the legs, and the rest vertices.
-pub(super) const NODES: usize = 10;
-
 pub(super) type Point = [f64; 2];
 
 struct Tree<'a> {
     edges: &'a [[usize; 2]],
-    places: [Point; NODES],
+    places: Vec<Point>,
+    /// The final particles that are placed, and all of them.
     leaves: usize,
+    final_count: usize,
 }
 
-/// `top` and `bottom` are the legs of the beams.
-pub(super) fn place(edges: &[[usize; 2]], top: usize, bottom: usize) -> [Point; NODES] {
-    let mut tree = Tree { edges, places: [[0.0; 2]; NODES], leaves: 0 };
+/// The place of each node. `top` and `bottom` are the legs of the beams.
+pub(super) fn place(edges: &[[usize; 2]], final_count: usize, top: usize, bottom: usize) -> Vec<Point> {
+    let mut tree = Tree { edges, places: vec![[0.0; 2]; edges.len() + 1], leaves: 0, final_count };
     let mut spine = vec![top];
     while let Some(next) = tree
         .children(spine[spine.len() - 1], &spine)
@@ -52,7 +51,7 @@ impl Tree<'_> {
     /// Places `node` at `x` and all beyond it to the right, and returns its y.
     fn fan_out(&mut self, node: usize, behind: &[usize], x: f64) -> f64 {
         let children = self.children(node, behind);
-        let mut y = self.leaves as f64 / 3.0;
+        let mut y = self.leaves as f64 / (self.final_count - 1) as f64;
         if children.is_empty() {
             self.leaves += 1;
         } else {

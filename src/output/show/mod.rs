@@ -7,8 +7,7 @@ use std::io::{Result, Write};
 
 use itertools::Itertools;
 pub(crate) use svg::svg;
-use wto_gen::internal::{Found, Kernel, LegSet, Species};
-use wto_runtime::tables::Particle;
+use wto_gen::internal::{Diagram, Hub, Kernel, Line, Lines, Listed, Options, Particle, Species};
 use wto_runtime::{Amplitude, Process, Theory};
 
 use crate::output::text::table;
@@ -24,32 +23,37 @@ pub(crate) fn list(theory: &'static Theory, out: &mut dyn Write) -> Result<()> {
 /// The name of the particle on a leg of the kernel.
 fn leg_name(process: &Process, leg: usize) -> &'static str {
     match process.legs().0[leg] {
-        beam @ (0 | 1) => process.beams()[beam].name,
-        leg => process.particles()[leg - 2].name,
+        beam @ (0 | 1) => &process.beams()[beam].name,
+        leg => &process.particles()[leg - 2].name,
     }
 }
 
 /// A particle of the kernel's diagrams, as it is in the process.
-fn inner(process: &Process, particle: usize) -> &'static Particle {
-    let all = process.theory().particles;
-    &all[if process.legs().1 { all[particle].anti } else { particle }]
+fn inner(process: &Process, species: Species) -> &'static Particle {
+    let particles = &process.theory().model().particles;
+    let is_mirrored = process.legs().1;
+    &particles[if is_mirrored { particles[species].anti } else { species }]
+}
+
+/// The lines of each diagram that the family of a process lists.
+fn listed_lines(process: &Process) -> Vec<Lines> {
+    process.listed().iter().flat_map(|listed| listed.diagrams(0)).map(|(_, own)| own.lines.clone()).collect()
 }
 
 /// The diagrams that an amplitude has from the Feynman rules, and not from its family.
-fn generated(amplitude: &Amplitude) -> Vec<&Found> {
-    let all = amplitude.generated().flat_map(|(generated, _)| &generated.diagrams).filter(|found| found.is_further);
-    let (model, written) = (amplitude.process().theory().model(), amplitude.process().listed_lines());
-    all.filter(|found| found.is_new(model, &written)).collect()
+fn from_rules(amplitude: &Amplitude) -> Vec<&Diagram> {
+    let process = amplitude.process();
+    let listed = listed_lines(&process);
+    let all = amplitude.rule_kernel().into_iter().flat_map(|kernel| kernel.diagrams(process.theory().model()));
+    all.filter(|diagram| diagram.has_own_vertex || !listed.contains(&diagram.lines)).collect()
 }
 
-/// The plain kernel of the family, and the generated ones.
+/// The plain kernel of the family, and that from the rules.
 pub(crate) fn code(amplitude: &Amplitude) -> String {
-    let (process, theory) = (amplitude.process(), amplitude.process().theory());
-    let kernels = process.tables().map(|(family, _)| theory.kernel(family.name, 0)).into_iter();
-    kernels
-        .chain(amplitude.generated().map(|(generated, _)| generated.kernel()))
-        .map(|kernel| kernel.code(theory.model()))
-        .join("\n")
+    let model = amplitude.process().theory().model();
+    let of_family = amplitude.process().listed().map(|listed| &listed.family.kernel(Options::default(), model).kernel);
+    let of_rules = amplitude.rule_kernel().map(|own| &own.kernel);
+    of_family.into_iter().chain(of_rules).map(|kernel| kernel.code(model)).join("\n")
 }
 
 fn cost(kernel: &Kernel, theory: &Theory) -> String {
@@ -58,68 +62,65 @@ fn cost(kernel: &Kernel, theory: &Theory) -> String {
 }
 
 pub(crate) fn describe(amplitude: &Amplitude, out: &mut dyn Write) -> Result<()> {
-    let (process, further) = (&amplitude.process(), generated(amplitude));
-    let of_family = process
-        .tables()
-        .map(|(family, state)| format!("{} diagrams of the family {}", state.graphs.len(), family.name));
+    let process = &amplitude.process();
+    let listed_count = listed_lines(process).len();
+    let further = from_rules(amplitude);
+    let of_family =
+        process.listed().map(|listed| format!("{listed_count} diagrams of the family {}", listed.family.name));
     let of_rules = (!further.is_empty()).then(|| format!("{} diagrams from the Feynman rules", further.len()));
-    let [positive, negative] = process.beams().map(|beam| beam.name);
+    let [positive, negative] = process.beams().map(|beam| &beam.name);
     writeln!(out, "{positive} {negative} -> {process}: {}", of_family.into_iter().chain(of_rules).join(", and "))?;
-    let legs: Vec<String> = (0..6).map(|leg| format!("{} = {}", leg + 1, leg_name(process, leg))).collect();
-    writeln!(
-        out,
-        "legs: {}{}\n",
-        legs.join(", "),
-        if process.legs().1 { " (the CP image of the declared state)" } else { "" }
-    )?;
-    describe_family(process, out)?;
-    let line = |&(legs, species): &(LegSet, Species)| {
-        format!("{} -> ({})", inner(process, species.0).name, legs.label().chars().join(" "))
-    };
-    let row = |(found, number): (&&Found, usize)| {
-        vec![
-            number.to_string(),
-            found.lines.iter().map(line).join(", "),
-            if found.has_own_vertex { "with a vertex of its own structure" } else { "" }.into(),
-        ]
-    };
-    if process.tables().is_some() && !further.is_empty() {
-        writeln!(out)?;
+    let legs = (0..process.final_count() + 2).map(|leg| format!("{} = {}", leg + 1, leg_name(process, leg))).join(", ");
+    let image = if process.legs().1 { " (the CP image of the declared state)" } else { "" };
+    writeln!(out, "legs: {legs}{image}\n")?;
+    if let Some(listed) = process.listed() {
+        describe_family(listed, process, out)?;
+        if !further.is_empty() {
+            writeln!(out)?;
+        }
     }
-    table(&further.iter().zip(process.listed_lines().len() + 1..).map(row).collect_vec(), out)?;
-    for (generated, is_compiled) in amplitude.generated() {
-        let (sets, how) = (generated.sets().len(), if is_compiled { "compiled" } else { "interpreted" });
-        writeln!(
-            out,
-            "\ngenerated kernel for {sets} helicity sets, {how}: {}",
-            cost(generated.kernel(), process.theory())
-        )?;
-    }
-    Ok(())
+    let rows = further.iter().zip(listed_count + 1..).map(|(diagram, number)| row(diagram, number, process));
+    table(&rows.collect_vec(), out)?;
+    let Some(rules) = amplitude.rule_kernel() else { return Ok(()) };
+    let sets = rules.kernel.sets.len();
+    let runs = if rules.runs.len() > 1 { format!(" in each of {} runs", rules.runs.len()) } else { String::new() };
+    let how = if process.theory().is_compiled(&rules.kernel) { "compiled" } else { "interpreted" };
+    writeln!(out, "\ngenerated kernel for {sets} helicity sets{runs}, {how}: {}", cost(&rules.kernel, process.theory()))
 }
 
-fn describe_family(process: &Process, out: &mut dyn Write) -> Result<()> {
-    let Some((family, state)) = process.tables() else { return Ok(()) };
+/// One diagram from the rules, as a row of a table.
+fn row(diagram: &Diagram, number: usize, process: &Process) -> Vec<String> {
+    let line =
+        |&(legs, species): &Line| format!("{} -> ({})", inner(process, species).name, legs.label().chars().join(" "));
+    let strong = (diagram.orders.qcd > 0).then(|| format!("gs^{}", diagram.orders.qcd));
+    let own = diagram.has_own_vertex.then(|| "with a vertex of its own structure".into());
+    vec![number.to_string(), diagram.lines.iter().map(line).join(", "), strong.into_iter().chain(own).join(", ")]
+}
+
+fn describe_family(listed: Listed, process: &Process, out: &mut dyn Write) -> Result<()> {
     let pair = |[a, b]: [usize; 2]| format!("({} {})", a + 1, b + 1);
-    let lines = state.graphs.iter().zip(1..).map(|(&(diagram, _, fermion), number): (_, usize)| {
-        let diagram = &family.diagrams[diagram];
-        let hub = diagram.emitter.zip(fermion).map_or("vertex".into(), |(line, fermion)| {
-            format!("line {} via {}", pair(line), inner(process, fermion).name)
-        });
-        let branches: Vec<String> = diagram
-            .branches
-            .iter()
-            .map(|&(boson, line)| format!("{} -> {}", inner(process, boson).name, pair(line)))
-            .collect();
-        vec![number.to_string(), diagram.topology.into(), hub, branches.join(", "), diagram.source.into()]
-    });
-    table(&lines.collect::<Vec<_>>(), out)?;
+    let mut rows = Vec::new();
+    for (diagram, realisation) in listed.diagrams(0) {
+        let hub = match (diagram.tree.hub, realisation.inner) {
+            (Hub::Line(line), Some(fermion)) => format!("line {} via {}", pair(line), inner(process, fermion).name),
+            _ => "vertex".into(),
+        };
+        let branch =
+            |&(boson, line): &(Species, [usize; 2])| format!("{} -> {}", inner(process, boson).name, pair(line));
+        let branches = diagram.tree.branches.iter().map(branch).join(", ");
+        let topology = listed.model.topologies[diagram.topology].name.clone();
+        rows.push(vec![(rows.len() + 1).to_string(), topology, hub, branches, diagram.source.clone()]);
+    }
+    table(&rows, out)?;
     writeln!(out, "\nhelicity sets of the family, as the chirality of the field on each leg:")?;
-    family.helicities.chunks(10).try_for_each(|sets| writeln!(out, "  {}", sets.join(" ")))?;
+    let plain = &listed.family.kernel(Options::default(), listed.model).kernel;
+    for sets in plain.sets.chunks(10) {
+        writeln!(out, "  {}", sets.iter().map(|&set| plain.label(set)).join(" "))?;
+    }
     writeln!(out)?;
-    for (index, variant) in family.variants.iter().enumerate() {
-        let options: String = variant.options.iter().map(|option| format!(" + {option}")).collect();
-        writeln!(out, "kernel{options}: {}", cost(process.theory().kernel(family.name, index), process.theory()))?;
+    for own in listed.family.kernels(listed.model) {
+        let options: String = own.options.iter().map(|option| format!(" + {option}")).collect();
+        writeln!(out, "kernel{options}: {}", cost(&own.kernel, process.theory()))?;
     }
     Ok(())
 }

@@ -2,24 +2,27 @@
 
 use std::f64::consts::TAU;
 
-use wto_gen::internal::Lines;
-use wto_runtime::tables::{Particle, Spin};
+use wto_gen::internal::{LegSet, Lines, Particle, Spin};
 use wto_runtime::{Amplitude, Process};
 
 use super::layout::{self, Point};
-use super::{generated, inner, leg_name};
+use super::{from_rules, inner, leg_name, listed_lines};
 use crate::output::escaped;
 
 const CELL: Point = [300.0, 210.0];
 const MARGIN: Point = [42.0, 30.0];
 
-/// A line between two nodes, in the direction of the kernel's fermion flow. External ones have no particle.
-type Edge = ([usize; 2], Option<&'static Particle>);
+/// A line between two nodes. That of a fermion is in the direction of the kernel's fermion flow.
+struct Edge {
+    ends: [usize; 2],
+    particle: &'static Particle,
+    is_external: bool,
+}
 
 pub(crate) fn svg(amplitude: &Amplitude) -> String {
     let process = &amplitude.process();
     let graphs =
-        [process.listed_lines(), generated(amplitude).into_iter().map(|found| found.lines.clone()).collect()].concat();
+        [listed_lines(process), from_rules(amplitude).into_iter().map(|found| found.lines.clone()).collect()].concat();
     let columns = ((graphs.len() as f64).sqrt().ceil() as usize).clamp(1, 8);
     let (width, height) = (CELL[0] * columns as f64, CELL[1] * graphs.len().div_ceil(columns) as f64);
     let mut svg = format!(
@@ -44,35 +47,54 @@ pub(crate) fn svg(amplitude: &Amplitude) -> String {
     svg + "</svg>\n"
 }
 
-/// Each line ends at the vertex with its own number, from 6. The last node is the vertex that is behind no line.
+/// The first nodes are the legs. Then comes the vertex at the near end of each line, and last the vertex that is on the
+/// shorter side of no line.
 fn edges(process: &Process, lines: &Lines) -> Vec<Edge> {
-    let edge = |node: usize, legs: u8, particle: Option<&'static Particle>| {
-        let around = lines.iter().zip(6..).filter(|(line, _)| line.0.0 != legs && line.0.0 & legs == legs);
-        let parent = around.min_by_key(|(line, _)| line.0.0.count_ones()).map_or(layout::NODES - 1, |line| line.1);
-        let is_source = 2 * (legs & 0b10_1010).count_ones() > legs.count_ones();
-        (if is_source { [node, parent] } else { [parent, node] }, particle)
+    let particles = &process.theory().model().particles;
+    let incoming = process.incoming();
+    let centre = incoming.len() + lines.len();
+    let fermion_number = |leg: usize| match &particles[incoming[leg]] {
+        boson if boson.spin != Spin::Fermion => 0,
+        fermion => {
+            if fermion.is_anti {
+                -1
+            } else {
+                1
+            }
+        }
     };
-    let particle = |species: usize| match &process.theory().particles[species] {
-        fermion if fermion.spin == Spin::Fermion => &process.theory().particles[species.min(fermion.anti)],
-        _ => inner(process, species),
+    let ends = |node: usize, legs: LegSet| {
+        let around =
+            lines.iter().zip(incoming.len()..).filter(|((other, _), _)| *other != legs && other.includes(legs));
+        let parent = around.min_by_key(|((other, _), _)| other.len()).map_or(centre, |(_, vertex)| vertex);
+        if legs.iter().map(fermion_number).sum::<i32>() > 0 { [node, parent] } else { [parent, node] }
     };
-    let inside = lines.iter().zip(6..).map(|(line, node)| edge(node, line.0.0, Some(particle(line.1.0))));
-    (0..6).map(|leg| edge(leg, 1 << leg, None)).chain(inside).collect()
+    let external = |(leg, &species)| Edge {
+        ends: ends(leg, LegSet::single(leg)),
+        particle: &particles[species],
+        is_external: true,
+    };
+    let mut edges: Vec<Edge> = incoming.iter().enumerate().map(external).collect();
+    for &(legs, species) in lines {
+        let particle =
+            if particles[species].spin == Spin::Fermion { &particles[species] } else { inner(process, species) };
+        edges.push(Edge { ends: ends(edges.len(), legs), particle, is_external: false });
+    }
+    edges
 }
 
 fn diagram(process: &Process, graph: &Lines) -> String {
-    let (edges, mirrored) = (edges(process, graph), process.legs().1);
-    let places = layout::place(
-        &edges.iter().map(|edge| edge.0).collect::<Vec<_>>(),
-        usize::from(!mirrored),
-        usize::from(mirrored),
-    );
-    let places = places.map(|place| [0, 1].map(|axis| MARGIN[axis] + place[axis] * (CELL[axis] - 2.0 * MARGIN[axis])));
+    let edges = edges(process, graph);
+    let mirrored = process.legs().1;
+    let all_ends: Vec<_> = edges.iter().map(|edge| edge.ends).collect();
+    let places = layout::place(&all_ends, process.final_count(), usize::from(!mirrored), usize::from(mirrored));
+    let in_cell = |place: Point| [0, 1].map(|axis| MARGIN[axis] + place[axis] * (CELL[axis] - 2.0 * MARGIN[axis]));
+    let places: Vec<Point> = places.into_iter().map(in_cell).collect();
     let mut svg = String::new();
-    for (ends, particle) in edges {
+    for Edge { ends, particle, is_external } in edges {
         let [from, to] = if mirrored { [ends[1], ends[0]] } else { ends }.map(|node| places[node]);
         svg += &line(from, to, particle);
-        if let Some(particle) = particle {
+        if !is_external {
             // The label goes above a line, or below one that falls to the right, or left of an upright one.
             let (dx, dy) =
                 if from[0] <= to[0] { (to[0] - from[0], to[1] - from[1]) } else { (from[0] - to[0], from[1] - to[1]) };
@@ -91,17 +113,16 @@ fn diagram(process: &Process, graph: &Lines) -> String {
         }
     }
     for (node, &[x, y]) in places.iter().enumerate() {
-        svg += &match node {
-            0..6 => label([if node < 2 { x - 16.0 } else { x + 16.0 }, y], leg_name(process, node)),
-            _ if (6 + graph.len()..layout::NODES - 1).contains(&node) => continue,
-            _ => format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"2.5\"/>\n"),
+        svg += &match node < process.final_count() + 2 {
+            true => label([if node < 2 { x - 16.0 } else { x + 16.0 }, y], leg_name(process, node)),
+            false => format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"2.5\"/>\n"),
         };
     }
     svg
 }
 
 /// Fermions are straight with an arrow, vectors wavy, gluons curly and scalars dashed.
-fn line(from: Point, to: Point, particle: Option<&Particle>) -> String {
+fn line(from: Point, to: Point, particle: &Particle) -> String {
     let length = (to[0] - from[0]).hypot(to[1] - from[1]);
     let (cos, sin) = ((to[0] - from[0]) / length, (to[1] - from[1]) / length);
     let point = |along: f64, across: f64| {
@@ -111,7 +132,7 @@ fn line(from: Point, to: Point, particle: Option<&Particle>) -> String {
         format!("<polyline points=\"{points}\" fill=\"none\" stroke=\"black\" stroke-width=\"1.4\"{style}/>\n")
     };
     let straight = point(0.0, 0.0) + &point(length, 0.0);
-    match particle.map_or((Spin::Fermion, 1), |particle| (particle.spin, particle.colours)) {
+    match (particle.spin, particle.colours) {
         (Spin::Scalar, _) => stroke(straight, " stroke-dasharray=\"6 4\""),
         (Spin::Fermion, _) => {
             let arrow = [(5.0, 0.0), (-4.0, 3.5), (-4.0, -3.5)]

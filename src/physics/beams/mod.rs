@@ -17,8 +17,8 @@ choices!(BeamParticle { Electron = "e", Muon = "mu" });
 
 impl BeamParticle {
     /// The negative one, as the diagram files name it.
-    pub fn of(self, theory: &wto_runtime::Theory) -> &'static str {
-        if self == Self::Muon { "mu-" } else { theory.particles[theory.beam].name }
+    pub fn of(self, theory: &'static wto_runtime::Theory) -> &'static str {
+        if self == Self::Muon { "mu-" } else { theory.beam().map_or("", |beam| &beam.name) }
     }
 }
 

@@ -8,8 +8,8 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use wto_gen::internal::Spin;
 use wto_runtime::simd::{BLOCK, Column};
-use wto_runtime::tables::Spin;
 use wto_runtime::{BlockFunction, Events, Line};
 
 use crate::physics::expression::{Frame, Measure};

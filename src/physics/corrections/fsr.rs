@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use wto_runtime::tables::Particle;
+use wto_gen::internal::Particle;
 use wto_runtime::{ALPHA_0, ELECTRON_MASS};
 
 use crate::physics::model::{MUON_MASS, TAU_MASS};

@@ -246,7 +246,7 @@ pub(crate) fn read(card: &Card, process: &Process, acceptance: &mut Acceptance) 
         if let Some(place) = key.selection.leaves_out.filter(|&place| !covers(place)) {
             let (path, left_out) = (&key.entry.path, process.particles()[place]);
             let cure = format!("cuts.{}.\"{}\".{}", path[1], both_charges(left_out), path[3]);
-            acceptance.warnings.push(one_sided(&key.entry.key(), &path[2], left_out.name, &cure));
+            acceptance.warnings.push(one_sided(&key.entry.key(), &path[2], left_out.name.as_str(), &cure));
         }
     }
     for entry in card.value("cuts.where", Entry::elements)?.unwrap_or_default() {
@@ -278,7 +278,7 @@ fn read_requirement(entry: &Entry, process: &Process, acceptance: &mut Acceptanc
         if let Some(left_out) = select(word, process).ok().and_then(|selection| selection.leaves_out) {
             let left_out = process.particles()[left_out];
             let cure = format!("{measure}(each {})", both_charges(left_out));
-            acceptance.warnings.push(one_sided("cuts.where", word, left_out.name, &cure));
+            acceptance.warnings.push(one_sided("cuts.where", word, left_out.name.as_str(), &cure));
         }
     }
     acceptance.requirements.push(Requirement {

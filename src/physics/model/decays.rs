@@ -15,6 +15,7 @@ use super::higgs::{QCD, bosons};
 use super::numbers::*;
 use super::{Context, Model, Parameters, vectors};
 
+pub(crate) const TOP: i32 = 6;
 pub(crate) const PHOTON: i32 = 22;
 pub(crate) const Z: i32 = 23;
 pub(crate) const W: i32 = 24;
@@ -77,7 +78,7 @@ fn names(products: &[Species], model: &compiler::Model) -> String {
     products.iter().map(|&product| &model.particles[product].name).join(" ")
 }
 
-fn find(model: &compiler::Model, pdg: i32) -> Option<Species> {
+pub(super) fn find(model: &compiler::Model, pdg: i32) -> Option<Species> {
     model.particles.all.iter().position(|particle| particle.pdg == pdg).map(Species)
 }
 
@@ -139,6 +140,12 @@ impl Standard<'_> {
         })
     }
 
+    /// The sum of the tree-level decays of the top quark. Its products have the masses that they have in the run.
+    pub fn top_width(&self, top: Species, fermion_masses: bool) -> f64 {
+        let rates = if fermion_masses { &self.massive } else { &self.massless };
+        compiler::total_width(&rates.decays(top, &|_| false))
+    }
+
     /// Those of the Higgs boson, from what they are in the Standard Model.
     pub fn higgs(&self, mut decays: Decays) -> Decays {
         let Some(higgs) = find(self.model, HIGGS) else { return decays };
@@ -172,6 +179,10 @@ impl Standard<'_> {
     /// The rate into a pair of this fermion that the built-in vertex gives, with the QCD factor that it holds.
     fn usual_tree_rate(&self, pdg: i32) -> f64 {
         let p = &self.numbers;
+        if pdg == TOP {
+            let speed = (1.0 - (2.0 * p[MT] / p[MH]).powi(2)).max(0.0).sqrt();
+            return 3.0 * p[GMU] * p[MH] * p[MT].powi(2) * speed.powi(3) / (4.0 * SQRT_2 * PI);
+        }
         let Some(place) = YUKAWAS.iter().position(|yukawa| yukawa.0 == pdg) else { return 0.0 };
         let colours_and_qcd = QCD.get(place).map_or(1.0, |&factor| 3.0 * p[factor]);
         colours_and_qcd * p[GMU] * p[MH] * p[YUKAWAS[place].1].powi(2) / (4.0 * SQRT_2 * PI)

@@ -12,8 +12,8 @@ use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use wto_gen::internal::Species;
-use wto_runtime::Theory;
-use wto_runtime::tables::ValueKind;
+use wto_gen::internal::ValueKind;
+use wto_runtime::{Process, Theory};
 
 use crate::error::{Result, input};
 use crate::input::choices;
@@ -156,6 +156,25 @@ impl Model {
         Ok(derived)
     }
 
+    /// The same for one process. A particle that stays undecayed in it has no width, unless the card gives one. The top
+    /// quark needs its width only where it is timelike.
+    pub fn derive_for(&self, process: &Process, context: Context) -> Result<Derived> {
+        let mut derived = self.derive(context)?;
+        let is_given = |width: Number| self.given.get(width).is_some() && standard(context.theory, width).is_some();
+        let top = decays::find(context.theory.model(), decays::TOP).filter(|_| !is_given(GAMMA_T));
+        if let Some(top) = top.filter(|&top| process.can_produce(top)) {
+            let width = Standard::new(self, &derived.numbers, context).top_width(top, self.fermion_masses);
+            derived.numbers.set(GAMMA_T, width);
+        }
+        for (pdg, width) in WIDTHS {
+            if !is_given(width) && process.particles().iter().any(|particle| particle.pdg.abs() == pdg) {
+                derived.numbers.set(width, 0.0);
+                derived.unconverted.remove(&[width]);
+            }
+        }
+        Ok(derived)
+    }
+
     fn derived_anew(&self, context: Context) -> Result<Derived> {
         let mut given = self.given.clone();
         given.0.retain(|&(number, _)| standard(context.theory, number).is_some());
@@ -217,7 +236,7 @@ impl Model {
     pub fn inputs(&self, numbers: &Parameters, theory: &'static Theory) -> Vec<(String, f64)> {
         let switches = [("complex_mass", Widths::ComplexMass), ("fermion_loop", Widths::FermionLoop)];
         let switches = switches.map(|(name, widths)| (Number(name), f64::from(self.widths == widths)));
-        let kind = |name: &str| theory.named.iter().find(|named| named.0 == name).map(|named| named.1);
+        let kind = |name: &str| theory.kind_of(name);
         // An input whose name a user's file has taken lives on under another.
         let standard = numbers.0.iter().chain(&switches).filter_map(|&(Number(name), value)| {
             let names = [wto_gen::internal::displaced(name), name.to_owned()];

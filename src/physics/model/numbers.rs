@@ -3,8 +3,8 @@
 use std::f64::consts::SQRT_2;
 
 use wto_gen::internal::Unit;
+use wto_gen::internal::ValueKind;
 use wto_runtime::Theory;
-use wto_runtime::tables::ValueKind;
 
 use crate::input::card::{PAPER_MZ, Range};
 
@@ -22,7 +22,8 @@ pub(crate) struct Standard {
 }
 
 const MASS: Range = Range::new(1e-3, 1e6, Unit::GeV, "give a positive mass in GeV");
-const WIDTH: Range = Range::new(1e-40, 1e6, Unit::GeV, "give a positive width in GeV");
+const WIDTH: Range =
+    Range::new(0.0, 1e6, Unit::GeV, "give a positive width in GeV, or 0 for a particle that stays undecayed");
 const LIGHT: Range = Range::new(0.0, 1e3, Unit::GeV, "give a mass in GeV, or 0");
 /// That of the parameters of diagram files.
 pub(crate) const ANY: Range = Range::new(-1e15, 1e15, Unit::GeV, "give a smaller number");
@@ -52,6 +53,7 @@ standard! {
     GAMMA_W = "gamma_w", WIDTH, COMPUTED, "the W width";
     GAMMA_Z = "gamma_z", WIDTH, [None, Some(2.4974)], "the Z width";
     GAMMA_H = "gamma_h", WIDTH, COMPUTED, "the Higgs width";
+    GAMMA_T = "gamma_t", WIDTH, COMPUTED, "the top width; unless given, it is zero where no top can be timelike";
     GMU = "gmu", Range::new(1e-12, 1e-2, Unit::None, "give the Fermi constant in GeV^-2, about 1.166e-5"),
         [Some(1.166_378_8e-5), Some(8.247_617_269_6e-6 * SQRT_2)], "the Fermi constant";
     ALPHA_S = "alpha_s", Range::new(0.0, 1.0, Unit::None, "give its value at M_W, about 0.12"), both(0.12),
@@ -63,6 +65,9 @@ standard! {
     YUKAWA_MS = "yukawa_ms", LIGHT, [None, Some(0.0)], "of the s";
     YUKAWA_MTAU = "yukawa_mtau", LIGHT, [Some(1.776_86), Some(0.0)], "of the τ";
     YUKAWA_MMU = "yukawa_mmu", LIGHT, [Some(0.105_658_375_5), Some(0.0)], "of the μ";
+    YUKAWA_ME = "yukawa_me", LIGHT, both(0.0), "of the electron";
+    YUKAWA_MUP = "yukawa_mup", LIGHT, both(0.0), "of the u";
+    YUKAWA_MD = "yukawa_md", LIGHT, both(0.0), "of the d";
     ME = "me", LIGHT, both(0.000_510_998_95), "with `fermion_masses`, the mass of the electron";
     MMU = "mmu", LIGHT, both(0.105_658_375_5), "of the μ";
     MTAU = "mtau", LIGHT, both(1.776_86), "of the τ";
@@ -88,6 +93,11 @@ pub(crate) const LIGHT_MASSES: [Number; 6] = [ME, MMU, MTAU, MUP, MD, MS];
 pub(crate) const YUKAWAS: [(i32, Number); 5] =
     [(5, YUKAWA_MB), (4, YUKAWA_MC), (3, YUKAWA_MS), (15, YUKAWA_MTAU), (13, YUKAWA_MMU)];
 
+/// The Yukawa couplings that are zero unless a card gives them.
+pub(crate) const OPTIONAL_YUKAWAS: [Number; 3] = [YUKAWA_ME, YUKAWA_MUP, YUKAWA_MD];
+/// The PDG code of each unstable particle, and its width.
+pub(crate) const WIDTHS: [(i32, Number); 4] = [(24, GAMMA_W), (23, GAMMA_Z), (25, GAMMA_H), (6, GAMMA_T)];
+
 /// The mass of a fermion of the Standard Model, by its PDG code.
 pub(crate) fn mass_of(pdg: i32) -> Option<Number> {
     [(11, ME), (13, MMU), (15, MTAU), (1, MD), (2, MUP), (3, MS), (4, MC), (5, MB)]
@@ -97,7 +107,8 @@ pub(crate) fn mass_of(pdg: i32) -> Option<Number> {
 
 /// The parameters that diagram files declare for cards.
 pub(crate) fn declared(theory: &'static Theory) -> impl Iterator<Item = Number> {
-    theory.named.iter().filter(|named| named.1 == ValueKind::Parameter).map(|named| Number(named.0))
+    let named = theory.model().values.named.iter();
+    named.filter(|&(_, &kind)| kind == ValueKind::Parameter).map(|(name, _)| Number(name))
 }
 
 /// The declaration of a number, unless a diagram file has taken its name for a parameter.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use rand_chacha::ChaCha8Rng;
-use wto_runtime::tables::Spin;
+use wto_gen::internal::Spin;
 use wto_runtime::{Beams, Line, Masses, Momentum, PAIRS, UnweightedEvent};
 
 use super::collider::{self, Collider};

@@ -25,8 +25,7 @@ pub(crate) trait Ring: Sized {
 
     /// Σ factor · a · b
     fn bilinear(&mut self, terms: impl IntoIterator<Item = Product<Self::Number>>) -> Option<Self::Number> {
-        let mut products =
-            terms.into_iter().filter_map(|(factor, a, b)| Some(Self::scale(self.times(a?, b?), factor)));
+        let mut products = terms.into_iter().filter_map(|(factor, a, b)| Some(Self::scale(self.times(a?, b?), factor)));
         // Most sums have at most one term, and so need no list.
         let first = products.next()?;
         let Some(second) = products.next() else { return Some(first) };
@@ -212,7 +211,9 @@ impl<R: Ring> Contraction<'_, R> {
         }
         for slots in &structure.epsilons {
             let vectors = self.vectors(slots);
-            self.multiply(&mut result, slots, vectors, |ring, own| determinant(ring, [own[0], own[1], own[2], own[3]]))?;
+            self.multiply(&mut result, slots, vectors, |ring, own| {
+                determinant(ring, [own[0], own[1], own[2], own[3]])
+            })?;
         }
         for factor in &structure.scalars {
             let factor = self.scalar(factor)?;

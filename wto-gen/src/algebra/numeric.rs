@@ -38,7 +38,8 @@ pub(crate) fn structure(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>],
     let legs = places.iter().map(|&place| sorted[place]).collect_vec();
     let scalars = rule.legs.iter().positions(|&leg| model.particles[leg].spin == Spin::Scalar).collect_vec();
     let sign = pairing_sign(term.structure.chains.iter().map(|chain| chain.ends.map(|end| places[end])));
-    contract(&mut Numbers, &term.structure, &legs, &scalars, Open::None).map_or(Complex64::ZERO, |(number, _)| number * sign)
+    contract(&mut Numbers, &term.structure, &legs, &scalars, Open::None)
+        .map_or(Complex64::ZERO, |(number, _)| number * sign)
 }
 
 /// Each term of a rule with its coupling, on such legs.
@@ -56,7 +57,9 @@ fn colour(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>], model: &Model
         let particle = &model.particles[rule.legs[leg]];
         let trace: Complex64 = (0..3).map(|k| entry(wave, k) * entry(momentum, k)).sum();
         match (particle.has_colour(), particle.has_anticolour()) {
-            (true, true) => entry(wave, colour) * entry(momentum, anticolour) - trace * f64::from(colour == anticolour) / 3.0,
+            (true, true) => {
+                entry(wave, colour) * entry(momentum, anticolour) - trace * f64::from(colour == anticolour) / 3.0
+            }
             (true, false) => entry(wave, colour),
             (false, true) => entry(wave, anticolour),
             (false, false) => Complex64::ONE,
@@ -70,7 +73,8 @@ fn colour(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>], model: &Model
                 indices[from][0] = colour;
                 indices[to][1] = colour;
             }
-            sum += indices.into_iter().enumerate().map(|(leg, own)| of_leg(leg, own)).product::<Complex64>() * product.factor;
+            sum += indices.into_iter().enumerate().map(|(leg, own)| of_leg(leg, own)).product::<Complex64>()
+                * product.factor;
         }
     }
     sum

@@ -44,7 +44,10 @@ pub(crate) enum Node {
     /// An entry of the run-time table of coupling products.
     Constant(usize),
     /// One of the columns that [`super::currents::columns`] lays out; the next holds its imaginary part, if it has one.
-    Input { column: usize, is_real: bool },
+    Input {
+        column: usize,
+        is_real: bool,
+    },
     Mass(Species),
     /// One over M² − iMΓ.
     OverMassSquared(Species),

@@ -10,7 +10,8 @@ use crate::model::{Helicities, LegSet, Model};
 /// Makes all kernels of a family, and checks them together.
 pub(crate) fn check_kernels(family: &Family, model: &Model) -> Checked<()> {
     let listing = family.try_listing(model)?;
-    let kernels: Vec<&FamilyKernel> = listing.choices().map(|options| family.try_kernel(options, model)).try_collect()?;
+    let kernels: Vec<&FamilyKernel> =
+        listing.choices().map(|options| family.try_kernel(options, model)).try_collect()?;
     for (place, diagram) in listing.diagrams.iter().enumerate() {
         // What another file brings into a complete family comes from the rules if the terms do not fit it.
         let is_due = !family.is_complete || diagram.realisations.iter().flatten().any(|own| own.is_base(model));
@@ -25,7 +26,8 @@ pub(crate) fn check_kernels(family: &Family, model: &Model) -> Checked<()> {
         return Err(Mistake::new(span, message, "no diagram has couplings for it: narrow the pattern"));
     }
     let is_due = |set: &Helicities| !family.is_complete || kernels.iter().any(|kernel| kernel.base_sets.contains(set));
-    let is_missing = |set: &Helicities| is_due(set) && !family.helicities.is_empty() && !family.helicities.contains_key(set);
+    let is_missing =
+        |set: &Helicities| is_due(set) && !family.helicities.is_empty() && !family.helicities.contains_key(set);
     let missing = alive.into_iter().filter(is_missing).map(pattern).join(" ");
     if !missing.is_empty() {
         let message = format!("{} is missing helicity sets that do not vanish", family.name);

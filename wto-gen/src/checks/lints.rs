@@ -18,7 +18,8 @@ pub(crate) fn lints(model: &Model, families: &[Family]) -> Checked<Vec<Mistake>>
     // What a particle decays into depends on the card, so a computed width is no mistake of a file.
     let pairs = model.values.evaluate(&adjust, &|_| 1.0);
     check_rules(model, &pairs.iter().map(|pair| pair[0]).collect_vec())?;
-    let lints = unused_couplings(model, families).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
+    let lints =
+        unused_couplings(model, families).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
     Ok(lints.unique_by(|lint| (lint.span.file, lint.span.start)).collect())
 }
 
@@ -47,7 +48,10 @@ fn check_rules(model: &Model, values: &[Complex64]) -> Checked<()> {
     }
     let own = rules.all.iter().filter(|rule| rule.origin != Origin::Named && !rule.legs.iter().all_unique());
     for rule in own.clone() {
-        let peers = own.clone().filter(|other| other.origin == rule.origin && other.particles() == rule.particles()).collect_vec();
+        let peers = own
+            .clone()
+            .filter(|other| other.origin == rule.origin && other.particles() == rule.particles())
+            .collect_vec();
         if let Some(twin) = numeric::asymmetry(&peers, model, values) {
             let message = format!("this vertex does not treat its two `{}` alike", model.particles[twin].name);
             return Err(Mistake::new(

@@ -18,10 +18,14 @@ impl Listed<'_> {
     /// Whether a kernel of the family follows the rules, for the diagrams in some subsets and the `active` couplings.
     pub fn follows_the_rules(self, kernel: &FamilyKernel, subsets: u64, active: &[bool]) -> bool {
         let model = self.model;
-        let spins = |diagram: &ListedDiagram| diagram.tree.bosons().map(|(_, boson)| model.particles[boson].spin).collect_vec();
+        let spins =
+            |diagram: &ListedDiagram| diagram.tree.bosons().map(|(_, boson)| model.particles[boson].spin).collect_vec();
         let (emissions, vertices): (Vec<_>, Vec<_>) =
             self.diagrams(subsets).partition(|(diagram, _)| diagram.tree.hub != Hub::Vertex);
-        let mut kinds = emissions.into_iter().map(|(diagram, _)| diagram).unique_by(|own| (own.topology, own.terms(model).count(), spins(own)));
+        let mut kinds = emissions
+            .into_iter()
+            .map(|(diagram, _)| diagram)
+            .unique_by(|own| (own.topology, own.terms(model).count(), spins(own)));
         kinds.all(|diagram| emission_follows(diagram, kernel, model))
             && vertices.into_iter().all(|(diagram, realisation)| vertex_follows(diagram, realisation, active, model))
     }
@@ -32,9 +36,13 @@ fn vertex_follows(diagram: &ListedDiagram, realisation: &Realisation, active: &[
     let Some((key, couplings)) = model.vertices.all.get_index(realisation.vertices[3]) else { return false };
     let spins = key.map(|boson| model.particles[boson].spin);
     couplings.iter().filter(|&(_, &slot)| active[slot]).all(|(name, &slot)| {
-        let of_rule = model.rules.all.iter().flat_map(|rule| &rule.terms).filter(|term| term.slot == slot).collect_vec();
+        let of_rule =
+            model.rules.all.iter().flat_map(|rule| &rule.terms).filter(|term| term.slot == slot).collect_vec();
         match named::of_topology(&model.topologies[diagram.topology], name, spins) {
-            Some(own) => own.len() == of_rule.len() && own.iter().zip(of_rule).all(|((a, _), b)| a.has_structure_of(&b.structure)),
+            Some(own) => {
+                own.len() == of_rule.len()
+                    && own.iter().zip(of_rule).all(|((a, _), b)| a.has_structure_of(&b.structure))
+            }
             None => of_rule.is_empty() && diagram.terms(model).all(|term| term.coupling.as_ref() != Some(name)),
         }
     })

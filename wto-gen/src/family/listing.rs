@@ -80,7 +80,11 @@ impl Listing {
         let is_empty = |&state: &usize| diagrams.iter().all(|diagram| diagram.realisations[state].is_empty());
         if let Some(state) = (0..graphs.len()).find(is_empty).filter(|_| !family.is_complete) {
             let message = format!("no diagram leads to {}", model.particles.names(family.states[state].finals(model)));
-            return Err(Mistake::new(family.span, message, "add its diagrams or the line `complete`, or narrow `states`"));
+            return Err(Mistake::new(
+                family.span,
+                message,
+                "add its diagrams or the line `complete`, or narrow `states`",
+            ));
         }
         let terms = || diagrams.iter().flat_map(|diagram| diagram.terms(model));
         let options = terms().filter_map(|term| term.option.clone()).unique().collect_vec();
@@ -172,7 +176,8 @@ fn as_tree(diagram: Diagram, graph: &Graph, model: &Model) -> Option<Found> {
     };
     let branches = bosons.iter().map(|&(legs, boson)| Some((boson, ends(legs)?))).collect::<Option<_>>()?;
     let vertices = bosons.iter().map(|&(legs, _)| legs).chain(at_hub).filter_map(vertex_at).collect_array()?;
-    let realisation = Realisation { vertices, inner: fermions.first().map(|&(_, inner)| inner), lines: diagram.lines.clone() };
+    let realisation =
+        Realisation { vertices, inner: fermions.first().map(|&(_, inner)| inner), lines: diagram.lines.clone() };
     Some(Found { diagram, tree: Tree { hub, branches }, realisation })
 }
 
@@ -197,7 +202,10 @@ impl Builder<'_> {
         let choices = statement.bosons.iter().cloned().multi_cartesian_product();
         for (&legs, bosons) in statement.images.iter().cartesian_product(choices) {
             if self.diagrams.len() > MAX_DIAGRAMS || self.candidates > MAX_CANDIDATES {
-                return mistake(&format!("more diagrams than the limit of {MAX_DIAGRAMS} a family"), "use smaller classes");
+                return mistake(
+                    &format!("more diagrams than the limit of {MAX_DIAGRAMS} a family"),
+                    "use smaller classes",
+                );
             }
             let tree = model.topologies[statement.topology].tree(legs, &bosons);
             conserves_charge |= self.family.states.iter().any(|state| tree.conserves_charge(&state.flavours, model));
@@ -260,7 +268,8 @@ impl Builder<'_> {
     /// An option may be limited to some families, or to diagrams in which a boson is spacelike.
     fn terms_that_apply(&self, topology: usize, legs: Permutation) -> Vec<usize> {
         let topology = &self.model.topologies[topology];
-        let is_spacelike = |boson: usize| !LegSet::of([0, 1].map(|end| legs[2 * topology.decays[boson] + end])).is_timelike();
+        let is_spacelike =
+            |boson: usize| !LegSet::of([0, 1].map(|end| legs[2 * topology.decays[boson] + end])).is_timelike();
         let family = self.family.name.to_ascii_lowercase();
         let applies = |term: &Term| {
             (term.families.is_empty() || term.families.contains(&family)) && term.spacelike.is_none_or(is_spacelike)

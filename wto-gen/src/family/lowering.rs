@@ -167,7 +167,8 @@ impl Builder<'_> {
         if self.result.base_sets.last() != Some(&set) && couplings.any(is_base) {
             self.result.base_sets.push(set);
         }
-        let bosons = diagram.tree.bosons().map(|(legs, boson)| (legs, model.particles.pole(boson))).sorted().collect_vec();
+        let bosons =
+            diagram.tree.bosons().map(|(legs, boson)| (legs, model.particles.pole(boson))).sorted().collect_vec();
         for (structures, colour) in flows.iter_mut().zip(diagram.signed_flows).filter(|(_, colour)| *colour != 0.0) {
             let own = Share { factor: colour * structure.factor, ..share.clone() };
             structures.entry(structure.to).or_default().entry(bosons.clone()).or_default().push(own);
@@ -238,7 +239,12 @@ impl Builder<'_> {
             for (state, realisations) in diagram.realisations.iter().enumerate() {
                 for mut slots in realisations.iter().filter_map(|own| share.slots(own, self.model)) {
                     slots.sort_unstable();
-                    products.push(Product { state, slots, subsets: diagram.subsets, factor_bits: share.factor.to_bits() });
+                    products.push(Product {
+                        state,
+                        slots,
+                        subsets: diagram.subsets,
+                        factor_bits: share.factor.to_bits(),
+                    });
                 }
             }
         }
@@ -256,7 +262,8 @@ impl Builder<'_> {
             Hub::Line(line) => places.extend(tree.branches.iter().map(|&(boson, _)| on(boson, line))),
             Hub::Vertex => places.push(particles.names(tree.branches.iter().map(|&(boson, _)| boson))),
         }
-        let couplings = places.iter().enumerate().map(|(vertex, place)| format!("{}({place})", share.coupling(vertex))).join(" ");
+        let couplings =
+            places.iter().enumerate().map(|(vertex, place)| format!("{}({place})", share.coupling(vertex))).join(" ");
         if share.factor == 1.0 { couplings } else { format!("{} {couplings}", share.factor as f32) }
     }
 }

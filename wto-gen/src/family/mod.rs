@@ -142,7 +142,8 @@ impl<'a> Listed<'a> {
 
     /// The lines of those diagrams that have a coupling at every vertex.
     pub fn coupled_diagrams(self, subsets: u64, values: &[Complex64]) -> Vec<Lines> {
-        let is_coupled = |&vertex: &usize| self.model.vertices.all[vertex].values().any(|&slot| values[slot] != Complex64::ZERO);
+        let is_coupled =
+            |&vertex: &usize| self.model.vertices.all[vertex].values().any(|&slot| values[slot] != Complex64::ZERO);
         let coupled = self.diagrams(subsets).filter(|(_, own)| own.vertices.iter().all(is_coupled));
         coupled.map(|(_, own)| own.lines.clone()).collect()
     }
@@ -168,8 +169,14 @@ impl<'a> Listed<'a> {
         let mut products = Vec::new();
         for (constant, shares) in kernel.constants.iter().enumerate() {
             for share in shares.iter().filter(|share| diagrams[share.diagram].is_in(subsets)) {
-                let slots = diagrams[share.diagram].realisations[self.state].iter().filter_map(|own| share.slots(own, self.model));
-                products.extend(slots.map(|slots| CouplingProduct { constant, factor: share.factor, slots: slots.into() }));
+                let slots = diagrams[share.diagram].realisations[self.state]
+                    .iter()
+                    .filter_map(|own| share.slots(own, self.model));
+                products.extend(slots.map(|slots| CouplingProduct {
+                    constant,
+                    factor: share.factor,
+                    slots: slots.into(),
+                }));
             }
         }
         products

@@ -108,7 +108,8 @@ pub(crate) fn collected(terms: impl IntoIterator<Item = (Flow, f64)>) -> Flows {
 
 /// Follows each colour through the links of a vertex to its anticolour. Each closed loop gives a factor.
 fn follow_links(links: &[[usize; 2]], inputs: &[Option<Flow>]) -> (Flow, f64) {
-    let mut result = Flow::of(inputs.iter().flatten().flat_map(|flow| flow.links()).filter(|link| !link.contains(&OPEN)));
+    let mut result =
+        Flow::of(inputs.iter().flatten().flat_map(|flow| flow.links()).filter(|link| !link.contains(&OPEN)));
     // The trace of an octet passes a colour on from one link of the vertex to the next.
     let passes_on = |leg: usize| inputs[leg].is_some_and(|flow| flow.target(OPEN) == Some(OPEN));
     let next = |leg: usize| links.iter().find(|link| link[0] == leg).map_or(leg, |link| link[1]);

@@ -27,7 +27,9 @@ impl HelicityMask {
 
     /// The sets in which some legs have the chiralities that they have in `set`.
     pub fn like(set: Helicities, legs: LegSet) -> Self {
-        let of_leg = |leg: usize| if set.is_right(leg) { RIGHT_HANDED[leg] } else { Self(RIGHT_HANDED[leg].0.map(|bits| !bits)) };
+        let of_leg = |leg: usize| {
+            if set.is_right(leg) { RIGHT_HANDED[leg] } else { Self(RIGHT_HANDED[leg].0.map(|bits| !bits)) }
+        };
         legs.iter().map(of_leg).fold(Self::ALL, Self::and)
     }
 
@@ -142,7 +144,8 @@ impl Graph {
                 junction.inputs.iter().for_each(|&input| is_needed[input] = true);
             }
         }
-        let inner = (self.incoming.len()..self.currents.len()).filter(|&id| is_needed[id] && !self.currents[id].is_amputated);
+        let inner =
+            (self.incoming.len()..self.currents.len()).filter(|&id| is_needed[id] && !self.currents[id].is_amputated);
         inner.map(|current| self.line(current, model)).unique().collect()
     }
 
@@ -174,7 +177,8 @@ impl Graph {
     fn flows_of(&self, id: CurrentId, diagram: &Diagram, model: &Model) -> Flows {
         let current = &self.currents[id];
         let particle = &model.particles[current.species];
-        let Some(junction) = diagram.junctions.iter().map(|&own| &self.junctions[own]).find(|own| own.output == id) else {
+        let Some(junction) = diagram.junctions.iter().map(|&own| &self.junctions[own]).find(|own| own.output == id)
+        else {
             return vec![(Flow::external(id, particle), 1.0)];
         };
         let mut inputs = junction.inputs.iter().map(|&input| Some(input)).collect_vec();
@@ -186,15 +190,23 @@ impl Graph {
         }
         let sign = self.vertex_sign(&term.structure, &inputs);
         let choices = inputs.iter().map(|input| match *input {
-            Some(input) => self.flows_of(input, diagram, model).into_iter().map(|(flow, factor)| (Some(flow), factor)).collect(),
+            Some(input) => {
+                self.flows_of(input, diagram, model).into_iter().map(|(flow, factor)| (Some(flow), factor)).collect()
+            }
             None => vec![(None, 1.0)],
         });
         let mut flows = Flows::new();
         for choice in choices.multi_cartesian_product() {
             let (inputs, factors): (Vec<_>, Vec<f64>) = choice.into_iter().unzip();
             let factor = sign * factors.iter().product::<f64>();
-            flows.extend(colour::through_vertex(&term.colour, &inputs).into_iter().map(|(flow, own)| (flow, own * factor)));
+            flows.extend(
+                colour::through_vertex(&term.colour, &inputs).into_iter().map(|(flow, own)| (flow, own * factor)),
+            );
         }
-        if particle.colours == 8 && !current.is_amputated { colour::through_octet(flows) } else { colour::collected(flows) }
+        if particle.colours == 8 && !current.is_amputated {
+            colour::through_octet(flows)
+        } else {
+            colour::collected(flows)
+        }
     }
 }

@@ -72,7 +72,8 @@ impl Scope<'_> {
             return Ok(Slot::Index(name.clone()));
         }
         let leg = (0..self.ends.len()).find(|&leg| expr.constant() == Some(leg as f64 + 1.0));
-        let neither = || expr.mistake("expected a leg or an index here", "write f(1, 2, 3), or f(1, 2, x) * f(3, 4, x)");
+        let neither =
+            || expr.mistake("expected a leg or an index here", "write f(1, 2, 3), or f(1, 2, x) * f(3, 4, x)");
         leg.map(Slot::Leg).ok_or_else(neither)
     }
 

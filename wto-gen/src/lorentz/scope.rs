@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::limits::{MAX_MONOMIALS, check_size, multiply, too_long};
-use super::{ENDS, Chain, Momentum, Monomial, Polynomial, Scalar, Shared, Slot, number, scalar};
+use super::{Chain, ENDS, Momentum, Monomial, Polynomial, Scalar, Shared, Slot, number, scalar};
 use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{Expr, ExprKind, Name};
 
@@ -194,4 +194,3 @@ impl<'a> Scope<'a> {
 fn sum_of(polynomial: Polynomial) -> Scalar {
     Scalar::Sum(polynomial.into_iter().map(|monomial| (monomial.factor, monomial.scalars)).collect())
 }
-

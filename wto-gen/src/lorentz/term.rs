@@ -30,4 +30,3 @@ pub(crate) fn expand(expr: &Expr, scope: &Scope) -> Checked<Polynomial> {
     }
     Ok(polynomial)
 }
-

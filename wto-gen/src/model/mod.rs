@@ -76,6 +76,12 @@ impl Model {
         Ok(model)
     }
 
+    /// Whether it has vertices besides those of its base, of options and of the defaults.
+    pub fn has_additions(&self) -> bool {
+        let is_known = |term: &RuleTerm| term.is_optional || self.vertices.is_base(term.slot);
+        self.rules.all.iter().any(|rule| rule.origin != Origin::Default && !rule.terms.iter().all(is_known))
+    }
+
     /// The value of each slot with `width(X)` taken as zero, which is quick and enough for couplings and masses.
     pub fn evaluate_without_widths(&self, adjust: Adjust<'_>) -> Vec<Complex64> {
         self.values.evaluate(adjust, &|_| 0.0).into_iter().map(|pair| pair[0]).collect()
@@ -136,7 +142,6 @@ impl Model {
         }
         active
     }
-
 }
 
 /// A value that no relation between parameters makes special, in place of a parameter's zero.
@@ -144,4 +149,3 @@ pub fn generic(name: &str, kind: ValueKind, value: f64) -> f64 {
     let salt = name.bytes().fold(0_u32, |salt, byte| salt.wrapping_mul(31).wrapping_add(byte.into()) % 997);
     if kind == ValueKind::Parameter && value == 0.0 { 0.1 + 1e-4 * f64::from(salt) } else { value }
 }
-

@@ -57,9 +57,8 @@ impl Subset {
 
     /// Whether it holds the diagram with these lines.
     pub(crate) fn contains(&self, lines: &[Line], particles: &Particles) -> bool {
-        let is_met = |demand: Demand| {
-            lines.iter().filter(|&&line| demand.is_met_by(line, particles)).count() >= demand.count
-        };
+        let is_met =
+            |demand: Demand| lines.iter().filter(|&&line| demand.is_met_by(line, particles)).count() >= demand.count;
         !lines.iter().any(|&line| self.forbids(line, particles)) && self.demands().all(is_met)
     }
 

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{Tree, Hub, Species, Vertices};
+use super::{Hub, Species, Tree, Vertices};
+use crate::diagnostic::{Checked, Mistake};
 use crate::lorentz::scope::Scope;
 use crate::lorentz::{self, Momentum, Polynomial};
-use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{self, Declarations, Expr, Name, Terms};
 
 pub struct Topology {

@@ -52,13 +52,18 @@ fn the_structure_constants_of_four_gluons_obey_the_jacobi_identity() {
     let structures = rule.terms.iter().map(|term| through_vertex(&term.colour, &inputs)).dedup().collect_vec();
     assert!(structures.len() == 3 && structures.iter().all(|flows| flows.len() == 4));
     // f^12x f^34x − f^13x f^24x + f^14x f^23x = 0
-    let signed = structures.iter().zip([1.0, -1.0, 1.0]).flat_map(|(own, sign)| own.iter().map(move |&(flow, factor)| (flow, sign * factor)));
+    let signed = structures
+        .iter()
+        .zip([1.0, -1.0, 1.0])
+        .flat_map(|(own, sign)| own.iter().map(move |&(flow, factor)| (flow, sign * factor)));
     assert_eq!(collected(signed), []);
 }
 
 #[test]
 fn a_kernel_has_one_flow_for_each_order_of_its_gluons_and_quark_lines() {
-    for (finals, flows) in [("mu- mu+", 1), ("u u~ G G", 2), ("u u~ G G G", 6), ("u u~ d d~ G", 4), ("u u~ u u~ d d~", 6)] {
+    for (finals, flows) in
+        [("mu- mu+", 1), ("u u~ G G", 2), ("u u~ G G G", 6), ("u u~ d d~ G", 4), ("u u~ u u~ d d~", 6)]
+    {
         assert_eq!(RuleKernel::new(&request(finals), standard_model()).colour.flows.len(), flows, "{finals}");
     }
 }

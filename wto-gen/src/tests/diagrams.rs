@@ -56,7 +56,9 @@ fn helicities_that_are_set_at_run_time_give_the_same_amplitudes() {
         let mut amplitudes = Vec::new();
         for &run in &own.runs {
             let constants = own.products(run);
-            let leaf = |node: &Node| if let Node::Constant(index) = node { constants[*index].value(&values) } else { arbitrary(node) };
+            let leaf = |node: &Node| {
+                if let Node::Constant(index) = node { constants[*index].value(&values) } else { arbitrary(node) }
+            };
             let numbers = Numbers::new(&own.kernel.program, leaf);
             let sets = own.kernel.sets.iter().zip(&own.kernel.amplitudes);
             amplitudes.extend(sets.map(|(set, flows)| (Helicities(set.0 | run.0), numbers.of(flows[0]))));

@@ -42,7 +42,8 @@ fn run(tape: &Tape) -> Vec<Complex64> {
                     let conjugated = |from: u32, bits: usize| {
                         if own & bits != 0 { registers[from as usize].conj() } else { registers[from as usize] }
                     };
-                    let product = conjugated(*a, form::CONJUGATE | form::BOTH_CONJUGATE) * conjugated(*b, form::BOTH_CONJUGATE);
+                    let product =
+                        conjugated(*a, form::CONJUGATE | form::BOTH_CONJUGATE) * conjugated(*b, form::BOTH_CONJUGATE);
                     if own & form::MINUS != 0 { -product } else { product }
                 };
                 (to, forms.zip(&mut operands).map(product).sum())
@@ -72,16 +73,4 @@ fn a_fingerprint_tells_kernels_apart_but_not_flavours() {
     let fingerprint = |finals| Tape::new(&RuleKernel::new(&request(finals), standard_model()).kernel).fingerprint();
     assert_eq!(fingerprint("mu- mu+ H"), fingerprint("ta- ta+ H"));
     assert_ne!(fingerprint("mu- mu+ H"), fingerprint("e- e+ H"));
-}
-
-#[test]
-fn zz_sizes() {
-    for (finals, masses) in [("mu- vm~ u d~", true), ("mu- mu+ ta- ta+", true), ("e- e+ e- e+", true), ("mu- mu+ ta- ta+", false), ("u u~ d d~", true),("u u~ d d~ G", false), ("u u~ G G G", false), ("b b~ mu- vm~ u d~", false), ("b b~ mu- vm~ u d~", true), ("b b~ u d~ s c~", false), ("mu- mu+ ta- vt~ u d~", false), ("ve ve~ mu- vm~ u d~", false), ("b b~ b b~ mu- mu+", false), ("b b~ b b~ mu- mu+", true), ("u u~ u u~ d d~", false), ("u u~ G G G G", false), ("e- e+ e- e+ e- e+", true),("e- e+ e- e+ e- e+", false), ("u u~ u u~ u u~", true), ("W+ W- W+ W- W+ W-", false), ("W+ W- Z Z A A", false), ("t t~ t t~ G G", false), ("u u~ u u~ G G", false), ("W+ W- A A A A", false)] {
-        let start = std::time::Instant::now();
-        let own = RuleKernel::new(&Request { with_masses: masses, ..request(finals) }, standard_model());
-        let middle = start.elapsed();
-        let tape = Tape::new(&own.kernel);
-        let end = start.elapsed();
-        println!("{finals} {masses}: runs {} sets {} flows {} nodes {} ops {} steps {} regs {} {middle:?} {end:?} diagrams {} {:?}", own.runs.len(), own.kernel.sets.len(), tape.flows, own.kernel.program.nodes.len(), tape.operations, tape.steps.len(), tape.registers, own.diagrams(standard_model()).len(), start.elapsed());
-    }
 }

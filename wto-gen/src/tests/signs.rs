@@ -33,8 +33,12 @@ fn reversing_the_flow_of_a_fermion_changes_the_sign_of_a_gamma_matrix() {
 #[test]
 fn the_two_channels_of_bhabha_scattering_have_opposite_signs() {
     let (graph, diagrams) = graph_and_diagrams(&request("e- e+"));
-    let signs = diagrams.iter().map(|own| (own.lines[0].0.is_timelike(), graph.signed_flows(own, standard_model())[0].1));
-    assert_eq!(signs.sorted_by_key(|own| own.0).collect_vec(), [(false, -1.0), (false, -1.0), (true, 1.0), (true, 1.0)]);
+    let signs =
+        diagrams.iter().map(|own| (own.lines[0].0.is_timelike(), graph.signed_flows(own, standard_model())[0].1));
+    assert_eq!(
+        signs.sorted_by_key(|own| own.0).collect_vec(),
+        [(false, -1.0), (false, -1.0), (true, 1.0), (true, 1.0)]
+    );
 }
 
 /// The sign must be the parity of the pairing of ψ̄ with ψ, however the graph has split a diagram into currents.
@@ -47,12 +51,18 @@ fn a_diagram_of_four_fermion_lines_has_the_sign_of_its_pairing() {
     for diagram in diagrams {
         // A muon line that emits only one boson has both ends at one vertex.
         let muons = LegSet::of(2..6);
-        let Some((_, pair)) = graph.vertices(&diagram).find(|&(_, legs)| legs.len() == 2 && muons.includes(legs)) else {
+        let Some((_, pair)) = graph.vertices(&diagram).find(|&(_, legs)| legs.len() == 2 && muons.includes(legs))
+        else {
             assert!(diagram.lines.iter().any(|&(_, species)| is_muon(species)));
             continue;
         };
         let is_crossed = [LegSet::of([2, 5]), LegSet::of([3, 4])].contains(&pair);
-        assert_eq!(graph.signed_flows(&diagram, model)[0].1, if is_crossed { -1.0 } else { 1.0 }, "{:?}", diagram.lines);
+        assert_eq!(
+            graph.signed_flows(&diagram, model)[0].1,
+            if is_crossed { -1.0 } else { 1.0 },
+            "{:?}",
+            diagram.lines
+        );
         seen[usize::from(is_crossed)] += 1;
     }
     assert!(seen[0] == seen[1] && seen[0] > 100, "{seen:?}");

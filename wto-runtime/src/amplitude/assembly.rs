@@ -117,10 +117,12 @@ impl<'a> Assembly<'a> {
 
         // The Yukawa couplings among the defaults are dear to compute and have few peaks, so they are a term apart.
         let further = supplement.iter().flat_map(|own| own.rules.diagrams(model));
-        let yukawas = further.filter(|diagram| diagram.has_default_vertex).map(|diagram| diagram.lines.clone()).collect_vec();
+        let yukawas =
+            further.filter(|diagram| diagram.has_default_vertex).map(|diagram| diagram.lines.clone()).collect_vec();
         let has_scalar = |lines: &Lines| lines.iter().any(|&(_, own)| model.particles[own].spin == Spin::Scalar);
         if !yukawas.is_empty() && yukawas.iter().all(has_scalar) {
-            let rest = self.process.theory.supplement(listed, options, Request { with_defaults: false, ..self.request() });
+            let rest =
+                self.process.theory.supplement(listed, options, Request { with_defaults: false, ..self.request() });
             let leading = self.family_kernels(listed, options, rest.as_ref())?;
             let subtracted = leading.parts.iter().cloned().map(Part::negated);
             let difference = amplitude.parts.iter().cloned().chain(subtracted).collect();
@@ -191,15 +193,24 @@ impl<'a> Assembly<'a> {
     fn finish(&self, kernels: Kernels) -> Result<Amplitude, Error> {
         let mut reader = LineReader::new(&self.process, &self.numbers);
         let diagrams = reader.diagrams(&kernels.diagrams)?;
-        let amplitude = Amplitude { diagrams, decays: reader.decays, real_pole: reader.real_pole, ..self.bare(kernels.parts) };
+        let amplitude =
+            Amplitude { diagrams, decays: reader.decays, real_pole: reader.real_pole, ..self.bare(kernels.parts) };
         if !amplitude.parts.iter().flat_map(|part| &part.couplings.constants).all(|constant| constant.is_finite()) {
             return Err(Error::BadValue("a coupling is not finite: check the parameters of the model".into()));
         }
         if !amplitude.masses.finals.iter().all(|mass| (0.0..f64::INFINITY).contains(mass)) {
             return Err(Error::BadValue(format!("the masses of {} must be finite, and not negative", self.process)));
         }
-        let is_weightless = |&leg: &_| self.numbers.model.particles[leg].mass.is_some() && self.numbers.mass(leg) == 0.0;
-        if let Some(vector) = self.process.incoming().into_iter().filter(is_weightless).map(|leg| &self.numbers.model.particles[leg]).find(|own| own.spin == Spin::Vector) {
+        let is_weightless =
+            |&leg: &_| self.numbers.model.particles[leg].mass.is_some() && self.numbers.mass(leg) == 0.0;
+        if let Some(vector) = self
+            .process
+            .incoming()
+            .into_iter()
+            .filter(is_weightless)
+            .map(|leg| &self.numbers.model.particles[leg])
+            .find(|own| own.spin == Spin::Vector)
+        {
             return Err(Error::BadValue(format!("the mass of {} must be positive, or not be declared", vector.name)));
         }
         if amplitude.parts.iter().all(|part| part.recipe.sets.is_empty()) {

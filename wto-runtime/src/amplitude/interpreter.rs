@@ -9,7 +9,7 @@ use wto_gen::internal::tape::{Function, Load, Step, Tape, form};
 use super::kernel::Batch;
 use super::part::Squares;
 use crate::kinematics::column;
-use crate::simd::{At, Column, Complex, Job, Lanes, Real};
+use crate::simd::{At, Complex, Job, Lanes, Real};
 
 /// The vectors that a step serves. A sum then takes half of AVX2's registers.
 const VECTORS: usize = 4;

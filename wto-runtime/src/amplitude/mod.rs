@@ -227,7 +227,8 @@ impl Amplitude {
         on_peaks: &[&[OnPeak]],
         mut choose: impl FnMut(&[f64]) -> usize,
     ) -> Vec<(Helicities, Flow)> {
-        let sets = self.parts.iter().flat_map(|part| part.recipe.sets.iter().map(|&set| (set, &part.recipe.colour.flows)));
+        let sets =
+            self.parts.iter().flat_map(|part| part.recipe.sets.iter().map(|&set| (set, &part.recipe.colour.flows)));
         let sets = sets.collect_vec();
         let mut drawn = Vec::with_capacity(events.len());
         self.blockwise(events, on_peaks, |invariants, count| {

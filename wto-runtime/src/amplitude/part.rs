@@ -111,7 +111,8 @@ impl Part {
 
     /// The squares of each helicity set. Only the interpreter keeps them apart.
     pub fn squares(&self, isa: Isa, invariants: &InvariantBlock, count: usize) -> Vec<Squares> {
-        let empty = Squares { total: Column::default(), flows: vec![Column::default(); self.recipe.colour.flows.len()] };
+        let empty =
+            Squares { total: Column::default(), flows: vec![Column::default(); self.recipe.colour.flows.len()] };
         let mut squares = vec![empty; self.recipe.sets.len()];
         let batch = Batch { invariants, count, couplings: &self.couplings, m2: &mut Column::default() };
         isa.run(Interpret { tape: &self.recipe.code.tape, batch, squares: &mut squares });
@@ -121,7 +122,8 @@ impl Part {
 
 /// 1/n! for each n identical final particles.
 fn symmetry_factor(process: &Process) -> f64 {
-    let orders: usize = process.particles.iter().counts().values().map(|&count| (1..=count).product::<usize>()).product();
+    let orders: usize =
+        process.particles.iter().counts().values().map(|&count| (1..=count).product::<usize>()).product();
     1.0 / orders as f64
 }
 

@@ -42,13 +42,15 @@ impl Theory {
     pub fn catalogue(&'static self) -> impl Iterator<Item = (u32, Process)> {
         let beam = self.model().particles.electron;
         let numbered = self.compiled().catalogue().iter();
-        numbered.filter_map(move |(number, finals)| Some((*number, self.find(finals.iter().copied().collect(), beam?)?)))
+        numbered
+            .filter_map(move |(number, finals)| Some((*number, self.find(finals.iter().copied().collect(), beam?)?)))
     }
 
     /// `None` if no family has the state, and the vertices allow no diagram.
     pub(super) fn find(&'static self, particles: Finals<Species>, beam: Species) -> Option<Process> {
         let model = self.model();
-        let process = Process { theory: self, listed: None, beam, particles, to_user: Relabelling::identity(particles.len()) };
+        let process =
+            Process { theory: self, listed: None, beam, particles, to_user: Relabelling::identity(particles.len()) };
         let listed = (model.particles.electron == Some(beam)).then(|| process.as_listed()).flatten();
         listed.or_else(|| {
             let unlisted = Some(process.unlisted()).filter(|_| model.particles.conserves_charge(particles))?;
@@ -98,7 +100,8 @@ impl Process {
         let particles = self.particles();
         let order = (0..particles.len()).sorted_by_key(|&place| (particles[place].colours, particles[place].pdg.abs()));
         let (fermions, bosons): (Vec<_>, Vec<_>) = order.partition(|&place| particles[place].spin == Spin::Fermion);
-        let (antifermions, fermions): (Vec<_>, Vec<_>) = fermions.into_iter().partition(|&place| particles[place].is_anti);
+        let (antifermions, fermions): (Vec<_>, Vec<_>) =
+            fermions.into_iter().partition(|&place| particles[place].is_anti);
         let bosons = bosons.into_iter().sorted_by_key(|&place| self.particles[place]);
         let places = fermions.into_iter().interleave(antifermions).chain(bosons).collect();
         Self { listed: None, to_user: Relabelling { places, mirrored: false }, ..self }

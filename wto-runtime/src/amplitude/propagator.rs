@@ -131,7 +131,9 @@ impl<'a> LineReader<'a> {
                  model.fermion_masses = true to close its decays there too, or give it a width"
             )
         } else {
-            format!("{name} has no width, but could be real in {process}, which makes σ infinite; give it a positive width")
+            format!(
+                "{name} has no width, but could be real in {process}, which makes σ infinite; give it a positive width"
+            )
         }
     }
 }

@@ -3,7 +3,7 @@
 pub use crate::kinematics::generic_event;
 use crate::kinematics::{InvariantBlock, Points};
 use crate::simd::BLOCK;
-use crate::{Amplitude, Event};
+use crate::{Amplitude, Collision};
 
 /// One block of points.
 pub struct Stages<'a> {
@@ -17,10 +17,14 @@ impl<'a> Stages<'a> {
     pub const POINTS: usize = BLOCK;
 
     /// Takes as many of `events` as it needs.
-    pub fn new(amplitude: &'a Amplitude, events: impl Iterator<Item = Event>) -> Self {
-        let mut stages = Self { amplitude, points: Points::new(4), invariants: InvariantBlock::default() };
+    pub fn new(amplitude: &'a Amplitude, events: impl Iterator<Item = impl Into<Collision>>) -> Self {
+        let mut stages = Self {
+            amplitude,
+            points: Points::new(amplitude.process.final_count()),
+            invariants: InvariantBlock::default(),
+        };
         for (point, event) in events.take(BLOCK).enumerate() {
-            stages.points.set_collision(point, &event.into());
+            stages.points.set_collision(point, &amplitude.process.to_user.inverse().apply(&event.into()));
             stages.points.count += 1;
         }
         stages.invariants();

@@ -46,7 +46,8 @@ impl Theory {
             for culprit in self.culprits(state, &mut suspects, &physics).unwrap_or_default() {
                 let particle = &model.particles[culprit];
                 let state = state.finals().iter().map(|&own| &model.particles[own].name).join(" ");
-                let message = format!("the photon's Ward identity fails in {state}, in which `{}` takes part", particle.name);
+                let message =
+                    format!("the photon's Ward identity fails in {state}, in which `{}` takes part", particle.name);
                 let hint = "give it the vertex with `A` that its charge asks for, and check the sign";
                 messages.push(compiled.about(particle, message, hint));
             }

@@ -40,7 +40,7 @@ fn by_the_papers_variables(setup: &Setup, line: &Line) -> Option<String> {
 
 /// Only radiation is steered onto a resonance in ŝ, and not the energies of the beams before it.
 fn by_the_beams(setup: &Setup, line: &Line) -> Option<String> {
-    let (beams, name) = (&setup.beams, line.particle.name);
+    let (beams, name) = (&setup.beams, line.particle.name.as_str());
     if !line.finals.is_empty() {
         return None;
     }

@@ -6,18 +6,18 @@ use super::integrand::Workspace;
 use super::{Integrand, PhaseSpace, Setup};
 use crate::Error;
 use crate::amplitude::Propagator;
-use crate::amplitude::tables::Spin;
 use crate::integration::{Block, Stream};
 use crate::kinematics::LegSet;
 use crate::phase_space::CutSet;
 use crate::simd::{BLOCK, Column};
+use wto_gen::internal::Spin;
 
 /// The blocks of points that look for a way onto a pole, in each channel that has it.
 const PROBES: usize = 512;
 
 /// Only bosons matter: a massless fermion goes on shell only together with a boson next to it, or integrably.
 pub(super) fn check(setup: &Setup) -> Result<(), Error> {
-    let (particles, cuts) = (setup.amplitude.process.theory.particles, setup.implied_cuts());
+    let (particles, cuts) = (setup.amplitude.process.theory.particles(), setup.implied_cuts());
     let lines = setup.amplitude.diagrams.iter().flatten();
     let is_boson = |line: &&Propagator| line.particle.is_some_and(|index| particles[index].spin != Spin::Fermion);
     let massless = lines.filter(|line| line.mass == 0.0).filter(is_boson).unique_by(|line| line.legs);
@@ -37,7 +37,7 @@ pub(super) fn check(setup: &Setup) -> Result<(), Error> {
 fn finding(line: &Propagator, setup: &Setup, cuts: &CutSet) -> Option<String> {
     let process = &setup.amplitude.process;
     let name = |place: usize| format!("{} (particle {})", process.particles()[place].name, place + 1);
-    let boson = process.theory.particles[line.particle?].name;
+    let boson = process.theory.particles()[line.particle?].name.as_str();
     match line.legs.iter().map(|leg| process.to_user.leg(leg)).sorted().collect_tuple()? {
         (0, 1) => None,
         (beam @ (0 | 1), leg) => {

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::Variation;
 use crate::Error;
-use crate::amplitude::tables::Spin;
 use crate::amplitude::{Amplitude, Process};
 use crate::integration::{Goal, Sink};
 use crate::kinematics::{Event, Events};
 use crate::phase_space::paper::InvariantMaps;
 use crate::phase_space::{Beams, CutSet, Cuts};
 use crate::simd::Column;
+use wto_gen::internal::Spin;
 
 /// A function of the point.
 pub type EventFunction = Arc<dyn Fn(&Event) -> f64 + Send + Sync>;
@@ -141,6 +141,9 @@ impl Setup {
     pub fn check(&self) -> Result<(), Error> {
         check_final_state(&self.amplitude.process)?;
         self.beams.check()?;
+        if let Some(cause) = self.amplitudes().find_map(|amplitude| amplitude.real_pole.clone()) {
+            return Err(Error::BadValue(cause));
+        }
         super::peaks::check(self)?;
         if self.is_below_threshold() {
             return Ok(());

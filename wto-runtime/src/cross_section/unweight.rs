@@ -14,12 +14,12 @@ use super::integrand::Workspace;
 use crate::Error;
 
 use crate::amplitude::Propagator;
-use crate::amplitude::tables::Particle;
 use crate::integration::{Block, Cube, Function, Plan, Stream, place};
 use crate::kinematics::Momentum;
 use crate::kinematics::{Collision, Event, OnPeak, Relabelling};
 use crate::simd::BLOCK;
-use wto_gen::internal::Helicities;
+use wto_gen::internal::Particle;
+use wto_gen::internal::{Flow, Helicities};
 
 /// The blocks of points that find the ceilings: in all, and for a cell at least and at most.
 const SURVEY_BLOCKS: [usize; 3] = [8192, 64, 2048];
@@ -181,8 +181,8 @@ impl<'a> EventSource<'a> {
     }
 
     /// A helicity set and a colour flow for each hit.
-    fn draw_helicities(&self, hits: &[Hit], generator: &mut ChaCha8Rng) -> Vec<(Helicities, usize)> {
-        let mut drawn = vec![(Helicities(0), 0); hits.len()];
+    fn draw_helicities(&self, hits: &[Hit], generator: &mut ChaCha8Rng) -> Vec<(Helicities, Flow)> {
+        let mut drawn = vec![Default::default(); hits.len()];
         for (number, contribution) in self.integrand.contributions.iter().enumerate() {
             let places = hits.iter().positions(|hit| hit.contribution == number).collect_vec();
             let events = places.iter().map(|&place| hits[place].event).collect_vec();
@@ -243,7 +243,7 @@ impl<'a> EventSource<'a> {
     }
 
     /// Puts a point of the kernel in the user's order, with all its labels.
-    fn dress(&self, hit: Hit, hands: Helicities, flow: usize, turn: f64) -> UnweightedEvent {
+    fn dress(&self, hit: Hit, hands: Helicities, flow: Flow, turn: f64) -> UnweightedEvent {
         let Hit { cell, symmetry, event, on_peaks, is_repeat, weights, .. } = hit;
         let process = &self.integrand.setup.amplitude.process;
         let (to_user, particles) = (process.to_user, process.particles());
@@ -256,12 +256,13 @@ impl<'a> EventSource<'a> {
         let pairings =
             [[[0, 1], [2, 3]], [[0, 3], [2, 1]]].map(|pairs| pairs.map(|pair| pair.map(|leg| to_user.places[leg])));
         let fits = |pairs: &[[usize; 2]; 2]| pairs.iter().all(|&[i, j]| is_quark(i) == is_quark(j));
-        let colour_pairs = if fits(&pairings[flow]) { pairings[flow] } else { pairings[1 - flow] };
+        let is_crossed = flow.links().any(|link| link == [5, 2] || link == [3, 4]);
+        let colour_pairs = pairings[usize::from(is_crossed || !fits(&pairings[0]))];
 
         let event = to_user.apply(&event).turned(if self.integrand.setup.turns { 0.0 } else { TAU * turn });
         let lines = &self.integrand.routes[self.plan.cells[cell].channel].lines;
         let resonance = |line: &Propagator| {
-            let mother = &process.theory.particles[line.particle.filter(|_| line.is_resonance())?];
+            let mother = &process.theory.particles()[line.particle.filter(|_| line.is_resonance())?];
             let daughters = line.legs.iter().map(|leg| to_user.places[symmetry.places[leg - 2]]).collect_vec();
             let mass = daughters.iter().map(|&place| event.finals[place]).sum::<Momentum>().mass();
             // Colour can leave a mother only if that has some.

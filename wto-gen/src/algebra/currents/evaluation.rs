@@ -166,7 +166,9 @@ impl<'a> Evaluation<'a> {
             let words = || format!("{}, with {} incoming", share.term.name, particles.names(share.rule.legs.clone()));
             let coupling = self.constant(Constant::Slot(share.term.slot), words).scaled(share.factor);
             match wave {
-                Some(wave) => parts.extend(wave.parts.iter().map(|&(own, four)| (self.program.product(coupling, own), four))),
+                Some(wave) => {
+                    parts.extend(wave.parts.iter().map(|&(own, four)| (self.program.product(coupling, own), four)))
+                }
                 None => parts.push((coupling, [Some(Value::ONE), None, None, None])),
             }
             live_shares.push(place);

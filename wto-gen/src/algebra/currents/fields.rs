@@ -72,7 +72,8 @@ pub(super) struct Fields<'a> {
 impl<'a> Fields<'a> {
     /// `active` tells for each slot whether its terms count.
     pub fn new(graph: &Graph, active: &[bool], model: &'a Model) -> Self {
-        let mut planner = Planner { model, graph, active, all: Vec::new(), of_current: vec![None; graph.currents.len()] };
+        let mut planner =
+            Planner { model, graph, active, all: Vec::new(), of_current: vec![None; graph.currents.len()] };
         let mut amplitudes: IndexMap<Flow, Amplitude> = IndexMap::new();
         let mut closed = Plan::default();
         for (index, closure) in graph.closures.iter().enumerate() {
@@ -105,7 +106,8 @@ impl<'a> Fields<'a> {
     pub fn contractions(&self, graph: &Graph, repeats: impl Fn(LegSet) -> f64) -> f64 {
         let of_field = |field: &Field| field.contractions.len() as f64 * repeats(graph.currents[field.current].legs);
         // A product of two fields takes about a quarter of the work of a vertex.
-        let closing = self.amplitudes.iter().map(|(_, own)| own.contractions.len() + own.pairs.len() / 4).sum::<usize>();
+        let closing =
+            self.amplitudes.iter().map(|(_, own)| own.contractions.len() + own.pairs.len() / 4).sum::<usize>();
         self.all.iter().map(of_field).sum::<f64>() + closing as f64 * repeats(LegSet::all(graph.incoming.len()))
     }
 }
@@ -165,7 +167,8 @@ impl<'a> Planner<'a, '_> {
         let own = &graph.junctions[junction];
         let output = &graph.currents[own.output];
         let has_octet_propagator = !output.is_amputated && model.particles[output.species].colours == 8;
-        let currents = own.inputs.iter().copied().chain(closure.map(|index| graph.closures[index].current)).collect_vec();
+        let currents =
+            own.inputs.iter().copied().chain(closure.map(|index| graph.closures[index].current)).collect_vec();
         for rule in model.interactions.all[own.interaction].rules.iter().map(|&rule| &model.rules.all[rule]) {
             let placed = graph.place(rule, &currents);
             let summed = self.leg_to_sum(rule, &placed);

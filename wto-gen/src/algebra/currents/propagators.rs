@@ -86,8 +86,10 @@ impl Evaluation<'_> {
             return;
         }
         let momentum = self.momentum(current.legs, 1.0);
-        let terms: Vec<_> =
-            parts.iter().map(|&(coefficient, four)| (-1.0, Some(coefficient), self.program.dot(momentum, four))).collect();
+        let terms: Vec<_> = parts
+            .iter()
+            .map(|&(coefficient, four)| (-1.0, Some(coefficient), self.program.dot(momentum, four)))
+            .collect();
         if let Some(divergence) = self.program.bilinear(terms) {
             let scale = self.program.intern(Node::OverMassSquared(self.model.particles.either(species)), false);
             parts.push((self.program.product(scale, divergence), momentum));

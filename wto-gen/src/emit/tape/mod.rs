@@ -95,7 +95,13 @@ impl Tape {
     pub fn new(kernel: &Kernel) -> Self {
         let (tasks, operations) = writer::write(kernel);
         let flows = kernel.amplitudes.first().map_or(0, Vec::len);
-        Self { operations, flows, constants: kernel.constant_count(), sets: kernel.sets.len(), ..registers::allocate(tasks) }
+        Self {
+            operations,
+            flows,
+            constants: kernel.constant_count(),
+            sets: kernel.sets.len(),
+            ..registers::allocate(tasks)
+        }
     }
 
     /// The same for tapes that compute the same, in every build.

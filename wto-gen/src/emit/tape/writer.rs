@@ -20,7 +20,8 @@ pub(super) fn write(kernel: &Kernel) -> (Vec<Task>, usize) {
         operations: 0,
     };
     for (flows, set) in kernel.amplitudes.iter().zip(0..).filter(|(flows, _)| flows.iter().any(Option::is_some)) {
-        let mut register = |flow: &Option<Value>| flow.map_or(Tape::ZERO, |value| writer.sum(&[(value.to, value.factor)]));
+        let mut register =
+            |flow: &Option<Value>| flow.map_or(Tape::ZERO, |value| writer.sum(&[(value.to, value.factor)]));
         let amplitudes = flows.iter().map(&mut register).collect();
         writer.tasks.push(Task { step: Step::Square(set), operands: Vec::new(), amplitudes });
     }

@@ -132,7 +132,8 @@ impl Rules {
     fn number_shapes(&mut self) {
         let mut shapes: Vec<Monomial> = Vec::new();
         for term in self.all.iter_mut().flat_map(|rule| &mut rule.terms) {
-            term.shape = shapes.iter().position(|known| known.has_structure_of(&term.structure)).unwrap_or(shapes.len());
+            term.shape =
+                shapes.iter().position(|known| known.has_structure_of(&term.structure)).unwrap_or(shapes.len());
             if term.shape == shapes.len() {
                 shapes.push(term.structure.clone());
             }

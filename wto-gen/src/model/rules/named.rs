@@ -19,7 +19,15 @@ impl Rules {
         for (name, &slot) in couplings {
             let term = |(structure, is_optional): (Monomial, bool)| {
                 let colour = ColourStructure::of(&structure, &colours).ok()?;
-                Some(RuleTerm { slot, structure, colour, shape: 0, name: name.clone(), is_optional, has_own_slot: false })
+                Some(RuleTerm {
+                    slot,
+                    structure,
+                    colour,
+                    shape: 0,
+                    name: name.clone(),
+                    is_optional,
+                    has_own_slot: false,
+                })
             };
             let terms = structures(key, name, model).and_then(|all| all.into_iter().map(term).collect());
             let span = model.vertices.spans[&slot];
