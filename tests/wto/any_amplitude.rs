@@ -21,7 +21,9 @@ fn assert_references(file: &str, tolerance: impl Fn(&str) -> f64) {
         let settings =
             format!("process={}; {}{}", process["process"], keys(&all["settings"]), keys(&process["settings"]));
         for (field, degree) in [("m2", 0), ("m2_eL", -1)] {
-            let card = card(&format!("{settings}beams.electron_polarisation={degree}"));
+            // These references keep the higher orders in α_s apart, which need a gluon inside the diagram.
+            let subset = if process["points"][0]["m2_as2"].is_null() { "all" } else { "electroweak" };
+            let card = card(&format!("{settings}diagrams={subset}; beams.electron_polarisation={degree}"));
             for point in process["points"].as_array().unwrap() {
                 let Some(expected) = point[field].as_f64() else { continue };
                 let momenta: Vec<[f64; 4]> = serde_json::from_value(point["p"].clone()).unwrap();
@@ -45,12 +47,22 @@ fn states_of_two_to_six_particles_agree_with_recola() {
 #[test]
 fn real_photons_and_gluons_agree_with_recola() {
     assert_references("real_emission", |_| 1e-8);
+
+    let all = json(&read("tests/reference/matrix_elements_real_emission.json"));
+    let process = all["processes"].as_array().unwrap().last().unwrap();
+    let card = card(&format!("{}process={}", keys(&all["settings"]), process["process"]));
+    for point in process["points"].as_array().unwrap() {
+        let all_orders = ["m2", "m2_as2", "m2_as3"].map(|field| point[field].as_f64().unwrap()).iter().sum();
+        let momenta: Vec<[f64; 4]> = serde_json::from_value(point["p"].clone()).unwrap();
+        assert_near(card.m2_of_any_state(&momenta, 7).unwrap()[0], all_orders, 1e-8, "all orders in α_s");
+    }
 }
 
 /// Without widths, so that the amplitude is gauge invariant with undecayed particles too.
 fn amplitude(state: &str, fermion_masses: bool) -> Amplitude {
     let mut physics = Physics::default();
     physics.values = ["gamma_w", "gamma_z", "gamma_h", "yukawa_mb"].map(|name| (name.into(), 0.0)).into();
+    physics.values.extend((state == "H H").then(|| ("yukawa_me".into(), 1.0)));
     physics.fermion_masses = fermion_masses;
     Amplitude::new(THEORY.process_from("e-", &state.split(' ').collect_vec()).unwrap(), &physics).unwrap()
 }

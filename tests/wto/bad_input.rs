@@ -13,7 +13,7 @@ const CARDS: &[(&str, &[&str])] = &[
     ("process = 'mu- vm~ u s~'", &["model.ckm"]),
     ("process = [2, 'mu- vm u d~']", &["lepton number", "mu- vm u d~"]),
     ("process = [2, 'u d~ vm~ mu-']", &["twice"]),
-    ("process = 't t~ b b~'", &["massive"]),
+    ("process = 't t~ b b~'\nenergy = 500\nmodel.gamma_z = 0", &["Z has no width", "positive"]),
     ("process = 'mu- mu+ > mu- vm~ u d~'", &["beams"]),
     ("process = 37", &["wto list"]),
     (

@@ -64,16 +64,44 @@ impl Interpret<'_> {
         }
     }
 
-    /// Adds the square of a helicity set, from the colour flows that do not vanish.
+    /// Adds the square of a helicity set to the result.
     #[inline(always)]
-    fn square<L: Lanes>(&mut self, set: usize, at: At<L>, amplitudes: &[(usize, Complex<L>)]) {
+    fn add_square<L: Lanes>(&mut self, set: usize, at: At<L>, square: Real<L>) {
+        at.set(self.batch.m2, at.get(self.batch.m2) + square.0);
+        if let Some(squares) = self.squares.get_mut(set) {
+            at.set(&mut squares.total, square.0);
+        }
+    }
+
+    /// Squares the amplitudes of one helicity set, whose colour flows are in some registers.
+    #[inline(always)]
+    fn square<L: Lanes>(&mut self, set: usize, flows: &[u32], registers: &[Register<L>], first: usize, zero: L) {
         let couplings = self.batch.couplings;
-        let square = couplings.many_flows(set, amplitudes, Real(at.zero)).0;
-        at.set(self.batch.m2, at.get(self.batch.m2) + square);
-        if let Some(Squares { total, flows }) = self.squares.get_mut(set) {
-            at.set(total, square);
-            for &(flow, amplitude) in amplitudes {
-                at.set(&mut flows[flow], amplitude.norm_squared());
+        if let [flow, others @ ..] = flows
+            && others.len() < 2
+        {
+            let a = &registers[*flow as usize].0;
+            let b = &registers[others.first().copied().unwrap_or(Tape::ZERO) as usize].0;
+            for v in 0..VECTORS {
+                self.add_square(set, At::new(zero, first + v), couplings.weights[set].two_flows(a[v], b[v], Real(zero)));
+            }
+        } else {
+            let mut amplitudes = Vec::with_capacity(flows.len());
+            for v in 0..VECTORS {
+                amplitudes.clear();
+                for (flow, &register) in flows.iter().enumerate() {
+                    if register != Tape::ZERO {
+                        amplitudes.push((flow, registers[register as usize].0[v]));
+                    }
+                }
+                self.add_square(set, At::new(zero, first + v), couplings.many_flows(set, &amplitudes, Real(zero)));
+            }
+        }
+        if let Some(squares) = self.squares.get_mut(set) {
+            for (column, &register) in squares.flows.iter_mut().zip(flows) {
+                for v in 0..VECTORS {
+                    At::new(zero, first + v).set(column, registers[register as usize].0[v].norm_squared());
+                }
             }
         }
     }
@@ -86,8 +114,6 @@ impl Job for Interpret<'_> {
         let mut kept: Box<Vec<_>> = REGISTERS.take().and_then(|kept| kept.downcast().ok()).unwrap_or_default();
         kept.resize(kept.len().max(tape.registers), empty);
         let registers = &mut kept[..];
-
-        let mut amplitudes = Vec::with_capacity(tape.flows);
 
         for first in (0..self.batch.count.div_ceil(L::WIDTH)).step_by(VECTORS) {
             let mut operands = tape.operands.iter();
@@ -126,15 +152,7 @@ impl Job for Interpret<'_> {
                     Step::Square(set) => {
                         let own;
                         (own, flows) = flows.split_at(tape.flows);
-                        for v in 0..VECTORS {
-                            amplitudes.clear();
-                            for (flow, &register) in own.iter().enumerate() {
-                                if register != Tape::ZERO {
-                                    amplitudes.push((flow, registers[register as usize].0[v]));
-                                }
-                            }
-                            self.square(set, At::new(zero, first + v), &amplitudes);
-                        }
+                        self.square(set, own, registers, first, zero);
                     }
                 }
             }
