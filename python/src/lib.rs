@@ -51,9 +51,14 @@ mod _native {
             job.run(|watch| self.0.run_watched(watch)).map(Report)
         }
 
-        fn m2<'py>(&self, py: Python<'py>, momenta: PyReadonlyArray1<'py, f64>) -> PyResult<Array<'py, f64>> {
-            let points = momenta.as_slice()?.as_chunks::<4>().0.as_chunks::<6>().0;
-            Ok(PyArray1::from_vec(py, py.detach(|| self.0.m2(points)).map_err(raised)?))
+        fn m2<'py>(
+            &self,
+            py: Python<'py>,
+            momenta: PyReadonlyArray1<'py, f64>,
+            legs: usize,
+        ) -> PyResult<Array<'py, f64>> {
+            let momenta = momenta.as_slice()?.as_chunks::<4>().0;
+            Ok(PyArray1::from_vec(py, py.detach(|| self.0.m2_of_any_state(momenta, legs)).map_err(raised)?))
         }
 
         fn sample(&self, job: Job<'_>) -> PyResult<Sample> {

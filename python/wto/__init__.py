@@ -43,15 +43,15 @@ def run(card: Path | None = None, *, threads: int | None = None, **keys: object)
 
 
 def m2(momenta: ArrayLike, card: Path | None = None, **keys: object) -> Floats:
-    """|M|² in GeV⁻⁴ for an array (n, 6, 4): E, px, py, pz of the positron, the electron and the final state."""
+    """|M|² in GeV⁻⁴ for an array (n, legs, 4): E, px, py, pz of the positron, the electron and each final particle."""
     try:
         points = np.asarray(momenta).astype(np.float64, order="C", casting="same_kind", copy=False)
     except (TypeError, ValueError) as cause:
         raise InputError(f"momenta: expected an array of real numbers: {cause}") from cause
-    if points.shape[-2:] != (6, 4):
-        raise InputError(f"momenta: expected the shape (n, 6, 4), not {points.shape}; the beams come first")
+    if points.ndim < 2 or points.shape[-1] != 4:
+        raise InputError(f"momenta: expected a shape like (n, 6, 4), not {points.shape}; the beams come first")
     flat = np.require(points.reshape(-1), requirements=["C", "A"])
-    return _card.read(card, keys).m2(flat).reshape(points.shape[:-2])
+    return _card.read(card, keys).m2(flat, points.shape[-2]).reshape(points.shape[:-2])
 
 
 class Fit:

@@ -51,7 +51,7 @@ pub(super) enum Command {
         #[arg(long)]
         check: bool,
     },
-    /// Print |M|² for each line of 24 numbers on standard input: E px py pz of e+, e- and the final state
+    /// Print |M|² for each line of numbers on standard input: E px py pz of e+, e- and each final particle
     #[command(after_help = "Example:\n  wto m2 --process \"mu- vm~ u d~\" < momenta.txt")]
     M2 {
         #[command(flatten)]

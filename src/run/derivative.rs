@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 use wto_gen::internal::Species;
-use wto_runtime::{Line, PAIRS};
+use wto_runtime::Line;
 
 use super::setup::Tree;
 use crate::error::{Result, input};
@@ -137,7 +137,8 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
             let is_idle = !is_standard(line.particle.pdg) && tree.decays(Species(line.particle.anti)).total() == 0.0;
             edges.push(Edge { distance: line.width, breadth: if is_idle { f64::INFINITY } else { 0.0 } });
             edges.extend(edges_of_conditions(line, settings, tree));
-            if let Some(pair) = PAIRS.iter().position(|pair| pair[..] == line.finals) {
+            if let [i, j] = line.finals[..] {
+                let pair = cuts.pair(i, j);
                 let windows = [cuts.mass[pair], cuts.recoil[pair]].into_iter().chain(cuts.gaps[pair].iter().copied());
                 let ends = windows.flat_map(|window| [window.min, window.max]).filter(|end| end.is_finite());
                 edges.extend(ends.map(|end| Edge { distance: line.mass - end, breadth: line.width }));

@@ -1,7 +1,7 @@
 //! What the diagrams of a process have that some option needs.
 
 use wto_runtime::tables::Spin;
-use wto_runtime::{Amplitude, Cuts, Line};
+use wto_runtime::{Amplitude, CutSet, Line};
 
 pub(crate) use crate::physics::model::decays::{HIGGS, W, Z};
 
@@ -72,7 +72,7 @@ impl Features {
     }
 
     /// Whether the cuts let one of those come closer to its beam than `degrees`.
-    pub fn goes_forward(&self, cuts: &Cuts, degrees: f64) -> bool {
+    pub fn goes_forward(&self, cuts: &CutSet, degrees: f64) -> bool {
         let clearance = |(beam, place): (usize, usize)| {
             if beam == 1 { cuts.theta[place].min } else { 180.0 - cuts.theta[place].max }
         };

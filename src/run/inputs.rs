@@ -60,7 +60,7 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
         energy.into_iter().for_each(|energy| put("beams.spectrum_energy", json!(energy)));
         spectrum.checksum.iter().for_each(|checksum| put("beams.spectrum_crc32", json!(checksum)));
     }
-    cuts::keys::listed(&setup.cuts).into_iter().for_each(|(key, value)| put(&key, json!(value)));
+    cuts::keys::listed(&setup.cut_set).into_iter().for_each(|(key, value)| put(&key, json!(value)));
     if !settings.cuts.requirements.is_empty() {
         put("cuts.where", settings.cuts.requirements.iter().map(|requirement| requirement.text.as_str()).collect());
     }

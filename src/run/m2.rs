@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use wto_gen::internal::{lines, number};
-use wto_runtime::{Amplitude, Event, Masses, Momentum};
+use wto_runtime::{Amplitude, Collision, Masses, Momentum};
 
 use crate::error::{Result, input};
 use crate::input::card::Card;
@@ -27,9 +27,22 @@ impl Card {
     /// |M|² in GeV⁻⁴ at each point: summed over final helicities and colours, averaged over the beams', and with the
     /// factor for identical particles.
     pub fn m2(&self, points: &[Momenta]) -> Result<Vec<f64>> {
+        self.m2_of_any_state(points.as_flattened(), 6)
+    }
+
+    /// [`Self::m2`] for points of `legs` momenta each: the two beams, and then the final particles of the process.
+    #[doc(hidden)]
+    pub fn m2_of_any_state(&self, momenta: &[[f64; 4]], legs: usize) -> Result<Vec<f64>> {
         let amplitude = amplitude(self)?.0;
         let masses = amplitude.masses();
-        let events = points.iter().zip(1..).map(|(point, number)| {
+        let expected = 2 + masses.finals.len();
+        if legs != expected {
+            return Err(input!(
+                "momenta: expected the shape (n, {expected}, 4) for {}, not {legs} momenta a point; the beams come first",
+                amplitude.process()
+            ));
+        }
+        let events = momenta.chunks(legs).zip(1..).map(|(point, number)| {
             event(point, masses).map(|event| (number, event)).map_err(|cause| input!("point {number}: {cause}"))
         });
         evaluate(&amplitude, &events.collect::<Result<Vec<_>>>()?, "point")
@@ -58,8 +71,8 @@ pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
 }
 
 /// Each event has the number of its point or line.
-fn evaluate(amplitude: &Amplitude, events: &[(usize, Event)], unit: &str) -> Result<Vec<f64>> {
-    let values = amplitude.m2(&events.iter().map(|entry| entry.1).collect::<Vec<_>>());
+fn evaluate(amplitude: &Amplitude, events: &[(usize, Collision)], unit: &str) -> Result<Vec<f64>> {
+    let values = amplitude.m2_at(&events.iter().map(|entry| entry.1).collect::<Vec<_>>());
     match values.iter().position(|value| !value.is_finite()) {
         Some(index) => Err(input!(
             "{unit} {}: |M|² is not finite, as the point lies on a massless pole; move it off",
@@ -69,15 +82,17 @@ fn evaluate(amplitude: &Amplitude, events: &[(usize, Event)], unit: &str) -> Res
     }
 }
 
-/// |M|² for each line of 24 numbers.
+/// |M|² for each line, which has the momenta of the two beams and of the final particles.
 pub(crate) fn of_lines(amplitude: &Amplitude, stream: impl BufRead) -> Result<Vec<f64>> {
+    let masses = amplitude.masses();
+    let legs = 2 + masses.finals.len();
     let unreadable = |cause| input!("cannot read the momenta: {cause}");
     let (mut values, mut events, mut number) = (Vec::new(), Vec::new(), 0);
     for text in lines(stream).map_err(unreadable)? {
         for line in text.map_err(unreadable)?.lines() {
             number += 1;
             let Some(code) = line.split(['#', '!']).next().filter(|code| !code.trim().is_empty()) else { continue };
-            let event = momenta(code).and_then(|point| event(&point, amplitude.masses()));
+            let event = momenta(code, legs).and_then(|point| event(&point, masses));
             events.push((number, event.map_err(|cause| input!("line {number}: {cause}"))?));
         }
         if events.len() >= POINTS_AT_ONCE {
@@ -91,31 +106,34 @@ pub(crate) fn of_lines(amplitude: &Amplitude, stream: impl BufRead) -> Result<Ve
     Ok(values)
 }
 
-fn momenta(line: &str) -> Result<Momenta, String> {
+/// The `legs` momenta on a line.
+fn momenta(line: &str, legs: usize) -> Result<Vec<[f64; 4]>, String> {
+    let expected = 4 * legs;
     let split = |separators: &'static str| {
         line.split(move |c: char| c.is_whitespace() || separators.contains(c)).filter(|word| !word.is_empty())
     };
     let count = split(",;[]()").count();
-    if count != 24 && split(";[]()").count() == 24 {
+    if count != expected && split(";[]()").count() == expected {
         return Err("the numbers have decimal commas; write points".into());
     }
-    if count != 24 {
+    if count != expected {
         return Err(format!(
-            "expected 24 numbers, E px py pz of e+, e- and the four final particles, and found {count}"
+            "expected {expected} numbers, E px py pz of e+, e- and the {} final particles, and found {count}",
+            legs - 2
         ));
     }
-    let mut point = Momenta::default();
+    let mut point = vec![[0.0; 4]; legs];
     for (value, word) in point.as_flattened_mut().iter_mut().zip(split(",;[]()")) {
         *value = number(word).ok_or_else(|| format!("`{word:.30}` is not a number"))?;
     }
     Ok(point)
 }
 
-fn event(point: &Momenta, masses: Masses) -> Result<Event, String> {
+fn event(point: &[[f64; 4]], masses: Masses) -> Result<Collision, String> {
     if !point.as_flattened().iter().all(|value| value.abs() < 1e30) {
         return Err("a number is not finite, or far too large; give momenta in GeV".into());
     }
-    let momenta = point.map(Momentum::from);
+    let momenta: Vec<Momentum> = point.iter().copied().map(Momentum::from).collect();
     let total = momenta[0] + momenta[1];
     for ((p, mass), place) in momenta.iter().zip([masses.beam; 2].into_iter().chain(masses.finals)).zip(1..) {
         if p.e <= 0.0 {
@@ -136,6 +154,6 @@ fn event(point: &Momenta, masses: Masses) -> Result<Event, String> {
             "the momenta do not balance: conservation fails by {miss:.3e} GeV; check them, or give more digits"
         )),
         _ if total.mass() <= TOLERANCE * total.e => Err("the beams are parallel; they must collide".into()),
-        _ => Ok(Event::from_momenta(momenta)),
+        _ => Ok(Collision::from_momenta(&momenta)),
     }
 }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use wto_gen::internal::Species;
 use wto_runtime::tables::Particle;
 
-use wto_runtime::{Amplitude, BlockFunction, Physics, Setup};
+use wto_runtime::{Amplitude, BlockFunction, Cuts, Physics, Setup};
 
 use super::features::{Features, HIGGS, W, Z};
 use crate::error::{Result, input};
-use crate::input::particles::is_quark;
+use crate::input::particles::{check_integrable, is_quark};
 use crate::physics::beams::Radiation;
 use crate::physics::corrections::{branching, coulomb, fsr, real_photons};
 use crate::physics::cuts;
@@ -134,9 +134,11 @@ impl Tree {
     /// The cross section with its corrections and cuts.
     pub fn setup(&self, settings: &Settings) -> Result<Setup> {
         let (process, corrections, numbers) = (settings.process, settings.corrections, &self.derived.numbers);
+        check_integrable(&process).map_err(|cause| input!("process: {cause}"))?;
         let (cuts, filter) =
             settings.cuts.resolved(&self.parameters, &self.cut_context(settings), self.frame(settings))?;
-        let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), cuts);
+        let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), Cuts::default());
+        setup.cut_set = cuts;
         setup.phase_space = settings.integration.phase_space();
         setup.splits_terms = settings.integration.shortcuts;
         setup.is_folded = settings.integration.shortcuts;
@@ -168,25 +170,24 @@ impl Tree {
             setup.factor *= constant;
             setup.factors.extend(factors);
         }
-        let bounds = || setup.cuts.on(self.amplitude.masses()).implied(setup.beams.reach());
         if settings.model.fermion_masses
             && settings.model.widths.run()
-            && self.features.goes_forward(&bounds(), FORWARD)
+            && self.features.goes_forward(&setup.implied_cuts(), FORWARD)
         {
             return Err(input!(
                 "model.widths: running widths break gauge invariance, by orders of magnitude where a beam goes on at a small angle, as in \
          {process}; use \"complex-mass\" or \"fixed\", or keep it {FORWARD} degrees away"
             ));
         }
-        if self.amplitude.breaks_ward_identity && self.features.goes_forward(&bounds(), FORWARD) {
+        if self.amplitude.breaks_ward_identity && self.features.goes_forward(&setup.implied_cuts(), FORWARD) {
             return Err(input!(
                 "the diagrams of {process} break the photon's Ward identity, which makes σ far too large where a beam goes on at a small \
          angle; take all `diagrams` and run `wto check` on your files, or keep it {FORWARD} degrees away"
             ));
         }
         if let Some(cone) = corrections.fsr_cone {
-            let lines = [0, 1, 2, 3]
-                .map(|place| fsr::Line::new(process.particles()[place], setup.cuts.energy[place].min, cone));
+            let particles = process.particles().into_iter().zip(&setup.cut_set.energy);
+            let lines = particles.map(|(particle, energy)| fsr::Line::new(particle, energy.min, cone)).collect_vec();
             setup.weights.push(Arc::new(move |event| {
                 lines.iter().zip(&event.finals).map(|(line, q)| line.factor(q.e)).product()
             }));

@@ -27,8 +27,8 @@ pub(super) fn serves(base: &Task, task: &Task) -> bool {
     let [own, theirs] = [base, task].map(|task| &task.main.amplitude);
     is_plain
         && !base.is_zero()
-        && (own.masses(), own.diagram_count(), &base.main.cuts)
-            == (theirs.masses(), theirs.diagram_count(), &task.main.cuts)
+        && (own.masses(), own.diagram_count(), &base.main.cut_set)
+            == (theirs.masses(), theirs.diagram_count(), &task.main.cut_set)
         && base.tree.features.lines().zip(task.tree.features.lines()).all(is_near)
 }
 

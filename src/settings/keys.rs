@@ -31,7 +31,7 @@ const fn special(name: &'static str, fallback: Fallback, help: &'static str) -> 
 /// In the order in which they are read.
 #[rustfmt::skip]
 pub(crate) const KEYS: &[Key] = &[
-    special("process", Unset("required"), "four fermions or classes, in any order; a number of `wto list`; or a list, which is summed"),
+    special("process", Unset("required"), "four fermions or classes, in any order (for `wto m2`, two to six particles of any kind); a number of `wto list`; or a list, which is summed"),
     special("energy", Unset("required"), "√s"),
     special("diagrams", Is("all"), "a subset: `cc03`, `nc02`, `electroweak`, `gluon`, `higgs`, `background`; a list keeps what is in all").shown(),
     special("diagram_files", Unset("none"), "files or folders that are laid over the built-in ones; relative to the card").example("[\"zprime.wto\"]"),

@@ -18,8 +18,8 @@ pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> R
     let mut elements = entry.elements()?;
     let word = |value: &toml::Value| value.as_str().map_or_else(|| value.to_string(), Into::into);
     let words: Vec<String> = elements.iter().map(|element| word(&element.value)).collect();
-    // Four particles in a list are one state. Positive numbers alone are those of the catalogue.
-    if words.len() == 4
+    // Particles in a list are one state. Positive numbers alone are those of the catalogue.
+    if particles::COUNTS.contains(&words.len())
         && words.iter().all(|word| !word.trim().contains([' ', ',']))
         && words.iter().any(|word| word.parse::<u32>().is_err())
     {

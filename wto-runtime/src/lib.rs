@@ -31,7 +31,7 @@ pub use amplitude::{Amplitude, Physics, Process, Widths};
 #[doc(hidden)]
 pub use amplitude::{Line, kernel, stages, tables};
 #[doc(hidden)]
-pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation};
+pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation, check_final_state};
 pub use cross_section::{
     EventBatch, EventFunction, EventSource, Integrand, Observer, PhaseSpace, Setup, UnweightedEvent,
 };
@@ -40,10 +40,10 @@ pub use integration::{Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Targe
 #[doc(hidden)]
 pub use integration::{Goal, Sink, korobov};
 #[doc(hidden)]
-pub use kinematics::{Collision, Events, Finals, LightCone, MAX_FINALS, Masses};
+pub use kinematics::{Collision, Events, Finals, LightCone, MAX_FINALS, Masses, pairs};
 pub use kinematics::{Event, Momentum, PAIRS};
 pub use phase_space::paper::{InvariantMaps, Pin, Seven};
 #[doc(hidden)]
-pub use phase_space::{ALPHA_0, ELECTRON_MASS};
+pub use phase_space::{ALPHA_0, CutSet, ELECTRON_MASS};
 pub use phase_space::{Beams, Bounds, Cuts, Isr};
 pub use simd::Isa;

@@ -3,12 +3,27 @@
 use wto_runtime::Theory;
 use wto_runtime::tables::Particle;
 
-use super::{anti, fermions};
+use super::{all, anti};
 
 /// WHIZARD's names, in which a capital marks the antiparticle.
 const WHIZARD: [&str; 12] = ["e1", "e2", "e3", "n1", "n2", "n3", "d", "u", "s", "c", "b", "t"];
 
-/// The fermion that has this name, without regard to case.
+/// Further names of the bosons, by PDG code.
+const BOSONS: [(i32, &[&str]); 6] = [
+    (21, &["gluon"]),
+    (22, &["gamma", "photon", "γ"]),
+    (23, &["z0"]),
+    (24, &["wp"]),
+    (-24, &["wm"]),
+    (25, &["h0", "higgs"]),
+];
+
+/// The particle that has exactly this name in the diagram files.
+pub(super) fn declared(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
+    all(theory).find(|particle| particle.name == name)
+}
+
+/// The particle that has this name, without regard to case.
 pub(super) fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
     let name = name
         .to_lowercase()
@@ -21,7 +36,8 @@ pub(super) fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Pa
     let plain = |name: &str| {
         let is_called =
             |p: &&Particle| p.name.eq_ignore_ascii_case(name) || p.aliases.contains(&name) || name.parse() == Ok(p.pdg);
-        fermions(theory).find(is_called)
+        let boson = || BOSONS.iter().find(|(_, names)| names.contains(&name));
+        all(theory).find(is_called).or_else(|| boson().and_then(|&(code, _)| all(theory).find(|p| p.pdg == code)))
     };
     let barred = || {
         let stems = ["~", "_bar", "bar", "\u{304}", "b"].iter().filter_map(|mark| name.strip_suffix(mark));
@@ -34,7 +50,7 @@ pub(super) fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Pa
     plain(&name).or_else(|| barred().or_else(opposite).map(|particle| anti(theory, particle)))
 }
 
-/// The fermion that has this name, where a capital marks an antiparticle as in WHIZARD.
+/// The particle that has this name, where a capital marks an antiparticle as in WHIZARD.
 pub(super) fn spelled_with_case(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
     let is_anti = WHIZARD.contains(&name.to_lowercase().as_str()) && name.starts_with(char::is_uppercase);
     spelled(theory, name).map(|particle| if is_anti { anti(theory, particle) } else { particle })

@@ -4,8 +4,8 @@ use wto_gen::internal::suggest;
 use wto_runtime::Process;
 use wto_runtime::tables::Particle;
 
-use super::names::{spelled, spelled_with_case};
-use super::{anti, fermions, is_lepton, is_neutrino, is_quark};
+use super::names::{declared, spelled, spelled_with_case};
+use super::{all, anti, is_fermion, is_lepton, is_neutrino, is_quark};
 
 /// How a word refers to particles: by their class, by their name, or by their place in the process.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,19 +25,20 @@ pub(crate) struct Selection {
     pub leaves_out: Option<usize>,
 }
 
-/// Reads a place from 1 to 4, a name, a name with `+-` for both charges, or a class. A particle that is not in the
+/// Reads a place, counted from 1, a name, a name with `+-` for both charges, or a class. A particle that is not in the
 /// process gives an empty selection.
 pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String> {
     let (theory, particles) = (process.theory(), process.particles());
+    let count = particles.len();
     let among = |breadth, narrowness, fits: &dyn Fn(usize) -> bool| Selection {
-        places: (0..4).filter(|&place| fits(place)).collect(),
+        places: (0..count).filter(|&place| fits(place)).collect(),
         breadth,
         narrowness,
         leaves_out: None,
     };
     if let Ok(place) = word.parse::<usize>() {
-        let absent = || format!("there is no particle {place}; places run from 1 to 4");
-        return (1..=4)
+        let absent = || format!("there is no particle {place}; places run from 1 to {count}");
+        return (1..=count)
             .contains(&place)
             .then(|| among(Breadth::Place, 4, &|other| other + 1 == place))
             .ok_or_else(absent);
@@ -49,7 +50,7 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
         "neutrino" => return class(is_neutrino),
         _ => {}
     }
-    let known = fermions(theory).map(|particle| particle.name).chain(["lepton", "quark", "neutrino"]);
+    let known = all(theory).map(|particle| particle.name).chain(["lepton", "quark", "neutrino"]);
     let unknown = || format!("unknown particle `{word:.30}`; {}", suggest(word, known));
     let is = |place: usize, wanted: &Particle| particles[place].name == wanted.name;
     if let Some(stem) = word.strip_suffix("+-").or(word.strip_suffix('±')) {
@@ -57,9 +58,12 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
         return Ok(among(Breadth::Class, 1, &|place| is(place, one) || is(place, anti(theory, one))));
     }
     let (strict, loose) = spelled_with_case(theory, word).zip(spelled(theory, word)).ok_or_else(unknown)?;
-    let wanted = if (0..4).any(|place| is(place, strict)) { strict } else { loose };
+    // A boson of a diagram file may be called `S`, which otherwise is the strange antiquark.
+    let boson = declared(theory, word).filter(|particle| !is_fermion(particle));
+    let is_present = |wanted: &&Particle| (0..count).any(|place| is(place, wanted));
+    let wanted = boson.into_iter().chain([strict]).find(is_present).unwrap_or(loose);
     let shows_charge = word.contains(['+', '-', '~']) || wanted.pdg < 0 || wanted.charge == 0.0;
-    let leaves_out = (0..4).find(|&place| !shows_charge && is(place, anti(theory, wanted)));
+    let leaves_out = (0..count).find(|&place| !shows_charge && is(place, anti(theory, wanted)));
     Ok(Selection { leaves_out, ..among(Breadth::Name, 2, &|place| is(place, wanted)) })
 }
 

@@ -1,54 +1,30 @@
 //! Reads the final states that one element of the key `process` stands for.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 use wto_gen::internal::suggest;
 use wto_runtime::tables::Particle;
-use wto_runtime::{Process, Theory};
+use wto_runtime::{MAX_FINALS, Process, Theory};
 
-use super::fermions;
-use super::names::{spelled, spelled_with_case};
+use super::decays::{suggestion, with_suggestion};
+use super::names::{declared, spelled, spelled_with_case};
+use super::{all, is_fermion};
 
-/// The spellings of each boson and two of its usual decays, as a hint for a user who puts a boson in a final state.
-const DECAYS: [(&[&str], [&str; 2]); 6] = [
-    (&["w-", "wm", "w⁻"], ["mu- vm~", "d u~"]),
-    (&["w+", "wp", "w⁺"], ["u d~", "vt ta+"]),
-    (&["w"], ["mu- vm~", "u d~"]),
-    (&["z", "z0", "a", "gamma", "photon", "γ"], ["mu- mu+", "u u~"]),
-    (&["h", "h0", "higgs"], ["b b~", "ta- ta+"]),
-    (&["g", "gluon"], ["u u~", "d d~"]),
-];
-
-/// If some of the names are bosons, a message that suggests the process that their decays give.
-fn of_bosons(names: &[&str]) -> Option<String> {
-    let names = match names {
-        [pair] if ["ww", "w+w-", "w-w+"].contains(&pair.to_lowercase().as_str()) => &["w-", "w+"],
-        [pair] if pair.eq_ignore_ascii_case("zz") => &["z", "z"],
-        [pair] if ["zh", "hz"].contains(&pair.to_lowercase().as_str()) => &["z", "h"],
-        [one] if ["w", "w+", "w-"].contains(&one.to_lowercase().as_str()) => &["w-", "w+"],
-        [one] if one.eq_ignore_ascii_case("z") => &["z", "z"],
-        [one] if one.eq_ignore_ascii_case("h") => &["z", "h"],
-        other => other,
-    };
-    let (mut seen, mut line) = (Vec::new(), Vec::new());
-    for &name in names {
-        let boson = DECAYS.iter().position(|(spellings, _)| spellings.contains(&name.to_lowercase().as_str()));
-        line.push(boson.map_or(name, |boson| DECAYS[boson].1[usize::from(seen.contains(&boson))]));
-        seen.extend(boson);
-    }
-    let line = Some(line.join(" ")).filter(|line| words(line).count() == 4).unwrap_or("mu- vm~ u d~".into());
-    (!seen.is_empty()).then(|| {
-        format!("a process is four fermions, and wto finds the bosons that make them; name what they decay into, as in process = \"{line}\"")
-    })
-}
+/// The numbers of particles that a final state may have.
+pub(crate) const COUNTS: RangeInclusive<usize> = 2..=MAX_FINALS;
 
 fn unknown(theory: &'static Theory, name: &str, names: &[&str]) -> String {
-    let known = fermions(theory).map(|particle| particle.name);
+    let known = all(theory).map(|particle| particle.name);
     // Any one letter is as near to `d` as to anything else.
     let hint = match name.chars().filter(|c| c.is_alphanumeric()).count() {
-        0 | 1 => format!("a process is four fermions of: {}", known.collect::<Vec<_>>().join(" ")),
+        0 | 1 => format!("the particles are: {}", known.collect::<Vec<_>>().join(" ")),
         _ => suggest(name, known),
     };
-    of_bosons(names).unwrap_or_else(|| format!("unknown particle `{name:.30}`; {hint}"))
+    match suggestion(names).filter(|_| suggestion(&[name]).is_some()) {
+        Some(suggestion) => format!("`{name:.30}` is not one particle; {suggestion}"),
+        None => format!("unknown particle `{name:.30}`; {hint}"),
+    }
 }
 
 /// The particles that a word stands for, if it is a class.
@@ -71,10 +47,10 @@ fn class(theory: &'static Theory, word: &str) -> Option<Result<Vec<&'static Part
         "j" => &[1, -1, 2, -2, 3, -3, 4, -4],
         _ => return None,
     };
-    Some(Ok(codes.iter().filter_map(|&code| fermions(theory).find(|particle| particle.pdg == code)).collect()))
+    Some(Ok(codes.iter().filter_map(|&code| all(theory).find(|particle| particle.pdg == code)).collect()))
 }
 
-/// The states of a catalogue number, or of four particles or classes, perhaps after `e+ e- >`; and whether the text
+/// The states of a catalogue number, or of two to six particles or classes, perhaps after `e+ e- >`; and whether the text
 /// has a class. `beam` is the name of the negative beam.
 pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<(Vec<Process>, bool), String> {
     if let Ok(number) = text.trim().parse::<i64>() {
@@ -98,32 +74,40 @@ pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<
     }
     let names: Vec<&str> = words(finals).collect();
     if let Some(members) = members(theory, &names)? {
-        let distinct = members
-            .into_iter()
-            .multi_cartesian_product()
-            .unique_by(|names| names.iter().copied().sorted().collect_vec());
-        return Ok((distinct.filter_map(|names| theory.process_from(beam, &names).ok()).collect(), true));
+        let states = combinations(&members).into_iter().filter_map(|names| theory.process_from(beam, &names).ok());
+        return Ok((states.collect(), true));
     }
     let read = |spelled: fn(&'static Theory, &str) -> Option<&'static Particle>| {
         let particles: Vec<_> = names
             .iter()
             .map(|name| spelled(theory, name).ok_or_else(|| unknown(theory, name, &names)))
             .collect::<Result<_, _>>()?;
-        if particles.len() != 4 {
-            return Err(format!(
-                "a final state has four fermions, separated by spaces, and this has {}",
-                particles.len()
-            ));
+        if !COUNTS.contains(&particles.len()) {
+            let count = particles.len();
+            let cause = format!("a final state has two to six particles, separated by spaces, and this has {count}");
+            return Err(with_suggestion(cause, &names));
         }
         find(theory, beam, &particles)
     };
     // `U` is an antiquark to WHIZARD and a quark to those who type in capitals; charge and flavour tell which.
-    Ok((vec![read(spelled_with_case).or_else(|_| read(spelled))?], false))
+    let process = read(spelled_with_case).or_else(|_| read(spelled));
+    // A boson of a diagram file may differ from a fermion only by case.
+    Ok((vec![process.or_else(|cause| read(declared).map_err(|_| cause))?], false))
 }
 
-/// If the names are four and a class is among them, the particles that each of them allows.
+/// The ways to take one of the names that each place allows. Of those that differ only in their order, it keeps the first.
+fn combinations(members: &[Vec<&'static str>]) -> Vec<Vec<&'static str>> {
+    let mut states = vec![Vec::new()];
+    for allowed in members {
+        let longer = states.iter().cartesian_product(allowed).map(|(start, &name)| [&start[..], &[name]].concat());
+        states = longer.unique_by(|names| names.iter().copied().sorted().collect_vec()).collect();
+    }
+    states
+}
+
+/// If the names can be a final state and a class is among them, the particles that each of them allows.
 fn members(theory: &'static Theory, names: &[&str]) -> Result<Option<Vec<Vec<&'static str>>>, String> {
-    if names.len() != 4 || names.iter().all(|name| class(theory, name).is_none()) {
+    if !COUNTS.contains(&names.len()) || names.iter().all(|name| class(theory, name).is_none()) {
         return Ok(None);
     }
     let allowed = |name: &&str| {
@@ -148,17 +132,18 @@ fn find(theory: &'static Theory, beam: &str, particles: &[&'static Particle]) ->
     let names = particles.iter().map(|particle| particle.name).collect_vec();
     theory.process_from(beam, &names).map_err(|error| {
         let (state, charge) = (names.join(" "), particles.iter().map(|particle| particle.charge).sum::<f64>());
+        let fermions = particles.iter().copied().filter(|particle| is_fermion(particle)).collect_vec();
         let number = |of: &Particle| {
             let doublet = |particle: &&&Particle| (particle.pdg.abs() + 1) / 2 == (of.pdg.abs() + 1) / 2;
-            particles.iter().filter(doublet).map(|particle| particle.pdg.signum()).sum::<i32>()
+            fermions.iter().filter(doublet).map(|particle| particle.pdg.signum()).sum::<i32>()
         };
         if charge.abs() > 1e-9 {
             format!("charge is not conserved in {state}: the charges add up to {charge:.2}; check the signs and bars")
-        } else if let Some(odd) = particles.iter().find(|particle| number(particle) != 0) {
+        } else if let Some(odd) = fermions.iter().find(|particle| number(particle) != 0) {
             let kind = if odd.colours == 1 { "lepton number" } else { "quark flavour" };
             format!("{kind} is not conserved in {state}: {} has no partner; check the flavours and bars", odd.name)
         } else {
-            error.to_string()
+            with_suggestion(error, &names)
         }
     })
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use wto_runtime::{Bounds, Cuts, Masses, PAIRS};
+use wto_runtime::{Bounds, CutSet, Masses, pairs};
 
 use super::gaps;
 use crate::physics::expression::{Binary, Condition, Expression, Measure, Unary};
@@ -22,30 +22,38 @@ pub(crate) struct Context {
     pub varies: bool,
 }
 
-/// The tightest bounds found that all passing points obey, and whether they say the same as the condition.
-pub(super) fn hull(condition: &Condition, context: &Context) -> (Cuts, bool) {
-    let parts = |parts: &[Condition]| parts.iter().map(|part| hull(part, context).0).collect::<Vec<_>>();
-    let cuts = match condition {
-        Condition::Less(sides) => return of_inequality(sides, context).unwrap_or_default(),
-        Condition::All(all) => parts(all).into_iter().reduce(intersection),
-        Condition::Any(any) => {
-            let implied: Vec<Cuts> =
-                parts(any).iter().map(|cuts| cuts.on(context.masses).implied(context.reach)).collect();
-            let gaps = std::array::from_fn(|pair| gaps::of_any(&implied, pair));
-            let mut union = implied.into_iter().reduce(|a, b| merged(a, b, f64::min, f64::max)).unwrap_or_default();
-            union.gaps = gaps;
-            Some(union)
-        }
-    };
-    (cuts.unwrap_or_default(), false)
+impl Context {
+    /// The cuts that every point passes.
+    pub(super) fn open_cuts(&self) -> CutSet {
+        CutSet::open(self.masses.finals.len())
+    }
 }
 
-pub(super) fn intersection(mut a: Cuts, b: Cuts) -> Cuts {
+/// The tightest bounds found that all passing points obey, and whether they say the same as the condition.
+pub(super) fn hull(condition: &Condition, context: &Context) -> (CutSet, bool) {
+    let parts = |parts: &[Condition]| parts.iter().map(|part| hull(part, context).0).collect::<Vec<_>>();
+    let cuts = match condition {
+        Condition::Less(sides) => return of_inequality(sides, context).unwrap_or_else(|| (context.open_cuts(), false)),
+        Condition::All(all) => parts(all).into_iter().reduce(intersection),
+        Condition::Any(any) => {
+            let implied: Vec<CutSet> =
+                parts(any).iter().map(|cuts| cuts.on(context.masses).implied(context.reach)).collect();
+            let mut union = implied.iter().cloned().reduce(|a, b| merged(a, b, f64::min, f64::max));
+            for (pair, gaps) in union.iter_mut().flat_map(|union| &mut union.gaps).enumerate() {
+                *gaps = gaps::of_any(&implied, pair);
+            }
+            union
+        }
+    };
+    (cuts.unwrap_or_else(|| context.open_cuts()), false)
+}
+
+pub(super) fn intersection(mut a: CutSet, b: CutSet) -> CutSet {
     a.gaps.iter_mut().zip(&b.gaps).for_each(|(own, theirs)| own.extend(theirs));
     merged(a, b, f64::max, f64::min)
 }
 
-fn merged(mut a: Cuts, mut b: Cuts, of_mins: fn(f64, f64) -> f64, of_maxes: fn(f64, f64) -> f64) -> Cuts {
+fn merged(mut a: CutSet, mut b: CutSet, of_mins: fn(f64, f64) -> f64, of_maxes: fn(f64, f64) -> f64) -> CutSet {
     a.bounds()
         .zip(b.bounds())
         .for_each(|(a, b)| *a = Bounds { min: of_mins(a.min, b.min), max: of_maxes(a.max, b.max) });
@@ -156,11 +164,12 @@ fn within_range<'a>(measure: Measure, places: &'a [usize], intervals: &[[f64; 2]
     Solution { measure, places, bounds: Bounds { min, max }, is_whole: is_exact && gaps.is_empty(), gaps }
 }
 
-fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(Cuts, bool)> {
+fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(CutSet, bool)> {
     let Solution { measure, places, bounds, gaps, is_whole } = solution(sides)?;
-    let (mut cuts, mut is_exact) = (Cuts::default(), true);
-    let rest: Vec<usize> = (0..4).filter(|place| !places.contains(place)).collect();
-    let pair = |places: &[usize]| PAIRS.iter().position(|pair| pair == places);
+    let (mut cuts, mut is_exact) = (context.open_cuts(), true);
+    let count = cuts.count();
+    let rest: Vec<usize> = (0..count).filter(|place| !places.contains(place)).collect();
+    let pair = |places: &[usize]| pairs(count).position(|pair| pair == places);
     let angles = |degrees: &dyn Fn(f64) -> f64| Bounds { min: degrees(bounds.max), max: degrees(bounds.min) };
     let of_eta = angles(&|eta| 2.0 * (-eta).exp().atan().to_degrees());
     match (measure, places) {
@@ -170,14 +179,14 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(Cuts, bo
         (Measure::Eta, &[place]) => cuts.theta[place] = of_eta,
         (Measure::Rapidity, &[place]) if context.masses.finals[place] == 0.0 => cuts.theta[place] = of_eta,
         (Measure::Pt, &[place]) => cuts.pt[place] = bounds,
-        (Measure::Pt, [_, _, _]) => cuts.pt[rest[0]] = bounds,
+        (Measure::Pt, _) if rest.len() == 1 => cuts.pt[rest[0]] = bounds,
         (Measure::Q2(beam), &[place]) => cuts.q2[beam][place] = bounds,
         (Measure::Mass, [_, _]) => (cuts.mass[pair(places)?], cuts.gaps[pair(places)?]) = (bounds, gaps),
         (Measure::Angle, _) => cuts.angle[pair(places)?] = bounds,
-        (Measure::RecoilMass, [_, _]) if !context.varies => {
+        (Measure::RecoilMass, [_, _, ..]) if rest.len() == 2 && !context.varies => {
             (cuts.mass[pair(&rest)?], cuts.gaps[pair(&rest)?]) = (bounds, gaps);
         }
-        (Measure::RecoilMass, [_, _]) => {
+        (Measure::RecoilMass, [_, _, ..]) if rest.len() == 2 => {
             (cuts.recoil[pair(&rest)?], is_exact) = (bounds, false);
             if context.reach <= context.energy {
                 // What the beams lose only adds to the recoil.
@@ -193,7 +202,7 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(Cuts, bo
         (Measure::Energy | Measure::Mass, _) => {
             is_exact = false;
             let inside =
-                PAIRS.iter().zip(&mut cuts.mass).filter(|(pair, _)| pair.iter().all(|place| places.contains(place)));
+                pairs(count).zip(&mut cuts.mass).filter(|(pair, _)| pair.iter().all(|place| places.contains(place)));
             inside.for_each(|(_, mass)| mass.max = bounds.max);
         }
         _ => return None,
@@ -202,7 +211,7 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(Cuts, bo
 }
 
 /// A least ΔR or Δφ between particles with a least p_T is a least mass: m² ≥ 4 p_T p_T′ sin²(Δ/2).
-pub(super) fn add_separations(cuts: &mut Cuts, conditions: &[Condition], context: &Context) {
+pub(super) fn add_separations(cuts: &mut CutSet, conditions: &[Condition], context: &Context) {
     let implied = cuts.on(context.masses).implied(context.reach);
     let least_pt = |place: usize| {
         let (theta, mass) = (implied.theta[place], context.masses.finals[place]);
@@ -217,7 +226,7 @@ pub(super) fn add_separations(cuts: &mut Cuts, conditions: &[Condition], context
             Measure::DeltaPhi => bounds.min.to_radians(),
             _ => continue,
         };
-        for (_, mass) in PAIRS.iter().zip(&mut cuts.mass).filter(|(pair, _)| **pair == [i, j]) {
+        for (_, mass) in pairs(cuts.count()).zip(&mut cuts.mass).filter(|(pair, _)| *pair == [i, j]) {
             mass.min = mass.min.max(2.0 * (least_pt(i) * least_pt(j)).sqrt() * (apart / 2.0).sin());
         }
     }

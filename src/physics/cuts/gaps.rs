@@ -1,6 +1,6 @@
 //! The holes in the masses that a pair may have, such as a veto on the Z leaves.
 
-use wto_runtime::{Bounds, Cuts};
+use wto_runtime::{Bounds, CutSet};
 
 /// Those between some intervals.
 pub(super) fn between(mut intervals: Vec<[f64; 2]>) -> Vec<Bounds> {
@@ -31,8 +31,8 @@ pub(super) fn covering(intervals: Vec<[f64; 2]>, most: usize) -> Vec<[f64; 2]> {
 }
 
 /// Those that remain if a point may pass any of several cuts.
-pub(super) fn of_any(all: &[Cuts], pair: usize) -> Vec<Bounds> {
-    let allowed = |cuts: &Cuts| {
+pub(super) fn of_any(all: &[CutSet], pair: usize) -> Vec<Bounds> {
+    let allowed = |cuts: &CutSet| {
         // Gaps that overlap are merged by taking what lies between them.
         let Bounds { min, max } = cuts.mass[pair];
         let outside = [[f64::NEG_INFINITY, min], [max, f64::INFINITY]];
@@ -47,13 +47,13 @@ mod tests {
 
     #[test]
     fn a_gap_remains_where_no_alternative_fills_it() {
-        let (mut low, mut high) = (Cuts::default(), Cuts::default());
+        let (mut low, mut high) = (CutSet::open(4), CutSet::open(4));
         (low.mass[0].max, high.mass[0].min) = (70.0, 110.0);
         high.gaps[0] = between(vec![[130.0, 200.0], [0.0, 120.0], [50.0, 60.0]]);
         assert_eq!(
             of_any(&[low.clone(), high], 0),
             [Bounds { min: 70.0, max: 110.0 }, Bounds { min: 120.0, max: 130.0 }]
         );
-        assert_eq!(of_any(&[low, Cuts::default()], 0), []);
+        assert_eq!(of_any(&[low, CutSet::open(4)], 0), []);
     }
 }

@@ -1,7 +1,8 @@
 //! The keys of `[cuts]`.
 
+use itertools::Itertools;
 use wto_gen::internal::Unit;
-use wto_runtime::{Bounds, Cuts, PAIRS, Process};
+use wto_runtime::{Bounds, CutSet, Process, pairs};
 
 use super::{Acceptance, CutPreset, Requirement};
 use crate::error::Result;
@@ -23,8 +24,9 @@ pub(crate) const QUANTITIES: [(&str, Range); 7] = [
 ];
 
 /// The canonical cuts of the LEP2 workshop.
-pub(crate) fn canonical(process: &Process) -> Cuts {
-    let (mut cuts, particles) = (Cuts::default(), process.particles());
+pub(crate) fn canonical(process: &Process) -> CutSet {
+    let particles = process.particles();
+    let mut cuts = CutSet::open(particles.len());
     for (place, particle) in particles.iter().enumerate() {
         if is_lepton(particle) {
             (cuts.energy[place].min, cuts.theta[place]) = (1.0, Bounds { min: 10.0, max: 170.0 });
@@ -32,7 +34,7 @@ pub(crate) fn canonical(process: &Process) -> Cuts {
             cuts.energy[place].min = 3.0;
         }
     }
-    for (index, pair) in PAIRS.iter().enumerate() {
+    for (index, pair) in pairs(particles.len()).enumerate() {
         let pair = pair.map(|place| particles[place]);
         if pair.into_iter().all(is_quark) {
             cuts.mass[index].min = 5.0;
@@ -44,14 +46,14 @@ pub(crate) fn canonical(process: &Process) -> Cuts {
 }
 
 /// The bounds that are in force, under their keys.
-pub(crate) fn listed(cuts: &Cuts) -> Vec<(String, f64)> {
+pub(crate) fn listed(cuts: &CutSet) -> Vec<(String, f64)> {
     let singles =
         [("energy", &cuts.energy), ("theta", &cuts.theta), ("pt", &cuts.pt), ("q2", &cuts.q2[0]), ("q2", &cuts.q2[1])];
     let singles = singles
         .into_iter()
         .flat_map(|(name, all)| all.iter().zip(1..).map(move |(bounds, place)| (name, place.to_string(), bounds)));
     let pairs = [("mass", &cuts.mass), ("angle", &cuts.angle)].into_iter().flat_map(|(name, all)| {
-        all.iter().zip(PAIRS).map(move |(bounds, [i, j])| (name, format!("{}-{}", i + 1, j + 1), bounds))
+        all.iter().zip(pairs(cuts.count())).map(move |(bounds, [i, j])| (name, format!("{}-{}", i + 1, j + 1), bounds))
     });
     let ends = singles.chain(pairs).flat_map(|(name, label, bounds)| {
         let top = if ["theta", "angle"].contains(&name) { 180.0 } else { f64::INFINITY };
@@ -63,7 +65,7 @@ pub(crate) fn listed(cuts: &Cuts) -> Vec<(String, f64)> {
 }
 
 /// Both ends of all bounds that a key can set, each as an inequality.
-pub(crate) fn as_conditions(cuts: &Cuts) -> Vec<Condition> {
+pub(crate) fn as_conditions(cuts: &CutSet) -> Vec<Condition> {
     let quantities: [(Measure, &[Bounds]); 7] = [
         (Measure::Energy, &cuts.energy),
         (Measure::Theta, &cuts.theta),
@@ -76,15 +78,20 @@ pub(crate) fn as_conditions(cuts: &Cuts) -> Vec<Condition> {
     let mut conditions = Vec::new();
     for (measure, all) in quantities {
         for (target, &bounds) in all.iter().enumerate() {
-            conditions.extend([false, true].map(|is_max| inequality(measure, target, bounds, is_max)));
+            conditions.extend([false, true].map(|is_max| inequality(measure, cuts.count(), target, bounds, is_max)));
         }
     }
     conditions
 }
 
-/// One end of a bound. The `target` is a place, or for a mass or an angle the number of a pair.
-fn inequality(measure: Measure, target: usize, bounds: Bounds, is_max: bool) -> Condition {
-    let places = if matches!(measure, Measure::Mass | Measure::Angle) { PAIRS[target].to_vec() } else { vec![target] };
+/// One end of a bound. The `target` is a place, or for a mass or an angle the number of a pair, among
+/// `count` particles.
+fn inequality(measure: Measure, count: usize, target: usize, bounds: Bounds, is_max: bool) -> Condition {
+    let places = if matches!(measure, Measure::Mass | Measure::Angle) {
+        pairs(count).nth(target).into_iter().flatten().collect()
+    } else {
+        vec![target]
+    };
     let quantity = Expression::Measure(measure, places);
     Condition::Less(match is_max {
         true => [quantity, Expression::Number(bounds.max)],
@@ -99,7 +106,10 @@ pub(crate) fn by_place(card: &Card, process: &Process, acceptance: &Acceptance) 
     for key in Key::all(card, process)?.iter().filter(|key| key.selection.breadth == Breadth::Place) {
         for &target in &key.selection.places {
             let bounds = *key.bounds(&mut cuts, target, process);
-            found.push((key.entry.key(), inequality(key.measure(target, process), target, bounds, key.is_max)));
+            found.push((
+                key.entry.key(),
+                inequality(key.measure(target, process), cuts.count(), target, bounds, key.is_max),
+            ));
         }
     }
     for requirement in acceptance.requirements.iter().filter(|requirement| requirement.is_by_place) {
@@ -155,7 +165,7 @@ impl<'a> Key<'a> {
         }
     }
 
-    fn bounds<'c>(&self, cuts: &'c mut Cuts, place: usize, process: &Process) -> &'c mut Bounds {
+    fn bounds<'c>(&self, cuts: &'c mut CutSet, place: usize, process: &Process) -> &'c mut Bounds {
         match self.quantity {
             "energy" => &mut cuts.energy[place],
             "theta" => &mut cuts.theta[place],
@@ -180,7 +190,7 @@ fn targets(entry: &Entry, process: &Process) -> Result<Selection, String> {
     let unpaired = || Err("this cut is on a pair; name two particles, as in 3-4 or lepton-quark".to_owned());
     let (first, second) = readings.min_by_key(Result::is_err).unwrap_or_else(unpaired)?;
     let fits = |[i, j]: [usize; 2]| first.places.contains(&i) && second.places.contains(&j);
-    let places = (0..6).filter(|&pair| fits(PAIRS[pair]) || fits([PAIRS[pair][1], PAIRS[pair][0]])).collect();
+    let places = pairs(process.final_count()).positions(|[i, j]| fits([i, j]) || fits([j, i])).collect();
     let is_by_place = [first.breadth, second.breadth].contains(&Breadth::Place);
     Ok(Selection {
         places,
@@ -214,7 +224,7 @@ pub(crate) fn check_targets(card: &Card, processes: &[Process]) -> Result<()> {
 /// Fills in all but the preset.
 pub(crate) fn read(card: &Card, process: &Process, acceptance: &mut Acceptance) -> Result<()> {
     let cuts = &mut acceptance.bounds;
-    *cuts = if acceptance.preset == CutPreset::None { Cuts::default() } else { canonical(process) };
+    *cuts = if acceptance.preset == CutPreset::None { CutSet::open(process.final_count()) } else { canonical(process) };
     let mut keys = Key::all(card, process)?;
     // Of two keys of one rank, such as an angle and its cosine, the tighter comes last.
     let tightness = |key: &Key| if key.is_max { -key.value } else { key.value };

@@ -6,7 +6,7 @@ pub(crate) mod keys;
 
 use std::sync::Arc;
 
-use wto_runtime::{BlockFunction, Cuts};
+use wto_runtime::{BlockFunction, CutSet};
 
 pub(crate) use bounds::Context;
 
@@ -28,13 +28,20 @@ pub(crate) struct Requirement {
 }
 
 /// The cuts on one process.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Acceptance {
     pub preset: CutPreset,
     /// The preset's, with those of the keys over them.
-    pub bounds: Cuts,
+    pub bounds: CutSet,
     pub requirements: Vec<Requirement>,
     pub warnings: Vec<String>,
+}
+
+impl Default for Acceptance {
+    /// The cuts before a process is known. [`keys::read`] gives them its particles.
+    fn default() -> Self {
+        Self { preset: CutPreset::default(), bounds: CutSet::open(0), requirements: Vec::new(), warnings: Vec::new() }
+    }
 }
 
 impl Acceptance {
@@ -48,7 +55,7 @@ impl Acceptance {
         parameters: &Parameters,
         context: &Context,
         frame: Frame,
-    ) -> Result<(Cuts, Option<BlockFunction>)> {
+    ) -> Result<(CutSet, Option<BlockFunction>)> {
         let (mut cuts, mut rest) = (self.bounds.clone(), Vec::new());
         for Requirement { text, place, condition, .. } in &self.requirements {
             for part in condition.bound(parameters).conjuncts() {
@@ -76,11 +83,11 @@ impl Acceptance {
     }
 
     /// A warning for each line of `where` that a bound of the preset makes idle, in whole or in part.
-    pub fn idle_requirements(&self, parameters: &Parameters, context: &Context, preset: &Cuts) -> Vec<String> {
+    pub fn idle_requirements(&self, parameters: &Parameters, context: &Context, preset: &CutSet) -> Vec<String> {
         let warning = |requirement: &Requirement| {
             let parts = requirement.condition.bound(parameters).conjuncts();
             let exact = parts.iter().map(|part| bounds::hull(part, context)).filter(|hull| hull.1).map(|hull| hull.0);
-            let wanted = exact.fold(Cuts::default(), bounds::intersection);
+            let wanted = exact.fold(context.open_cuts(), bounds::intersection);
             let [wanted, present, preset] = [&wanted, &self.bounds, preset].map(keys::listed);
             let is_tighter = |(key, value): &&(String, f64)| {
                 let looser = |other: f64| if key.ends_with("min") { other < *value } else { other > *value };

@@ -212,8 +212,12 @@ impl<'a> Reader<'a> {
     fn places(&mut self, measure: &str, arguments: &[Expr]) -> Result<Vec<usize>, Mistake> {
         let (process, mut places, mut each) = (self.process, Vec::new(), Vec::new());
         for argument in arguments {
-            let (quantifier, word) = quantified(argument)
-                .ok_or("expected particles here: places from 1 to 4, names or classes, with commas between")?;
+            let (quantifier, word) = quantified(argument).ok_or_else(|| {
+                format!(
+                    "expected particles here: places from 1 to {}, names or classes, with commas between",
+                    process.final_count()
+                )
+            })?;
             let selection = select(&word, process)?;
             self.has_read_a_place |= selection.breadth == Breadth::Place;
             let is_alone = arguments.len() == 1;
@@ -227,7 +231,7 @@ impl<'a> Reader<'a> {
                 }
                 ("", [_, _, ..]) if selection.breadth == Breadth::Name => {
                     let cure = format!("name one by its place, or write `each {word}` or `sum {word}`");
-                    return Err(format!("{process} has two of {word}; {cure}").into());
+                    return Err(format!("{process} has more than one {word}; {cure}").into());
                 }
                 ("", [_, _, ..])
                     if is_alone && !["mass", "recoil_mass", "angle", "delta_phi", "delta_r"].contains(&measure) =>

@@ -1,7 +1,7 @@
 //! The regions of phase space in which an approximation fails.
 
 use wto_runtime::simd::{BLOCK, Column};
-use wto_runtime::{BlockFunction, Cuts, Events, Goal, PAIRS, Recorder, Setup, Sink};
+use wto_runtime::{BlockFunction, CutSet, Events, Goal, Recorder, Setup, Sink, pairs};
 
 use crate::physics::expression::{Frame, Measure};
 use crate::physics::model::numbers;
@@ -44,10 +44,8 @@ fn threshold(mass: f64, daughters: [f64; 2]) -> f64 {
 
 impl Regions {
     pub fn new(settings: &Settings, tree: &Tree, setup: &Setup) -> Self {
-        let (mut regions, cuts) = (
-            Self { causes: Vec::new(), factors: Vec::new() },
-            setup.cuts.on(tree.amplitude.masses()).implied(setup.beams.reach()),
-        );
+        let mut regions = Self { causes: Vec::new(), factors: Vec::new() };
+        let cuts = setup.implied_cuts();
         if !settings.model.fermion_masses {
             regions.add(Cause::FermionMasses, masses(settings, tree, &cuts));
         }
@@ -72,11 +70,11 @@ fn mass_cut([i, j]: [usize; 2], least: f64) -> String {
 }
 
 /// The real thresholds of massless fermions, as far as the cuts let them matter.
-fn masses(settings: &Settings, tree: &Tree, cuts: &Cuts) -> Vec<(BlockFunction, String)> {
+fn masses(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunction, String)> {
     let real = |pdg: i32| numbers::mass_of(pdg).map_or(0.0, |mass| tree.derived.numbers[mass]);
     let (particles, made, frame) = (settings.process.particles(), tree.features.pairs(), tree.frame(settings));
     let masses: Vec<f64> = particles.iter().map(|particle| real(particle.pdg)).collect();
-    let mut pairs: Vec<_> = PAIRS.into_iter().map(|[i, j]| ([i, j], masses[i] + masses[j])).collect();
+    let mut pairs: Vec<_> = pairs(particles.len()).map(|[i, j]| ([i, j], masses[i] + masses[j])).collect();
     pairs.retain(|&(pair @ [i, j], sum)| {
         // Only a photon or a gluon makes light pairs, unless there is little energy for any.
         let is_light = particles[i].pdg == -particles[j].pdg || settings.energy < 20.0 * sum;
@@ -106,14 +104,14 @@ fn masses(settings: &Settings, tree: &Tree, cuts: &Cuts) -> Vec<(BlockFunction, 
 }
 
 /// Light quarks in a pair of small mass, or made by two photons with a quark of small virtuality between them.
-fn hadrons(settings: &Settings, tree: &Tree, cuts: &Cuts) -> Vec<(BlockFunction, String)> {
+fn hadrons(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunction, String)> {
     let (particles, frame, scatterings) =
         (settings.process.particles(), tree.frame(settings), tree.features.scatterings());
     let is_light =
         |&[i, j]: &[usize; 2]| (1..=3).contains(&particles[i].pdg.abs()) && particles[i].pdg == -particles[j].pdg;
     let above = |x: f64| f64::from(x > HADRONIC);
     let mut parts = Vec::new();
-    for pair @ [i, j] in PAIRS.into_iter().filter(is_light) {
+    for pair @ [i, j] in pairs(particles.len()).filter(is_light) {
         if scatterings.len() > 1
             && tree.features.goes_forward(cuts, 1.0)
             && cuts.pt[i].min.max(cuts.pt[j].min) < HADRONIC

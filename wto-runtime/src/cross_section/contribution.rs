@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::{PhaseSpace, Setup, Variation};
 use crate::amplitude::{Propagator, Term};
 use crate::kinematics::{Masses, Relabelling};
-use crate::phase_space::{Cuts, Detour, Partition, Route, classes, detours, with_jets};
+use crate::phase_space::{CutSet, Detour, Partition, Route, classes, detours, with_jets};
 
 /// One of the integrals that add up to σ.
 pub(super) struct Contribution {
@@ -42,7 +42,7 @@ impl Contribution {
 /// other, only one gets a channel. The extra channels are those of `like`, as far as the diagrams are the same.
 pub(super) fn contributions(
     setup: &Setup,
-    cuts: &Cuts,
+    cuts: &CutSet,
     symmetries: &[Relabelling],
     like: &[Contribution],
 ) -> (Vec<Contribution>, Vec<Route>) {
@@ -94,7 +94,7 @@ fn terms(setup: &Setup) -> Vec<(String, Vec<Variation>)> {
 
 /// The diagrams of the first model, and those that only other models have. Of a resonance that is vetoed, what remains
 /// is as wide as the veto.
-fn diagrams(models: &[Variation], cuts: &Cuts) -> Vec<Vec<Propagator>> {
+fn diagrams(models: &[Variation], cuts: &CutSet) -> Vec<Vec<Propagator>> {
     let is_alike = |a: &Vec<Propagator>, b: &Vec<Propagator>| {
         a.iter().map(|line| (line.legs, line.particle)).eq(b.iter().map(|line| (line.legs, line.particle)))
     };

@@ -74,7 +74,7 @@ impl Integrand {
     pub(super) fn unchecked(setup: Setup, like: Option<&Self>) -> Result<Self, Error> {
         let Setup { amplitude, beams, .. } = &setup;
         let from_user = amplitude.process.to_user.inverse();
-        let given = setup.cuts.relabelled(from_user).on(amplitude.masses);
+        let given = setup.all_cuts().relabelled(from_user);
         let cuts = given.implied(beams.reach());
         let models = setup.models();
         if setup.amplitudes().any(|other| other.process.to_user != amplitude.process.to_user) {

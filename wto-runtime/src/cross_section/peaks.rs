@@ -3,7 +3,6 @@
 use super::{PhaseSpace, Setup};
 use crate::Error;
 use crate::amplitude::{Line, NARROW};
-use crate::kinematics::pair;
 use crate::phase_space::Isr;
 
 /// Below this Γ/M, momenta and beam energies do not have the digits to tell one side of a peak from the other.
@@ -70,7 +69,8 @@ fn by_the_beams(setup: &Setup, line: &Line) -> Option<String> {
 
 fn by_a_cut(setup: &Setup, line: &Line) -> Option<String> {
     let [i, j] = line.finals[..] else { return None };
-    let bounds = setup.cuts.mass[pair(i, j)];
+    let cuts = setup.all_cuts();
+    let bounds = cuts.mass[cuts.pair(i, j)];
     let is_on_peak = |bound: f64| (bound - line.mass).abs() < UNRESOLVED * line.mass;
     (line.width < UNRESOLVED * line.mass && (is_on_peak(bounds.min) || is_on_peak(bounds.max))).then(|| {
         format!(

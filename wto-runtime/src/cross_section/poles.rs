@@ -8,8 +8,8 @@ use crate::Error;
 use crate::amplitude::Propagator;
 use crate::amplitude::tables::Spin;
 use crate::integration::{Block, Stream};
-use crate::kinematics::{LegSet, pair};
-use crate::phase_space::Cuts;
+use crate::kinematics::LegSet;
+use crate::phase_space::CutSet;
 use crate::simd::{BLOCK, Column};
 
 /// The blocks of points that look for a way onto a pole, in each channel that has it.
@@ -34,7 +34,7 @@ pub(super) fn check(setup: &Setup) -> Result<(), Error> {
 }
 
 /// What to say of a massless boson, unless the bounds keep it off its pole. They are in the order of the process.
-fn finding(line: &Propagator, setup: &Setup, cuts: &Cuts) -> Option<String> {
+fn finding(line: &Propagator, setup: &Setup, cuts: &CutSet) -> Option<String> {
     let process = &setup.amplitude.process;
     let name = |place: usize| format!("{} (particle {})", process.particles()[place].name, place + 1);
     let boson = process.theory.particles[line.particle?].name;
@@ -52,7 +52,7 @@ fn finding(line: &Propagator, setup: &Setup, cuts: &Cuts) -> Option<String> {
         (first, second) => {
             let (i, j) = (first - 2, second - 2);
             // With one energy held up, the other particle can go soft, but that is integrable.
-            let apart = cuts.angle[pair(i, j)].min > 0.0 && cuts.energy[i].min.max(cuts.energy[j].min) > 0.0;
+            let apart = cuts.angle[cuts.pair(i, j)].min > 0.0 && cuts.energy[i].min.max(cuts.energy[j].min) > 0.0;
             (!apart && cuts.pair_threshold(i, j) <= 0.0).then(|| {
                 let (pair, key) =
                     (format!("{} and {}", name(i), name(j)), format!("cuts.mass.{}-{}.min", i + 1, j + 1));

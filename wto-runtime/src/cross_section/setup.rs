@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::Variation;
 use crate::Error;
-use crate::amplitude::Amplitude;
+use crate::amplitude::tables::Spin;
+use crate::amplitude::{Amplitude, Process};
 use crate::integration::{Goal, Sink};
 use crate::kinematics::{Event, Events};
 use crate::phase_space::paper::InvariantMaps;
-use crate::phase_space::{Beams, Cuts};
+use crate::phase_space::{Beams, CutSet, Cuts};
 use crate::simd::Column;
 
 /// A function of the point.
@@ -80,6 +81,9 @@ pub struct Setup {
     pub extra: Option<(Amplitude, EventFunction)>,
     /// What else to integrate.
     pub observer: Option<Arc<dyn Observer>>,
+    /// Bounds of more kinds than `cuts` has, on any number of particles. A point must pass both.
+    #[doc(hidden)]
+    pub cut_set: CutSet,
     /// Further cuts, a block at a time. Points that fail them never reach a kernel.
     #[doc(hidden)]
     pub filters: Vec<BlockFunction>,
@@ -112,6 +116,7 @@ impl Setup {
     pub fn new(amplitude: Amplitude, mut beams: Beams, cuts: Cuts) -> Self {
         beams.radiator = Beams::mass_of(amplitude.process.beams()[1].pdg);
         Self {
+            cut_set: CutSet::open(amplitude.process.final_count()),
             amplitude,
             beams,
             cuts,
@@ -132,8 +137,9 @@ impl Setup {
         }
     }
 
-    /// Refuses beams out of range, open poles, and cuts that plainly leave nothing.
+    /// Refuses a state that is not four fermions, beams out of range, open poles, and cuts that plainly leave nothing.
     pub fn check(&self) -> Result<(), Error> {
+        check_final_state(&self.amplitude.process)?;
         self.beams.check()?;
         super::peaks::check(self)?;
         if self.is_below_threshold() {
@@ -177,9 +183,17 @@ impl Setup {
         }
     }
 
-    /// The cuts with the masses of the amplitude and all bounds that follow, in the order of the process.
-    pub(super) fn implied_cuts(&self) -> Cuts {
-        self.cuts.on(self.amplitude.masses()).implied(self.beams.reach())
+    /// `cuts` and `cut_set` together, with the masses of the amplitude, in the order of the process.
+    #[doc(hidden)]
+    pub fn all_cuts(&self) -> CutSet {
+        let cuts = self.cut_set.on(self.amplitude.masses());
+        if cuts.count() == 4 { cuts.and(&self.cuts) } else { cuts }
+    }
+
+    /// [`Self::all_cuts`] with all bounds that follow from them.
+    #[doc(hidden)]
+    pub fn implied_cuts(&self) -> CutSet {
+        self.all_cuts().implied(self.beams.reach())
     }
 
     /// Its own model, as a variation for another setup.
@@ -207,6 +221,17 @@ impl Setup {
         let observed = self.observer.as_ref().map(|observer| observer.slots());
         1 + self.recorder.as_ref().map(|recorder| recorder.slots()).or(observed).unwrap_or(0)
     }
+}
+
+/// Refuses the states for which phase space has no channels.
+pub fn check_final_state(process: &Process) -> Result<(), Error> {
+    let particles = process.particles();
+    if particles.len() == 4 && particles.iter().all(|particle| particle.spin == Spin::Fermion) {
+        return Ok(());
+    }
+    Err(Error::BadValue(format!(
+        "{process} has only |M|², since cross sections and events need a state of four fermions"
+    )))
 }
 
 /// Calls `function` for the points that are still there.

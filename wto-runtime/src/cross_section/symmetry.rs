@@ -8,10 +8,12 @@ use itertools::Itertools;
 use super::{Setup, Variation};
 use crate::amplitude::Skeleton;
 use crate::kinematics::Relabelling;
+use crate::phase_space::CutSet;
 
 /// All that a relabelling must keep.
 pub(super) struct Structure<'a> {
     setup: &'a Setup,
+    cuts: CutSet,
     skeletons: Vec<Skeleton>,
 }
 
@@ -20,7 +22,11 @@ impl<'a> Structure<'a> {
     pub fn new(setup: &'a Setup, models: &[Variation]) -> Self {
         let polarised = setup.beam_helicities().into_iter().cartesian_product(models);
         let polarised = polarised.map(|(helicities, model)| model.with_helicities(helicities)).collect_vec();
-        Self { setup, skeletons: polarised.iter().flat_map(Variation::amplitudes).map(Skeleton::of).collect() }
+        Self {
+            setup,
+            cuts: setup.all_cuts(),
+            skeletons: polarised.iter().flat_map(Variation::amplitudes).map(Skeleton::of).collect(),
+        }
     }
 
     /// `relabelling` acts on the particles in the order of the process.
@@ -28,7 +34,7 @@ impl<'a> Structure<'a> {
         let [positive, negative] = self.setup.beams.own_spreads();
         let are_beams_alike = positive == negative && self.setup.spectrum.is_empty();
         (are_beams_alike || !relabelling.mirrored)
-            && self.setup.cuts.relabelled(relabelling).is_like(&other.setup.cuts)
+            && self.cuts.relabelled(relabelling).is_like(&other.cuts)
             && self.skeletons.len() == other.skeletons.len()
             && self.skeletons.iter().zip(&other.skeletons).all(|(own, theirs)| own.becomes(theirs, relabelling))
     }
@@ -65,6 +71,7 @@ impl<'a> Likeness<'a> {
         let mut candidates =
             Relabelling::all(own.amplitude.process.final_count()).take(if in_any_order { usize::MAX } else { 1 });
         own.factor == theirs.factor
+            && self.0.cuts.count() == other.0.cuts.count()
             && own.amplitude.diagram_count() == theirs.amplitude.diagram_count()
             && candidates.any(|relabelling| self.0.becomes(&other.0, relabelling))
     }

@@ -212,3 +212,11 @@ fn a_relabelled_point_has_the_relabelled_invariants() {
         }
     }
 }
+
+#[test]
+fn pairs_are_numbered_in_their_order() {
+    assert!(pairs(4).eq(PAIRS));
+    for count in 2..=MAX_FINALS {
+        assert!(pairs(count).map(|[i, j]| pair_number(count, j, i)).eq(0..count * (count - 1) / 2));
+    }
+}

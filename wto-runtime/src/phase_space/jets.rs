@@ -1,6 +1,6 @@
 //! Cuts that hold two pairs far below √s leave two jets, in which the usual channels hardly find a point.
 
-use super::{Beams, Bounds, Cuts, Isr, Route};
+use super::{Beams, Bounds, CutSet, Isr, Route};
 use crate::kinematics::PAIRS;
 use crate::simd::Lanes;
 
@@ -43,7 +43,7 @@ impl Jets {
     }
 
     /// `None` if the route has these pairs itself, or a peak too sharp for the maps of jets.
-    fn of(route: &Route, beams: &Beams, cuts: &Cuts, are_formed: bool) -> Option<Self> {
+    fn of(route: &Route, beams: &Beams, cuts: &CutSet, are_formed: bool) -> Option<Self> {
         let candidate = |split: usize| Self {
             pairs: [PAIRS[split], PAIRS[5 - split]],
             heaviest: cuts.mass[split].max.max(cuts.mass[5 - split].max).powi(2),
@@ -63,7 +63,7 @@ impl Jets {
 }
 
 /// Divides each class of routes that needs it. Only radiation reaches the lower range.
-pub(crate) fn with_jets(classes: Vec<Vec<Route>>, beams: &Beams, cuts: &Cuts) -> Vec<Vec<Route>> {
+pub(crate) fn with_jets(classes: Vec<Vec<Route>>, beams: &Beams, cuts: &CutSet) -> Vec<Vec<Route>> {
     let divided = |class: Vec<Route>| {
         let part = |are_formed: bool| -> Option<Vec<Route>> {
             class

@@ -16,7 +16,7 @@ mod selection;
 mod tests;
 
 pub use beams::{ALPHA_0, Beams, ELECTRON_MASS, Isr};
-pub use cuts::{Bounds, Cuts};
+pub use cuts::{Bounds, CutSet, Cuts};
 pub(crate) use jets::{Jets, with_jets};
 pub(crate) use partition::{Partition, Work};
 pub(crate) use routes::{Detour, Route, classes, detours};

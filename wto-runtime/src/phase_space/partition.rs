@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::{Cuts, Jets, Route};
+use super::{CutSet, Jets, Route};
 use crate::amplitude::{NARROW, Propagator};
 use crate::integration::Block;
 use crate::kinematics::{InvariantBlock, LegSet, Points, column};
@@ -82,7 +82,7 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
-    pub fn new(classes: &[Vec<Route>], cuts: &Cuts, energy: f64) -> Self {
+    pub fn new(classes: &[Vec<Route>], cuts: &CutSet, energy: f64) -> Self {
         let leg_count = cuts.masses.finals.len() + 2;
         let mut peaks = Vec::new();
         let mut index = |peak: Peak| {

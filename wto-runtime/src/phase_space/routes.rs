@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Beams, Cuts, Isr, Jets};
+use super::{Beams, CutSet, Isr, Jets};
 use crate::amplitude::Propagator;
 use crate::kinematics::{LegSet, Relabelling};
 
@@ -26,7 +26,7 @@ const SOFT: f64 = 0.005;
 /// The same for a pair that a beam radiates, where the peak lies at the end of the mass of the other pair.
 const RADIATED: f64 = 0.02;
 
-fn least_share(pair: LegSet, cuts: &Cuts, energy: f64) -> f64 {
+fn least_share(pair: LegSet, cuts: &CutSet, energy: f64) -> f64 {
     pair.finals().iter().map(|&leg| cuts.energy[leg].min).sum::<f64>() / energy
 }
 
@@ -75,7 +75,7 @@ impl Route {
     }
 
     /// The pair that a photon or a gluon makes, if its soft peak is to be followed, with its least share of √s.
-    pub fn soft_pair(&self, cuts: &Cuts, energy: f64) -> Option<(LegSet, f64)> {
+    pub fn soft_pair(&self, cuts: &CutSet, energy: f64) -> Option<(LegSet, f64)> {
         let scatterings = self.lines.iter().filter(|line| line.legs.finals().len() == 1).count();
         let pairs = self.lines.iter().filter(|line| is_pair(line)).collect_vec();
         let pair = pairs
@@ -114,7 +114,7 @@ pub(crate) enum Detour {
 }
 
 /// The detours that a diagram needs with these beams and cuts.
-pub(crate) fn detours(diagram: &[Propagator], beams: &Beams, cuts: &Cuts) -> Vec<Detour> {
+pub(crate) fn detours(diagram: &[Propagator], beams: &Beams, cuts: &CutSet) -> Vec<Detour> {
     let resonances = diagram.iter().enumerate().filter(|(_, line)| line.is_resonance());
     let (annihilation, finals): (Vec<_>, Vec<_>) = resonances.partition(|(_, line)| line.legs == LegSet::BEAMS);
     let mut detours = Vec::new();

@@ -1,8 +1,8 @@
 //! Applies the cuts to blocks of points.
 
 use super::cuts::{Bilinear, Linear, haversine};
-use super::{Bounds, Cuts};
-use crate::kinematics::{Masses, PAIRS, Points, pair};
+use super::{Bounds, CutSet};
+use crate::kinematics::{Masses, Points, pairs};
 use crate::simd::{At, Isa, Job, Lanes};
 
 /// A quantity that is not linear in the light-cone components.
@@ -25,15 +25,20 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    pub fn new(cuts: &Cuts) -> Self {
-        let (linear, curved, pairs, openings) = Default::default();
-        let mut selection = Self { masses: cuts.masses, linear, curved, pairs, openings };
-        (0..4).for_each(|leg| selection.add_particle(leg, cuts));
-        PAIRS.into_iter().for_each(|legs| selection.add_pair(legs, cuts));
+    pub fn new(cuts: &CutSet) -> Self {
+        let mut selection = Self {
+            masses: cuts.masses,
+            linear: Vec::new(),
+            curved: Vec::new(),
+            pairs: Vec::new(),
+            openings: Vec::new(),
+        };
+        (0..cuts.count()).for_each(|leg| selection.add_particle(leg, cuts));
+        pairs(cuts.count()).for_each(|legs| selection.add_pair(legs, cuts));
         selection
     }
 
-    fn add_particle(&mut self, leg: usize, cuts: &Cuts) {
+    fn add_particle(&mut self, leg: usize, cuts: &CutSet) {
         let (is_massive, pt, theta) = (self.masses.finals[leg] > 0.0, cuts.pt[leg], cuts.theta[leg]);
         let linear = if is_massive { cuts.on_energy(&[leg]) } else { cuts.on_momentum(&[leg]) };
         self.linear.extend(linear.into_iter().map(|linear| (leg, linear)));
@@ -51,9 +56,9 @@ impl Selection {
         }
     }
 
-    fn add_pair(&mut self, legs @ [i, j]: [usize; 2], cuts: &Cuts) {
+    fn add_pair(&mut self, legs @ [i, j]: [usize; 2], cuts: &CutSet) {
         self.pairs.extend(cuts.on_pair(i, j).into_iter().map(|condition| (legs, condition)));
-        let angle = cuts.angle[pair(i, j)];
+        let angle = cuts.angle[cuts.pair(i, j)];
         if self.masses.finals[i] + self.masses.finals[j] > 0.0 && (angle.min > 0.0 || angle.max < 180.0) {
             let min = if angle.min > 0.0 { haversine(angle.min) } else { -1.0 };
             self.openings.push((legs, Bounds { min, max: if angle.max < 180.0 { haversine(angle.max) } else { 2.0 } }));

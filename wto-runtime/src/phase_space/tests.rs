@@ -74,13 +74,13 @@ fn all_routes() -> Vec<Route> {
 
 type Sample = Box<dyn Fn(&Cube, &mut Points)>;
 
-fn paper(route: &Route, beams: &Beams, cuts: &Cuts, backward_propagation: bool) -> Sample {
+fn paper(route: &Route, beams: &Beams, cuts: &CutSet, backward_propagation: bool) -> Sample {
     let maps = InvariantMaps { backward_propagation, ..InvariantMaps::default() };
     let (paper, selection) = (Paper::new(route, beams, cuts, maps), Selection::new(cuts));
     Box::new(move |cube, points| paper.sample(cube, &selection, points, Isa::default()))
 }
 
-fn multichannel(route: &Route, beams: &Beams, cuts: &Cuts, isa: Isa) -> Sample {
+fn multichannel(route: &Route, beams: &Beams, cuts: &CutSet, isa: Isa) -> Sample {
     let (sampler, selection) = (Multichannel::new(route, beams, cuts), Selection::new(cuts));
     Box::new(move |cube, points| sampler.sample(cube, &selection, points, &mut Default::default(), isa))
 }
@@ -88,8 +88,8 @@ fn multichannel(route: &Route, beams: &Beams, cuts: &Cuts, isa: Isa) -> Sample {
 const NO_PEAKS: Route =
     Route { lines: Vec::new(), annihilation: Vec::new(), returns: false, is_soft: false, jets: None };
 
-fn cuts_of_all_kinds() -> Cuts {
-    let mut cuts = Cuts::default();
+fn cuts_of_all_kinds() -> CutSet {
+    let mut cuts = CutSet::open(4);
     (cuts.energy[0].min, cuts.energy[2].max, cuts.energy[3].min) = (12.0, 70.0, 5.0);
     (cuts.theta[0], cuts.theta[1].min, cuts.theta[3].max) = (Bounds { min: 25.0, max: 160.0 }, 15.0, 150.0);
     (cuts.mass[0].min, cuts.mass[5], cuts.mass[3].min) = (20.0, Bounds { min: 10.0, max: 120.0 }, 15.0);
@@ -100,7 +100,7 @@ fn cuts_of_all_kinds() -> Cuts {
 #[test]
 fn every_channel_has_the_volume_of_phase_space() {
     let (beams, cuts, volume) =
-        (Beams::new(ENERGY, Isr::None), Cuts::default(), ENERGY.powi(4) / (24576.0 * PI.powi(5)));
+        (Beams::new(ENERGY, Isr::None), CutSet::open(4), ENERGY.powi(4) / (24576.0 * PI.powi(5)));
     assert!(all_routes().len() > 100);
     for route in all_routes() {
         assert_close(
@@ -142,10 +142,10 @@ fn cuts_as_limits_lose_no_volume() {
 /// Decays take other axes than that of flight if these cuts are lacking.
 #[test]
 fn limits_about_other_axes_lose_no_volume() {
-    let (all, free) = (cuts_of_all_kinds(), Cuts::default());
-    let mut of_pairs = Cuts { theta: free.theta, ..all.clone() };
+    let (all, free) = (cuts_of_all_kinds(), CutSet::open(4));
+    let mut of_pairs = CutSet { theta: free.theta.clone(), ..all.clone() };
     (of_pairs.angle[0].min, of_pairs.mass[1].min, of_pairs.mass[4].min) = (0.0, 30.0, 40.0);
-    let mut of_directions = Cuts { energy: free.energy, angle: free.angle, ..all };
+    let mut of_directions = CutSet { energy: free.energy, angle: free.angle, ..all };
     of_directions.theta[2] = Bounds { min: 70.0, max: 130.0 };
     let resonances =
         |lines: &[Propagator]| lines.iter().filter(|line| line.legs.is_timelike() && line.mass > 0.0).count();
@@ -186,7 +186,7 @@ fn points_are_on_shell_and_conserve_momentum_with_radiation() {
 
 #[test]
 fn weights_are_finite_in_the_corners_of_the_cube() {
-    let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), Cuts::default());
+    let (beams, cuts) = (Beams::new(ENERGY, Isr::Beta), CutSet::open(4));
     // A massless boson needs a cut, which keeps its channel out of these corners.
     let is_massive = |route: &&Route| route.lines.iter().all(|line| line.mass > 0.0 || line.legs.iter().count() == 3);
     for (route, isa, near) in iproduct!(all_routes().iter().filter(is_massive), Isa::available(), [1e-9, 1e-15]) {
@@ -216,7 +216,7 @@ fn the_structure_function_has_its_moments() {
             function.normalisation / (1.0 + half) - 5.0 * b / 24.0 - b * b / 32.0 * (89.0 / 36.0 - 2.0 * PI * PI / 3.0);
         assert!(isr != Isr::Beta || (norm - 1.0).abs() < 1e-4, "the number of electrons is {norm}");
 
-        let radiation = Radiation::new(&NO_PEAKS, &beams, &Cuts::default()).unwrap();
+        let radiation = Radiation::new(&NO_PEAKS, &beams, &CutSet::open(4)).unwrap();
         let sample =
             |cube: &Cube, points: &mut Points| radiation.sample(cube, points, &mut Default::default(), Isa::default());
         let x = |event: &Collision, beam: usize| 2.0 * event.beams[beam] / ENERGY;

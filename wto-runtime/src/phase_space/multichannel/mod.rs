@@ -10,7 +10,7 @@ use channel::Channel;
 pub(crate) use draft::Draft;
 pub(crate) use radiation::Radiation;
 
-use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
+use super::{Beams, Cube, CutSet, RADIATION, Route, Selection};
 use crate::integration::{Axis, Map};
 use crate::kinematics::{InvariantBlock, LegSet, Points, Precise};
 use crate::simd::{Isa, Job, Lanes};
@@ -27,7 +27,7 @@ pub(crate) struct Multichannel {
 }
 
 impl Multichannel {
-    pub fn new(route: &Route, beams: &Beams, cuts: &Cuts) -> Self {
+    pub fn new(route: &Route, beams: &Beams, cuts: &CutSet) -> Self {
         Self {
             channel: Channel::new(route, cuts, beams.reach().powi(2)),
             radiation: Radiation::new(route, beams, cuts),

@@ -9,7 +9,7 @@ use crate::amplitude::Propagator;
 use crate::integration::{Cube, Map};
 use crate::kinematics::Points;
 use crate::phase_space::beams::{self, StructureFunction};
-use crate::phase_space::{Beams, Bounds, Cuts, RADIATION, Route};
+use crate::phase_space::{Beams, Bounds, CutSet, RADIATION, Route};
 use crate::simd::math::{exp, exp_and_exp_m1};
 use crate::simd::{At, Isa, Job, Lanes, Scalar, Twice};
 
@@ -30,11 +30,11 @@ pub(crate) struct Radiation {
 }
 
 impl Radiation {
-    pub fn new(route: &Route, beams: &Beams, cuts: &Cuts) -> Option<Self> {
+    pub fn new(route: &Route, beams: &Beams, cuts: &CutSet) -> Option<Self> {
         let (s, own) = (beams.reach().powi(2), route.jets.map_or(Bounds::POSITIVE, |jets| jets.range()));
         let tau = beams.smallest_tau(cuts.threshold()).max(own.min / s);
         let range = Bounds { min: tau * s, max: own.max.min(s) };
-        let clearances = [0, 1, 2, 3].map(|leg| cuts.clearance(&[leg], 0).min(cuts.clearance(&[leg], 1)));
+        let clearances = Finals::from_fn(cuts.count(), |leg| cuts.clearance(&[leg], 0).min(cuts.clearance(&[leg], 1)));
         // Without a cut on an angle, one beam alone does most of the radiating.
         let leans = route.jets.is_some() && clearances.iter().any(|&degrees| degrees > 0.0);
         let least = clearances.into_iter().fold(180.0, f64::min);

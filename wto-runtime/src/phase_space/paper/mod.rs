@@ -11,10 +11,10 @@ use std::f64::consts::PI;
 
 use super::beams::StructureFunction;
 use super::cuts::haversine;
-use super::{Beams, Cube, Cuts, RADIATION, Route, Selection};
+use super::{Beams, Cube, CutSet, RADIATION, Route, Selection};
 use crate::Error;
 use crate::integration::{Axis, Map};
-use crate::kinematics::{Event, Points, Relabelling, pair};
+use crate::kinematics::{Event, Points, Relabelling};
 use crate::simd::Isa;
 use layout::{Layout, Peak};
 use maps::{Range, Resonance};
@@ -75,7 +75,7 @@ pub(crate) struct Paper {
     /// From the order here, in which m₋ belongs to the first two particles, to the kernel's.
     to_kernel: Relabelling,
     /// The cuts that become limits.
-    cuts: Cuts,
+    cuts: CutSet,
     /// Of m₋², m₊², M₀² and m₀².
     resonances: [Option<Resonance>; 4],
     peak: Peak,
@@ -86,14 +86,14 @@ pub(crate) struct Paper {
 
 impl Paper {
     /// The cuts and the pin are in the kernel's order.
-    pub fn new(route: &Route, beams: &Beams, cuts: &Cuts, maps: InvariantMaps) -> Self {
+    pub fn new(route: &Route, beams: &Beams, cuts: &CutSet, maps: InvariantMaps) -> Self {
         let Layout { places, poles, peak, pin } = Layout::new(route, maps.pin);
         let to_kernel = Relabelling { places: places.into(), mirrored: false };
         let resonances = poles.map(|line| {
             let mapped = line.filter(|line| maps.resonances || line.is_narrow() || line.mass == 0.0);
             mapped.map(|line| Resonance { mass: line.mass, width: line.width })
         });
-        let cuts = if maps.backward_propagation { cuts.relabelled(to_kernel.inverse()) } else { Cuts::default() };
+        let cuts = if maps.backward_propagation { cuts.relabelled(to_kernel.inverse()) } else { CutSet::open(4) };
         let smallest_tau = beams.smallest_tau(cuts.threshold());
         Self { to_kernel, cuts, resonances, peak, pin, function: beams.structure_function(), smallest_tau }
     }
@@ -133,7 +133,8 @@ impl Paper {
         // dΦ₄ = ŝ² / (2¹¹ π⁶) dm₋² dm₊² dM₀² dm₀² dm²/R₄, times the mean over orientations.
         *weight *= s_hat * s_hat / (2048.0 * PI.powi(6));
         let allowed = |i, j| {
-            Range::new(self.cuts.pair_threshold(i, j), self.cuts.mass[pair(i, j)].max.powi(2)).scaled(1.0 / s_hat)
+            Range::new(self.cuts.pair_threshold(i, j), self.cuts.mass[self.cuts.pair(i, j)].max.powi(2))
+                .scaled(1.0 / s_hat)
         };
         let below = |mass: f64| Range::new(0.0, mass * mass.abs());
 

@@ -4,27 +4,27 @@ use itertools::Itertools;
 
 use super::{Channel, Exchange, Mass};
 use crate::amplitude::Propagator;
-use crate::kinematics::{LegSet, pair};
+use crate::kinematics::LegSet;
 use crate::phase_space::cuts::haversine;
 use crate::phase_space::multichannel::decay::{Axis, Decay};
 use crate::phase_space::multichannel::draft::{FIRST, SECOND};
 use crate::phase_space::multichannel::maps::MassMap;
-use crate::phase_space::{Bounds, Cuts, Jets, Route};
+use crate::phase_space::{Bounds, CutSet, Jets, Route};
 
 impl Mass {
     /// Without a propagator the points follow 1/(s + `scale`).
-    fn of_pair(line: Option<&Propagator>, [i, j]: [usize; 2], cuts: &Cuts, s: f64, scale: f64) -> Self {
-        let range = Bounds { min: cuts.pair_threshold(i, j), max: cuts.mass[pair(i, j)].max.powi(2).min(s) };
+    fn of_pair(line: Option<&Propagator>, [i, j]: [usize; 2], cuts: &CutSet, s: f64, scale: f64) -> Self {
+        let range = Bounds { min: cuts.pair_threshold(i, j), max: cuts.mass[cuts.pair(i, j)].max.powi(2).min(s) };
         let offset = match line {
             None => scale,
             Some(_) if range.min > 0.0 => 0.0,
             // With a least angle only a soft particle makes the pair light, and those add little.
-            Some(_) => s * if cuts.angle[pair(i, j)].min > 0.0 { 1e-9 } else { 1e-18 },
+            Some(_) => s * if cuts.angle[cuts.pair(i, j)].min > 0.0 { 1e-9 } else { 1e-18 },
         };
         Self {
             map: MassMap::new(line, range, offset),
             range,
-            recoil: cuts.recoil[pair(i, j)].squared(),
+            recoil: cuts.recoil[cuts.pair(i, j)].squared(),
             narrow: narrow_legs(line),
         }
     }
@@ -54,7 +54,7 @@ fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
 
 impl Channel {
     /// `s` is the largest ŝ.
-    pub fn new(route: &Route, cuts: &Cuts, s: f64) -> Self {
+    pub fn new(route: &Route, cuts: &CutSet, s: f64) -> Self {
         if let Some(jets) = route.jets.filter(|jets| jets.are_formed) {
             return Self::jets(route, jets, cuts, s);
         }
@@ -77,7 +77,7 @@ impl Channel {
     }
 
     /// The peaks of the route lie where a particle of a jet is soft.
-    fn jets(route: &Route, Jets { pairs: [first, second], heaviest, .. }: Jets, cuts: &Cuts, s: f64) -> Self {
+    fn jets(route: &Route, Jets { pairs: [first, second], heaviest, .. }: Jets, cuts: &CutSet, s: f64) -> Self {
         let jet = |parent, legs: [usize; 2], other| {
             Decay::in_jet(parent, legs, Axis::Jet { other, softest: legs.map(|leg| cuts.energy[leg].min) }, cuts)
         };
@@ -114,7 +114,7 @@ impl Channel {
         mut lines: [&Propagator; 2],
         exchange: Option<&Propagator>,
         soft: Option<f64>,
-        cuts: &Cuts,
+        cuts: &CutSet,
         s: f64,
     ) -> Self {
         // The narrower resonance goes first, and so gets the whole range.
@@ -164,7 +164,7 @@ impl Channel {
         exchange: Option<&Propagator>,
         scatterings: &[&Propagator],
         soft: Option<f64>,
-        cuts: &Cuts,
+        cuts: &CutSet,
         s: f64,
     ) -> Self {
         let scattered = |line: &Propagator| line.legs.finals()[0];

@@ -1,12 +1,11 @@
 //! Chooses the axes of a decay, and the cuts that can be its limits.
 
 use super::{Axis, Decay, Limits, Window};
-use crate::kinematics::pair;
 use crate::phase_space::cuts::{Linear, haversine};
-use crate::phase_space::{Bounds, Cuts};
+use crate::phase_space::{Bounds, CutSet};
 
 impl Decay {
-    pub fn new(parent: usize, daughters: [usize; 2], axis: Axis, limits: [Vec<Linear>; 2], cuts: &Cuts) -> Self {
+    pub fn new(parent: usize, daughters: [usize; 2], axis: Axis, limits: [Vec<Linear>; 2], cuts: &CutSet) -> Self {
         let (meridian, polar_limits, polar_window, azimuth_window) = Default::default();
         let (azimuth_limits, is_massive) = (Limits::new(limits), cuts.masses.any());
         Self {
@@ -22,26 +21,26 @@ impl Decay {
         }
     }
 
-    pub fn in_flight(parent: usize, legs @ [i, j]: [usize; 2], cuts: &Cuts) -> Self {
-        let opening = if cuts.masses.any() { 0.0 } else { haversine(cuts.angle[pair(i, j)].min) };
+    pub fn in_flight(parent: usize, legs @ [i, j]: [usize; 2], cuts: &CutSet) -> Self {
+        let opening = if cuts.masses.any() { 0.0 } else { haversine(cuts.angle[cuts.pair(i, j)].min) };
         let (polar_limits, limits) =
             (Limits::new(legs.map(|leg| cuts.on_energy(&[leg]))), legs.map(|leg| cuts.on_direction(&[leg])));
         Self { polar_limits, ..Self::new(parent, legs, Axis::Flight { opening }, limits, cuts) }
     }
 
     /// The angle of a jet's particle from the beams depends on the polar angle far more than on the azimuth.
-    pub fn in_jet(parent: usize, legs: [usize; 2], axis: Axis, cuts: &Cuts) -> Self {
+    pub fn in_jet(parent: usize, legs: [usize; 2], axis: Axis, cuts: &CutSet) -> Self {
         let conditions = legs.map(|leg| cuts.on_momentum(&[leg]));
         let limits = if matches!(axis, Axis::Jet { .. }) { conditions.clone() } else { Default::default() };
         Self { polar_limits: Limits::new(conditions), ..Self::new(parent, legs, axis, limits, cuts) }
     }
 
     /// Whether the cuts on energies and on the opening angle pass all decays of a boson of this mass into `legs`.
-    pub fn is_free(mass: f64, legs @ [i, j]: [usize; 2], cuts: &Cuts, s: f64) -> bool {
-        let share = mass.min(cuts.mass[pair(i, j)].max).powi(2) / s;
+    pub fn is_free(mass: f64, legs @ [i, j]: [usize; 2], cuts: &CutSet, s: f64) -> bool {
+        let share = mass.min(cuts.mass[cuts.pair(i, j)].max).powi(2) / s;
         // On its mass shell a boson leaves each daughter more than half of this share of √s.
         let passes = |energy: Bounds| energy.min <= 0.4 * share * s.sqrt() && energy.max >= s.sqrt() / 2.0;
-        legs.into_iter().all(|leg| passes(cuts.energy[leg])) && haversine(cuts.angle[pair(i, j)].min) < share
+        legs.into_iter().all(|leg| passes(cuts.energy[leg])) && haversine(cuts.angle[cuts.pair(i, j)].min) < share
     }
 
     /// Takes another axis than that of flight, unless a window needs it. The cuts on energies are then no limits.
@@ -54,7 +53,7 @@ impl Decay {
 
     /// Takes the angles from the two other particles, if no cut needs the laboratory's. After an annihilation, only low
     /// harmonics then depend on how the event is turned, and the cuts on pairs are limits.
-    pub fn between(self, lone: usize, spectator: usize, cuts: &Cuts) -> Self {
+    pub fn between(self, lone: usize, spectator: usize, cuts: &CutSet) -> Self {
         let has_ceiling = self.daughters.iter().any(|&leg| cuts.energy[leg].max < f64::INFINITY);
         if has_ceiling || !self.azimuth_limits.is_empty() || !matches!(self.axis, Axis::Flight { opening: 0.0 }) {
             return self;
@@ -71,7 +70,7 @@ impl Decay {
 
     /// Makes the narrowest windows on masses with the `known` particles limits: of the polar angle if that has no peak
     /// to follow, and of the azimuth.
-    pub fn with_windows(mut self, known: &[usize], cuts: &Cuts, s: f64) -> Self {
+    pub fn with_windows(mut self, known: &[usize], cuts: &CutSet, s: f64) -> Self {
         let mut narrow = Window::with_partners(self.daughters, known, cuts, s).into_iter();
         if matches!(self.axis, Axis::Flight { .. } | Axis::Recoil { .. }) {
             self.polar_window = narrow.next();
@@ -85,7 +84,7 @@ impl Decay {
     }
 
     /// For a decay whose second daughter is this pair.
-    pub fn with_recoil_of(self, pair: [usize; 2], cuts: &Cuts, s: f64) -> Self {
+    pub fn with_recoil_of(self, pair: [usize; 2], cuts: &CutSet, s: f64) -> Self {
         Self { azimuth_window: Window::of_pair(pair, cuts, s), ..self }
     }
 }

@@ -3,7 +3,7 @@
 //! In the parent's rest frame each leaves a cap of the sphere. No limit removes a point that passes the cuts.
 
 use crate::kinematics::LightCone;
-use crate::phase_space::Cuts;
+use crate::phase_space::CutSet;
 use crate::phase_space::cuts::{Bilinear, Linear};
 use crate::phase_space::multichannel::draft::Kinematics;
 use crate::phase_space::multichannel::maps::Interval;
@@ -59,7 +59,7 @@ impl Limits {
     }
 
     /// Adds the cuts on each of these daughters together with `leg`.
-    pub fn with_pairs(mut self, daughters: [usize; 2], leg: usize, cuts: &Cuts) -> Self {
+    pub fn with_pairs(mut self, daughters: [usize; 2], leg: usize, cuts: &CutSet) -> Self {
         for (daughter, own) in daughters.into_iter().enumerate() {
             let limit = |bilinear| Limit { daughter, condition: Condition::With(leg, bilinear) };
             self.0.extend(cuts.on_pair(own, leg).into_iter().map(limit));

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::kinematics::{LightCone, pair};
+use crate::kinematics::LightCone;
 use crate::phase_space::multichannel::draft::Kinematics;
 use crate::phase_space::multichannel::maps::Interval;
-use crate::phase_space::{Bounds, Cuts};
+use crate::phase_space::{Bounds, CutSet};
 use crate::simd::Lanes;
 
 /// Bounds on the squared mass of a daughter together with what is already there.
@@ -20,14 +20,14 @@ pub(super) struct Window {
 
 impl Window {
     /// Those of a daughter with one of the `known` particles, narrowest first. `s` is the largest ŝ.
-    pub fn with_partners(daughters: [usize; 2], known: &[usize], cuts: &Cuts, s: f64) -> Vec<Self> {
-        let particles = daughters.into_iter().enumerate().filter(|&(_, leg)| leg < 4);
+    pub fn with_partners(daughters: [usize; 2], known: &[usize], cuts: &CutSet, s: f64) -> Vec<Self> {
+        let particles = daughters.into_iter().enumerate().filter(|&(_, leg)| leg < cuts.count());
         let all = particles.cartesian_product(known).flat_map(|((daughter, leg), &partner)| {
-            [(false, cuts.mass), (true, cuts.recoil)].map(|(is_recoil, bounds)| Self {
+            [(false, &cuts.mass), (true, &cuts.recoil)].map(|(is_recoil, bounds)| Self {
                 daughter,
                 partner: Some(partner),
                 is_recoil,
-                bounds: bounds[pair(leg, partner)].squared(),
+                bounds: bounds[cuts.pair(leg, partner)].squared(),
             })
         });
         let narrow = all.filter(|window| window.is_narrow(s)).sorted_by(|a, b| a.breadth().total_cmp(&b.breadth()));
@@ -36,8 +36,9 @@ impl Window {
     }
 
     /// That of a second daughter which is this pair, if it is narrow.
-    pub fn of_pair([i, j]: [usize; 2], cuts: &Cuts, s: f64) -> Option<Self> {
-        let window = Self { daughter: 1, partner: None, is_recoil: true, bounds: cuts.recoil[pair(i, j)].squared() };
+    pub fn of_pair([i, j]: [usize; 2], cuts: &CutSet, s: f64) -> Option<Self> {
+        let window =
+            Self { daughter: 1, partner: None, is_recoil: true, bounds: cuts.recoil[cuts.pair(i, j)].squared() };
         window.is_narrow(s).then_some(window)
     }
 

@@ -1,0 +1,74 @@
+//! The bounds that follow from other bounds, and from the masses.
+
+use super::{Bounds, CutSet, haversine};
+use crate::kinematics::pairs;
+
+impl CutSet {
+    /// With the bounds that these imply at energies up to `reach`. They pass the same points.
+    pub fn implied(&self, reach: f64) -> Self {
+        let (mut cuts, m) = (self.clone(), self.masses.beam);
+        for leg in 0..self.count() {
+            let (energy, theta, pt) = (&mut cuts.energy[leg], &mut cuts.theta[leg], self.pt[leg].min);
+            let mut clear = [(pt / energy.max.min(reach / 2.0)).min(1.0).asin().to_degrees(); 2];
+            energy.min = energy.min.max(pt);
+            for (beam, q2) in self.q2.iter().map(|bounds| bounds[leg].min).enumerate().filter(|_| !self.masses.any()) {
+                // Q² = 4 E E' sin²(θ/2)
+                clear[beam] = clear[beam].max(2.0 * (q2.sqrt() / reach).min(1.0).asin().to_degrees());
+                energy.min = energy.min.max(q2 / (2.0 * reach));
+            }
+            *theta = Bounds { min: theta.min.max(clear[1]), max: theta.max.min(180.0 - clear[0]) };
+            for (q2, widest) in cuts.q2.iter_mut().zip([180.0 - theta.min, theta.max]) {
+                if m > 0.0 && self.masses.finals[leg] == m {
+                    // At a given angle Q² is largest for the fastest particle or for one at rest.
+                    let largest = (reach * reach * haversine(widest)).max(m * reach);
+                    q2[leg] = Bounds { min: q2[leg].min.max(pt * pt), max: q2[leg].max.min(largest) };
+                }
+            }
+        }
+        for (angle, [i, j]) in cuts.angle.iter_mut().zip(pairs(self.count())) {
+            angle.min = angle.min.max(cuts.theta[i].min - cuts.theta[j].max).max(cuts.theta[j].min - cuts.theta[i].max);
+        }
+        cuts
+    }
+
+    /// The smallest angle that all of `legs` keep from the direction of a beam: 0 the positron, 1 the electron.
+    pub(crate) fn clearance(&self, legs: &[usize], beam: usize) -> f64 {
+        let own = |&leg: &usize| if beam == 1 { self.theta[leg].min } else { 180.0 - self.theta[leg].max };
+        legs.iter().map(own).fold(180.0, f64::min)
+    }
+
+    /// The smallest squared mass that the cuts allow a pair.
+    pub fn pair_threshold(&self, i: usize, j: usize) -> f64 {
+        let masses = self.masses.finals;
+        let [p, q] = [i, j].map(|leg| (self.energy[leg].min.powi(2) - masses[leg].powi(2)).max(0.0).sqrt());
+        let from_angle = (masses[i] + masses[j]).powi(2) + 4.0 * p * q * haversine(self.angle[self.pair(i, j)].min);
+        from_angle.max(self.mass[self.pair(i, j)].min.powi(2))
+    }
+
+    /// How far from this mass a veto keeps that of a pair.
+    pub(crate) fn vetoed_around(&self, mass: f64, [i, j]: [usize; 2]) -> f64 {
+        self.gaps[self.pair(i, j)].iter().map(|gap| (mass - gap.min).min(gap.max - mass)).fold(0.0, f64::max)
+    }
+
+    /// A lower bound on ŝ.
+    pub(crate) fn threshold(&self) -> f64 {
+        // ŝ is the sum of the squared masses of all n(n − 1)/2 pairs, less n − 2 times those of the particles.
+        let of_pairs: f64 = pairs(self.count()).map(|[i, j]| self.pair_threshold(i, j)).sum();
+        let of_particles: f64 = self.masses.finals.iter().map(|mass| mass * mass).sum();
+        let from_all_pairs = of_pairs - (self.count() - 2) as f64 * of_particles;
+        let from_disjoint_pairs = self.least_mass(&Vec::from_iter(0..self.count())).powi(2);
+        from_all_pairs.max(4.0 * self.masses.beam.powi(2)).max(from_disjoint_pairs)
+    }
+
+    /// A lower bound on the mass of some particles: the largest sum of thresholds, of all ways to divide them into pairs.
+    fn least_mass(&self, places: &[usize]) -> f64 {
+        let Some((&first, others)) = places.split_first() else { return 0.0 };
+        let with_partner = |&partner: &usize| {
+            let rest: Vec<usize> = others.iter().copied().filter(|&place| place != partner).collect();
+            self.pair_threshold(first, partner).sqrt() + self.least_mass(&rest)
+        };
+        let is_odd = places.len() % 2 == 1;
+        let alone = if is_odd { self.masses.finals[first] + self.least_mass(others) } else { 0.0 };
+        others.iter().map(with_partner).fold(alone, f64::max)
+    }
+}
