@@ -43,7 +43,7 @@ def run(card: Path | None = None, *, threads: int | None = None, **keys: object)
 
 
 def m2(momenta: ArrayLike, card: Path | None = None, **keys: object) -> Floats:
-    """|M|² in GeV⁻⁴ for an array (n, legs, 4): E, px, py, pz of the positron, the electron and each final particle."""
+    """|M|² for an array (n, legs, 4): E, px, py, pz in GeV of the positron, the electron and each final particle."""
     try:
         points = np.asarray(momenta).astype(np.float64, order="C", casting="same_kind", copy=False)
     except (TypeError, ValueError) as cause:

@@ -12,6 +12,7 @@ mod cuts;
 mod dirac;
 mod errors;
 mod events;
+mod final_states;
 mod generated;
 mod generated_amplitudes;
 mod input_forms;

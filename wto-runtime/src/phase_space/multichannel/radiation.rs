@@ -7,7 +7,7 @@ use super::draft::{ANNIHILATION, Draft};
 use super::maps::{Interval, Jacobian, MassMap};
 use crate::amplitude::Propagator;
 use crate::integration::{Cube, Map};
-use crate::kinematics::Points;
+use crate::kinematics::{Finals, Points};
 use crate::phase_space::beams::{self, StructureFunction};
 use crate::phase_space::{Beams, Bounds, CutSet, RADIATION, Route};
 use crate::simd::math::{exp, exp_and_exp_m1};
