@@ -5,14 +5,14 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use wto_runtime::simd::{BLOCK, Column};
-use wto_runtime::{ALPHA_0, BlockFunction};
+use wto_runtime::{ALPHA_0, BlockFunction, ELECTRON_MASS};
 
 use crate::physics::expression::{Frame, Measure};
 
 /// The masses in GeV of the fermions in the loop, each with 3 N_c Q². Those of the light quarks are effective ones,
 /// which give 1/α(M_Z) = 128.9.
 const LOOPS: [(f64, i32); 8] =
-    [(0.000_511, 3), (0.105_7, 3), (1.777, 3), (0.066, 4), (0.066, 1), (0.15, 1), (1.5, 4), (4.7, 1)];
+    [(ELECTRON_MASS, 3), (0.105_7, 3), (1.777, 3), (0.066, 4), (0.066, 1), (0.15, 1), (1.5, 4), (4.7, 1)];
 
 /// 1/α at a spacelike Q² in GeV²: one loop, exact far from each threshold on either side.
 fn inverse_alpha(q2: f64) -> f64 {

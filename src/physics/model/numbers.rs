@@ -3,8 +3,8 @@
 use std::f64::consts::SQRT_2;
 
 use wto_gen::internal::Unit;
-use wto_runtime::Theory;
 use wto_runtime::tables::ValueKind;
+use wto_runtime::{ELECTRON_MASS, Theory};
 
 use crate::input::card::{PAPER_MZ, Range};
 
@@ -63,7 +63,7 @@ standard! {
     YUKAWA_MS = "yukawa_ms", LIGHT, [None, Some(0.0)], "of the s";
     YUKAWA_MTAU = "yukawa_mtau", LIGHT, [Some(1.776_86), Some(0.0)], "of the τ";
     YUKAWA_MMU = "yukawa_mmu", LIGHT, [Some(0.105_658_375_5), Some(0.0)], "of the μ";
-    ME = "me", LIGHT, both(0.000_510_998_95), "with `fermion_masses`, the mass of the electron";
+    ME = "me", LIGHT, both(ELECTRON_MASS), "with `fermion_masses`, the mass of the electron";
     MMU = "mmu", LIGHT, both(0.105_658_375_5), "of the μ";
     MTAU = "mtau", LIGHT, both(1.776_86), "of the τ";
     MUP = "mup", LIGHT, both(0.1), "of the u, as an effective mass";

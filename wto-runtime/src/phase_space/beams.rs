@@ -9,8 +9,8 @@ use crate::simd::{Lanes, Scalar};
 
 /// α at zero momentum transfer.
 pub const ALPHA_0: f64 = 1.0 / 137.035_989_5;
-/// In GeV.
-pub const ELECTRON_MASS: f64 = 0.510_999_06e-3;
+/// In GeV (CODATA 2018).
+pub const ELECTRON_MASS: f64 = 0.510_998_95e-3;
 
 /// The choice of structure function for initial-state radiation (hep-ph/9602351).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

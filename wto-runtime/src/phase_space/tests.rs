@@ -225,7 +225,7 @@ fn the_structure_function_has_its_moments() {
         assert_close(integrate(1 << 14, sample, |event| x(event, 0) * x(event, 1)), mean * mean, 1e-4, isr);
     }
     assert!(
-        (Beams::new(ENERGY, Isr::Beta).structure_function().unwrap().normalisation - 1.041_146_737_16).abs() < 1e-10
+        (Beams::new(ENERGY, Isr::Beta).structure_function().unwrap().normalisation - 1.041_146_737_85).abs() < 1e-10
     );
 }
 
