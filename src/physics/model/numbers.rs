@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use wto_gen::internal::Unit;
 use wto_gen::internal::ValueKind;
-use wto_runtime::Theory;
+use wto_runtime::{ELECTRON_MASS, Theory};
 
 use crate::input::card::{PAPER_MZ, Range};
 
@@ -68,7 +68,7 @@ standard! {
     YUKAWA_ME = "yukawa_me", LIGHT, both(0.0), "of the electron";
     YUKAWA_MUP = "yukawa_mup", LIGHT, both(0.0), "of the u";
     YUKAWA_MD = "yukawa_md", LIGHT, both(0.0), "of the d";
-    ME = "me", LIGHT, both(0.000_510_998_95), "with `fermion_masses`, the mass of the electron";
+    ME = "me", LIGHT, both(ELECTRON_MASS), "with `fermion_masses`, the mass of the electron";
     MMU = "mmu", LIGHT, both(0.105_658_375_5), "of the μ";
     MTAU = "mtau", LIGHT, both(1.776_86), "of the τ";
     MUP = "mup", LIGHT, both(0.1), "of the u, as an effective mass";

@@ -83,7 +83,11 @@ impl Interpret<'_> {
             let a = &registers[*flow as usize].0;
             let b = &registers[others.first().copied().unwrap_or(Tape::ZERO) as usize].0;
             for v in 0..VECTORS {
-                self.add_square(set, At::new(zero, first + v), couplings.weights[set].two_flows(a[v], b[v], Real(zero)));
+                self.add_square(
+                    set,
+                    At::new(zero, first + v),
+                    couplings.weights[set].two_flows(a[v], b[v], Real(zero)),
+                );
             }
         } else {
             let mut amplitudes = Vec::with_capacity(flows.len());
