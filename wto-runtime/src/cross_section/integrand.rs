@@ -218,7 +218,8 @@ impl Integrand {
 /// Turns each event around the beams. The samplers leave that azimuth out, as nothing else depends on it.
 fn turn(points: &mut Points, cube: &Cube) {
     for point in 0..points.count {
-        let event = points.collision(point).turned(2.0 * PI * cube[TURN].0[point]);
+        let mut event = points.collision(point);
+        event.turn(2.0 * PI * cube[TURN].0[point]);
         points.set_transverse(point, &event);
     }
 }

@@ -258,7 +258,8 @@ impl<'a> EventSource<'a> {
         let fits = |pairs: &[[usize; 2]; 2]| pairs.iter().all(|&[i, j]| is_quark(i) == is_quark(j));
         let colour_pairs = if fits(&pairings[flow]) { pairings[flow] } else { pairings[1 - flow] };
 
-        let event = to_user.apply(&event).turned(if self.integrand.setup.turns { 0.0 } else { TAU * turn });
+        let mut event = to_user.apply(&event);
+        event.turn(if self.integrand.setup.turns { 0.0 } else { TAU * turn });
         let lines = &self.integrand.routes[self.plan.cells[cell].channel].lines;
         let resonance = |line: &Propagator| {
             let mother = &process.theory.particles[line.particle.filter(|_| line.is_resonance())?];

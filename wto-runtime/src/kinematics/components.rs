@@ -9,10 +9,10 @@
 
 use std::sync::LazyLock;
 
-use wto_gen::internal::columns;
+use wto_gen::internal::{MAX_LEGS, columns};
 
 use super::{LegSet, LightCone, MAX_FINALS, Masses, Points, column};
-use crate::simd::{At, Column, Job, Lanes};
+use crate::simd::{At, Column, Job, Lanes, Twice};
 
 /// Fills the columns of [`columns`], and the squared momenta of all propagators.
 pub(super) struct FillComponents<'a> {
@@ -71,15 +71,15 @@ impl FillComponents<'_> {
     }
 
     #[inline(always)]
-    fn set_momentum<L: Lanes>(&mut self, at: At<L>, legs: LegSet, p: LightCone<L>) {
-        self.set(at, columns::momentum(legs), [p.plus, p.minus, p.x, p.y]);
+    fn set_momentum<L: Lanes>(&mut self, at: At<L>, first: usize, p: LightCone<L>) {
+        self.set(at, first, [p.plus, p.minus, p.x, p.y]);
     }
 
     #[inline(always)]
-    fn set_propagator<L: Lanes>(&mut self, at: At<L>, legs: LegSet, p: LightCone<L>, square: L) {
-        self.set_momentum(at, legs, p);
+    fn set_propagator<L: Lanes>(&mut self, at: At<L>, to: Destination, p: LightCone<L>, square: L) {
+        self.set_momentum(at, to.momentum, p);
         if let Some(squares) = &mut self.squares {
-            at.set(&mut squares[column(legs)], square);
+            at.set(&mut squares[to.square], square);
         }
     }
 
@@ -89,27 +89,32 @@ impl FillComponents<'_> {
         let (zero, mass) = (at.zero, self.masses.beam);
         let (minus, plus) = (at.get(&self.points.beams[0]), at.get(&self.points.beams[1]));
         let on_axis = LightCone::zero(zero);
-        self.set_propagator(at, LegSet::BEAMS, LightCone { plus: -plus, minus: -minus, ..on_axis }, plus * minus);
+        self.set_propagator(
+            at,
+            const { Destination::of(LegSet::BEAMS) },
+            LightCone { plus: -plus, minus: -minus, ..on_axis },
+            plus * minus,
+        );
 
         let share = ((zero.splat(-4.0 * mass * mass) / (plus * minus) + 1.0).sqrt() + 1.0) * 0.5;
         let positive = Beam { large: minus * share, small: (minus * share).recip() * (mass * mass) };
         let negative = Beam { large: plus * share, small: (plus * share).recip() * (mass * mass) };
         self.set_momentum(
             at,
-            LegSet::single(0),
+            EXTERNAL[0].momentum,
             LightCone { plus: -positive.small, minus: -positive.large, ..on_axis },
         );
         self.set_momentum(
             at,
-            LegSet::single(1),
+            EXTERNAL[1].momentum,
             LightCone { plus: -negative.large, minus: -negative.small, ..on_axis },
         );
 
         // The positive beam has θ = π, and the negative one θ = 0.
         let (large, small) = (positive.large.sqrt(), positive.large.inverse_sqrt() * mass);
-        self.set(at, columns::spinor(0, 0), [zero, large, zero, zero, small, zero]);
+        self.set(at, EXTERNAL[0].spinor, [zero, large, zero, zero, small, zero]);
         let (large, small) = (negative.large.sqrt(), negative.large.inverse_sqrt() * mass);
-        self.set(at, columns::spinor(1, 0), [large, zero, zero, small, zero, zero]);
+        self.set(at, EXTERNAL[1].spinor, [large, zero, zero, small, zero, zero]);
         [positive, negative]
     }
 
@@ -124,7 +129,7 @@ impl FillComponents<'_> {
         let root = (q.energy() + length).sqrt();
         let (large, small) = (root * normalisation, normalisation * mass / root);
         let halves = [large * forward, large * q.x, large * q.y, small * forward, small * q.x, small * q.y];
-        self.set(at, columns::spinor(leg, 0), halves);
+        self.set(at, EXTERNAL[leg].spinor, halves);
     }
 
     /// Sets the momenta and spinors of the final particles, and forms all their clusters.
@@ -134,7 +139,7 @@ impl FillComponents<'_> {
         let mut slopes = [[at.zero; 3]; MAX_FINALS];
         for (place, &mass) in self.masses.finals.iter().enumerate() {
             let q = self.points.momentum(at, place).on_shell(mass * mass);
-            self.set_momentum(at, LegSet::single(place + 2), q);
+            self.set_momentum(at, EXTERNAL[place + 2].momentum, q);
             self.set_spinor(at, place + 2, q, mass);
 
             let over_plus = q.plus.recip();
@@ -188,19 +193,21 @@ impl FillComponents<'_> {
         lost.if_below(large, lost.mul_add(beams[beam].small, excess) / large, difference)
     }
 
-    /// The outgoing momentum of a beam together with the `near` cluster.
+    /// The outgoing momentum of a beam together with the `near` cluster, and its square.
     #[inline(always)]
-    fn transfer<L: Lanes>(&self, beams: &[Beam<L>; 2], beam: usize, [near, far]: [&Cluster<L>; 2]) -> LightCone<L> {
+    fn transfer<L: Lanes>(
+        &self,
+        beams: &[Beam<L>; 2],
+        beam: usize,
+        [near, far]: [&Cluster<L>; 2],
+    ) -> (LightCone<L>, L) {
         let x = far.transverse_scale.if_below(near.transverse_scale, -far.momentum.x, near.momentum.x);
         let y = far.transverse_scale.if_below(near.transverse_scale, -far.momentum.y, near.momentum.y);
         let across = x.mul_add(x, y * y);
         let small = self.small_component(beams, beam, [near, far], across);
         let large = -self.small_component(beams, 1 - beam, [far, near], across);
-        if beam == 0 {
-            LightCone { plus: small, minus: large, x, y }
-        } else {
-            LightCone { plus: large, minus: small, x, y }
-        }
+        let (plus, minus) = if beam == 0 { (small, large) } else { (large, small) };
+        (LightCone { plus, minus, x, y }, plus * minus - across)
     }
 }
 
@@ -208,31 +215,76 @@ impl Job for FillComponents<'_> {
     #[inline(always)]
     fn run<L: Lanes>(mut self, zero: L) {
         let finals = self.masses.finals.len();
-        let all_finals = (1 << finals) - 1;
         let propagators = &PROPAGATORS[finals];
-        let mut clusters = vec![Cluster::empty(zero); 1 << finals];
-        for vector in 0..self.points.count.div_ceil(L::WIDTH) {
-            let at = At::new(zero, vector);
+        let mut clusters = vec![Cluster::empty(Twice(zero, zero)); 1 << finals];
+        for at in At::interleaved(zero, self.points.count) {
             let beams = self.set_beams(at);
             self.set_finals(at, &mut clusters);
-            for &legs in propagators {
-                let bits = usize::from(legs.0 >> 2);
-                let (near, far) = (&clusters[bits], &clusters[all_finals ^ bits]);
-                match (legs.contains(0), legs.contains(1)) {
-                    (false, false) => self.set_propagator(at, legs, near.momentum, near.square()),
-                    (true, true) => self.set_propagator(at, legs, far.momentum.times(zero.splat(-1.0)), far.square()),
-                    (_, has_negative_beam) => {
-                        let p = self.transfer(&beams, usize::from(has_negative_beam), [near, far]);
-                        self.set_propagator(at, legs, p, p.plus * p.minus - p.transverse_squared());
-                    }
-                }
+            for propagator in propagators {
+                let (near, far) = (&clusters[propagator.near], &clusters[propagator.far]);
+                let (p, square) = match propagator.beams {
+                    [false, false] => (near.momentum, near.square()),
+                    [true, true] => (far.momentum.times(at.zero.splat(-1.0)), far.square()),
+                    [true, false] => self.transfer(&beams, 0, [near, far]),
+                    [false, true] => self.transfer(&beams, 1, [near, far]),
+                };
+                self.set_propagator(at, propagator.columns, p, square);
             }
         }
     }
 }
 
+/// Where the momentum of a propagator and its square go.
+#[derive(Clone, Copy)]
+struct Destination {
+    momentum: usize,
+    square: usize,
+}
+
+impl Destination {
+    const fn of(legs: LegSet) -> Self {
+        Self { momentum: columns::momentum(legs), square: column(legs) }
+    }
+}
+
+/// A propagator, by what lies on its shorter side.
+struct Propagator {
+    /// Whether the positive and the negative beam do.
+    beams: [bool; 2],
+    /// The cluster on that side, and the one on the other.
+    near: usize,
+    far: usize,
+    columns: Destination,
+}
+
 /// For each number of final particles, all propagators but that in ŝ.
-static PROPAGATORS: LazyLock<[Vec<LegSet>; MAX_FINALS + 1]> = LazyLock::new(|| {
-    let is_wanted = |legs: &LegSet| legs.len() > 1 && *legs != LegSet::BEAMS;
-    std::array::from_fn(|finals| LegSet::shorter_sides(finals + 2).filter(is_wanted).collect())
+static PROPAGATORS: LazyLock<[Vec<Propagator>; MAX_FINALS + 1]> = LazyLock::new(|| {
+    std::array::from_fn(|finals| {
+        let cluster = |legs: LegSet| usize::from(legs.0 >> 2);
+        let propagator = |legs: LegSet| Propagator {
+            beams: [legs.contains(0), legs.contains(1)],
+            near: cluster(legs),
+            far: cluster(legs.complement(finals + 2)),
+            columns: Destination::of(legs),
+        };
+        let all = LegSet::shorter_sides(finals + 2);
+        all.filter(|&legs| legs.len() > 1 && legs != LegSet::BEAMS).map(propagator).collect()
+    })
 });
+
+/// The first columns of the momentum and of the spinor of each leg.
+const EXTERNAL: [External; MAX_LEGS] = {
+    let mut all = [External { momentum: 0, spinor: 0 }; MAX_LEGS];
+    let mut leg = 0;
+    while leg < MAX_LEGS {
+        all[leg] = External { momentum: columns::momentum(LegSet::single(leg)), spinor: columns::spinor(leg, 0) };
+        leg += 1;
+    }
+    all
+};
+
+#[derive(Clone, Copy)]
+struct External {
+    momentum: usize,
+    spinor: usize,
+}

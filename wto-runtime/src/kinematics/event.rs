@@ -45,11 +45,12 @@ impl Collision {
         Some(Event { beams: self.beams, photons: self.photons, finals: self.finals.to_array()? })
     }
 
-    /// The point turned around the beams.
-    pub(crate) fn turned(self, radians: f64) -> Self {
+    /// Turns the point around the beams.
+    pub(crate) fn turn(&mut self, radians: f64) {
         let (sin, cos) = radians.sin_cos();
-        let turned = |q: Momentum| Momentum { x: q.x * cos - q.y * sin, y: q.x * sin + q.y * cos, ..q };
-        Self { finals: self.finals.map(turned), ..self }
+        for q in self.finals.iter_mut() {
+            (q.x, q.y) = (q.x * cos - q.y * sin, q.x * sin + q.y * cos);
+        }
     }
 }
 

@@ -61,6 +61,7 @@ impl Relabelling {
     }
 
     /// The image of a point.
+    #[inline]
     pub fn apply(&self, point: &Collision) -> Collision {
         let mut image = *point;
         for (&q, &place) in point.finals.iter().zip(&self.places) {
