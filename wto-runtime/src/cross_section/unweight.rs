@@ -170,6 +170,8 @@ impl<'a> EventSource<'a> {
                 result.unusable += self.hit_or_miss(cell, ceiling, &block, &mut work, &mut generator, &mut hits);
             }
         }
+        // Hits are large, so only references to them are sorted.
+        let mut hits = hits.iter().collect_vec();
         hits.sort_by_cached_key(|hit| hit.rank);
 
         let drawn = self.draw_helicities(&hits, &mut generator);
@@ -181,7 +183,7 @@ impl<'a> EventSource<'a> {
     }
 
     /// A helicity set and a colour flow for each hit.
-    fn draw_helicities(&self, hits: &[Hit], generator: &mut ChaCha8Rng) -> Vec<(Helicities, usize)> {
+    fn draw_helicities(&self, hits: &[&Hit], generator: &mut ChaCha8Rng) -> Vec<(Helicities, usize)> {
         let mut drawn = vec![(Helicities(0), 0); hits.len()];
         for (number, contribution) in self.integrand.contributions.iter().enumerate() {
             let places = hits.iter().positions(|hit| hit.contribution == number).collect_vec();
@@ -243,10 +245,10 @@ impl<'a> EventSource<'a> {
     }
 
     /// Puts a point of the kernel in the user's order, with all its labels.
-    fn dress(&self, hit: Hit, hands: Helicities, flow: usize, turn: f64) -> UnweightedEvent {
-        let Hit { cell, symmetry, event, on_peaks, is_repeat, weights, .. } = hit;
+    fn dress(&self, hit: &Hit, hands: Helicities, flow: usize, turn: f64) -> UnweightedEvent {
+        let &Hit { cell, ref symmetry, ref event, ref on_peaks, is_repeat, .. } = hit;
         let process = &self.integrand.setup.amplitude.process;
-        let (to_user, particles) = (process.to_user, process.particles());
+        let (to_user, particles) = (&process.to_user, process.particles());
         let mut helicities = [0; 6];
         for leg in 0..6 {
             let is_fermion = [false, true, true, false, true, false][leg] != to_user.mirrored;
@@ -258,7 +260,7 @@ impl<'a> EventSource<'a> {
         let fits = |pairs: &[[usize; 2]; 2]| pairs.iter().all(|&[i, j]| is_quark(i) == is_quark(j));
         let colour_pairs = if fits(&pairings[flow]) { pairings[flow] } else { pairings[1 - flow] };
 
-        let mut event = to_user.apply(&event);
+        let mut event = to_user.apply(event);
         event.turn(if self.integrand.setup.turns { 0.0 } else { TAU * turn });
         let lines = &self.integrand.routes[self.plan.cells[cell].channel].lines;
         let resonance = |line: &Propagator| {
@@ -293,6 +295,6 @@ impl<'a> EventSource<'a> {
             .find(|mother| mother.1.len() == 3)
             .map(|(code, three)| (*code, 6 - three.iter().sum::<usize>()));
         let event = event.event().expect("only four fermions have channels");
-        UnweightedEvent { event, helicities, colour_pairs, resonances, is_repeat, triple, weights }
+        UnweightedEvent { event, helicities, colour_pairs, resonances, is_repeat, triple, weights: hit.weights.clone() }
     }
 }
