@@ -17,22 +17,26 @@ impl LegSet {
         Self(legs.into_iter().fold(0, |bits, leg| bits | 1 << leg))
     }
 
+    #[inline]
     pub const fn single(leg: usize) -> Self {
         Self(1 << leg)
     }
 
     /// All legs of a process that has `count` of them.
+    #[inline]
     pub const fn all(count: usize) -> Self {
         Self(((1_u16 << count) - 1) as u8)
     }
 
     /// The other legs of a process that has `count` of them.
+    #[inline]
     pub const fn complement(self, count: usize) -> Self {
         Self(self.0 ^ Self::all(count).0)
     }
 
     /// Of the two sets that a propagator separates, the one with fewer legs. Of two equal halves it is the two beams,
     /// or else the half without the positive beam.
+    #[inline]
     pub const fn shorter_side(self, count: usize) -> Self {
         let other = self.complement(count);
         let is_shorter = if self.len() != other.len() {
@@ -51,6 +55,7 @@ impl LegSet {
         sets.filter(move |&legs| legs.shorter_side(count) == legs).sorted_by_key(|legs| legs.len())
     }
 
+    #[inline]
     pub const fn len(self) -> usize {
         self.0.count_ones() as usize
     }
@@ -59,19 +64,23 @@ impl LegSet {
         self.0 == 0
     }
 
+    #[inline]
     pub const fn contains(self, leg: usize) -> bool {
         self.0 >> leg & 1 == 1
     }
 
     /// Whether it has all legs of `other`.
+    #[inline]
     pub const fn includes(self, other: Self) -> bool {
         self.0 & other.0 == other.0
     }
 
+    #[inline]
     pub const fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
 
+    #[inline]
     pub fn iter(self) -> impl DoubleEndedIterator<Item = usize> + Clone {
         (0..MAX_LEGS).filter(move |&leg| self.contains(leg))
     }
@@ -82,6 +91,7 @@ impl LegSet {
     }
 
     /// Whether both beams are on the same side.
+    #[inline]
     pub const fn is_timelike(self) -> bool {
         (self.0 & Self::BEAMS.0).count_ones() != 1
     }

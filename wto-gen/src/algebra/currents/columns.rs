@@ -4,16 +4,19 @@ use crate::model::{LegSet, MAX_LEGS};
 
 /// The first of three columns: ω cos(θ/2), and both parts of ω sin(θ/2) e^(iφ). Half 0 has ω = √(E + |p|), and half 1
 /// has ω = √(E − |p|). Every leg has them, since polarisation vectors are made of them too.
+#[inline]
 pub const fn spinor(leg: usize, half: usize) -> usize {
     6 * leg + 3 * half
 }
 
 /// The first of four columns: p⁺, p⁻, p_x and p_y of the outgoing momentum of one of [`LegSet::shorter_sides`].
+#[inline]
 pub const fn momentum(legs: LegSet) -> usize {
     spinor(MAX_LEGS, 0) + 4 * legs.0 as usize
 }
 
 /// The number of columns of a process with so many legs.
+#[inline]
 pub const fn count(legs: usize) -> usize {
     momentum(LegSet::all(legs))
 }
