@@ -127,8 +127,12 @@ impl<'a> Rates<'a> {
         ];
         legs.sort_by_key(|leg| leg.0);
         let Some(vertex) = self.vertices.get(&legs.map(|leg| leg.0)[..]) else { return (0.0, 0.0) };
-        let states = legs.iter().map(|&(species, flight)| spin_states(&self.model.particles[species], flight));
-        let square = states.multi_cartesian_product().map(|legs| vertex.closed(&legs, None).norm_sqr()).sum();
+        let compute = || {
+            let states = legs.iter().map(|&(species, flight)| spin_states(&self.model.particles[species], flight));
+            states.multi_cartesian_product().map(|legs| vertex.closed(&legs, None).norm_sqr()).sum()
+        };
+        let numbers = vertex.couplings().chain([mass, masses[0], masses[1]].map(Complex64::from));
+        let square = self.model.known_squares.recall(&[parent, products[0], products[1]], numbers, compute);
         (square, vertex.size(mass).powi(2))
     }
 

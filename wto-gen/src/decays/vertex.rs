@@ -47,6 +47,11 @@ impl<'a> Vertex<'a> {
         self.terms.push(Term { rule, term, coupling, derivatives: (momenta + 2 * structure.scalars.len()) as i32 });
     }
 
+    /// The slot and the coupling of each term, which tell it from every other vertex of the same particles.
+    pub fn couplings(&self) -> impl Iterator<Item = Complex64> {
+        self.terms.iter().flat_map(|own| [(own.term.slot as f64).into(), own.coupling])
+    }
+
     /// The size of its terms, for momenta of this scale.
     pub fn size(&self, scale: f64) -> f64 {
         let size = |own: &Term| own.coupling.norm() * own.term.structure.factor.abs() * scale.powi(own.derivatives);

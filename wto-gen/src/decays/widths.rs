@@ -45,7 +45,7 @@ impl Model {
         let couplings = self.rules.all.iter().flat_map(|rule| &rule.terms).map(|term| term.slot);
         let masses = self.particles.all.iter().filter_map(|particle| particle.mass.or(particle.light_mass));
         let numbers = couplings.chain(masses).map(|slot| values[slot]);
-        let compute = || Rates::new(self, values, LightFermions::Massive).decays(parent, &|_| false);
-        self.known_decays.recall(parent, numbers, compute)
+        let compute = || Rates::new(self, values, LightFermions::Massive).decays(parent, &|_| false).into();
+        self.known_decays.recall(&[parent], numbers, compute)
     }
 }

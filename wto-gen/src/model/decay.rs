@@ -1,9 +1,9 @@
 //! The decays of a particle, as a model keeps them once they are computed.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use num_complex::Complex64;
+use rustc_hash::FxHashMap;
 
 use super::Species;
 
@@ -24,25 +24,30 @@ pub fn total_width(decays: &[Decay]) -> f64 {
     decays.iter().fold(0.0, |sum, decay| sum + decay.width)
 }
 
-/// A particle, and the bits of the couplings and masses.
-type Key = (Species, Vec<u64>);
+/// Some particles, and the bits of the couplings and masses that a result for them depends on.
+type Key = (Vec<Species>, Vec<u64>);
 
-#[derive(Default)]
-pub(crate) struct KnownDecays(Mutex<HashMap<Key, Arc<[Decay]>>>);
+/// Results that are computed only the first time. Scans and expansions ask for the same ones again and again.
+pub(crate) struct Known<T>(Mutex<FxHashMap<Key, T>>);
 
-impl KnownDecays {
-    /// The decays of `parent` for these couplings and masses. They are computed only the first time.
+impl<T> Default for Known<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T: Clone> Known<T> {
     pub fn recall(
         &self,
-        parent: Species,
+        particles: &[Species],
         numbers: impl Iterator<Item = Complex64>,
-        compute: impl FnOnce() -> Vec<Decay>,
-    ) -> Arc<[Decay]> {
+        compute: impl FnOnce() -> T,
+    ) -> T {
         let bits = numbers.flat_map(|number| [number.re, number.im]).map(f64::to_bits).collect();
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() >= MOST_REMEMBERED {
             known.clear();
         }
-        known.entry((parent, bits)).or_insert_with(|| compute().into()).clone()
+        known.entry((particles.into(), bits)).or_insert_with(compute).clone()
     }
 }

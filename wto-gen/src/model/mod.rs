@@ -49,7 +49,9 @@ pub struct Model {
     pub subsets: Vec<Subset>,
     /// The files that begin with `defaults`.
     default_files: Vec<usize>,
-    pub(crate) known_decays: decay::KnownDecays,
+    /// All decays of a particle, and the squared amplitudes of single two-body decays.
+    pub(crate) known_decays: decay::Known<std::sync::Arc<[Decay]>>,
+    pub(crate) known_squares: decay::Known<f64>,
 }
 
 impl Model {
