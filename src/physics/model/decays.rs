@@ -109,6 +109,10 @@ impl Standard<'_> {
         }
     }
 
+    fn has_new_particles(&self) -> bool {
+        self.model.particles.all.iter().any(|particle| !is_standard(particle.pdg))
+    }
+
     fn are_standard(&self, particles: &[Species]) -> bool {
         particles.iter().all(|&particle| is_standard(self.model.particles[particle].pdg))
     }
@@ -118,7 +122,7 @@ impl Standard<'_> {
         let mut standard = self.massless.two_body(parent);
         standard.retain(|decay| self.are_standard(&decay.products));
         let mut new = Vec::new();
-        if self.model.particles.all.iter().any(|particle| !is_standard(particle.pdg)) {
+        if self.has_new_particles() {
             new = self.massive.two_body(parent);
             new.retain(|decay| !self.are_standard(&decay.products));
         }
@@ -169,7 +173,10 @@ impl Standard<'_> {
         let is_massive_vector = |&own: &Species| [W, Z].contains(&self.model.particles[own].pdg.abs());
         let is_counted =
             |particles: &[Species]| self.are_standard(particles) && particles[..3].iter().any(is_massive_vector);
-        for decay in self.massive.decays(higgs, &is_counted).iter().filter(|decay| !settled.contains(&decay.products)) {
+        // Each three-body decay of the Standard Model has a W or a Z among its products, and so is counted.
+        let is_extended = self.has_new_particles() || self.model.has_additions();
+        let all = if is_extended { self.massive.decays(higgs, &is_counted) } else { self.massive.two_body(higgs) };
+        for decay in all.iter().filter(|decay| !settled.contains(&decay.products)) {
             *decays.entry(&names(&decay.products, self.model)) += decay.width;
         }
         decays.0.retain(|decay| decay.1 != 0.0);
