@@ -10,7 +10,7 @@ use wto_runtime::{Amplitude, BlockFunction, Cuts, Physics, Setup};
 
 use super::features::{Features, HIGGS, W, Z};
 use crate::error::{Result, input};
-use crate::input::particles::{check_integrable, is_quark};
+use crate::input::particles::is_quark;
 use crate::physics::beams::Radiation;
 use crate::physics::corrections::{branching, coulomb, fsr, real_photons};
 use crate::physics::cuts;
@@ -135,7 +135,6 @@ impl Tree {
     /// The cross section with its corrections and cuts.
     pub fn setup(&self, settings: &Settings) -> Result<Setup> {
         let (process, corrections, numbers) = (settings.process, settings.corrections, &self.derived.numbers);
-        check_integrable(&process).map_err(|cause| input!("process: {cause}"))?;
         let (cuts, filter) =
             settings.cuts.resolved(&self.parameters, &self.cut_context(settings), self.frame(settings))?;
         let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), Cuts::default());

@@ -34,8 +34,8 @@ fn a_state_has_two_to_six_particles() {
 }
 
 #[test]
-fn the_cross_section_of_an_undecayed_boson_is_refused_with_its_decay() {
+fn a_shorthand_is_spelled_out() {
     let folder = Folder::new();
-    folder.refuses("wto run --process 'mu- mu+ h' --energy 240", &["mu- mu+ H", "four fermions", "mu- mu+ b b~"]);
-    folder.refuses("wto run --process zh --energy 240", &["four fermions", "mu- mu+ b b~"]);
+    folder.refuses("wto run --process z --energy 240", &["two to six", "\"z z\"", "mu- mu+ u u~"]);
+    folder.refuses("wto run --process zh --energy 240", &["\"z h\"", "mu- mu+ b b~"]);
 }

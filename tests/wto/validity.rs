@@ -35,5 +35,4 @@ fn results_outside_their_validity_are_warned_of() {
         assert!(warnings.iter().any(|warning| warning.contains(word)), "{settings}: {warnings:?}");
     }
     assert_eq!(card("process=2; energy=[161, 240, 3000]; integration.precision=0.03").run().unwrap().warnings, [""; 0]);
-    Folder::new().refuses("wto run --process 'z z' --energy 240", &["four fermions", "mu- mu+ u u~"]);
 }

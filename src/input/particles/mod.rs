@@ -1,14 +1,13 @@
 //! Particles as users name them: one at a time, as a final state, and as the target of a cut.
 
-mod decays;
 mod names;
 mod places;
+mod shorthand;
 mod states;
 
 use wto_gen::internal::{Particle, Spin};
 use wto_runtime::Theory;
 
-pub(crate) use decays::check_integrable;
 pub(crate) use names::{both_charges, symbol};
 pub(crate) use places::{Breadth, Selection, beam_of, select};
 pub(crate) use states::{COUNTS, class_members, sorted_codes, states};
@@ -23,7 +22,7 @@ fn all(theory: &'static Theory) -> impl Iterator<Item = &'static Particle> {
     fermions.chain(theory.particles().iter().filter(|particle| !is_fermion(particle)))
 }
 
-fn is_fermion(particle: &Particle) -> bool {
+pub(crate) fn is_fermion(particle: &Particle) -> bool {
     particle.spin == Spin::Fermion
 }
 
@@ -39,4 +38,21 @@ pub(crate) fn is_lepton(particle: &Particle) -> bool {
 
 pub(crate) fn is_quark(particle: &Particle) -> bool {
     is_fermion(particle) && particle.colours == 3
+}
+
+pub(crate) fn is_top(particle: &Particle) -> bool {
+    particle.pdg.abs() == 6
+}
+
+pub(crate) fn is_gluon(particle: &Particle) -> bool {
+    particle.pdg == 21
+}
+
+pub(crate) fn is_photon(particle: &Particle) -> bool {
+    particle.pdg == 22
+}
+
+/// Whether the particle is seen as a jet: a gluon, or a quark other than the top.
+pub(crate) fn is_parton(particle: &Particle) -> bool {
+    is_gluon(particle) || is_quark(particle) && !is_top(particle)
 }

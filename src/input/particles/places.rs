@@ -5,7 +5,13 @@ use wto_gen::internal::suggest;
 use wto_runtime::Process;
 
 use super::names::{declared, spelled, spelled_with_case};
-use super::{all, anti, is_fermion, is_lepton, is_neutrino, is_quark};
+use super::{all, anti, is_fermion, is_gluon, is_lepton, is_neutrino, is_photon, is_quark};
+
+/// The name of a class, and the test for its members.
+type Class = (&'static str, fn(&Particle) -> bool);
+
+const CLASSES: [Class; 5] =
+    [("lepton", is_lepton), ("quark", is_quark), ("neutrino", is_neutrino), ("photon", is_photon), ("gluon", is_gluon)];
 
 /// How a word refers to particles: by their class, by their name, or by their place in the process.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,14 +49,10 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
             .then(|| among(Breadth::Place, 4, &|other| other + 1 == place))
             .ok_or_else(absent);
     }
-    let class = |fits: fn(&Particle) -> bool| Ok(among(Breadth::Class, 0, &|place| fits(particles[place])));
-    match word.to_lowercase().as_str() {
-        "lepton" => return class(is_lepton),
-        "quark" => return class(is_quark),
-        "neutrino" => return class(is_neutrino),
-        _ => {}
+    if let Some((_, fits)) = CLASSES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+        return Ok(among(Breadth::Class, 0, &|place| fits(particles[place])));
     }
-    let known = all(theory).map(|particle| particle.name.as_str()).chain(["lepton", "quark", "neutrino"]);
+    let known = all(theory).map(|particle| particle.name.as_str()).chain(CLASSES.map(|(name, _)| name));
     let unknown = || format!("unknown particle `{word:.30}`; {}", suggest(word, known));
     let is = |place: usize, wanted: &Particle| particles[place].name == wanted.name;
     if let Some(stem) = word.strip_suffix("+-").or(word.strip_suffix('±')) {

@@ -7,21 +7,21 @@ use wto_gen::internal::Particle;
 use wto_gen::internal::suggest;
 use wto_runtime::{MAX_FINALS, Process, Theory};
 
-use super::decays::{suggestion, with_suggestion};
 use super::names::{declared, spelled, spelled_with_case};
+use super::shorthand::suggestion;
 use super::{all, is_fermion};
 
 /// The numbers of particles that a final state may have.
 pub(crate) const COUNTS: RangeInclusive<usize> = 2..=MAX_FINALS;
 
-fn unknown(theory: &'static Theory, name: &str, names: &[&str]) -> String {
+fn unknown(theory: &'static Theory, name: &str) -> String {
     let known = all(theory).map(|particle| particle.name.as_str());
     // Any one letter is as near to `d` as to anything else.
     let hint = match name.chars().filter(|c| c.is_alphanumeric()).count() {
         0 | 1 => format!("the particles are: {}", known.collect::<Vec<_>>().join(" ")),
         _ => suggest(name, known),
     };
-    match suggestion(names).filter(|_| suggestion(&[name]).is_some()) {
+    match suggestion(&[name]) {
         Some(suggestion) => format!("`{name:.30}` is not one particle; {suggestion}"),
         None => format!("unknown particle `{name:.30}`; {hint}"),
     }
@@ -33,7 +33,7 @@ fn class(theory: &'static Theory, word: &str) -> Option<Result<Vec<&'static Part
         _ if word.contains(':') => {
             let one = |name| {
                 class(theory, name).unwrap_or_else(|| {
-                    spelled_with_case(theory, name).map(|one| vec![one]).ok_or_else(|| unknown(theory, name, &[]))
+                    spelled_with_case(theory, name).map(|one| vec![one]).ok_or_else(|| unknown(theory, name))
                 })
             };
             return Some(word.split(':').map(one).flatten_ok().collect());
@@ -45,6 +45,7 @@ fn class(theory: &'static Theory, word: &str) -> Option<Result<Vec<&'static Part
         "v" => &[12, -12, 14, -14, 16, -16],
         "q" => &[1, -1, 2, -2, 3, -3, 4, -4, 5, -5],
         "j" => &[1, -1, 2, -2, 3, -3, 4, -4],
+        "f" => return class(theory, "l:v:q"),
         _ => return None,
     };
     Some(Ok(codes.iter().filter_map(|&code| all(theory).find(|particle| particle.pdg == code)).collect()))
@@ -80,12 +81,13 @@ pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<
     let read = |spelled: fn(&'static Theory, &str) -> Option<&'static Particle>| {
         let particles: Vec<_> = names
             .iter()
-            .map(|name| spelled(theory, name).ok_or_else(|| unknown(theory, name, &names)))
+            .map(|name| spelled(theory, name).ok_or_else(|| unknown(theory, name)))
             .collect::<Result<_, _>>()?;
         if !COUNTS.contains(&particles.len()) {
             let count = particles.len();
             let cause = format!("a final state has two to six particles, separated by spaces, and this has {count}");
-            return Err(with_suggestion(cause, &names));
+            let hint = suggestion(&names).filter(|_| count == 1);
+            return Err([cause].into_iter().chain(hint).join("; "));
         }
         find(theory, beam, &particles)
     };
@@ -143,7 +145,7 @@ fn find(theory: &'static Theory, beam: &str, particles: &[&'static Particle]) ->
             let kind = if odd.colours == 1 { "lepton number" } else { "quark flavour" };
             format!("{kind} is not conserved in {state}: {} has no partner; check the flavours and bars", odd.name)
         } else {
-            with_suggestion(error, &names)
+            error.to_string()
         }
     })
 }

@@ -7,7 +7,7 @@ use wto_runtime::{Bounds, CutSet, Process, pairs};
 use super::{Acceptance, CutPreset, Requirement};
 use crate::error::Result;
 use crate::input::card::{ANGLE, COSINE, Card, Entry, Range};
-use crate::input::particles::{Breadth, Selection, beam_of, both_charges, is_lepton, is_quark, select};
+use crate::input::particles::{Breadth, Selection, beam_of, both_charges, is_lepton, is_parton, is_photon, select};
 use crate::physics::expression::{Condition, Expression, Measure, Mistake, Reader};
 
 const ENERGY: Range = Range::new(0.0, 1e9, Unit::GeV, "give GeV");
@@ -23,22 +23,24 @@ pub(crate) const QUANTITIES: [(&str, Range); 7] = [
     ("angle", ANGLE),
 ];
 
-/// The canonical cuts of the LEP2 workshop.
+/// The canonical cuts of the LEP2 workshop. A gluon is cut as a quark. Undecayed heavy particles are left uncut, but for
+/// their angle from a photon.
 pub(crate) fn canonical(process: &Process) -> CutSet {
     let particles = process.particles();
     let mut cuts = CutSet::open(particles.len());
     for (place, particle) in particles.iter().enumerate() {
-        if is_lepton(particle) {
+        if is_lepton(particle) || is_photon(particle) {
             (cuts.energy[place].min, cuts.theta[place]) = (1.0, Bounds { min: 10.0, max: 170.0 });
-        } else if is_quark(particle) {
+        } else if is_parton(particle) {
             cuts.energy[place].min = 3.0;
         }
     }
     for (index, pair) in pairs(particles.len()).enumerate() {
         let pair = pair.map(|place| particles[place]);
-        if pair.into_iter().all(is_quark) {
+        let can_radiate = pair.into_iter().any(is_photon) && pair.iter().any(|particle| particle.charge != 0.0);
+        if pair.into_iter().all(is_parton) {
             cuts.mass[index].min = 5.0;
-        } else if pair.into_iter().all(|particle| is_quark(particle) || is_lepton(particle)) {
+        } else if can_radiate || pair.into_iter().all(|particle| is_parton(particle) || is_lepton(particle)) {
             cuts.angle[index].min = 5.0;
         }
     }
