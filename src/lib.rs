@@ -1,4 +1,4 @@
-//! Cross sections for e⁺e⁻ → four fermions, from compiled diagrams and Korobov lattices.
+//! Cross sections for e⁺e⁻ → two to six particles, from compiled diagrams and Korobov lattices.
 //!
 //! ```
 //! let mut card = wto::Card::parse("process = 'mu- vm~ u d~' \n energy = 190")?;

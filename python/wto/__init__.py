@@ -1,4 +1,4 @@
-"""Cross sections, matrix elements and events for e⁺e⁻ → four fermions.
+"""Cross sections, matrix elements and events for e⁺e⁻ → two to six particles.
 
 Each call takes the name of a card, keywords, or both. The keywords are the card's keys, and its tables are dicts:
 

@@ -12,6 +12,7 @@ use crate::run::shard::Share;
 const EXAMPLES: &str = "\
 Examples:
   wto run --process \"mu- vm~ u d~\" --energy 190
+  wto run --process \"mu- mu+ h\" --energy 240
   wto init > card.toml && wto run card.toml --set beams.isr=none
   wto show 2 --svg diagrams.svg
 
@@ -23,7 +24,7 @@ Examples:
   wto run --process 2 --energy \"{ from = 155, to = 170, step = 1 }\" --plot threshold.svg
   wto run card.toml --shard 0/2 --output part0.json";
 
-/// Cross sections and events for e+ e- -> four fermions
+/// Cross sections and events for e+ e- -> two to six particles
 #[derive(Parser)]
 #[command(name = "wto", after_help = EXAMPLES)]
 pub(super) struct Cli {
@@ -79,7 +80,7 @@ pub(super) enum Command {
     },
     /// Show the diagrams and helicity sets of a process
     Show {
-        /// A catalogue number, or four particles
+        /// A catalogue number, or two to six particles
         #[arg(required = true, allow_negative_numbers = true)]
         process: Vec<String>,
         #[command(flatten)]

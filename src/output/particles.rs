@@ -2,11 +2,12 @@
 
 use std::io::{Result, Write};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use serde_json::Value;
 
 use super::text::table;
+use crate::report::Row;
 use crate::text::{digits, plain, printable};
 
 /// The branching ratios of one line of the table.
@@ -42,4 +43,24 @@ pub(super) fn write(inputs: &IndexMap<String, Value>, out: &mut dyn Write) -> Re
         );
     }
     table(&lines, out)
+}
+
+/// Names the particles that have no width because some row leaves them undecayed.
+pub(super) fn write_undecayed(rows: &[Row], out: &mut dyn Write) -> Result<()> {
+    let mut names = IndexSet::new();
+    for inputs in rows.iter().unique_by(|row| &row.process).map(|row| row.inputs.flat()) {
+        let undecayed = inputs.keys().filter_map(|key| key.strip_prefix("particles.")?.strip_suffix(".undecayed"));
+        let has_no_width =
+            |name: &&str| inputs.get(&format!("particles.{name}.width")).and_then(Value::as_f64) == Some(0.0);
+        names.extend(undecayed.filter(has_no_width).map(printable));
+    }
+    if names.is_empty() {
+        return Ok(());
+    }
+    writeln!(
+        out,
+        "\nundecayed: {}. Such a particle has no width in its state, unless the card gives one,",
+        names.iter().join(", ")
+    )?;
+    writeln!(out, "and sigma holds all its decays.")
 }

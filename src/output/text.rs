@@ -54,6 +54,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     }
     let common = Row::common_inputs(report.results.iter());
     super::particles::write(&common, out)?;
+    super::particles::write_undecayed(&report.results, out)?;
     inputs(&common, out)
 }
 

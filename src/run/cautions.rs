@@ -3,6 +3,7 @@
 use super::decay_cautions::{of_decays, of_widths};
 use super::features::{HIGGS, W, Z};
 use super::setup::{FORWARD, Tree};
+use super::state_cautions::of_states;
 use crate::error::Result;
 use crate::input::card::Card;
 use crate::physics::cuts::{self, CutPreset};
@@ -29,6 +30,7 @@ pub(super) fn cautions(card: &Card, study: &Study, trees: &[Tree]) -> Result<Vec
     }
     warnings.extend(of_mass_convention(card, study, trees));
     warnings.extend(of_low_energy(study, trees));
+    warnings.extend(of_states(study, trees)?);
     // In a scan, the extremes of each number.
     let ends = study.scanned().filter(|(number, _)| *number != ENERGY).flat_map(|(number, values)| {
         [f64::min, f64::max].map(|extreme| (number, values.iter().copied().reduce(extreme).unwrap_or_default()))
@@ -124,7 +126,8 @@ fn of_mass_convention(card: &Card, study: &Study, trees: &[Tree]) -> Option<Stri
         return None;
     }
     let is_meant = |&(mass, pdg): &(Number, i32)| {
-        model.given.get(mass).is_some() && trees.iter().any(|tree| tree.features.resonates(pdg))
+        model.given.get(mass).is_some()
+            && trees.iter().any(|tree| tree.features.resonates(pdg) || tree.features.has_final(pdg))
     };
     let (mass, pdg) = [(MW, W), (MZ, Z)].into_iter().find(is_meant)?;
     let shift = if pdg == W { 26 } else { 34 };

@@ -5,6 +5,7 @@ use wto_runtime::{Integrand, Likeness, Monitor, Target};
 
 use super::Task;
 use crate::error::Result;
+use crate::input::particles::{is_gluon, is_photon};
 use crate::settings::{Class, Study};
 use itertools::Itertools;
 
@@ -27,6 +28,7 @@ pub(super) fn leaders(tasks: &[Task]) -> Vec<usize> {
         a.settings.integration.shortcuts
             && !is_varied
             && wishes(a) == wishes(b)
+            && heavy_flavours(a) == heavy_flavours(b)
             && likenesses[first].is_twin(&likenesses[second], is_plain)
     };
     let mut leaders: Vec<usize> = Vec::new();
@@ -34,6 +36,15 @@ pub(super) fn leaders(tasks: &[Task]) -> Vec<usize> {
         leaders.push((0..state).find(|&other| leaders[other] == other && is_twin(other, state)).unwrap_or(state));
     }
     leaders
+}
+
+/// The c, b and τ of a state that is not four fermions. Only a state that is integrated can warn that their masses matter,
+/// as they do near a photon or gluon, and in a radiative return to small masses.
+fn heavy_flavours(task: &Task) -> Vec<i32> {
+    let particles = task.settings.process.particles();
+    let can_matter = particles.len() == 2 || particles.iter().any(|particle| is_photon(particle) || is_gluon(particle));
+    let codes = particles.iter().map(|particle| particle.pdg.abs());
+    codes.filter(|code| can_matter && [4, 5, 15].contains(code)).sorted().collect()
 }
 
 /// The states at the point of the scan to which a row belongs.

@@ -3,12 +3,12 @@
 use itertools::Itertools;
 use wto_gen::internal::{Decay, LightFermions, Rates, Species, total_width};
 
-use super::features::{HIGGS, W, Z};
+use super::features::{HIGGS, TOP, W, Z};
 use super::setup::Tree;
 use crate::physics::corrections::branching;
 use crate::physics::model::BranchingRatios;
 use crate::physics::model::decays::is_standard;
-use crate::physics::model::numbers::{self, GAMMA_H, GAMMA_W, GAMMA_Z};
+use crate::physics::model::numbers::{self, WIDTHS};
 use crate::settings::Settings;
 use crate::text::digits;
 
@@ -29,12 +29,15 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
     let warning = |species: Species| {
         let particle = &model.particles[species];
         let width = tree.pole(species)[1];
-        let key = [(W, GAMMA_W), (Z, GAMMA_Z), (HIGGS, GAMMA_H)].into_iter().find(|known| known.0 == particle.pdg);
+        let key = WIDTHS.into_iter().find(|known| known.0 == particle.pdg);
         let is_vector = [W, Z].contains(&particle.pdg);
         let is_given =
             key.map_or(!model.computed_widths().contains(&species), |key| state.model.given.get(key.1).is_some());
         let is_fixed = is_vector && state.model.branching_ratios == BranchingRatios::Fixed;
-        if !is_given || is_fixed || width == 0.0 || !tree.features.resonates(particle.pdg.abs()) {
+        let is_only_final = tree.is_undecayed(species)
+            && !tree.features.is_four_fermions()
+            && !tree.features.decays(particle.pdg.abs());
+        if !is_given || is_fixed || is_only_final || width == 0.0 || !tree.features.resonates(particle.pdg.abs()) {
             return None;
         }
         let sum = tree.decays(species).total();
@@ -52,9 +55,10 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
         };
         let verdict =
             if sum > width { "more than 1, so σ on its peak is too large" } else { "so σ on its peak is smaller" };
-        let cure = match is_vector {
-            true => "To keep the branching ratios, set model.branching_ratios = \"fixed\"",
-            false => "Widths are in GeV; \"4.1 MeV\" works too",
+        let cure = match particle.pdg {
+            HIGGS => "Widths are in GeV; \"4.1 MeV\" works too",
+            TOP => "A width with QCD corrections does not fit tree-level decays; leave it out to have it computed",
+            _ => "To keep the branching ratios, set model.branching_ratios = \"fixed\"",
         };
         let text = format!(
             "with {} GeV the branching ratios of the {name} add up to {}, {verdict}. Its decays give {} GeV. {cure}",

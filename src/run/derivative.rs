@@ -10,7 +10,7 @@ use super::setup::Tree;
 use crate::error::{Result, input};
 use crate::physics::expression::{Expression, Measure};
 use crate::physics::model::decays::is_standard;
-use crate::physics::model::numbers::{ENERGY, GAMMA_W, Number};
+use crate::physics::model::numbers::{ENERGY, GAMMA_W, Number, WIDTHS};
 use crate::settings::Settings;
 
 /// A step is this share of a scale. The error of the difference is about its square.
@@ -38,6 +38,9 @@ impl Stencil {
     pub fn new(by: Number, settings: &Settings, tree: &Tree) -> Result<Self> {
         let absent = || input!("{} enters no diagram of {}; remove it", by.0, settings.process);
         let centre = if by == ENERGY { settings.energy } else { tree.parameters.get(by).ok_or_else(absent)? };
+        if centre == 0.0 && WIDTHS.iter().any(|&(pdg, width)| width == by && tree.features.has_final(pdg)) {
+            return Err(input!("{} is zero, as its particle is undecayed in {}; remove it", by.0, settings.process));
+        }
         let mut stencil = Self { by, centre, step: SHARE * widest_scale(by, centre, tree) };
         // Giving a number can change the model: a given Yukawa coupling has no QCD factor. Both sides give it.
         let middle = stencil.side(settings, 0.0);
@@ -108,6 +111,13 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
     let mut edges = vec![Edge { distance: settings.energy - finals.iter().sum::<f64>(), breadth: spread }];
     let all_places = (0..finals.len()).collect_vec();
     let places = |line: &Line| if line.finals.is_empty() { all_places.clone() } else { line.finals.clone() };
+    // An undecayed particle is a peak in the mass that recoils against all others.
+    for (place, particle) in settings.process.particles().into_iter().enumerate() {
+        if particle.mass.is_some() {
+            let others = all_places.iter().copied().filter(|&other| other != place).collect_vec();
+            edges.extend(edges_of_conditions((Measure::RecoilMass, &others), [finals[place], spread], settings, tree));
+        }
+    }
     for lines in tree.features.diagrams() {
         let resonances = lines.iter().filter(|line| line.beam.is_none() && line.width > 0.0).collect_vec();
         // The beams, and each resonance, have a threshold for each set of resonances and particles that they can make.
@@ -135,7 +145,7 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
             // A particle whose couplings are all zero has a stand-in for its width, which sets no scale.
             let is_idle = !is_standard(line.particle.pdg) && tree.decays(line.particle.anti).total() == 0.0;
             edges.push(Edge { distance: line.width, breadth: if is_idle { f64::INFINITY } else { 0.0 } });
-            edges.extend(edges_of_conditions(line, settings, tree));
+            edges.extend(edges_of_conditions((Measure::Mass, &line.finals), [line.mass, line.width], settings, tree));
             if let [i, j] = line.finals[..] {
                 let pair = cuts.pair(i, j);
                 let windows = [cuts.mass[pair], cuts.recoil[pair]].into_iter().chain(cuts.gaps[pair].iter().copied());
@@ -147,13 +157,18 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
     Ok(edges)
 }
 
-/// One edge for each inequality of `where` that depends on nothing but the mass of a resonance.
+/// One edge for each inequality of `where` that depends on nothing but one mass, which has a peak.
 ///
 /// The distance is that from the peak to the nearest end of the cut. It is negative if the peak fails the cut, so that
 /// it changes smoothly as the peak crosses that end.
-fn edges_of_conditions(line: &Line, settings: &Settings, tree: &Tree) -> Vec<Edge> {
+fn edges_of_conditions(
+    (measure, finals): (Measure, &[usize]),
+    [peak, width]: [f64; 2],
+    settings: &Settings,
+    tree: &Tree,
+) -> Vec<Edge> {
     let is_own_mass = |part: &Expression| match part {
-        Expression::Measure(Measure::Mass, places) => places.iter().sorted().eq(line.finals.iter().sorted()),
+        Expression::Measure(own, places) => *own == measure && places.iter().sorted().eq(finals.iter().sorted()),
         _ => false,
     };
     let is_other_measure = |part: &Expression| matches!(part, Expression::Measure(..)) && !is_own_mass(part);
@@ -162,10 +177,10 @@ fn edges_of_conditions(line: &Line, settings: &Settings, tree: &Tree) -> Vec<Edg
         if sides.iter().any(|side| side.has(&is_own_mass)) && !sides.iter().any(|side| side.has(&is_other_measure)) {
             let [low, high] = sides.each_ref().map(|side| side.bound(&tree.parameters));
             let holds = |mass: f64| low.at_value(mass) <= high.at_value(mass);
-            let below = first_change(|distance| holds(line.mass - distance), line.mass);
-            let above = first_change(|distance| holds(line.mass + distance), line.mass);
-            let sign = if holds(line.mass) { 1.0 } else { -1.0 };
-            edges.push(Edge { distance: sign * below.min(above), breadth: line.width });
+            let below = first_change(|distance| holds(peak - distance), peak);
+            let above = first_change(|distance| holds(peak + distance), peak);
+            let sign = if holds(peak) { 1.0 } else { -1.0 };
+            edges.push(Edge { distance: sign * below.min(above), breadth: width });
         }
     }
     edges

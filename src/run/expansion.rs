@@ -14,7 +14,7 @@ const HIGHEST_DEGREE: u32 = 8;
 const MOST_MONOMIALS: usize = 300;
 /// A polynomial must reproduce |M|² this well where it was not fitted.
 const EXACT: f64 = 1e-8;
-/// The size of a weak |M|² times s². It sets the scales of the parameters where there is no term without them.
+/// The size of a weak |M|², made a pure number by a power of s. It sets the scales of the parameters where there is no term without them.
 const WEAK: f64 = 0.1;
 
 pub(super) struct Expansion {
@@ -111,7 +111,10 @@ impl Probe<'_> {
     }
 
     fn points(&self) -> [wto_runtime::Collision; 3] {
-        [0, 1, 2].map(|number| self.own.amplitude.masses().generic_point(number, self.settings.energy))
+        let masses = self.own.amplitude.masses();
+        let threshold: f64 = masses.finals.iter().sum();
+        let energy = if self.settings.energy > threshold { self.settings.energy } else { 1.5 * threshold };
+        [0, 1, 2].map(|number| masses.generic_point(number, energy))
     }
 
     fn bare_m2(&self, place: &[f64]) -> Result<f64> {
@@ -154,7 +157,11 @@ impl Expansion {
         probe.hold_widths(&generic);
         // Steps that change |M|² by about itself keep the linear system well conditioned.
         let origin = probe.bare_m2(&vec![0.0; count])?;
-        let size = if origin > 0.0 { origin } else { WEAK / settings.energy.powi(4) };
+        let size = if origin > 0.0 {
+            origin
+        } else {
+            WEAK / settings.energy.powi(2 * settings.process.final_count() as i32 - 4)
+        };
         for axis in 0..count {
             let is_felt = |&x: &f64| probe.bare_m2(&along(axis, x)).is_ok_and(|m2| (m2 - origin).abs() > 0.3 * size);
             probe.scales[axis] = (-24..8).map(|power| 4_f64.powi(power)).find(is_felt).unwrap_or(1.0);

@@ -50,6 +50,8 @@ impl Fit {
         // A sum leaves some options off for some states.
         for (state, own) in study.states.iter_mut().zip(&self.run.study.states) {
             (state.corrections, state.model.widths) = (own.corrections, own.model.widths);
+            state.model.branching_ratios = own.model.branching_ratios;
+            state.integration.variables = own.integration.variables;
         }
         for (row, both) in self.plans.iter().enumerate() {
             let task = Task::new(study.row(row))?;

@@ -5,10 +5,11 @@ use serde_json::{Value, json};
 use wto_gen::internal::Species;
 use wto_runtime::Setup;
 
-use super::features::{HIGGS, W, Z};
+use super::features::{HIGGS, TOP, W, Z};
 use super::setup::Tree;
 use crate::physics::cuts;
-use crate::physics::model::numbers::{GAMMA_H, SQRT_S};
+use crate::physics::model::decays::Decays;
+use crate::physics::model::numbers::{GAMMA_H, GAMMA_T, SQRT_S};
 use crate::settings::Settings;
 use crate::settings::keys::KEYS;
 
@@ -46,8 +47,12 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
         put("model.expand", settings.model.expand.iter().map(|number| number.0).collect());
     }
     put("model.running_alpha", json!(settings.model.running_alpha));
+    let higgs_width = match tree.derived.numbers[GAMMA_H] {
+        0.0 => tree.derived.higgs.as_ref().map_or(0.0, Decays::total),
+        width => width,
+    };
     for (name, width) in tree.derived.higgs.iter().filter(|_| tree.features.has(HIGGS)).flat_map(|decays| &decays.0) {
-        put(&format!("higgs_branching_ratios.{name}"), json!(width / tree.derived.numbers[GAMMA_H]));
+        put(&format!("higgs_branching_ratios.{name}"), json!(width / higgs_width));
     }
     if let Some(function) = setup.beams.structure_function() {
         put("beams.beta", json!(function.beta));
@@ -82,17 +87,30 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
 /// ħc in GeV mm.
 const HBAR_C: f64 = 1.973_269_804e-13;
 
-/// Its mass, and if it decays its width, cτ and branching ratios.
+/// Its mass, and if it decays its width, cτ and branching ratios. An undecayed particle is marked, and has the branching
+/// ratios that it would decay with.
 fn particle(species: Species, settings: &Settings, tree: &Tree) -> Value {
     let [mass, width] = tree.pole(species);
-    if width == 0.0 {
-        return json!({ "mass": mass, "width": width });
+    let mut particle = json!({ "mass": mass, "width": width });
+    if width > 0.0 {
+        particle["ctau_mm"] = json!(HBAR_C / width);
+    }
+    if tree.is_undecayed(species) {
+        particle["undecayed"] = json!(true);
+    } else if width == 0.0 {
+        return particle;
     }
     let decays = tree.decays(species);
-    let is_vector = [W, Z].contains(&settings.process.theory().particles()[species.0].pdg);
-    let total =
-        if is_vector && settings.model.branching_ratios == BranchingRatios::Fixed { decays.total() } else { width };
-    let ratios: serde_json::Map<_, _> =
-        decays.0.into_iter().map(|(products, own)| (products, json!(own / total))).collect();
-    json!({ "mass": mass, "width": width, "ctau_mm": HBAR_C / width, "branching_ratios": ratios })
+    let adds_up = match settings.process.theory().particles()[species.0].pdg {
+        _ if width == 0.0 => true,
+        W | Z => settings.model.branching_ratios == BranchingRatios::Fixed,
+        TOP => settings.model.given.get(GAMMA_T).is_none(),
+        _ => false,
+    };
+    let total = if adds_up { decays.total() } else { width };
+    if total > 0.0 {
+        let ratios = decays.0.into_iter().map(|(products, own)| (products, json!(own / total)));
+        particle["branching_ratios"] = Value::Object(ratios.collect());
+    }
+    particle
 }

@@ -18,6 +18,7 @@ mod review;
 pub(crate) mod setup;
 pub(crate) mod shard;
 mod siblings;
+mod state_cautions;
 mod task;
 mod validity;
 pub(crate) mod weights;

@@ -1,15 +1,18 @@
 //! Refuses options that apply to none of the processes, and warns of results that need care.
 
 use super::cautions::cautions;
-use super::features::Features;
+use super::features::{Features, HIGGS, TOP};
 use super::setup::Tree;
 use crate::error::Result;
 use crate::input::card::Card;
+use crate::input::particles::is_fermion;
 use crate::physics::beams::Radiation;
-use crate::physics::model::Widths;
 use crate::physics::model::numbers::{self, Number};
+use crate::physics::model::{BranchingRatios, Widths};
 use crate::physics::observables::Kind;
-use crate::settings::{Settings, Study};
+use crate::settings::{Settings, Study, Variables};
+
+const GLUON: i32 = 21;
 
 /// An option that only some processes have.
 struct Limited {
@@ -20,24 +23,55 @@ struct Limited {
     applies: fn(&Settings, &Features) -> bool,
 }
 
-const LIMITED: [Limited; 5] = [
+const LIMITED: [Limited; 8] = [
     Limited {
         key: "corrections.real_photon_alpha",
-        needs: "a beam that can scatter by a photon",
+        needs: "a beam that can scatter by a photon, or a photon in the final state",
         remove: |settings| std::mem::take(&mut settings.corrections.real_photon_alpha),
-        applies: |_, features| !features.scatterings().is_empty(),
+        applies: |_, features| !features.scatterings().is_empty() || features.final_photons() > 0,
     },
     Limited {
         key: "corrections.coulomb",
-        needs: "a W pair",
+        needs: "a W pair that decays into the four fermions of the state",
         remove: |settings| std::mem::take(&mut settings.corrections.coulomb),
         applies: |_, features| features.w_pairs().is_some(),
     },
     Limited {
         key: "corrections.fsr_cone",
-        needs: "a state that only W decays make, as those of the family CC11",
+        needs: "four fermions that only W decays make, as those of the family CC11",
         remove: |settings| settings.corrections.fsr_cone.take().is_some(),
         applies: |_, features| features.is_w_decays_alone(),
+    },
+    Limited {
+        key: "corrections.naive_qcd",
+        needs: "a state without gluons and top quarks, whose QCD corrections are no constant factor",
+        remove: |settings| std::mem::take(&mut settings.corrections.naive_qcd),
+        applies: |_, features| {
+            features.is_four_fermions()
+                || !(features.has_final(GLUON) || features.has_final(TOP) || features.resonates(TOP))
+        },
+    },
+    Limited {
+        key: "model.branching_ratios",
+        needs: "two or four fermions, or two fermions and a Higgs boson",
+        remove: |settings| {
+            std::mem::replace(&mut settings.model.branching_ratios, BranchingRatios::Free) == BranchingRatios::Fixed
+        },
+        // Elsewhere a W or Z can turn into another by radiation, and the two would count as two resonances.
+        applies: |settings, features| {
+            let bosons = settings.process.particles().into_iter().filter(|particle| !is_fermion(particle));
+            let bosons: Vec<i32> = bosons.map(|particle| particle.pdg).collect();
+            features.is_four_fermions()
+                || matches!((settings.process.final_count(), &bosons[..]), (2, []) | (3, [HIGGS]))
+        },
+    },
+    Limited {
+        key: "integration.phase_space",
+        needs: "four fermions",
+        remove: |settings| {
+            std::mem::replace(&mut settings.integration.variables, Variables::Multichannel) == Variables::Invariants
+        },
+        applies: |_, features| features.is_four_fermions(),
     },
     Limited {
         key: "model.widths",
@@ -66,7 +100,8 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
         let (count, mut lacking) = (study.states.len(), Vec::new());
         for (state, tree) in study.states.iter_mut().zip(&mut trees) {
             if !applies(state, &tree.features) && remove(state) {
-                lacking.push(format!("{} ({})", state.process, state.process.family()));
+                let family = state.process.listed().map(|_| format!(" ({})", state.process.family()));
+                lacking.push(format!("{}{}", state.process, family.unwrap_or_default()));
                 *tree = Tree::new(state)?;
             }
         }

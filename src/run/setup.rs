@@ -41,7 +41,10 @@ impl Tree {
         let (model, naive_qcd) = (&settings.model, settings.corrections.naive_qcd);
         let tree = Self::with(settings, naive_qcd)?;
         // In the paper a Higgs process gets the factor of its own decay, and no other.
-        let is_papers = model.preset == Preset::Wto && tree.features.has(HIGGS) && tree.features.w_pairs().is_none();
+        let is_papers = model.preset == Preset::Wto
+            && tree.features.is_four_fermions()
+            && tree.features.has(HIGGS)
+            && tree.features.w_pairs().is_none();
         if naive_qcd && is_papers { Self::with(settings, false) } else { Ok(tree) }
     }
 
@@ -84,6 +87,11 @@ impl Tree {
         all.filter(|particle| particle.mass.is_some()).map(species).sorted().dedup().collect()
     }
 
+    /// Whether the particle or its antiparticle is in the final state.
+    pub fn is_undecayed(&self, species: Species) -> bool {
+        self.features.has_final(self.amplitude.process().theory().particles()[species.0].pdg.abs())
+    }
+
     /// The mass and the width that the propagator of a particle has.
     pub fn pole(&self, species: Species) -> [f64; 2] {
         let particle = &self.amplitude.process().theory().model().particles[species];
@@ -118,7 +126,7 @@ impl Tree {
 
     pub fn real_photons(&self, settings: &Settings) -> BlockFunction {
         real_photons::factor(
-            self.features.scatterings(),
+            self.features.exchanged_photons(),
             self.frame(settings),
             self.derived.numbers[numbers::ALPHA_INVERSE],
         )
@@ -162,6 +170,8 @@ impl Tree {
                 .push((Amplitude::new(process, &physics)?, coulomb::delta(pairs, numbers[MW], numbers[GAMMA_W])));
         }
         if corrections.real_photon_alpha {
+            setup.factor *=
+                real_photons::of_final_photons(self.features.final_photons(), numbers[numbers::ALPHA_INVERSE]);
             setup.factors.push(self.real_photons(settings));
         }
         if settings.model.branching_ratios == BranchingRatios::Fixed {

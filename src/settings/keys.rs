@@ -31,7 +31,7 @@ const fn special(name: &'static str, fallback: Fallback, help: &'static str) -> 
 /// In the order in which they are read.
 #[rustfmt::skip]
 pub(crate) const KEYS: &[Key] = &[
-    special("process", Unset("required"), "four fermions or classes, in any order (for `wto m2`, two to six particles of any kind); a number of `wto list`; or a list, which is summed"),
+    special("process", Unset("required"), "two to six particles or classes, in any order; a number of `wto list`; or a list, which is summed"),
     special("energy", Unset("required"), "√s"),
     special("diagrams", Is("all"), "a subset: `cc03`, `nc02`, `electroweak`, `gluon`, `higgs`, `background`; a list keeps what is in all").shown(),
     special("diagram_files", Unset("none"), "files or folders that are laid over the built-in ones; relative to the card").example("[\"zprime.wto\"]"),
@@ -65,7 +65,7 @@ pub(crate) const KEYS: &[Key] = &[
 
     Key::new("corrections.coulomb", Is("false"), "the Coulomb attraction of a W pair", |o| Slot::Flag(&mut o.corrections.coulomb)).shown(),
     Key::new("corrections.naive_qcd", Is("false"), "QCD factors on widths and on quark pairs", |o| Slot::Flag(&mut o.corrections.naive_qcd)).shown(),
-    Key::new("corrections.real_photon_alpha", Is("false"), "α(Q²) for the photon of a scattered beam", |o| Slot::Flag(&mut o.corrections.real_photon_alpha)),
+    Key::new("corrections.real_photon_alpha", Is("false"), "α(0) for a final photon, and α(Q²) for that of a scattered beam", |o| Slot::Flag(&mut o.corrections.real_photon_alpha)),
     Key::new("corrections.theory_band", Is("false"), "σ under other schemes and structure functions, which is only a part of the theory error", |o| Slot::Flag(&mut o.corrections.theory_band)),
     Key::new("corrections.fsr_cone", Unset("off"), "the half-opening angle for final-state radiation",
         |o| Slot::Optional(&mut o.corrections.fsr_cone, Range::new(1e-3, 45.0, Unit::Degree, "give a small angle in degrees"))),
@@ -79,7 +79,7 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("integration.max_points", Is("1e11"), "where to give up", |o| Slot::Whole(&mut o.integration.max_points, 1..=1 << 60)).only_if(ADAPTIVE).example("1e9"),
     Key::new("integration.seed", Is("1"), "chooses the shifts", |o| Slot::Whole(&mut o.integration.seed, 0..=i64::MAX as u64)).shown(),
     Key::new("integration.shortcuts", Is("true"), "whether symmetries are used and rows share their work; `false` checks them", |o| Slot::Flag(&mut o.integration.shortcuts)),
-    Key::new("integration.phase_space", Is("multichannel"), "the second is the paper's", |o| Slot::Choice(&mut o.integration.variables)),
+    Key::new("integration.phase_space", Is("multichannel"), "the second is the paper's, for four massless fermions", |o| Slot::Choice(&mut o.integration.variables)),
     Key::new("integration.resonance_map", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.resonance_map)).only_if(INVARIANTS),
     Key::new("integration.backward_propagation", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.backward_propagation)).only_if(INVARIANTS),
 

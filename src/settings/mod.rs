@@ -11,12 +11,14 @@ mod spelling;
 mod study;
 mod variations;
 
+use wto_gen::internal::Species;
 use wto_runtime::{FixedRule, InvariantMaps, PhaseSpace, Physics, Process, Target};
 
 pub(crate) use processes::Class;
 pub(crate) use study::Study;
 
 use crate::error::Result;
+use crate::input::particles::is_four_fermions;
 use crate::input::{choices, isa};
 use crate::physics::beams::BeamSettings;
 use crate::physics::corrections::Corrections;
@@ -130,6 +132,7 @@ impl Settings {
         let is_input = |name: &String| physics.values.iter().any(|value| value.0 == *name);
         physics.varied = self.varied.iter().map(|number| number.0.to_owned()).filter(is_input).collect();
         physics.held_widths.clone_from(&model.held.widths);
+        physics.held_widths.extend(self.undecayed_with_computed_widths().into_iter().map(|species| (species, 0.0)));
         physics.without_cp_images = !self.integration.shortcuts;
         (physics.subsets, physics.polarisation, physics.isa) = (self.subsets.clone(), self.beams.polarisation, isa()?);
         if model.widths.run() {
@@ -137,6 +140,14 @@ impl Settings {
         }
         physics.fermion_masses = model.fermion_masses;
         Ok((physics, derived))
+    }
+
+    /// The final particles whose diagram file says `width(X)`, and which lose that width like any undecayed particle.
+    /// In a state of four fermions they keep it.
+    fn undecayed_with_computed_widths(&self) -> Vec<Species> {
+        let model = self.process.theory().model();
+        let finals = self.process.particles().into_iter().map(|particle| model.particles.either(particle.anti));
+        finals.filter(|species| !is_four_fermions(&self.process) && model.computed_widths().contains(species)).collect()
     }
 }
 

@@ -7,6 +7,7 @@ use super::keys::PRECISION;
 use super::scan::scannable;
 use crate::error::Result;
 use crate::input::card::{Card, Entry, Range};
+use crate::input::particles::is_four_fermions;
 use crate::physics::expression::{Expression, Reader};
 use crate::physics::observables::{Kind, Observable, pin};
 
@@ -73,6 +74,9 @@ fn kind(entries: &[&Entry], process: &Process) -> Result<Kind> {
             let of = expression()?;
             let even = || even_edges(needed("range")?, needed("bins")?, unit(&of));
             Kind::Histogram { edges: get("edges").map_or_else(even, |edges| rising(edges, unit(&of)))?, of }
+        }
+        "density" if !is_four_fermions(process) => {
+            return Err(main.error(format!("a density needs four fermions, and {process} is not; use a histogram")));
         }
         "density" => {
             let of = expression()?;

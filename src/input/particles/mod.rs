@@ -6,7 +6,7 @@ mod shorthand;
 mod states;
 
 use wto_gen::internal::{Particle, Spin};
-use wto_runtime::Theory;
+use wto_runtime::{Process, Theory};
 
 pub(crate) use names::{both_charges, symbol};
 pub(crate) use places::{Breadth, Selection, beam_of, select};
@@ -24,6 +24,10 @@ fn all(theory: &'static Theory) -> impl Iterator<Item = &'static Particle> {
 
 pub(crate) fn is_fermion(particle: &Particle) -> bool {
     particle.spin == Spin::Fermion
+}
+
+pub(crate) fn is_four_fermions(process: &Process) -> bool {
+    process.final_count() == 4 && process.particles().into_iter().all(is_fermion)
 }
 
 /// Whether the particle is a fermion without charge or colour.

@@ -43,7 +43,7 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
         leaves_out: None,
     };
     if let Ok(place) = word.parse::<usize>() {
-        let absent = || format!("there is no particle {place}; places run from 1 to {count}");
+        let absent = || format!("there is no particle {place} in {process}; places run from 1 to {count}");
         return (1..=count)
             .contains(&place)
             .then(|| among(Breadth::Place, 4, &|other| other + 1 == place))

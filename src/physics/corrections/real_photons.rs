@@ -21,13 +21,18 @@ fn inverse_alpha(q2: f64) -> f64 {
     ALPHA_0.recip() - product.ln() / (9.0 * PI)
 }
 
-/// For each beam that scatters, α(Q²)/α at both ends of its photon, as long as that is below 1. `scatterings` are the
-/// beams with the places of the particles that they can become.
-pub(crate) fn factor(scatterings: Vec<(usize, usize)>, frame: Frame, scheme_inverse: f64) -> BlockFunction {
+/// α(0)/α for each of `count` photons in the final state.
+pub(crate) fn of_final_photons(count: usize, scheme_inverse: f64) -> f64 {
+    (ALPHA_0 * scheme_inverse).powi(count as i32)
+}
+
+/// α(Q²)/α at both ends of each exchanged photon, as long as that is below 1. Each of the `photons` lists the beams
+/// that can emit it, with the places of the particles that they then become; the least Q² of those counts.
+pub(crate) fn factor(photons: Vec<Vec<(usize, usize)>>, frame: Frame, scheme_inverse: f64) -> BlockFunction {
     Arc::new(move |events, column| {
-        for of_beam in scatterings.chunk_by(|a, b| a.0 == b.0) {
+        for scatterings in &photons {
             let mut q2 = Column([f64::INFINITY; BLOCK]);
-            of_beam
+            scatterings
                 .iter()
                 .for_each(|&(beam, place)| q2.combine(&Measure::Q2(beam).of(&[place], events, &frame), f64::min));
             column.combine(&q2, |weight, q2| {

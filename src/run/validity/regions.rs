@@ -1,8 +1,10 @@
 //! The regions of phase space in which an approximation fails.
 
+use itertools::Itertools;
 use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{BlockFunction, CutSet, Events, Goal, Recorder, Setup, Sink, pairs};
 
+use crate::input::particles::{is_gluon, is_photon, is_quark};
 use crate::physics::expression::{Frame, Measure};
 use crate::physics::model::numbers;
 use crate::report::Cause;
@@ -13,6 +15,8 @@ use crate::settings::Settings;
 const HADRONIC: f64 = 2.0;
 /// A pair that is this many times heavier than its threshold hardly feels it.
 const FAR_ABOVE: f64 = 2.5;
+/// A fermion and a photon or gluon that are this many times heavier than the fermion lie outside its dead cone.
+const OUTSIDE_THE_CONE: f64 = 10.0;
 
 /// Sums the part of σ that each cause takes away.
 pub(super) struct Regions {
@@ -100,7 +104,30 @@ fn masses(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunction
             parts.push((screened, format!("cuts.theta.{}.{cut}", place + 1)));
         }
     }
+    parts.extend(dead_cones(settings, &masses, frame));
     parts
+}
+
+/// A fermion of mass m and energy E hardly radiates within an angle θ₀ = m/E: the rate has a factor θ⁴/(θ² + θ₀²)².
+fn dead_cones(settings: &Settings, masses: &[f64], frame: Frame) -> Vec<(BlockFunction, String)> {
+    let particles = settings.process.particles();
+    let radiates = |&(fermion, boson): &(usize, usize)| {
+        masses[fermion] > 0.0
+            && (is_photon(particles[boson]) || is_gluon(particles[boson]) && is_quark(particles[fermion]))
+    };
+    let all = (0..particles.len()).cartesian_product(0..particles.len()).filter(radiates);
+    let cone = |(fermion, boson): (usize, usize)| {
+        let (mass, pair) = (masses[fermion], [fermion.min(boson), fermion.max(boson)]);
+        let outside: BlockFunction = std::sync::Arc::new(move |events, kept| {
+            let mut ratio = Measure::Angle.of(&pair, events, &frame);
+            ratio.combine(&Measure::Energy.of(&[fermion], events, &frame), |angle, energy| {
+                angle.to_radians() * energy / mass
+            });
+            kept.combine(&ratio, |kept, ratio| kept / (1.0 + ratio.powi(-2)).powi(2));
+        });
+        (outside, mass_cut(pair, OUTSIDE_THE_CONE * mass))
+    };
+    all.sorted_by(|a, b| masses[b.0].total_cmp(&masses[a.0])).map(cone).collect()
 }
 
 /// Light quarks in a pair of small mass, or made by two photons with a quark of small virtuality between them.
