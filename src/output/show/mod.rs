@@ -61,13 +61,17 @@ fn cost(kernel: &Kernel, theory: &Theory) -> String {
     format!("{operations} operations, of which {divisions} are divisions or functions")
 }
 
+fn diagrams(count: usize) -> String {
+    format!("{count} diagram{}", if count == 1 { "" } else { "s" })
+}
+
 pub(crate) fn describe(amplitude: &Amplitude, out: &mut dyn Write) -> Result<()> {
     let process = &amplitude.process();
     let listed_count = listed_lines(process).len();
     let further = from_rules(amplitude);
     let of_family =
-        process.listed().map(|listed| format!("{listed_count} diagrams of the family {}", listed.family.name));
-    let of_rules = (!further.is_empty()).then(|| format!("{} diagrams from the Feynman rules", further.len()));
+        process.listed().map(|listed| format!("{} of the family {}", diagrams(listed_count), listed.family.name));
+    let of_rules = (!further.is_empty()).then(|| format!("{} from the Feynman rules", diagrams(further.len())));
     let [positive, negative] = process.beams().map(|beam| &beam.name);
     writeln!(out, "{positive} {negative} -> {process}: {}", of_family.into_iter().chain(of_rules).join(", and "))?;
     let legs = (0..process.final_count() + 2).map(|leg| format!("{} = {}", leg + 1, leg_name(process, leg))).join(", ");

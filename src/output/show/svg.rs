@@ -118,6 +118,14 @@ fn diagram(process: &Process, graph: &Lines) -> String {
             false => format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"2.5\"/>\n"),
         };
     }
+    // Diagrams that only exchange identical particles would look the same without the numbers of those legs.
+    let finals = 2..process.final_count() + 2;
+    for leg in finals.clone() {
+        if finals.clone().any(|other| other != leg && leg_name(process, other) == leg_name(process, leg)) {
+            let (x, y) = (places[leg][0] + 36.0, places[leg][1] + 4.0);
+            svg += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"10\" fill=\"gray\">{}</text>\n", leg + 1);
+        }
+    }
     svg
 }
 

@@ -24,9 +24,11 @@ pub const fn count(legs: usize) -> usize {
 /// The name of a column in the Rust code of a kernel.
 pub(crate) fn name(column: usize) -> String {
     match column.checked_sub(momentum(LegSet(0))) {
-        Some(place) => format!("p_{}_{}", LegSet((place / 4) as u8).label(), ["plus", "minus", "perp", ""][place % 4]),
+        Some(place) => {
+            format!("p_{}_{}", LegSet((place / 4) as u8).label(), ["plus", "minus", "perp", "perp_im"][place % 4])
+        }
         None => {
-            let (size, function) = (["large", "small"][column / 3 % 2], ["cos", "sin", ""][column % 3]);
+            let (size, function) = (["large", "small"][column / 3 % 2], ["cos", "sin", "sin_im"][column % 3]);
             format!("{size}_{function}_{}", column / 6 + 1)
         }
     }
