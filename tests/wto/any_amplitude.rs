@@ -176,3 +176,36 @@ fn the_first_generation_can_have_yukawa_couplings() {
     assert_near(values["d"], values["s"], 1e-12, "d");
     assert!(values["u"] > 1.001 * m2_at_generic_point("u u~ H", ""));
 }
+
+#[test]
+fn a_copy_of_the_model_replaces_it_under_any_name() {
+    let folder = Folder::new();
+    let model = read("diagrams/model.wto").replace("vertex H H H = -3", "vertex H H H = -6");
+    folder.write("model.wto", &model);
+    folder.write("mine.wto", &model);
+    folder.write("section.wto", &model[model.rfind("\ndefaults").unwrap()..]);
+    folder.write(
+        "point",
+        "300 0 0 -300  300 0 0 300  200 160 0 0  200 -80 138.5640646055102 0  200 -80 -138.5640646055102 0",
+    );
+    let masses = "--set model.mz=120 --set model.mh=120 --set model.mw=100";
+    let m2 = |file: &str| folder.ok(&format!("wto m2 --process 'z h h' {masses} {file} < point"));
+    let edited = m2("--set diagram_files=model.wto");
+    assert_ne!(edited, m2(""));
+    assert_eq!(edited, m2("--set diagram_files=mine.wto"));
+    assert_eq!(edited, m2("--set diagram_files=section.wto"));
+}
+
+#[test]
+fn show_tells_identical_particles_apart() {
+    let folder = Folder::new();
+    folder.ok("wto show z h h --svg drawing.svg");
+    let drawing = folder.read("drawing.svg");
+    // What follows the first line of a diagram's group, without the diagram's own number.
+    let bodies = drawing.split("<g ").skip(1).map(|group| {
+        group.lines().skip(1).take_while(|line| !line.contains("font-size=\"12\" fill")).sorted().join("")
+    });
+    assert_eq!(bodies.unique().count(), 4);
+    assert!(folder.ok("wto show z h").contains(": 1 diagram from"));
+    assert!(!folder.ok("wto show a a --code").contains("__"));
+}

@@ -70,7 +70,7 @@ impl Compiled {
             for (file, source) in sources.iter().enumerate() {
                 syntax::parse_file(file, &source.text, &mut declared)?;
             }
-            model::give_way(&mut declared);
+            model::give_way(&mut declared, |file| sources[file].is_built_in);
             let model = Model::new(&declared)?;
             let families = family::families(&declared, &model, &sources)?;
             let catalogue = family::catalogue(&declared, &model)?;
@@ -111,7 +111,12 @@ impl Compiled {
     /// A message for each mistake that does not stop a build.
     pub fn lints(&self) -> Vec<String> {
         let lints = checks::lints(&self.model, &self.families).unwrap_or_else(|error| vec![error]);
-        lints.iter().map(|lint| lint.render(&self.sources, Severity::Warning)).collect()
+        let left_out = self.model.defaults.left_out.iter().filter(|own| !self.sources[own.span.file].is_built_in);
+        left_out
+            .unique_by(|own| (own.span.file, own.span.start))
+            .chain(&lints)
+            .map(|lint| lint.render(&self.sources, Severity::Warning))
+            .collect()
     }
 
     /// Whether a particle is declared in a file that is not built in.

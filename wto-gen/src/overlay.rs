@@ -7,7 +7,8 @@ use std::path::Path;
 use crate::diagnostic::Source;
 use crate::syntax::{Declarations, parse_file};
 
-/// Defaults that share so many names with a section of defaults are a copy of it, whatever their file is called.
+/// Defaults that share so many names and written-out vertices with a section of defaults are a copy of it, whatever
+/// their file is called.
 const TELLING_NAMES: usize = 8;
 
 /// Divides a file at each line `defaults` that follows a declaration. Each section counts as a file of its own, and
@@ -43,6 +44,8 @@ struct Outline {
     file_name: Option<OsString>,
     /// The names that it declares.
     names: HashSet<String>,
+    /// The particles of each vertex with a structure of its own.
+    rules: HashSet<Vec<String>>,
     is_defaults: bool,
 }
 
@@ -59,6 +62,7 @@ impl Outline {
         Self {
             file_name: Path::new(&source.name).file_name().map(ToOwned::to_owned),
             names: names.map(|name| name.key()).collect(),
+            rules: all.rules.iter().map(|rule| rule.fields.iter().map(|(name, _)| name.key()).collect()).collect(),
             is_defaults: !all.default_files.is_empty(),
         }
     }
@@ -70,7 +74,8 @@ impl Outline {
         let has_most = 2 * shared >= original.names.len().max(1);
         let has_its_name = self.file_name == original.file_name;
         if original.is_defaults {
-            self.is_defaults && has_most && (has_its_name || shared >= TELLING_NAMES)
+            let shared_rules = self.rules.intersection(&original.rules).count();
+            self.is_defaults && has_most && (has_its_name || shared + shared_rules >= TELLING_NAMES)
         } else {
             has_most || has_its_name && shared > 0
         }

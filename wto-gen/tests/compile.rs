@@ -4,6 +4,7 @@ use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+use wto_gen::internal::overlay;
 use wto_gen::{Compiled, Error, Source, compile};
 
 const BASE: &str = include_str!("base.wto");
@@ -53,6 +54,43 @@ fn names_that_are_keywords_of_rust_stay_names() {
     let files = with_base("a\n*/\"b.wto", text).unwrap().rust_files();
     assert!(files.iter().all(|(_, code)| syn::parse_file(code).is_ok()));
     assert!(files.iter().any(|(name, code)| name == "mod.kernel.rs" && code.contains("let match_34")));
+}
+
+#[test]
+fn a_mistake_in_a_default_is_reported_unless_it_is_built_in() {
+    let mistakes = [
+        "let x = typo",
+        "extend fermion typo { light_mass = 1 }",
+        "vertex A -> ve ve~ { left = typo }",
+        "vertex A[mu] A[nu] W+[rho] W-[tau] = typo * metric(mu, nu) * metric(rho, tau)",
+        "subset some = with typo",
+    ];
+    for mistake in mistakes {
+        let text = format!("parameter a1 = 1\ndefaults\n{mistake}");
+        let lints = with_base("own.wto", &text).unwrap().lints();
+        assert_eq!(lints.len(), 1, "{mistake}");
+        assert!(["own.wto:3", "`typo`", "left out"].iter().all(|word| lints[0].contains(word)), "{}", lints[0]);
+
+        let sources = overlay(vec![Source::new("base.wto", BASE)], vec![Source::new("built_in.wto", text)]);
+        assert_eq!(compile(sources).unwrap().lints(), Vec::<String>::new());
+    }
+}
+
+#[test]
+fn built_in_defaults_give_way_to_own_defaults_and_to_extensions() {
+    let defaults = "defaults input gamma_n = 1 extend fermion mu- { light_mass = 0.1 } \
+                    extend fermion ta- { light_mass = 1.8 }";
+    let built_in = vec![Source::new("base.wto", BASE), Source::new("defaults.wto", defaults)];
+    let given = vec![
+        Source::new("own.wto", "defaults parameter gamma_n = 2 extend fermion ta- { light_mass = 4 }"),
+        Source::new("mass.wto", "extend fermion mu- { light_mass = 3 }"),
+    ];
+    let compiled = compile(overlay(given, built_in)).unwrap();
+    let model = compiled.model();
+    let values = model.evaluate_without_widths(&|_, _, _| None);
+    let mass = |name| values[model.particles[model.particles.named(name).unwrap()].light_mass.unwrap()].re;
+    assert_eq!(values[model.values.named.get_index_of("gamma_n").unwrap()].re, 2.0);
+    assert_eq!([mass("mu-"), mass("ta-")], [3.0, 4.0]);
 }
 
 proptest! {

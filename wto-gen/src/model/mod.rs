@@ -17,7 +17,7 @@ pub(crate) mod vertices;
 
 pub(crate) use colour::{ColourStructure, Links};
 pub use decay::{Decay, total_width};
-pub(crate) use defaults::give_way;
+pub(crate) use defaults::{Defaults, give_way};
 pub use helicities::{Helicities, Helicity};
 pub use interactions::Orders;
 pub(crate) use interactions::{Interaction, Interactions};
@@ -47,8 +47,7 @@ pub struct Model {
     pub(crate) interactions: Interactions,
     pub topologies: Vec<Topology>,
     pub subsets: Vec<Subset>,
-    /// The files that begin with `defaults`.
-    default_files: Vec<usize>,
+    pub(crate) defaults: Defaults,
     /// All decays of a particle, and the squared amplitudes of single two-body decays.
     pub(crate) known_decays: decay::Known<std::sync::Arc<[Decay]>>,
     pub(crate) known_squares: decay::Known<f64>,
@@ -56,14 +55,15 @@ pub struct Model {
 
 impl Model {
     pub(crate) fn new(declared: &Declarations) -> Checked<Self> {
-        let mut values = Values::new(&declared.values, &declared.default_files)?;
-        let particles = Particles::new(declared, &mut values)?;
-        let vertices = Vertices::new(declared, &particles, &mut values)?;
+        let mut defaults = Defaults { files: declared.default_files.clone(), left_out: Vec::new() };
+        let mut values = Values::new(&declared.values, &mut defaults)?;
+        let particles = Particles::new(declared, &mut values, &mut defaults)?;
+        let vertices = Vertices::new(declared, &particles, &mut values, &mut defaults)?;
         let topologies = topology::resolve(declared, &vertices)?;
-        let subsets = subsets::resolve(declared, &particles)?;
-        let default_files = declared.default_files.clone();
-        let mut model = Self { particles, vertices, topologies, subsets, default_files, ..Self::default() };
-        model.rules = Rules::new(declared, &model, &mut values)?;
+        let subsets = subsets::resolve(declared, &particles, &mut defaults)?;
+        let mut model = Self { particles, vertices, topologies, subsets, ..Self::default() };
+        model.rules = Rules::new(declared, &model, &mut values, &mut defaults)?;
+        model.defaults = defaults;
         model.values = values;
         model.interactions = Interactions::new(&model);
         for name in model.values.slots.iter().flat_map(Formula::widths) {
@@ -98,7 +98,7 @@ impl Model {
     /// The names and slots of the values that follow from others, and that are declared with none of the Standard Model's.
     pub fn derived_values(&self) -> impl Iterator<Item = (&str, usize)> {
         let standard =
-            [self.vertices.base].into_iter().flatten().chain(self.default_files.iter().copied()).collect_vec();
+            [self.vertices.base].into_iter().flatten().chain(self.defaults.files.iter().copied()).collect_vec();
         let named = self.values.named.iter().zip(&self.values.files).enumerate();
         named
             .filter(move |(_, ((_, kind), file))| **kind == ValueKind::Derived && !standard.contains(file))
@@ -109,7 +109,7 @@ impl Model {
     pub(crate) fn is_default_input(&self, slot: usize) -> bool {
         let Formula::Slot(named) = self.values.slots[slot] else { return false };
         let is_input = self.values.named.get_index(named).is_some_and(|(_, &kind)| kind == ValueKind::Input);
-        is_input && self.default_files.contains(&self.values.files[named])
+        is_input && self.defaults.files.contains(&self.values.files[named])
     }
 
     /// The subsets whose bits are set.

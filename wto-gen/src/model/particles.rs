@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::defaults::Defaults;
 use super::values::{Values, no_particles};
 use crate::diagnostic::{Checked, Mistake, Span};
 use crate::syntax::{self, Declarations, Name, Ranges, Spin};
@@ -71,16 +72,16 @@ impl std::ops::Index<Species> for Particles {
 }
 
 impl Particles {
-    pub(crate) fn new(declared: &Declarations, values: &mut Values) -> Checked<Self> {
+    pub(crate) fn new(declared: &Declarations, values: &mut Values, defaults: &mut Defaults) -> Checked<Self> {
         let mut particles = Self::default();
         for particle in &declared.particles {
             particles.declare(particle, values)?;
         }
-        for (name, settings) in &declared.amendments {
-            match particles.amend(name, settings, values) {
-                Err(mistake) if !declared.default_files.contains(&name.span.file) => return Err(mistake),
-                _ => {}
-            }
+        let is_default = |name: &Name| declared.default_files.contains(&name.span.file);
+        // The first to set a property wins. Defaults come last, and the built-in ones, which are read first, last of all.
+        let rank = |name: &Name| is_default(name).then_some(std::cmp::Reverse(name.span.file));
+        for (name, settings) in declared.amendments.iter().sorted_by_key(|(name, _)| rank(name)) {
+            defaults.excuse(name.span, particles.amend(name, settings, is_default(name), values))?;
         }
         for [up, down] in &declared.doublets {
             let (up, down) = (particles.fermion(up, &[], false)?, particles.fermion(down, &[], false)?);
@@ -185,6 +186,9 @@ impl Particles {
         if declared.spin != Spin::Fermion && particle.mass.is_some() != particle.width.is_some() {
             return Err(Mistake::new(name.span, "a massive boson needs a mass and a width", "give both or neither"));
         }
+        if particle.numerator_mass.is_some() && particle.mass.is_none() {
+            return Err(Mistake::new(name.span, "a `numerator_mass` needs a `mass`", "give the real mass too"));
+        }
         let names = std::iter::once(name).chain(&declared.aliases).map(|name| (name, own));
         for (name, species) in names.chain(declared.anti.iter().map(|anti| (anti, particle.anti))) {
             if self.names.insert(name.key(), species).is_some() {
@@ -204,13 +208,21 @@ impl Particles {
         Ok(())
     }
 
-    /// `extend fermion` gives a light mass to a fermion without any mass, or a width to one with a `mass`.
-    fn amend(&mut self, name: &Name, settings: &syntax::Settings, values: &mut Values) -> Checked<()> {
+    /// `extend fermion` gives a light mass to a fermion without any mass, or a width to one with a `mass`. A default
+    /// stops at the first property that the fermion has already.
+    fn amend(
+        &mut self,
+        name: &Name,
+        settings: &syntax::Settings,
+        is_default: bool,
+        values: &mut Values,
+    ) -> Checked<()> {
         let species = self.fermion(name, &[], false)?;
         for (key, expr) in settings {
             let has_mass = self[species].mass.is_some();
+            let taken = |what: &str| if is_default { Ok(()) } else { Err(key.repeated(what)) };
             let property: fn(&mut Particle) -> &mut Option<usize> = match key.key().as_str() {
-                "light_mass" if has_mass => return Err(key.repeated("mass")),
+                "light_mass" if has_mass => return taken("mass"),
                 "light_mass" => |particle| &mut particle.light_mass,
                 "width" if has_mass => |particle| &mut particle.width,
                 "numerator_mass" if has_mass => |particle| &mut particle.numerator_mass,
@@ -218,7 +230,7 @@ impl Particles {
                 _ => return Err(key.unknown("property to add", ["light_mass"])),
             };
             if property(&mut self.all[species.0]).is_some() {
-                return Err(key.repeated(if has_mass { "property" } else { "mass" }));
+                return taken(if has_mass { "property" } else { "mass" });
             }
             let slot = values.add(expr, &no_particles)?;
             for own in [species, self[species].anti] {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{LegSet, Particles, Species};
+use super::{Defaults, LegSet, Particles, Species};
 use crate::diagnostic::{Checked, Mistake};
 use crate::syntax::{self, Declarations};
 
@@ -68,7 +68,7 @@ impl Subset {
     }
 }
 
-pub(super) fn resolve(declared: &Declarations, particles: &Particles) -> Checked<Vec<Subset>> {
+pub(super) fn resolve(declared: &Declarations, particles: &Particles, defaults: &mut Defaults) -> Checked<Vec<Subset>> {
     let mut subsets: Vec<Subset> = Vec::new();
     for syntax::Subset { name, without, timelike, bosons } in &declared.subsets {
         if name.key() == "all" || subsets.iter().any(|other| other.name == name.key()) {
@@ -77,10 +77,8 @@ pub(super) fn resolve(declared: &Declarations, particles: &Particles) -> Checked
         if subsets.len() == u64::BITS as usize {
             return Err(Mistake::new(name.span, "more subsets than the limit of 64", "remove one"));
         }
-        let members = match bosons.chunks(1).map(|name| particles.expand(name)).flatten_ok().try_collect() {
-            Err(_) if declared.default_files.contains(&name.span.file) => continue,
-            other => other?,
-        };
+        let members = bosons.chunks(1).map(|name| particles.expand(name)).flatten_ok().try_collect();
+        let Some(members) = defaults.excuse(name.span, members)? else { continue };
         subsets.push(Subset { name: name.key(), without: *without, timelike: *timelike, particles: members });
     }
     Ok(subsets)

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use num_complex::Complex64;
 
+use super::defaults::Defaults;
 use crate::diagnostic::{Checked, Mistake, Span};
 use crate::syntax::{Expr, ExprKind, Name, ValueKind};
 
@@ -108,7 +109,7 @@ const FUNCTIONS: [&str; 8] = ["sqrt", "log", "exp", "conj", "absorptive", "width
 type Pending<'a> = IndexMap<String, &'a (ValueKind, Name, Expr)>;
 
 impl Values {
-    pub(crate) fn new(declared: &[(ValueKind, Name, Expr)], default_files: &[usize]) -> Checked<Self> {
+    pub(crate) fn new(declared: &[(ValueKind, Name, Expr)], defaults: &mut Defaults) -> Checked<Self> {
         let mut pending = Pending::new();
         for declaration @ (_, name, _) in declared {
             if ["i", "pi"].contains(&name.key().as_str()) || pending.insert(name.key(), declaration).is_some() {
@@ -117,11 +118,7 @@ impl Values {
         }
         let mut values = Self::default();
         for (_, name, _) in declared {
-            let defined = values.define(name, &pending, &mut Vec::new());
-            // A default may rest on what a file that replaces the base lacks.
-            if !default_files.contains(&name.span.file) {
-                defined?;
-            }
+            defaults.excuse(name.span, values.define(name, &pending, &mut Vec::new()))?;
         }
         Ok(values)
     }

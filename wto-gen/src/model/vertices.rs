@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{Formula, Particles, Species, Values};
+use super::{Defaults, Formula, Particles, Species, Values};
 use crate::diagnostic::{Checked, Mistake, Span};
 use crate::syntax::{self, Declarations, Name, Spin, Statement};
 
@@ -38,16 +38,17 @@ struct Coupling {
 }
 
 impl Vertices {
-    pub(crate) fn new(declared: &Declarations, particles: &Particles, values: &mut Values) -> Checked<Self> {
+    pub(crate) fn new(
+        declared: &Declarations,
+        particles: &Particles,
+        values: &mut Values,
+        defaults: &mut Defaults,
+    ) -> Checked<Self> {
         let (mut couplings, orders) = (Vec::new(), boson_orders(declared, particles));
         for vertex in &declared.vertices {
             let is_default = declared.default_files.contains(&vertex.span.file);
-            match read(vertex, is_default, &orders, particles, values) {
-                Ok(own) => couplings.extend(own),
-                // A default may rest on what a file that replaces the base lacks.
-                Err(_) if is_default => {}
-                Err(mistake) => return Err(mistake),
-            }
+            let own = defaults.excuse(vertex.span, read(vertex, is_default, &orders, particles, values))?;
+            couplings.extend(own.into_iter().flatten());
         }
         couplings.extend(missing_conjugates(&couplings, particles));
         couplings.sort_by_key(|coupling| (coupling.adds, coupling.is_default));

@@ -7,7 +7,7 @@ mod written;
 
 use itertools::Itertools;
 
-use super::{ColourStructure, Formula, Links, Model, Species, Values};
+use super::{ColourStructure, Defaults, Formula, Links, Model, Species, Values};
 use crate::diagnostic::{Checked, Span};
 use crate::lorentz::{Monomial, Slot};
 use crate::syntax::{Declarations, Spin};
@@ -90,7 +90,12 @@ impl Rules {
         terms.map(|term| (term.slot, term.structure.factor))
     }
 
-    pub(crate) fn new(declared: &Declarations, model: &Model, values: &mut Values) -> Checked<Self> {
+    pub(crate) fn new(
+        declared: &Declarations,
+        model: &Model,
+        values: &mut Values,
+        defaults: &mut Defaults,
+    ) -> Checked<Self> {
         let mut rules = Self::default();
         for (vertex, (&key, couplings)) in model.vertices.all.iter().enumerate() {
             rules.add_named(key, couplings, Some(vertex), model);
@@ -103,12 +108,8 @@ impl Rules {
         let first_own = rules.all.len();
         for rule in &declared.rules {
             let origin = if declared.default_files.contains(&rule.span.file) { Origin::Default } else { Origin::Own };
-            match written::rules(rule, origin, model, values) {
-                Ok(own) => rules.all.extend(own),
-                // A default may rest on what a file that replaces the base lacks.
-                Err(_) if origin == Origin::Default => {}
-                Err(mistake) => return Err(mistake),
-            }
+            let own = defaults.excuse(rule.span, written::rules(rule, origin, model, values))?;
+            rules.all.extend(own.into_iter().flatten());
         }
         let mut following = Vec::new();
         for index in of_bosons.into_iter().chain(first_own..rules.all.len()) {
