@@ -15,7 +15,7 @@ pub struct Sum {
     pub sigma_pb: f64,
     /// Its standard error.
     pub error_pb: f64,
-    /// The places in [`Report::results`] of the rows in it.
+    /// The places in [`Report::results`](super::Report::results) of the rows in it.
     pub rows: Vec<usize>,
 }
 

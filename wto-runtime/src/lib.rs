@@ -30,7 +30,7 @@ pub use amplitude::{Amplitude, Physics, Process, Theory, Widths};
 #[doc(hidden)]
 pub use amplitude::{Line, kernel, stages};
 #[doc(hidden)]
-pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation, check_final_state};
+pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation};
 pub use cross_section::{
     EventBatch, EventFunction, EventSource, Integrand, Observer, PhaseSpace, Setup, UnweightedEvent,
 };
@@ -46,3 +46,7 @@ pub use phase_space::paper::{InvariantMaps, Pin, Seven};
 pub use phase_space::{ALPHA_0, CutSet, ELECTRON_MASS};
 pub use phase_space::{Beams, Bounds, Cuts, Isr};
 pub use simd::Isa;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(format!("KNOB_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

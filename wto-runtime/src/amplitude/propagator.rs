@@ -53,6 +53,11 @@ impl Propagator {
         Some(Line { particle, mass: self.mass, width: self.width, beam, finals: legs.finals() })
     }
 
+    /// The legs on its side that is without the positive beam. For a timelike line those are what it turns into.
+    pub fn far_from_positive_beam(&self, leg_count: usize) -> LegSet {
+        if self.legs.contains(0) { self.legs.complement(leg_count) } else { self.legs }
+    }
+
     pub fn is_resonance(&self) -> bool {
         self.legs.is_timelike() && self.width > 0.0 && self.particle.is_some()
     }
@@ -73,13 +78,13 @@ pub(super) struct LineReader<'a> {
     masses: Masses,
     /// The lines on which a light fermion with this mass could be real, and decay.
     pub decays: Vec<(LegSet, f64)>,
-    /// Why σ is infinite, if a particle without a width can be real on one of the lines.
-    pub real_pole: Option<String>,
+    /// Why σ is infinite, if a beam can decay into a real particle.
+    pub beam_decay: Option<String>,
 }
 
 impl<'a> LineReader<'a> {
     pub fn new(process: &'a Process, numbers: &'a Numbers) -> Self {
-        Self { process, numbers, masses: numbers.masses(process), decays: Vec::new(), real_pole: None }
+        Self { process, numbers, masses: numbers.masses(process), decays: Vec::new(), beam_decay: None }
     }
 
     pub fn diagrams(&mut self, all: &[Lines]) -> Result<Vec<Vec<Propagator>>, Error> {
@@ -107,34 +112,15 @@ impl<'a> LineReader<'a> {
             .map(|side| side.finals().into_iter().map(|place| self.masses.finals[place]).sum::<f64>());
         let products = if legs.includes(LegSet::BEAMS) { far } else { near };
         if !legs.is_timelike() && mass + near.min(far) < self.masses.beam {
-            self.real_pole.get_or_insert(format!(
+            self.beam_decay.get_or_insert(format!(
                 "in {} a beam can decay, and the real {} from that makes σ infinite; run this state without model.fermion_masses",
                 self.process, particle.name
             ));
-        } else if legs.is_timelike() && mass > products && width == 0.0 {
-            if particle.mass.is_some() {
-                self.real_pole = self.real_pole.take().or_else(|| Some(self.stable_but_real(species)));
-            } else {
-                self.decays.extend(Some((legs, mass)).filter(|decay| !self.decays.contains(decay)));
-                propagator.mass = 0.0;
-            }
+        } else if legs.is_timelike() && mass > products && particle.mass.is_none() {
+            self.decays.extend(Some((legs, mass)).filter(|decay| !self.decays.contains(decay)));
+            propagator.mass = 0.0;
         }
         Ok(propagator)
-    }
-
-    fn stable_but_real(&self, species: Species) -> String {
-        let model = self.numbers.model;
-        let (name, mass, process) = (&model.particles[species].name, self.numbers.mass(species), self.process);
-        if model.computed_widths().contains(&model.particles.either(species)) {
-            format!(
-                "{name} of {mass} GeV has no open decay, and so no width, but could be real in {process}; set \
-                 model.fermion_masses = true to close its decays there too, or give it a width"
-            )
-        } else {
-            format!(
-                "{name} has no width, but could be real in {process}, which makes σ infinite; give it a positive width"
-            )
-        }
     }
 }
 

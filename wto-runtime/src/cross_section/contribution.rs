@@ -4,13 +4,14 @@
 //! and its weights may have either sign. The integrator gives points to the channels that lower the error of the sum
 //! most, so a small contribution gets few points and only a rough relative precision.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use itertools::Itertools;
 
 use super::{PhaseSpace, Setup, Variation};
 use crate::amplitude::{Propagator, Term};
-use crate::kinematics::{Masses, Relabelling};
+use crate::kinematics::{LegSet, Masses, Relabelling};
 use crate::phase_space::{CutSet, Detour, Partition, Route, classes, detours, with_jets};
 
 /// One of the integrals that add up to σ.
@@ -50,7 +51,7 @@ pub(super) fn contributions(
     let mut contributions = Vec::new();
     let mut routes = Vec::new();
     for (term, models) in terms(setup) {
-        let diagrams = diagrams(&models, cuts);
+        let diagrams = diagrams(&models, cuts, setup.beams.reach());
         let needed = |diagram: &Vec<_>| if is_multichannel { detours(diagram, &setup.beams, cuts) } else { Vec::new() };
         let detours = match like.iter().find(|other| other.term == term && other.detours.len() == diagrams.len()) {
             Some(other) => other.detours.clone(),
@@ -93,20 +94,21 @@ fn terms(setup: &Setup) -> Vec<(String, Vec<Variation>)> {
 }
 
 /// The diagrams of the first model, and those that only other models have. Of a resonance that is vetoed, what remains
-/// is as wide as the veto.
-fn diagrams(models: &[Variation], cuts: &CutSet) -> Vec<Vec<Propagator>> {
-    let is_alike = |a: &Vec<Propagator>, b: &Vec<Propagator>| {
-        a.iter().map(|line| (line.legs, line.particle)).eq(b.iter().map(|line| (line.legs, line.particle)))
-    };
+/// is as wide as the veto, and likewise if the cuts keep a particle without a width from being real.
+fn diagrams(models: &[Variation], cuts: &CutSet, reach: f64) -> Vec<Vec<Propagator>> {
+    let outline = |diagram: &Vec<Propagator>| diagram.iter().map(|line| (line.legs, line.particle)).collect_vec();
     let mut diagrams = models[0].amplitude.diagrams.clone();
-    for diagram in models[1..].iter().flat_map(|other| &other.amplitude.diagrams) {
-        if !diagrams.iter().any(|known| is_alike(known, diagram)) {
-            diagrams.push(diagram.clone());
-        }
-    }
-    for line in diagrams.iter_mut().flatten().filter(|line| line.is_resonance()) {
-        if let [i, j] = line.legs.finals()[..] {
-            line.width = line.width.max(cuts.vetoed_around(line.mass, [i, j]));
+    let mut known: HashSet<_> = diagrams.iter().map(outline).collect();
+    let others = models[1..].iter().flat_map(|other| &other.amplitude.diagrams);
+    diagrams.extend(others.filter(|diagram| known.insert(outline(diagram))).cloned());
+    for line in diagrams.iter_mut().flatten().filter(|line| line.legs.is_timelike() && line.legs != LegSet::BEAMS) {
+        let products = line.far_from_positive_beam(cuts.count() + 2).finals();
+        match products[..] {
+            [i, j] if line.is_resonance() => line.width = line.width.max(cuts.vetoed_around(line.mass, [i, j])),
+            _ if line.width == 0.0 && line.mass > 0.0 && line.mass.powi(2) > cuts.least_square(&products, reach) => {
+                line.width = cuts.distance_from(line.mass, &products, reach);
+            }
+            _ => {}
         }
     }
     diagrams

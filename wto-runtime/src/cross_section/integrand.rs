@@ -11,11 +11,11 @@ use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink, Summand
 use crate::kinematics::{Events, InvariantBlock, LegSet, Points, Relabelling};
 use crate::phase_space::multichannel::{Draft, Multichannel};
 use crate::phase_space::paper::Paper;
-use crate::phase_space::{Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
+use crate::phase_space::{FINAL_STATE, Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
 use crate::simd::{BLOCK, Column};
 
-/// (ħc)² in pb GeV².
-const PICOBARN: f64 = 0.389_379_66e9;
+/// (ħc)² in pb GeV², which is exact in the SI.
+const PICOBARN: f64 = 0.389_379_372_1e9;
 
 /// The decay of a real τ or quark belongs to the production of two fermions, so this share of m² around its pole is left
 /// out. What remains of the peak is Γ/m over this, which is below 1e-9.
@@ -102,6 +102,7 @@ impl Integrand {
         };
         let samplers = routes.iter().map(sampler).collect::<Result<_, Error>>()?;
 
+        let final_state = &FINAL_STATE[..3 * cuts.count() - 5];
         let further = [
             (beams.isr != Isr::None, &RADIATION[..]),
             (beams.is_spread(), &SPREAD),
@@ -111,7 +112,11 @@ impl Integrand {
         let summand = |own: &Contribution| Summand { channels: own.channels.len(), is_small: own.is_correction() };
         let domain = Domain {
             summands: contributions.iter().map(summand).collect(),
-            dimensions: (0..7).chain(further.iter().filter(|part| part.0).flat_map(|part| part.1).copied()).collect(),
+            dimensions: final_state
+                .iter()
+                .chain(further.iter().filter(|part| part.0).flat_map(|part| part.1))
+                .copied()
+                .collect(),
             slots: setup.slots() * models.len(),
             has_bins: setup.slots() > 1,
             goals: setup.recorder.as_ref().map(|recorder| recorder.goals()).unwrap_or_default(),

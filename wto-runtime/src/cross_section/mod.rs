@@ -12,9 +12,7 @@ mod unweight;
 mod variation;
 
 pub use integrand::Integrand;
-pub use setup::{
-    BeamState, BlockFunction, EventFunction, Observer, PhaseSpace, Recorder, Setup, Spectrum, check_final_state,
-};
+pub use setup::{BeamState, BlockFunction, EventFunction, Observer, PhaseSpace, Recorder, Setup, Spectrum};
 pub use symmetry::Likeness;
 pub use unweight::{EventBatch, EventSource, UnweightedEvent};
 pub use variation::Variation;

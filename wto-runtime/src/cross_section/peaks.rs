@@ -15,6 +15,12 @@ const PAPERS: &str = "the phase space \"invariants\", which densities use too,";
 const INSTEAD: &str = "use the default one, and a histogram for a density";
 
 pub(super) fn check(setup: &Setup) -> Result<(), Error> {
+    if setup.phase_space != PhaseSpace::Multichannel && !setup.all_cuts().are_four_fermions() {
+        return Err(Error::BadValue(format!(
+            "{PAPERS} is for four fermions, not for {}; {INSTEAD}",
+            setup.amplitude.process
+        )));
+    }
     if setup.phase_space != PhaseSpace::Multichannel && setup.amplitude.masses.any() {
         return Err(Error::BadValue(format!("{PAPERS} has no fermion masses; {INSTEAD}")));
     }

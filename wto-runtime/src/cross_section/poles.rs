@@ -1,6 +1,10 @@
 //! Decides from the propagators, before any integration, whether the cuts make the cross section finite.
+//!
+//! At tree level σ is infinite where two massless particles are collinear, where a photon or a gluon is soft, and where
+//! a particle without a width is real inside a diagram. Each larger set of particles is singular only if a part of it is.
 
 use itertools::Itertools;
+use wto_gen::internal::{Particle, Species};
 
 use super::integrand::Workspace;
 use super::{Integrand, PhaseSpace, Setup};
@@ -8,57 +12,165 @@ use crate::Error;
 use crate::amplitude::Propagator;
 use crate::integration::{Block, Stream};
 use crate::kinematics::LegSet;
-use crate::phase_space::CutSet;
+use crate::phase_space::{CutSet, Isr};
 use crate::simd::{BLOCK, Column};
-use wto_gen::internal::Spin;
 
 /// The blocks of points that look for a way onto a pole, in each channel that has it.
 const PROBES: usize = 512;
 
-/// Only bosons matter: a massless fermion goes on shell only together with a boson next to it, or integrably.
 pub(super) fn check(setup: &Setup) -> Result<(), Error> {
-    let (particles, cuts) = (setup.amplitude.process.theory.particles(), setup.implied_cuts());
-    let lines = setup.amplitude.diagrams.iter().flatten();
-    let is_boson = |line: &&Propagator| line.particle.is_some_and(|index| particles[index].spin != Spin::Fermion);
-    let massless = lines.filter(|line| line.mass == 0.0).filter(is_boson).unique_by(|line| line.legs);
-    let open = massless.filter_map(|line| Some((line.legs, finding(line, setup, &cuts)?))).collect_vec();
-    if open.is_empty() {
+    let lines = setup.amplitudes().flat_map(|amplitude| amplitude.diagrams.iter().flatten());
+    let lines = lines.filter(|line| line.particle.is_some()).unique_by(|line| (line.legs, line.particle)).collect_vec();
+    let poles = Poles { setup, cuts: setup.implied_cuts(), particles: setup.amplitude.process.particles() };
+    if let Some(cause) = lines.iter().find_map(|line| poles.real(line)) {
+        return Err(Error::BadValue(cause));
+    }
+    let list =
+        |findings: Vec<String>| findings.into_iter().map(|finding| format!("  {finding}")).sorted().dedup().join("\n");
+    let own_lines =
+        setup.amplitude.diagrams.iter().flatten().filter(|line| line.mass == 0.0 && line.particle.is_some());
+    let collinear = own_lines
+        .unique_by(|line| line.legs)
+        .filter_map(|line| Some((line.legs, poles.collinear(line)?)))
+        .collect_vec();
+    let soft = (0..poles.cuts.count()).filter_map(|place| poles.soft(place, &lines)).collect_vec();
+    if collinear.is_empty() && soft.is_empty() {
         return Ok(());
     }
-    let probe = Integrand::unchecked(Setup { phase_space: PhaseSpace::Multichannel, ..setup.clone() }, None)?;
-    let (sure, unsure): (Vec<_>, Vec<_>) = open.into_iter().partition(|(legs, _)| is_reached(&probe, *legs));
-    let list = |findings: Vec<(LegSet, String)>| {
-        findings.into_iter().map(|found| format!("  {}", found.1)).sorted().join("\n")
-    };
-    Err(if sure.is_empty() { Error::UnsurePole(list(unsure)) } else { Error::OpenPole(list([sure, unsure].concat())) })
+    if poles.cuts.are_four_fermions() {
+        let probe = Integrand::unchecked(Setup { phase_space: PhaseSpace::Multichannel, ..setup.clone() }, None)?;
+        let is_sure = collinear.iter().any(|(legs, _)| is_reached(&probe, *legs));
+        let findings = list(collinear.into_iter().map(|(_, finding)| finding).collect());
+        return Err(if is_sure { Error::OpenPole(findings) } else { Error::UnsurePole(findings) });
+    }
+    // Masses close no pole of a soft particle, nor one between two gluons.
+    let masses_help = soft.is_empty() && poles.cuts.bosons.len() < 2;
+    let findings = list(collinear.into_iter().map(|(_, finding)| finding).chain(soft).collect());
+    Err(match setup.filters.is_empty() && setup.weights.is_empty() {
+        false => Error::UnsurePole(findings),
+        true if masses_help => Error::OpenPole(findings),
+        true => Error::BadValue(format!("the cuts leave a pole open, so the cross section is infinite:\n{findings}")),
+    })
 }
 
-/// What to say of a massless boson, unless the bounds keep it off its pole. They are in the order of the process.
-fn finding(line: &Propagator, setup: &Setup, cuts: &CutSet) -> Option<String> {
-    let process = &setup.amplitude.process;
-    let name = |place: usize| format!("{} (particle {})", process.particles()[place].name, place + 1);
-    let boson = process.theory.particles()[line.particle?].name.as_str();
-    match line.legs.iter().map(|leg| process.to_user.leg(leg)).sorted().collect_tuple()? {
-        (0, 1) => None,
-        (beam @ (0 | 1), leg) => {
-            let is_closed =
-                cuts.masses.beam > 0.0 || cuts.clearance(&[leg - 2], beam) > 0.0 || cuts.q2[beam][leg - 2].min > 0.0;
-            let (side, cure) = if beam == 1 { ("0", "min = 1") } else { ("180", "max = 179") };
-            let (name, place) = (name(leg - 2), leg - 1);
-            (!is_closed).then(|| {
-                format!("{name} may go to {side} degrees, where it exchanges a real {boson} with its beam; set e.g. cuts.theta.{place}.{cure}")
-            })
+/// Each method says what is wrong with one kind of pole, unless the bounds keep it closed.
+struct Poles<'a> {
+    setup: &'a Setup,
+    /// These two are in the order of the process.
+    cuts: CutSet,
+    particles: Vec<&'static Particle>,
+}
+
+impl Poles<'_> {
+    fn name(&self, place: usize) -> String {
+        format!("{} (particle {})", self.particles[place].name, place + 1)
+    }
+
+    fn inner(&self, line: &Propagator) -> Option<&'static Particle> {
+        Some(&self.setup.amplitude.process.theory.particles()[line.particle?])
+    }
+
+    /// The legs on each side of a line, in the order of the process.
+    fn sides(&self, line: &Propagator) -> [LegSet; 2] {
+        let legs = self.setup.amplitude.process.to_user.propagator(line.legs);
+        [legs, legs.complement(self.cuts.count() + 2)]
+    }
+
+    fn is_radiation(&self, place: usize) -> bool {
+        self.cuts.bosons.contains(place + 2) && self.cuts.masses.finals[place] == 0.0
+    }
+
+    /// A massless line on two legs. It is a boson between two fermions, or else it has a photon or a gluon on one of them.
+    fn collinear(&self, line: &Propagator) -> Option<String> {
+        let cuts = &self.cuts;
+        let inner = &self.inner(line)?.name;
+        let is_singular = |side: &LegSet| {
+            let has_boson = !(*side & cuts.bosons).is_empty();
+            let finals = side.finals();
+            !has_boson || finals.iter().all(|&place| cuts.masses.finals[place] == 0.0)
+        };
+        let pairs = self.sides(line).into_iter().filter(|side| side.len() == 2).collect_vec();
+        let side = pairs.iter().copied().filter(is_singular).max_by_key(|side| side.finals().len())?;
+        match side.iter().collect_tuple()? {
+            (0, 1) => None,
+            (beam @ (0 | 1), leg) => {
+                // With two final particles, a cut on either keeps both off the beams.
+                let is_closed = |side: &LegSet| {
+                    let (beam, place) = (usize::from(side.contains(1)), side.finals()[0]);
+                    cuts.masses.beam > 0.0 || cuts.clearance(&[place], beam) > 0.0 || cuts.q2[beam][place].min > 0.0
+                };
+                let (angle, cure) = if beam == 1 { ("0", "min = 1") } else { ("180", "max = 179") };
+                let (name, number) = (self.name(leg - 2), leg - 1);
+                (!pairs.iter().any(is_closed)).then(|| {
+                    format!("{name} may go to {angle} degrees, where it exchanges a real {inner} with its beam; set e.g. cuts.theta.{number}.{cure}")
+                })
+            }
+            // Two particles alone have all of ŝ, which only radiation takes to zero.
+            _ if cuts.count() == 2 && self.setup.beams.isr == Isr::None => None,
+            (first, second) => {
+                let (i, j) = (first - 2, second - 2);
+                // With one energy held up, the other particle can go soft. That is integrable for a fermion.
+                let apart = cuts.angle[cuts.pair(i, j)].min > 0.0 && cuts.energy[i].min.max(cuts.energy[j].min) > 0.0;
+                (!apart && cuts.pair_threshold(i, j) <= 0.0).then(|| {
+                    let pair = format!("{} and {}", self.name(i), self.name(j));
+                    let key = format!("cuts.mass.{}-{}.min", i + 1, j + 1);
+                    format!("the pair {pair} may be massless, like the {inner} that makes it; set e.g. {key} = 5")
+                })
+            }
         }
-        (first, second) => {
-            let (i, j) = (first - 2, second - 2);
-            // With one energy held up, the other particle can go soft, but that is integrable.
-            let apart = cuts.angle[cuts.pair(i, j)].min > 0.0 && cuts.energy[i].min.max(cuts.energy[j].min) > 0.0;
-            (!apart && cuts.pair_threshold(i, j) <= 0.0).then(|| {
-                let (pair, key) =
-                    (format!("{} and {}", name(i), name(j)), format!("cuts.mass.{}-{}.min", i + 1, j + 1));
-                format!("the pair {pair} may be massless, like the {boson} that makes it; set e.g. {key} = 5")
-            })
+    }
+
+    /// A photon or a gluon that an external particle emits.
+    fn soft(&self, place: usize, lines: &[&Propagator]) -> Option<String> {
+        let (cuts, beams) = (&self.cuts, &self.setup.beams);
+        let is_emitted =
+            |line: &&Propagator| self.sides(line).iter().any(|side| side.len() == 2 && side.contains(place + 2));
+        // At a fixed ŝ, its energy follows from the mass of the others.
+        let heaviest_rest = match (0..cuts.count()).filter(|&other| other != place).collect_vec()[..] {
+            [other] => cuts.masses.finals[other],
+            [i, j] => cuts.mass[cuts.pair(i, j)].max,
+            _ => f64::INFINITY,
+        };
+        let lowest_energy = 2.0 * beams.energy - beams.reach();
+        let is_hard = beams.isr == Isr::None && self.setup.spectrum.is_empty() && heaviest_rest < lowest_energy;
+        let is_open = self.is_radiation(place) && !is_hard && cuts.least_energy(place, beams.reach()) <= 0.0;
+        (is_open && lines.iter().any(is_emitted)).then(|| {
+            format!("{} may be arbitrarily soft; set e.g. cuts.energy.{}.min = 1", self.name(place), place + 1)
+        })
+    }
+
+    /// A massive particle without a width, on a timelike line.
+    fn real(&self, line: &Propagator) -> Option<String> {
+        let (cuts, beams, process) = (&self.cuts, &self.setup.beams, self.setup.amplitude.process);
+        let products = self.sides(line).into_iter().find(|side| !side.contains(0))?.finals();
+        let least: f64 = products.iter().map(|&place| cuts.masses.finals[place]).sum();
+        let is_energy_fixed = beams.isr == Isr::None && beams.reach() == beams.energy && self.setup.spectrum.is_empty();
+        let is_missed = line.legs == LegSet::BEAMS && is_energy_fixed && line.mass != beams.energy;
+        let can_decay = line.legs.is_timelike() && line.width == 0.0 && line.mass > least;
+        if !can_decay || is_missed || cuts.distance_from(line.mass, &products, beams.reach()) > 0.0 {
+            return None;
         }
+        let model = process.theory.model();
+        let (name, mass) = (&self.inner(line)?.name, line.mass);
+        if model.computed_widths().contains(&model.particles.either(Species(line.particle?))) {
+            return Some(format!(
+                "{name} of {mass} GeV has no open decay, and so no width, but could be real in {process}; set \
+                 model.fermion_masses = true to close its decays there too, or give it a width"
+            ));
+        }
+        let cut = match products[..] {
+            [i, j] => format!(
+                ", or keep it off its pole, e.g. with cuts.mass.{}-{}.min = {}",
+                i + 1,
+                j + 1,
+                (1.15 * mass).round()
+            ),
+            _ => String::new(),
+        };
+        let into = products.iter().map(|&place| self.name(place)).join(" and ");
+        Some(format!(
+            "{name} has no width, but could be real and decay into {into}, which makes σ infinite; give it a positive width{cut}"
+        ))
     }
 }
 

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::Variation;
 use crate::Error;
-use crate::amplitude::{Amplitude, Process};
+use crate::amplitude::Amplitude;
 use crate::integration::{Goal, Sink};
-use crate::kinematics::{Event, Events};
+use crate::kinematics::{Event, Events, LegSet};
 use crate::phase_space::paper::InvariantMaps;
 use crate::phase_space::{Beams, CutSet, Cuts};
 use crate::simd::Column;
@@ -139,9 +139,8 @@ impl Setup {
 
     /// Refuses a state that is not four fermions, beams out of range, open poles, and cuts that plainly leave nothing.
     pub fn check(&self) -> Result<(), Error> {
-        check_final_state(&self.amplitude.process)?;
         self.beams.check()?;
-        if let Some(cause) = self.amplitudes().find_map(|amplitude| amplitude.real_pole.clone()) {
+        if let Some(cause) = self.amplitudes().find_map(|amplitude| amplitude.beam_decay.clone()) {
             return Err(Error::BadValue(cause));
         }
         super::peaks::check(self)?;
@@ -189,7 +188,11 @@ impl Setup {
     /// `cuts` and `cut_set` together, with the masses of the amplitude, in the order of the process.
     #[doc(hidden)]
     pub fn all_cuts(&self) -> CutSet {
-        let cuts = self.cut_set.on(self.amplitude.masses());
+        let mut cuts = self.cut_set.on(self.amplitude.masses());
+        let particles = self.amplitude.process.particles();
+        cuts.bosons = LegSet::of(
+            (0..particles.len()).filter(|&place| particles[place].spin != Spin::Fermion).map(|place| place + 2),
+        );
         if cuts.count() == 4 { cuts.and(&self.cuts) } else { cuts }
     }
 
@@ -224,17 +227,6 @@ impl Setup {
         let observed = self.observer.as_ref().map(|observer| observer.slots());
         1 + self.recorder.as_ref().map(|recorder| recorder.slots()).or(observed).unwrap_or(0)
     }
-}
-
-/// Refuses the states for which phase space has no channels.
-pub fn check_final_state(process: &Process) -> Result<(), Error> {
-    let particles = process.particles();
-    if particles.len() == 4 && particles.iter().all(|particle| particle.spin == Spin::Fermion) {
-        return Ok(());
-    }
-    Err(Error::BadValue(format!(
-        "{process} has only |M|², since cross sections and events need a state of four fermions"
-    )))
 }
 
 /// Calls `function` for the points that are still there.

@@ -4,6 +4,7 @@
 //! also the cuts. If it includes CP, which exchanges the beams, those must be alike.
 
 use itertools::Itertools;
+use wto_gen::internal::Particle;
 
 use super::{Setup, Variation};
 use crate::amplitude::Skeleton;
@@ -34,9 +35,21 @@ impl<'a> Structure<'a> {
         let [positive, negative] = self.setup.beams.own_spreads();
         let are_beams_alike = positive == negative && self.setup.spectrum.is_empty();
         (are_beams_alike || !relabelling.mirrored)
+            && self.is_worth_a_test(other, relabelling)
             && self.cuts.relabelled(relabelling).is_like(&other.cuts)
             && self.skeletons.len() == other.skeletons.len()
             && self.skeletons.iter().zip(&other.skeletons).all(|(own, theirs)| own.becomes(theirs, relabelling))
+    }
+
+    /// Six particles have 1440 relabellings. So beyond four, only those are tested that keep the kind of each particle.
+    fn is_worth_a_test(&self, other: &Self, relabelling: Relabelling) -> bool {
+        let [own, theirs] = [self, other].map(|structure| structure.setup.amplitude.process.particles());
+        let sign = if relabelling.mirrored { -1.0 } else { 1.0 };
+        let keeps_kind = |(particle, &place): (&&Particle, &usize)| {
+            let image = theirs[place];
+            (particle.spin, particle.colours, particle.charge * sign) == (image.spin, image.colours, image.charge)
+        };
+        own.len() <= 4 || own.iter().zip(&relabelling.places).all(keeps_kind)
     }
 
     /// Whether it stays as it is under a relabelling of the legs of the kernel.
@@ -50,7 +63,8 @@ impl<'a> Structure<'a> {
         let count = self.setup.amplitude.process.final_count();
         let found = Relabelling::all(count).filter(|&symmetry| self.has_symmetry(symmetry)).collect_vec();
         // Folding needs a group, and rounding might have hidden one of its elements.
-        let is_closed = found.iter().cartesian_product(&found).all(|(a, b)| found.contains(&a.then(*b)));
+        let members: std::collections::HashSet<_> = found.iter().collect();
+        let is_closed = found.iter().cartesian_product(&found).all(|(a, b)| members.contains(&a.then(*b)));
         if is_closed { found } else { vec![Relabelling::identity(count)] }
     }
 }

@@ -6,7 +6,7 @@ use super::Map;
 use crate::simd::{BLOCK, Column, Isa};
 
 /// The most coordinates that a function may use.
-pub(crate) const DIMENSIONS: usize = 14;
+pub(crate) const DIMENSIONS: usize = 20;
 
 /// The coordinates of a block of points.
 pub(crate) type Cube = [Column; DIMENSIONS];

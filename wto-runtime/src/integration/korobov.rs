@@ -34,6 +34,13 @@ pub const EXTENSIBLE: Fractions = [
     419_975_732_467,
     927_164_383_571,
     262_093_817_051,
+    // The further coordinates of five and six particles.
+    182667,
+    469891,
+    498753,
+    110913,
+    446247,
+    250185,
 ];
 
 /// The ten sizes of the paper, with their multipliers.

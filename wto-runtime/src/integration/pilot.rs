@@ -43,7 +43,8 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
     let mut pilot = Pilot { plan: Plan::new(group[0]), scales: Vec::new(), iteration: 0, monitor };
     let large_summands = domain.summands.iter().filter(|summand| !summand.is_small);
     let channels: usize = large_summands.map(|summand| summand.channels).sum();
-    let (mut budget, mut boost) = (1024.0 * channels.max(2) as f64, 1.0);
+    let mut budget = 1024.0 * (channels.max(2) as f64).min(crate::knob("MANY", 96.0)).max(channels as f64 / 8.0);
+    let mut boost = 1.0;
     let most_points = (target.max_points as f64 / 10.0).min(MOST_POINTS);
     loop {
         pilot.iteration += 1;
@@ -57,6 +58,21 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         boost = (HIT_RATE / hit_rate(&surveys)).min(most_points / budget).clamp(1.0, MOST_BOOST);
 
         let (iteration, plan) = (pilot.iteration, &mut pilot.plan);
+        if crate::knob("V", 0.0) > 0.0 {
+            let total = plan.deviation();
+            let top =
+                plan.cells.iter().map(|cell| cell.deviation / total).sorted_by(|a, b| b.total_cmp(a)).collect_vec();
+            eprintln!(
+                "it {iteration} cells {} points {} deviation {total:.2} rms {:.2} hits {:.2} top {:.2?} top20 {:.2} integral {:.4e}",
+                plan.cells.len(),
+                plan.points,
+                surveys.iter().map(|s| (s.square / s.points).sqrt()).sum::<f64>() / integral(&surveys),
+                hit_rate(&surveys),
+                &top[..top.len().min(3)],
+                top.iter().take(20).sum::<f64>(),
+                integral(&surveys)
+            );
+        }
         let random_points = (plan.deviation() / target.precision).powi(2);
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
@@ -94,8 +110,9 @@ impl Pilot<'_> {
         } else {
             even * cells.iter().filter(|cell| matters(cell)).count() as f64
         };
+        let least = if cells.len() as f64 > crate::knob("MANY", 96.0) { crate::knob("LEAST", 128.0) } else { 512.0 };
         let share = move |cell: &Cell| (kept * cell.deviation / total + if matters(cell) { even } else { 0.0 }) / 2.0;
-        cells.iter().map(move |cell| (budget * share(cell)).max(512.0))
+        cells.iter().map(move |cell| (budget * share(cell)).max(least))
     }
 
     fn learn(&mut self, domain: &Domain, surveys: &[Survey]) {
@@ -198,7 +215,8 @@ fn scales(domain: &Domain, surveys: &[Survey], target: Target) -> Vec<f64> {
 fn cut_cells(plan: &mut Plan, domain: &Domain, surveys: &[Survey], budget: f64) {
     let least = (POINTS_TO_CUT / budget).max(2.0 / MOST_CELLS) * plan.deviation();
     let parts = |(cell, survey): (Cell, &Survey)| {
-        let candidates = domain.dimensions.iter().map(|&dimension| (dimension, survey.entanglement(dimension)));
+        let candidates =
+            domain.dimensions.iter().enumerate().map(|(place, &dimension)| (dimension, survey.entanglement(place)));
         let entangled = candidates.filter(|&(_, entanglement)| entanglement > ENTANGLEMENT_TO_CUT);
         match entangled.max_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((dimension, _)) if cell.deviation > least => cell.halves(dimension).into(),

@@ -4,7 +4,7 @@ use super::map::BINS;
 use super::{Block, Cube, DIMENSIONS, Domain, Map};
 use crate::simd::{BLOCK, Column, Job, Lanes};
 
-/// The first two Legendre polynomials of each coordinate.
+/// The first two Legendre polynomials of each coordinate that is in use, in the order of the domain.
 const FEATURES: usize = (2 * DIMENSIONS).next_multiple_of(8);
 
 /// The power of the kurtosis in [`Survey::deviation`], from a scan over seven states.
@@ -32,7 +32,8 @@ pub(super) struct Survey {
 
 impl Survey {
     pub fn new(domain: &Domain) -> Self {
-        let (binned, moments) = Default::default();
+        let binned = [[0.0; BINS]; DIMENSIONS];
+        let moments = [[0.0; FEATURES]; DIMENSIONS + 1];
         let overlaps = vec![0.0; domain.channels()];
         let sums = vec![0.0; if domain.goals.is_empty() { 1 } else { domain.slots }];
         Self { points: 0.0, hits: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, binned, moments }
@@ -76,12 +77,11 @@ impl Survey {
             let product = |point: usize| if squares.0[point] > 0.0 { squares.0[point] * shares.0[point] } else { 0.0 };
             *overlap += super::sweep::sum(&std::array::from_fn::<_, BLOCK, _>(product));
         }
-        domain.isa.run(Moments {
-            survey: self,
-            dimensions: &domain.dimensions,
-            uniform: &block.uniform,
-            weights: &weights,
-        });
+        let (dimensions, uniform, weights) = (&domain.dimensions[..], &block.uniform, &weights);
+        match dimensions.len() {
+            ..=12 => domain.isa.run(Moments::<24> { survey: self, dimensions, uniform, weights }),
+            _ => domain.isa.run(Moments::<FEATURES> { survey: self, dimensions, uniform, weights }),
+        }
     }
 
     pub fn mean(&self, slot: usize) -> f64 {
@@ -118,41 +118,44 @@ impl Survey {
     }
 
     /// The sum of the squared correlations of a coordinate with the others, which no product of maps can remove.
-    pub fn entanglement(&self, dimension: usize) -> f64 {
-        let (plain, own) = (&self.moments[DIMENSIONS], &self.moments[dimension]);
-        let covariance = |feature: usize| (own[feature] - plain[2 * dimension] * plain[feature] / self.sum) / self.sum;
-        (0..FEATURES).filter(|feature| feature / 2 != dimension).map(|feature| covariance(feature).powi(2)).sum()
+    /// The coordinate is given by its place in the domain.
+    pub fn entanglement(&self, place: usize) -> f64 {
+        let (plain, own) = (&self.moments[DIMENSIONS], &self.moments[place]);
+        let covariance = |feature: usize| (own[feature] - plain[2 * place] * plain[feature] / self.sum) / self.sum;
+        (0..FEATURES).filter(|feature| feature / 2 != place).map(|feature| covariance(feature).powi(2)).sum()
     }
 }
 
-struct Moments<'a> {
+/// Adds to the first `USED` features.
+struct Moments<'a, const USED: usize> {
     survey: &'a mut Survey,
     dimensions: &'a [usize],
     uniform: &'a Cube,
     weights: &'a Column,
 }
 
-impl Job for Moments<'_> {
+impl<const USED: usize> Job for Moments<'_, USED> {
     /// The features are the lanes here, so that the order of the sums does not depend on their width.
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
-        let mut features = [[0.0; FEATURES]; BLOCK];
-        for &dimension in self.dimensions {
+        let mut features = [[0.0; USED]; BLOCK];
+        for (place, &dimension) in self.dimensions.iter().enumerate() {
             for point in 0..BLOCK {
                 let centred = 2.0 * self.uniform[dimension].0[point] - 1.0;
-                features[point][2 * dimension] = 3_f64.sqrt() * centred;
-                features[point][2 * dimension + 1] = 5_f64.sqrt() * (1.5 * centred * centred - 0.5);
+                features[point][2 * place] = 3_f64.sqrt() * centred;
+                features[point][2 * place + 1] = 5_f64.sqrt() * (1.5 * centred * centred - 0.5);
             }
         }
-        for &row in self.dimensions.iter().chain(&[DIMENSIONS]) {
-            let mut sums = self.survey.moments[row];
+        for row in (0..self.dimensions.len()).chain([DIMENSIONS]) {
+            let mut sums = [0.0; USED];
+            sums.copy_from_slice(&self.survey.moments[row][..USED]);
             for point in 0..BLOCK {
                 let weight = self.weights.0[point] * if row < DIMENSIONS { features[point][2 * row] } else { 1.0 };
-                for feature in 0..FEATURES {
+                for feature in 0..USED {
                     sums[feature] += weight * features[point][feature];
                 }
             }
-            self.survey.moments[row] = sums;
+            self.survey.moments[row][..USED].copy_from_slice(&sums);
         }
     }
 }

@@ -64,6 +64,9 @@ impl Jets {
 
 /// Divides each class of routes that needs it. Only radiation reaches the lower range.
 pub(crate) fn with_jets(classes: Vec<Vec<Route>>, beams: &Beams, cuts: &CutSet) -> Vec<Vec<Route>> {
+    if !cuts.are_four_fermions() {
+        return classes;
+    }
     let divided = |class: Vec<Route>| {
         let part = |are_formed: bool| -> Option<Vec<Route>> {
             class

@@ -5,10 +5,11 @@
 
 use itertools::Itertools;
 
+use super::tree::Tree;
 use super::{CutSet, Jets, Route};
 use crate::amplitude::{NARROW, Propagator};
 use crate::integration::Block;
-use crate::kinematics::{InvariantBlock, LegSet, Points, column};
+use crate::kinematics::{InvariantBlock, LegSet, MAX_FINALS, Points, column};
 use crate::simd::{At, Column, Isa, Job, Lanes, Twice};
 
 /// A squared propagator, of which the numerators cancel one power far from the pole.
@@ -21,8 +22,10 @@ struct Peak {
     resonances: Vec<[f64; 3]>,
     /// Whether it fades with the radiated energy, as the points of a return to a resonance do against the others.
     returns: bool,
-    /// For a pair with a soft peak, the columns of its transfers from both beams, whose sum goes with its energy.
+    /// For radiation with a soft peak, the columns of its transfers from both beams, whose sum goes with its energy.
     transfers: Option<[usize; 2]>,
+    /// Whether it fades with that energy instead, as a resonance beside soft radiation does.
+    fades_when_soft: bool,
     /// A stable fermion counts to the power 3/2. Else a channel keeps too much of the soft pairs near other legs.
     is_fermion: bool,
     /// Whether it fades outside a range of ŝ.
@@ -42,7 +45,8 @@ impl Peak {
             returns: false,
             jets: None,
             transfers: None,
-            is_fermion: lines[0].legs.len() == 3 && lines[0].width == 0.0,
+            fades_when_soft: false,
+            is_fermion: false,
         }
     }
 
@@ -62,7 +66,7 @@ impl Peak {
         }
         if let Some([first, second]) = self.transfers {
             let sum = at.get(&invariants.s[first]).abs() + at.get(&invariants.s[second]).abs();
-            value = value * s_hat / sum;
+            value = if self.fades_when_soft { value * sum / s_hat } else { value * s_hat / sum };
         }
         if let Some(jets) = self.jets {
             value = value * jets.fading(s_hat);
@@ -77,8 +81,10 @@ impl Peak {
 
 pub(crate) struct Partition {
     peaks: Vec<Peak>,
-    /// The three peaks of each member of each class; the first member is the one that is sampled.
-    classes: Vec<Vec<[usize; 3]>>,
+    /// The peaks of all members of each class, one member after another. The first member is the one that is sampled.
+    classes: Vec<Vec<u16>>,
+    /// The number of propagators in a diagram.
+    depth: usize,
 }
 
 impl Partition {
@@ -89,33 +95,58 @@ impl Partition {
             peaks.iter().position(|known| *known == peak).unwrap_or_else(|| {
                 peaks.push(peak);
                 peaks.len() - 1
-            })
+            }) as u16
         };
         let mut member = |route: &Route| {
             let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation));
             let transfers =
                 |pair: LegSet| [0, 1].map(|beam| column((pair | LegSet::single(beam)).shorter_side(leg_count)));
             let soft = route.soft_pair(cuts, energy).map(|soft| soft.0);
-            let peak = |line: &[Propagator]| match line {
+            let beside_radiation = (!cuts.are_four_fermions()).then(|| {
+                let tree = Tree::new(&route.lines, cuts.count());
+                let [resonance, radiation] = tree.resonance_beside_radiation(cuts)?;
+                Some((tree.nodes[resonance].line?.legs, tree.nodes[radiation].legs))
+            });
+            let peak = |line: &Propagator| {
                 // What recoils against a soft pair has nearly all of ŝ.
-                [heavy] if route.is_soft && heavy.particle.is_none() && heavy.legs.is_timelike() => {
-                    Peak::new(&[Propagator { legs: LegSet::BEAMS, mass: 0.0, width: 0.0, particle: None }])
+                if route.is_soft && line.particle.is_none() && line.legs.is_timelike() {
+                    return Peak::new(&[Propagator { legs: LegSet::BEAMS, mass: 0.0, width: 0.0, particle: None }]);
                 }
-                _ => Peak { transfers: soft.filter(|&pair| pair == line[0].legs).map(transfers), ..Peak::new(line) },
+                let radiation = beside_radiation.flatten().filter(|&(legs, _)| legs == line.legs).map(|(_, legs)| legs);
+                let fermions = line.legs.without(cuts.bosons).len();
+                Peak {
+                    transfers: soft.filter(|&pair| pair == line.legs).or(radiation).map(transfers),
+                    fades_when_soft: radiation.is_some(),
+                    is_fermion: fermions == 3
+                        && line.width == 0.0
+                        && (cuts.are_four_fermions() || crate::knob("F", 1.0) > 0.0),
+                    ..Peak::new(&[*line])
+                }
             };
-            let all = route.lines.chunks(1).map(peak).chain(annihilation);
-            let [first, second, last] = all.collect_array().expect("a diagram has three propagators");
-            [first, second, Peak { jets: route.jets, returns: route.needs_radiation(), ..last }].map(&mut index)
+            let mut all = route.lines.iter().map(peak).chain(annihilation).collect_vec();
+            if let Some(last) = all.last_mut() {
+                last.jets = route.jets;
+                last.returns = route.needs_radiation();
+            }
+            all.into_iter().map(&mut index).collect_vec()
         };
-        let classes = classes.iter().map(|class| class.iter().map(&mut member).collect()).collect();
-        Self { peaks, classes }
+        let classes = classes.iter().map(|class| class.iter().flat_map(&mut member).collect()).collect();
+        Self { peaks, classes, depth: cuts.count() - 1 }
     }
 
     /// Multiplies the weights by the share of the sampled class, and tells the block the shares of all.
     pub fn apply(&self, class: usize, alphas: &[f64], work: Work<'_>, isa: Isa) {
         work.peaks.resize(self.peaks.len(), Column::default());
         work.block.shares.resize(self.classes.len(), Column::default());
-        isa.run(Apply { partition: self, class, alphas, work });
+        let partition = self;
+        // With a known depth the products are unrolled.
+        match self.depth {
+            1 => isa.run(Apply::<1> { partition, class, alphas, work }),
+            2 => isa.run(Apply::<2> { partition, class, alphas, work }),
+            3 => isa.run(Apply::<3> { partition, class, alphas, work }),
+            4 => isa.run(Apply::<4> { partition, class, alphas, work }),
+            _ => isa.run(Apply::<{ MAX_FINALS - 1 }> { partition, class, alphas, work }),
+        }
     }
 }
 
@@ -127,7 +158,7 @@ pub(crate) struct Work<'a> {
     pub peaks: &'a mut Vec<Column>,
 }
 
-struct Apply<'a> {
+struct Apply<'a, const DEPTH: usize> {
     partition: &'a Partition,
     class: usize,
     alphas: &'a [f64],
@@ -135,15 +166,19 @@ struct Apply<'a> {
 }
 
 #[inline(always)]
-fn shape<L: Lanes>(at: At<L>, peaks: &[Column], [a, b, c]: [usize; 3]) -> L {
-    at.get(&peaks[a]) * at.get(&peaks[b]) * at.get(&peaks[c])
+fn shape<L: Lanes, const DEPTH: usize>(at: At<L>, peaks: &[Column], member: [u16; DEPTH]) -> L {
+    let mut product = at.get(&peaks[usize::from(member[0])]);
+    for place in 1..DEPTH {
+        product = product * at.get(&peaks[usize::from(member[place])]);
+    }
+    product
 }
 
-impl Job for Apply<'_> {
+impl<const DEPTH: usize> Job for Apply<'_, DEPTH> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         let Self { partition, class, alphas, work: Work { points, invariants, block, peaks } } = self;
-        let members = &partition.classes[class];
+        let members = partition.classes[class].as_chunks::<DEPTH>().0;
         for at in At::interleaved(Twice(zero, zero), points.count) {
             for (peak, column) in partition.peaks.iter().zip(peaks.iter_mut()) {
                 at.set(column, peak.at(at, invariants, points));
@@ -151,7 +186,7 @@ impl Job for Apply<'_> {
             let mut total = at.zero;
             for ((members, &alpha), column) in partition.classes.iter().zip(alphas).zip(&mut block.shares) {
                 let mut sum = at.zero;
-                for &member in members {
+                for &member in members.as_chunks::<DEPTH>().0 {
                     sum = sum + shape(at, peaks, member);
                 }
                 at.set(column, sum * alpha);

@@ -1,5 +1,7 @@
 //! From diagrams to the sets of propagators that deserve a channel each.
 
+use std::collections::{HashMap, HashSet};
+
 use itertools::Itertools;
 
 use super::{Beams, CutSet, Isr, Jets};
@@ -38,6 +40,16 @@ fn same_pole(a: &Propagator, b: &Propagator) -> bool {
     (a.legs, a.mass, a.width) == (b.legs, b.mass, b.width)
 }
 
+/// The bits of a mass and a width.
+type Pole = [u64; 2];
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    lines: Vec<(LegSet, Option<Pole>)>,
+    return_to: Option<Pole>,
+    is_soft: bool,
+}
+
 impl Route {
     fn new(propagators: impl Iterator<Item = Propagator>) -> Self {
         let (annihilation, lines) =
@@ -54,12 +66,14 @@ impl Route {
         }
     }
 
-    /// Spacelike propagators do not resonate, so the lightest can stand for all.
-    fn same_as(&self, other: &Self) -> bool {
-        let alike = |(a, b): (&Propagator, &Propagator)| a.legs == b.legs && (!a.legs.is_timelike() || same_pole(a, b));
-        (self.return_to(), self.is_soft) == (other.return_to(), other.is_soft)
-            && self.lines.len() == other.lines.len()
-            && self.lines.iter().zip(&other.lines).all(alike)
+    /// Routes with the same key are one. Spacelike propagators do not resonate, so the lightest can stand for all.
+    fn key(&self) -> Key {
+        let pole = |line: &Propagator| [line.mass, line.width].map(f64::to_bits);
+        Key {
+            lines: self.lines.iter().map(|line| (line.legs, line.legs.is_timelike().then(|| pole(line)))).collect(),
+            return_to: self.annihilation.first().filter(|_| self.returns).map(pole),
+            is_soft: self.is_soft,
+        }
     }
 
     fn absorb(&mut self, other: &Self) {
@@ -76,6 +90,9 @@ impl Route {
 
     /// The pair that a photon or a gluon makes, if its soft peak is to be followed, with its least share of √s.
     pub fn soft_pair(&self, cuts: &CutSet, energy: f64) -> Option<(LegSet, f64)> {
+        if !cuts.are_four_fermions() {
+            return None;
+        }
         let scatterings = self.lines.iter().filter(|line| line.legs.finals().len() == 1).count();
         let pairs = self.lines.iter().filter(|line| is_pair(line)).collect_vec();
         let pair = pairs
@@ -96,10 +113,6 @@ impl Route {
     pub fn line_on(&self, [i, j]: [usize; 2]) -> Option<&Propagator> {
         self.lines.iter().find(|line| is_pair(line) && line.legs.finals() == [i.min(j), i.max(j)])
     }
-
-    fn return_to(&self) -> Option<(f64, f64)> {
-        self.annihilation.first().filter(|_| self.returns).map(|pole| (pole.mass, pole.width))
-    }
 }
 
 /// A further route for a diagram, to a region that the maps of its own would hardly visit.
@@ -111,10 +124,16 @@ pub(crate) enum Detour {
     Return { line: usize, is_tuned: bool },
     /// A beam radiates a soft pair, and the pair on the line with this number takes nearly all of the energy.
     Soft { line: usize },
+    /// One of all the routes of a diagram that does not make four fermions. The lines whose bits are set in `flat` are
+    /// off their peaks.
+    Variant { flat: u8, returns: bool },
 }
 
 /// The detours that a diagram needs with these beams and cuts.
 pub(crate) fn detours(diagram: &[Propagator], beams: &Beams, cuts: &CutSet) -> Vec<Detour> {
+    if !cuts.are_four_fermions() {
+        return super::off_shell::variants(diagram, beams, cuts);
+    }
     let resonances = diagram.iter().enumerate().filter(|(_, line)| line.is_resonance());
     let (annihilation, finals): (Vec<_>, Vec<_>) = resonances.partition(|(_, line)| line.legs == LegSet::BEAMS);
     let mut detours = Vec::new();
@@ -147,6 +166,10 @@ pub(crate) fn detours(diagram: &[Propagator], beams: &Beams, cuts: &CutSet) -> V
     detours
 }
 
+fn are_variants(detours: &[Detour]) -> bool {
+    matches!(detours.first(), Some(Detour::Variant { .. }))
+}
+
 /// A diagram's own route, and those of its detours.
 fn with_detours(diagram: &[Propagator], detours: &[Detour]) -> Vec<Route> {
     let flattened = |lines: &[Propagator], line: usize, mass: f64| {
@@ -154,6 +177,16 @@ fn with_detours(diagram: &[Propagator], detours: &[Detour]) -> Vec<Route> {
         lines[line] = Propagator::flat(lines[line].legs, mass);
         lines
     };
+    let variant = |detour: &Detour| {
+        let Detour::Variant { flat, returns } = *detour else { return None };
+        let line = |(place, line): (usize, &Propagator)| {
+            if flat >> place & 1 == 1 { Propagator::flat(line.legs, line.mass) } else { *line }
+        };
+        Some(Route { returns, ..Route::new(diagram.iter().enumerate().map(line)) })
+    };
+    if are_variants(detours) {
+        return detours.iter().filter_map(variant).collect();
+    }
     let mut all = vec![diagram.to_vec()];
     for detour in detours {
         if let Detour::Detune { line, room } = *detour {
@@ -180,16 +213,12 @@ pub(crate) fn classes(
     detours: &[Vec<Detour>],
     symmetries: &[Relabelling],
 ) -> Vec<Vec<Route>> {
-    let mut classes: Vec<Vec<Route>> = Vec::new();
+    let mut classes = Vec::new();
+    let mut known = HashSet::new();
     for route in routes(diagrams, detours) {
-        if !classes.iter().flatten().any(|known| known.same_as(&route)) {
-            let mut class: Vec<Route> = Vec::new();
-            for image in symmetries.iter().map(|&symmetry| route.relabelled(symmetry)) {
-                if !class.iter().any(|known| known.same_as(&image)) {
-                    class.push(image);
-                }
-            }
-            classes.push(class);
+        if !known.contains(&route.key()) {
+            let images = symmetries.iter().map(|&symmetry| route.relabelled(symmetry));
+            classes.push(images.filter(|image| known.insert(image.key())).collect());
         }
     }
     classes
@@ -197,11 +226,16 @@ pub(crate) fn classes(
 
 pub(super) fn routes(diagrams: &[Vec<Propagator>], detours: &[Vec<Detour>]) -> Vec<Route> {
     let mut routes: Vec<Route> = Vec::new();
+    let mut places = HashMap::new();
     for route in diagrams.iter().zip(detours).flat_map(|(diagram, detours)| with_detours(diagram, detours)) {
-        match routes.iter_mut().find(|known| known.same_as(&route)) {
+        let place = *places.entry(route.key()).or_insert(routes.len());
+        match routes.get_mut(place) {
             Some(known) => known.absorb(&route),
             None => routes.push(route),
         }
+    }
+    if detours.iter().any(|own| are_variants(own)) {
+        return routes;
     }
     // A pair of bosons from an annihilation is covered by the same pair with a fermion exchanged between them.
     let covers = |large: &Route, small: &Route| {

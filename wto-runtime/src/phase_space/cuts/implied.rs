@@ -1,5 +1,7 @@
 //! The bounds that follow from other bounds, and from the masses.
 
+use itertools::Itertools;
+
 use super::{Bounds, CutSet, haversine};
 use crate::kinematics::pairs;
 
@@ -42,7 +44,49 @@ impl CutSet {
         let masses = self.masses.finals;
         let [p, q] = [i, j].map(|leg| (self.energy[leg].min.powi(2) - masses[leg].powi(2)).max(0.0).sqrt());
         let from_angle = (masses[i] + masses[j]).powi(2) + 4.0 * p * q * haversine(self.angle[self.pair(i, j)].min);
-        from_angle.max(self.mass[self.pair(i, j)].min.powi(2))
+        let threshold = from_angle.max(self.mass[self.pair(i, j)].min.powi(2));
+        if self.count() > 2 {
+            return threshold;
+        }
+        // Two particles alone have opposite transverse momenta.
+        let across = |leg: usize, momentum: f64| {
+            let degrees = self.clearance(&[leg], 0).min(self.clearance(&[leg], 1));
+            self.pt[leg].min.max(momentum * degrees.to_radians().sin())
+        };
+        threshold.max((masses[i] + masses[j]).powi(2) + 4.0 * across(i, p).max(across(j, q)).powi(2))
+    }
+
+    /// A lower bound on 2 p·q of two particles, at energies up to `reach`.
+    pub(crate) fn least_product(&self, i: usize, j: usize, reach: f64) -> f64 {
+        let squares = [i, j].map(|leg| self.masses.finals[leg].powi(2));
+        // 2 p·q ≥ 2 E_q (E_p − |p|) ≥ E_q m_p² / E_p
+        let beside_mass = (self.energy[j].min * squares[0]).max(self.energy[i].min * squares[1]) / reach;
+        (self.pair_threshold(i, j) - squares[0] - squares[1]).max(beside_mass)
+    }
+
+    /// A lower bound on the squared mass of some particles.
+    pub(crate) fn least_square(&self, places: &[usize], reach: f64) -> f64 {
+        let products: f64 = places.iter().tuple_combinations().map(|(&i, &j)| self.least_product(i, j, reach)).sum();
+        let squares: f64 = places.iter().map(|&place| self.masses.finals[place].powi(2)).sum();
+        (products + squares).max(self.least_mass(places).powi(2))
+    }
+
+    /// A lower bound on the energy of a particle, which the cuts on its pairs can raise: Σ 2 p·q ≤ 2 E √s.
+    pub(crate) fn least_energy(&self, place: usize, reach: f64) -> f64 {
+        let others = (0..self.count()).filter(|&other| other != place);
+        let products: f64 = others.map(|other| self.least_product(place, other, reach)).sum();
+        self.energy[place].min.max(products / (2.0 * reach))
+    }
+
+    /// How far the cuts and the energy keep the mass of some particles from a value; zero if it can have that value.
+    pub(crate) fn distance_from(&self, mass: f64, places: &[usize], reach: f64) -> f64 {
+        let others = (0..self.count()).filter(|place| !places.contains(place)).collect_vec();
+        let from_limits = (self.least_square(places, reach).sqrt() - mass).max(mass + self.least_mass(&others) - reach);
+        let from_pair = match *places {
+            [i, j] => self.vetoed_around(mass, [i, j]).max(mass - self.mass[self.pair(i, j)].max),
+            _ => 0.0,
+        };
+        from_limits.max(from_pair).max(0.0)
     }
 
     /// How far from this mass a veto keeps that of a pair.
@@ -61,7 +105,7 @@ impl CutSet {
     }
 
     /// A lower bound on the mass of some particles: the largest sum of thresholds, of all ways to divide them into pairs.
-    fn least_mass(&self, places: &[usize]) -> f64 {
+    pub(crate) fn least_mass(&self, places: &[usize]) -> f64 {
         let Some((&first, others)) = places.split_first() else { return 0.0 };
         let with_partner = |&partner: &usize| {
             let rest: Vec<usize> = others.iter().copied().filter(|&place| place != partner).collect();

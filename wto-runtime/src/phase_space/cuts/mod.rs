@@ -7,7 +7,7 @@ mod tests;
 
 pub(crate) use conditions::{Bilinear, Linear};
 
-use crate::kinematics::{Masses, Relabelling, pair_number, pairs};
+use crate::kinematics::{LegSet, Masses, Relabelling, pair_number, pairs};
 
 /// The values that pass a cut.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,6 +84,8 @@ pub struct CutSet {
     pub recoil: Vec<Bounds>,
     /// The masses of the particles that are cut.
     pub(crate) masses: Masses,
+    /// The legs of those that are bosons.
+    pub(crate) bosons: LegSet,
 }
 
 impl CutSet {
@@ -100,12 +102,18 @@ impl CutSet {
             gaps: vec![Vec::new(); pair_count],
             recoil: vec![Bounds::POSITIVE; pair_count],
             masses: Masses::zero(count),
+            bosons: LegSet::default(),
         }
     }
 
     /// The number of final particles.
     pub fn count(&self) -> usize {
         self.energy.len()
+    }
+
+    /// Four fermions have channels that are made for them.
+    pub(crate) fn are_four_fermions(&self) -> bool {
+        self.count() == 4 && self.bosons.is_empty()
     }
 
     /// The place of two different particles, in either order, in the lists of pairs.
@@ -125,6 +133,7 @@ impl CutSet {
 
     pub(crate) fn relabelled(&self, relabelling: Relabelling) -> Self {
         let mut image = Self { masses: self.masses.relabelled(relabelling), ..self.clone() };
+        image.bosons = LegSet::of(self.bosons.iter().map(|leg| relabelling.leg(leg)));
         for (old, new) in relabelling.places.into_iter().enumerate() {
             let theta @ Bounds { min, max } = self.theta[old];
             image.theta[new] = if relabelling.mirrored { Bounds { min: 180.0 - max, max: 180.0 - min } } else { theta };

@@ -2,28 +2,35 @@
 //! code stays in the processor's cache.
 
 use super::maps::Jacobian;
-use crate::kinematics::{LightCone, Masses, Points, Precise};
+use crate::kinematics::{LightCone, MAX_FINALS, Masses, Points, Precise};
 use crate::simd::{At, Column, Lanes};
 
-/// The places of the two clusters after the four particles. In a cascade the second contains the first.
-pub(super) const FIRST: usize = 4;
-pub(super) const SECOND: usize = 5;
+/// The places of the clusters come after those of the particles.
+pub(super) const FIRST: usize = MAX_FINALS;
+pub(super) const SECOND: usize = FIRST + 1;
+const CLUSTERS: usize = MAX_FINALS - 2;
+
+/// The number of a cluster. The remainder spares a bounds check.
+#[inline(always)]
+fn cluster(place: usize) -> usize {
+    place.wrapping_sub(FIRST) % CLUSTERS
+}
 
 /// What one step leaves for the next, besides the particles.
 #[derive(Default)]
 pub(crate) struct Draft {
-    clusters: [[Column; 4]; 2],
-    squares: [Column; 2],
+    clusters: [[Column; 4]; CLUSTERS],
+    squares: [Column; CLUSTERS],
     /// The share of the total along its own direction that each beam has, if they have a mass.
     pub(super) ahead: Column,
-    /// Minus the square of what the beam of the first step has passed on.
-    pub(super) transfer: Column,
-    /// The squared masses of the two clusters and ŝ, where they lie on a very narrow peak.
-    pub(super) on_peaks: [Precise<Column>; 3],
+    /// Minus the square of what each beam has passed on, once it has emitted something.
+    pub(super) transfers: [Column; 2],
+    /// The squared masses of the clusters and of ŝ, where they lie on a very narrow peak.
+    pub(super) on_peaks: [Precise<Column>; CLUSTERS + 1],
 }
 
 /// The place of ŝ in [`Draft::on_peaks`].
-pub(super) const ANNIHILATION: usize = 2;
+pub(super) const ANNIHILATION: usize = CLUSTERS;
 
 impl Draft {
     #[inline(always)]
@@ -49,23 +56,23 @@ impl<L: Lanes> Kinematics<'_, L> {
     pub fn s(&self, place: usize) -> L {
         match place {
             ..FIRST => self.at.zero.splat(self.masses.finals[place].powi(2)),
-            _ => self.at.get(&self.draft.squares[place % 2]),
+            _ => self.at.get(&self.draft.squares[cluster(place)]),
         }
     }
 
     #[inline(always)]
-    pub fn set_s(&mut self, cluster: usize, s: L) {
-        self.at.set(&mut self.draft.squares[cluster % 2], s);
+    pub fn set_s(&mut self, place: usize, s: L) {
+        self.at.set(&mut self.draft.squares[cluster(place)], s);
     }
 
     #[inline(always)]
     pub fn p(&self, place: usize) -> LightCone<L> {
-        LightCone::get(self.at, self.points.finals.get(place).unwrap_or(&self.draft.clusters[place % 2]))
+        LightCone::get(self.at, self.points.finals.get(place).unwrap_or(&self.draft.clusters[cluster(place)]))
     }
 
     #[inline(always)]
     pub fn set_p(&mut self, place: usize, p: LightCone<L>) {
-        p.set(self.at, self.points.finals.get_mut(place).unwrap_or(&mut self.draft.clusters[place % 2]));
+        p.set(self.at, self.points.finals.get_mut(place).unwrap_or(&mut self.draft.clusters[cluster(place)]));
     }
 
     #[inline(always)]
@@ -74,8 +81,8 @@ impl<L: Lanes> Kinematics<'_, L> {
     }
 
     #[inline(always)]
-    pub fn transfer(&self) -> L {
-        self.at.get(&self.draft.transfer)
+    pub fn transfer(&self, beam: usize) -> L {
+        self.at.get(&self.draft.transfers[beam % 2])
     }
 
     #[inline(always)]

@@ -125,6 +125,20 @@ impl<L: Lanes> Interval<L> {
         start.mul_add(gain, self.low)
     }
 
+    /// With the density 1/(x + offset), but leaving out `gap`.
+    #[inline(always)]
+    pub fn pole_around(self, gap: Self, offset: L, u: L, jacobian: &mut Jacobian<L>) -> L {
+        jacobian.require(self.high - self.low);
+        let start = self.low + offset;
+        let scale = start.recip();
+        let all = Self { low: u.splat(0.0), high: ((self.high + offset) * scale).ln() };
+        let low = ((gap.low.max(self.low) + offset) * scale).ln();
+        let high = ((gap.high.max(self.low) + offset) * scale).ln();
+        let (growth, gain) = exp_and_exp_m1(all.around(Self { low, high }, u, jacobian));
+        jacobian.times(start * growth);
+        start.mul_add(gain, self.low)
+    }
+
     /// With the density 1/((x + offsets[0]) (1 − x + offsets[1])).
     #[inline(always)]
     pub fn two_poles(self, offsets: [L; 2], u: L, jacobian: &mut Jacobian<L>) -> L {
@@ -200,7 +214,7 @@ impl MassMap {
         let (centre, width) = (line.mass.powi(2), line.mass * line.width);
         if width == 0.0 {
             // A stable particle is lighter than all that it can turn into.
-            return Self::Pole { offset: -centre };
+            return Self::Pole { offset: -centre * if range.min > centre { 1.0 } else { 1.0 - 1e-12 } };
         }
         if !line.is_resonance() || centre > 3.0 * range.max {
             return Self::Pole { offset: centre };

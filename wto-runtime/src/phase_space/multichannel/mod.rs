@@ -10,13 +10,10 @@ use channel::Channel;
 pub(crate) use draft::Draft;
 pub(crate) use radiation::Radiation;
 
-use super::{Beams, Cube, CutSet, RADIATION, Route, Selection};
+use super::{Beams, Cube, CutSet, FINAL_STATE, RADIATION, Route, Selection};
 use crate::integration::{Axis, Map};
 use crate::kinematics::{InvariantBlock, LegSet, Points, Precise};
 use crate::simd::{Isa, Job, Lanes};
-
-/// The azimuths, and the sharing of radiation between the beams, whose two ends nearly meet.
-const PERIODIC: [usize; 3] = [4, 6, RADIATION[1]];
 
 /// One channel, with its radiation.
 pub(crate) struct Multichannel {
@@ -36,12 +33,15 @@ impl Multichannel {
     }
 
     pub fn axis(&self, dimension: usize, route: &Route, beams: &Beams) -> Axis {
+        if let Some(coordinate) = FINAL_STATE.iter().position(|&own| own == dimension) {
+            return self.channel.axis(coordinate);
+        }
         let map = match &self.radiation {
-            _ if dimension < 2 => self.channel.first_map(dimension),
             Some(radiation) if dimension == RADIATION[0] => radiation.first_map(&route.annihilation, beams),
             _ => Map::flat(),
         };
-        Axis { map, periodic: PERIODIC.contains(&dimension) }
+        // The two ends of the sharing of radiation between the beams nearly meet.
+        Axis { map, periodic: dimension == RADIATION[1] }
     }
 
     /// Turns the beams and weights in `points` into whole points that have passed the cuts or have weight zero.
@@ -55,10 +55,10 @@ impl Multichannel {
 
     /// Gives the points that remain the squared masses that were drawn on very narrow peaks.
     pub fn hand_on_peaks(&self, draft: &Draft, points: &Points, invariants: &mut InvariantBlock) {
-        let [first, second] = self.channel.narrow_peaks();
-        let annihilation = self.radiation.as_ref().filter(|own| own.is_very_narrow).map(|_| LegSet::BEAMS);
-        for (legs, drawn) in [first, second, annihilation].into_iter().zip(&draft.on_peaks) {
-            let Some(legs) = legs else { continue };
+        let annihilation =
+            self.radiation.as_ref().filter(|own| own.is_very_narrow).map(|_| (draft::ANNIHILATION, LegSet::BEAMS));
+        for (place, legs) in self.channel.narrow_peaks().chain(annihilation) {
+            let drawn = &draft.on_peaks[place];
             for (point, &origin) in points.origin[..points.count].iter().enumerate() {
                 let square = Precise { rounded: drawn.rounded.0[origin], residue: drawn.residue.0[origin] };
                 invariants.set_on_peak(point, (legs, square));

@@ -2,12 +2,14 @@
 
 use super::{Axis, Decay, Limits, Window};
 use crate::phase_space::cuts::{Linear, haversine};
+use crate::phase_space::multichannel::draft::FIRST;
 use crate::phase_space::{Bounds, CutSet};
 
 impl Decay {
     pub fn new(parent: usize, daughters: [usize; 2], axis: Axis, limits: [Vec<Linear>; 2], cuts: &CutSet) -> Self {
         let (meridian, polar_limits, polar_window, azimuth_window) = Default::default();
-        let (azimuth_limits, is_massive) = (Limits::new(limits), cuts.masses.any());
+        let azimuth_limits = Limits::new(limits);
+        let is_massive = cuts.masses.any() || daughters[0] >= FIRST;
         Self {
             parent,
             daughters,
@@ -18,14 +20,37 @@ impl Decay {
             polar_window,
             azimuth_window,
             is_massive,
+            keeps_transfer: false,
         }
     }
 
-    pub fn in_flight(parent: usize, legs @ [i, j]: [usize; 2], cuts: &CutSet) -> Self {
-        let opening = if cuts.masses.any() { 0.0 } else { haversine(cuts.angle[cuts.pair(i, j)].min) };
-        let (polar_limits, limits) =
-            (Limits::new(legs.map(|leg| cuts.on_energy(&[leg]))), legs.map(|leg| cuts.on_direction(&[leg])));
-        Self { polar_limits, ..Self::new(parent, legs, Axis::Flight { opening }, limits, cuts) }
+    /// The decay of a cluster into two particles, about its direction of flight.
+    pub fn in_flight(parent: usize, legs: [usize; 2], cuts: &CutSet) -> Self {
+        Self::of_cluster(parent, legs, legs.map(|leg| vec![leg]), [None; 2], cuts)
+    }
+
+    /// The same for any two daughters, which hold these final particles. `soft` is that of [`Axis::Flight`].
+    pub fn of_cluster(
+        parent: usize,
+        daughters: [usize; 2],
+        finals: [Vec<usize>; 2],
+        soft: [Option<f64>; 2],
+        cuts: &CutSet,
+    ) -> Self {
+        let is_massless =
+            |leg: usize| cuts.masses.finals[leg] == 0.0 && !(cuts.are_four_fermions() && cuts.masses.any());
+        let opening = match (&finals[0][..], &finals[1][..]) {
+            (&[i], &[j]) if is_massless(i) && is_massless(j) => haversine(cuts.angle[cuts.pair(i, j)].min),
+            _ => 0.0,
+        };
+        let polar_limits = Limits::new(finals.each_ref().map(|legs| cuts.on_energy(legs)));
+        let limits = finals.each_ref().map(|legs| cuts.on_direction(legs));
+        Self { polar_limits, ..Self::new(parent, daughters, Axis::Flight { opening, soft }, limits, cuts) }
+    }
+
+    /// For a step along the spacelike lines. The limits of its azimuth confine its polar angle too, and it keeps its −t.
+    pub fn in_chain(self) -> Self {
+        Self { polar_limits: self.azimuth_limits.clone(), keeps_transfer: true, ..self }
     }
 
     /// The angle of a jet's particle from the beams depends on the polar angle far more than on the azimuth.
@@ -55,17 +80,12 @@ impl Decay {
     /// harmonics then depend on how the event is turned, and the cuts on pairs are limits.
     pub fn between(self, lone: usize, spectator: usize, cuts: &CutSet) -> Self {
         let has_ceiling = self.daughters.iter().any(|&leg| cuts.energy[leg].max < f64::INFINITY);
-        if has_ceiling || !self.azimuth_limits.is_empty() || !matches!(self.axis, Axis::Flight { opening: 0.0 }) {
+        if has_ceiling || !self.azimuth_limits.is_empty() || !matches!(self.axis, Axis::Flight { opening: 0.0, .. }) {
             return self;
         }
         let polar_limits = self.polar_limits.with_pairs(self.daughters, lone, cuts);
         let azimuth_limits = polar_limits.clone().with_pairs(self.daughters, spectator, cuts);
         Self { axis: Axis::Along(lone), meridian: Some(spectator), polar_limits, azimuth_limits, ..self }
-    }
-
-    /// The daughter that is a particle in any case.
-    pub fn first(&self) -> usize {
-        self.daughters[0]
     }
 
     /// Makes the narrowest windows on masses with the `known` particles limits: of the polar angle if that has no peak

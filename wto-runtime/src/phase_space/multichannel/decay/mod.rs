@@ -1,4 +1,4 @@
-//! The decay of a cluster into a particle and the rest, with the cuts as limits of its angles.
+//! The decay of a cluster into two particles or clusters, with the cuts as limits of its angles.
 //!
 //! If the polar axis lies in the space of the cluster and the beams, q⁺ and q⁻ of both daughters are linear in cos φ.
 //! So are all cuts on energies and beam angles, which then leave one interval of cos φ.
@@ -12,7 +12,7 @@ use frame::Frame;
 use limit::Limits;
 use window::Window;
 
-use super::draft::Kinematics;
+use super::draft::{FIRST, Kinematics};
 use super::maps::{Interval, Jacobian, LIGHTEST, MassMap};
 use crate::kinematics::LightCone;
 use crate::phase_space::Bounds;
@@ -23,7 +23,8 @@ use crate::simd::Lanes;
 pub(super) enum Axis {
     /// The direction of flight in the laboratory. Energies depend on the polar angle alone, and so does the opening
     /// angle, of which this holds the smallest sin²(ψ/2).
-    Flight { opening: f64 },
+    /// A daughter that has a pole where it is soft has the energy at which that is tamed. If only one does, it is the first.
+    Flight { opening: f64, soft: [Option<f64>; 2] },
     /// A beam, with no peak along it.
     Beam(usize),
     /// Likewise a particle or a cluster.
@@ -44,11 +45,13 @@ pub(super) enum Axis {
     Emission { beam: usize, mass_squared: Option<f64>, hidden: f64, soft: Option<f64> },
     /// The boson that a beam has emitted on turning into `spectator`.
     Fusion { beam: usize, spectator: usize, mass_squared: f64 },
+    /// What a beam has passed on after its emissions so far, which now emits the first daughter. The other beam has
+    /// emitted only `opposite`.
+    Inner { beam: usize, opposite: usize, mass_squared: f64 },
 }
 
 pub(super) struct Decay {
     parent: usize,
-    /// A particle, and a particle or a cluster.
     daughters: [usize; 2],
     axis: Axis,
     /// The particle from which the azimuth is measured, if not from the beams or a window's companion.
@@ -57,7 +60,10 @@ pub(super) struct Decay {
     azimuth_limits: Limits,
     polar_window: Option<Window>,
     azimuth_window: Option<Window>,
+    /// Whether the first daughter can have a mass.
     is_massive: bool,
+    /// Whether a further step needs the square of what the beam has passed on.
+    keeps_transfer: bool,
 }
 
 /// Keeps the offset of a pole where its logarithmic map is precise, also if it is 0/0.
@@ -104,6 +110,7 @@ impl Decay {
             ) => k.p(leg),
             (_, Axis::Beam(beam) | Axis::Scattering { beam, .. } | Axis::Emission { beam, .. }) => k.beam(beam),
             (_, Axis::Fusion { beam, spectator, .. }) => k.beam(beam).add_times(-one, k.p(spectator)),
+            (_, Axis::Inner { beam, opposite, .. }) => parent.add(k.p(opposite)).add_times(-one, k.beam(1 - beam)),
         };
         let [time, l, t, n] = frame.components(towards);
         let square = n.mul_add(n, l.mul_add(l, t * t));
@@ -115,8 +122,8 @@ impl Decay {
         // The first daughter is centre + cos θ · ahead + sin θ (cos φ · aside + sin φ · across).
         let centres = [parent.times(share), parent.times(-share + 1.0)];
         let ahead = frame.vector(momentum * l, momentum * t, momentum * n);
-        let is_tilted =
-            self.meridian.is_some() || matches!(self.axis, Axis::Fusion { .. } | Axis::Partner | Axis::Peak { .. });
+        let is_tilted = self.meridian.is_some()
+            || matches!(self.axis, Axis::Fusion { .. } | Axis::Inner { .. } | Axis::Partner | Axis::Peak { .. });
         let (aside, across) = if is_tilted {
             let (mut a, mut b, mut c) = (-t, l, zero);
             let meridian = match (self.azimuth_window, self.meridian) {
@@ -138,6 +145,10 @@ impl Decay {
         let range = self.polar_range(k, &centres, ahead, aside, is_tilted.then_some(across));
         let rest_frame = RestFrame { energy: share * frame.mass, momentum, time, length: square * over_length, over_s };
         let v = self.polar(k, range, ahead, rest_frame, polar, &mut jacobian);
+        if let (true, Axis::Scattering { beam, .. } | Axis::Inner { beam, .. }) = (self.keeps_transfer, self.axis) {
+            let transfer = self.least_transfer(k, beam, rest_frame) + v * rest_frame.momentum * rest_frame.length * 4.0;
+            k.at.set(&mut k.draft.transfers[beam % 2], transfer);
+        }
         let (cos, radius) = (-v * 2.0 + 1.0, (v * (-v + 1.0)).abs().sqrt() * 2.0);
         let (aside, across) = (aside.times(radius), across.times(radius));
 
@@ -156,7 +167,7 @@ impl Decay {
         if self.is_massive {
             daughters[0] = on_shell(daughters[0], own, parent);
         }
-        if self.is_massive || self.daughters[1] >= 4 {
+        if self.is_massive || self.daughters[1] >= FIRST {
             daughters[1] = on_shell(daughters[1], rest, parent);
         }
         k.set_p(self.daughters[0], daughters[0]);
@@ -188,6 +199,17 @@ impl Decay {
         cosines.haversines()
     }
 
+    /// The least −t between the side of a beam and the first daughter.
+    #[inline(always)]
+    fn least_transfer<L: Lanes>(&self, k: &Kinematics<'_, L>, beam: usize, frame: RestFrame<L>) -> L {
+        let RestFrame { energy, momentum, time, length, over_s } = frame;
+        let (own, rest) = (k.s(self.daughters[0]), k.s(self.daughters[1]));
+        let incoming =
+            if matches!(self.axis, Axis::Inner { .. }) { -k.transfer(beam) } else { own.splat(k.beam_square()) };
+        let most = (time * energy + momentum * length) * 2.0 - incoming - own;
+        extremes([incoming, -k.transfer(1 - beam), own, rest], over_s) / most
+    }
+
     /// Samples v within `range`.
     #[inline(always)]
     fn polar<L: Lanes>(
@@ -195,7 +217,7 @@ impl Decay {
         k: &Kinematics<'_, L>,
         mut range: Interval<L>,
         ahead: LightCone<L>,
-        RestFrame { energy, momentum, time, length, over_s }: RestFrame<L>,
+        frame @ RestFrame { energy, momentum, time, length, over_s }: RestFrame<L>,
         u: L,
         jacobian: &mut Jacobian<L>,
     ) -> L {
@@ -203,16 +225,20 @@ impl Decay {
             (k.p(self.parent), k.s(self.parent), k.s(self.daughters[0]), k.s(self.daughters[1]));
         let (reach, beam_square) = (momentum * length * 4.0, u.splat(k.beam_square()));
         let (gap, beam, hidden) = match self.axis {
-            Axis::Flight { opening } => {
-                // The lattices were chosen with cos θ rising in u.
-                let u = -u + 1.0;
-                if opening == 0.0 {
-                    return range.flat(u, jacobian);
-                }
+            // The lattices were chosen with cos θ rising in u.
+            Axis::Flight { opening: 0.0, soft: [None, _] } => return range.flat(-u + 1.0, jacobian),
+            Axis::Flight { opening, soft } => {
+                let swing = ahead.energy().abs() * 2.0 + 1e-100;
                 // 4 E₁ E₂ = E² − p² cos²θ must stay below s / sin²(ψ/2).
                 let closed = (parent.energy() * parent.energy() - s * opening.recip()).max(u.splat(0.0)).sqrt();
-                let edge = closed / (ahead.energy().abs() * 2.0 + 1e-100);
-                return range.around(Interval { low: -edge, high: edge }.haversines(), u, jacobian);
+                let gap = Interval { low: -closed / swing, high: closed / swing }.haversines();
+                let Some(first) = soft[0] else { return range.around(gap, -u + 1.0, jacobian) };
+                // The energy of the first daughter rises with v, by `swing` in all.
+                let centre = parent.energy() * energy * over_s.sqrt();
+                let first = tamed(((centre - swing * 0.5).max(u.splat(0.0)) + first) / swing);
+                let Some(second) = soft[1] else { return range.pole_around(gap, first, u, jacobian) };
+                let second = tamed(((parent.energy() - centre - swing * 0.5).max(u.splat(0.0)) + second) / swing);
+                return range.two_poles([first, second], u, jacobian);
             }
             Axis::Partner | Axis::Beam(_) | Axis::Along(_) => return range.flat(u, jacobian),
             Axis::Peak { map, range: bounds, .. } => {
@@ -227,17 +253,16 @@ impl Decay {
             }
             Axis::Recoil { .. } => (s + rest * k.s_hat() * over_s, 0, 0.0),
             Axis::Scattering { beam, mass_squared, hidden, transfer } => {
-                let mut least = u.splat(0.0);
-                if self.is_massive {
-                    let most = (time * energy * 2.0 + reach * 0.5) - beam_square - own;
-                    least = extremes([beam_square, -k.transfer(), own, rest], over_s) / most;
-                }
+                let least = if self.is_massive { self.least_transfer(k, beam, frame) } else { u.splat(0.0) };
                 range.confine(least, reach, transfer);
                 (least + mass_squared, beam, hidden)
             }
+            Axis::Inner { beam, mass_squared, .. } => {
+                ((self.least_transfer(k, beam, frame) + mass_squared).abs(), 0, 0.0)
+            }
             Axis::Emission { beam, mass_squared, hidden, .. } => {
                 let most = time * (s - own + rest) * over_s * s.sqrt() + reach * 0.5 - beam_square - rest;
-                let least = extremes([beam_square, -k.transfer(), rest, own], over_s) / most;
+                let least = extremes([beam_square, -k.transfer(1 - beam), rest, own], over_s) / most;
                 (if let Some(mass_squared) = mass_squared { least + mass_squared } else { least + s }, beam, hidden)
             }
             Axis::Fusion { mass_squared, .. } => {
@@ -260,6 +285,7 @@ impl Decay {
 }
 
 /// In the parent's rest frame: the first daughter's energy and momentum, those of the axis, and one over s.
+#[derive(Clone, Copy)]
 struct RestFrame<L> {
     energy: L,
     momentum: L,

@@ -1,44 +1,17 @@
-//! Chooses the steps of a channel, from the propagators of its route and from the cuts.
+//! Chooses the steps of a channel for four fermions, with the axes and the limits that suit each of their diagrams best.
+//!
+//! Either both clusters are pairs, or one is a single particle and the other decays in a cascade.
 
 use itertools::Itertools;
 
-use super::{Channel, Exchange, Mass};
+use super::Channel;
+use super::mass::{Content, Mass, Soft};
+use super::production::{Exchange, Production};
 use crate::amplitude::Propagator;
-use crate::kinematics::LegSet;
 use crate::phase_space::cuts::haversine;
 use crate::phase_space::multichannel::decay::{Axis, Decay};
 use crate::phase_space::multichannel::draft::{FIRST, SECOND};
-use crate::phase_space::multichannel::maps::MassMap;
 use crate::phase_space::{Bounds, CutSet, Jets, Route};
-
-impl Mass {
-    /// Without a propagator the points follow 1/(s + `scale`).
-    fn of_pair(line: Option<&Propagator>, [i, j]: [usize; 2], cuts: &CutSet, s: f64, scale: f64) -> Self {
-        let range = Bounds { min: cuts.pair_threshold(i, j), max: cuts.mass[cuts.pair(i, j)].max.powi(2).min(s) };
-        let offset = match line {
-            None => scale,
-            Some(_) if range.min > 0.0 => 0.0,
-            // With a least angle only a soft particle makes the pair light, and those add little.
-            Some(_) => s * if cuts.angle[cuts.pair(i, j)].min > 0.0 { 1e-9 } else { 1e-18 },
-        };
-        Self {
-            map: MassMap::new(line, range, offset),
-            range,
-            recoil: cuts.recoil[cuts.pair(i, j)].squared(),
-            narrow: narrow_legs(line),
-        }
-    }
-}
-
-fn narrow_legs(line: Option<&Propagator>) -> Option<LegSet> {
-    line.filter(|line| line.is_very_narrow()).map(|line| line.legs)
-}
-
-impl Exchange {
-    fn of(line: Option<&Propagator>) -> Self {
-        line.map_or(Self::None, |line| Self::Forward(line.mass.powi(2)))
-    }
-}
 
 /// The beam along which the exchange between two pairs sends this one.
 fn beam_of(pair: [usize; 2], exchange: Option<&Propagator>) -> usize {
@@ -54,7 +27,7 @@ fn others<const N: usize>(taken: &[usize]) -> [usize; N] {
 
 impl Channel {
     /// `s` is the largest ŝ.
-    pub fn new(route: &Route, cuts: &CutSet, s: f64) -> Self {
+    pub(super) fn of_four_fermions(route: &Route, cuts: &CutSet, s: f64) -> Self {
         if let Some(jets) = route.jets.filter(|jets| jets.are_formed) {
             return Self::jets(route, jets, cuts, s);
         }
@@ -86,7 +59,7 @@ impl Channel {
         // Of two such peaks each has a soft particle, and so a coordinate, of its own.
         let last = match crossed.filter(|(line, ..)| line.particle.is_some()).exactly_one() {
             Ok((line, leg, legs)) => {
-                let Mass { map, range, .. } = Mass::of_pair(Some(line), [leg, legs[0]], cuts, s, 0.0);
+                let Mass { map, range, .. } = Mass::of_pair(SECOND, Some(line), [leg, legs[0]], cuts, s, 0.0);
                 Decay::in_jet(SECOND, legs, Axis::Peak { leg, map, range }, cuts)
             }
             Err(_) => jet(SECOND, second, FIRST),
@@ -95,19 +68,36 @@ impl Channel {
             !line.legs.is_timelike() && [first, second].iter().any(|jet| line.legs.finals() == jet)
         };
         let exchange = route.lines.iter().find(between);
-        Self {
-            masses: [first, second].map(|legs| Mass::of_pair(route.line_on(legs), legs, cuts, s, 0.01 * heaviest)),
-            is_cascade: false,
-            soft: None,
+        let mass = |cluster, legs| Mass::of_pair(cluster, route.line_on(legs), legs, cuts, s, 0.01 * heaviest);
+        let masses = [mass(FIRST, first), mass(SECOND, second)];
+        let mut channel =
+            Self::side_by_side([first, second], masses, exchange, [jet(FIRST, first, SECOND), last], cuts);
+        if exchange.is_none() {
+            channel.production.exchange = Exchange::AlongBothBeams(heaviest);
+        }
+        channel
+    }
+
+    /// The channel in which the beams make two pairs.
+    fn side_by_side(
+        pairs: [[usize; 2]; 2],
+        mut masses: [Mass; 2],
+        exchange: Option<&Propagator>,
+        decays: [Decay; 2],
+        cuts: &CutSet,
+    ) -> Self {
+        masses[0].outside.mass = masses[1].range.min.sqrt();
+        masses[1].outside.clusters.push(FIRST);
+        let production = Production {
             products: [FIRST, SECOND],
-            beam: beam_of(first, exchange),
-            exchange: exchange.map_or(Exchange::AlongBothBeams(heaviest), |line| Exchange::of(Some(line))),
+            beam: beam_of(pairs[0], exchange),
+            exchange: Exchange::of(exchange),
             transfer: Bounds::POSITIVE,
             least_pt2: 0.0,
-            legs: cuts.masses,
-            limits: [cuts.on_momentum(&first), cuts.on_momentum(&second)],
-            decays: [jet(FIRST, first, SECOND), last],
-        }
+            limits: pairs.map(|pair| cuts.on_momentum(&pair)),
+            recoils: [masses[0].recoil, masses[1].recoil],
+        };
+        Self { masses: masses.into(), production, decays: decays.into(), legs: cuts.masses }
     }
 
     fn two_pairs(
@@ -139,22 +129,11 @@ impl Channel {
             let [one, other] = decays;
             decays = [one.about(axes[0]), other.about(axes[1])];
         }
-        Self {
-            masses: [
-                Mass::of_pair(Some(lines[0]), first, cuts, s, 0.0),
-                Mass::of_pair(Some(lines[1]), second, cuts, s, 0.0),
-            ],
-            is_cascade: false,
-            soft,
-            products: [FIRST, SECOND],
-            beam,
-            exchange: Exchange::of(exchange),
-            transfer: Bounds::POSITIVE,
-            least_pt2: 0.0,
-            legs: cuts.masses,
-            limits: [cuts.on_momentum(&first), cuts.on_momentum(&second)],
-            decays,
-        }
+        let masses = [
+            Mass::of_pair(FIRST, Some(lines[0]), first, cuts, s, 0.0),
+            Mass { soft: soft.map(Soft::Pair), ..Mass::of_pair(SECOND, Some(lines[1]), second, cuts, s, 0.0) },
+        ];
+        Self::side_by_side([first, second], masses, exchange, decays, cuts)
     }
 
     /// `scatterings` are the bosons between a beam and one final particle.
@@ -224,26 +203,26 @@ impl Channel {
         };
         let scale = scatterings.iter().map(virtuality).fold(1e-18 * s, f64::max).min(1e-3 * s);
         let offset = if cuts.masses.any() { -cuts.masses.finals[spectator].powi(2) } else { 1e-12 * s };
-        Self {
-            masses: [
-                Mass::of_pair(boson, ends, cuts, s, scale),
-                Mass {
-                    map: MassMap::new(triple, range, offset),
-                    range,
-                    recoil: Bounds::POSITIVE,
-                    narrow: narrow_legs(triple),
-                },
-            ],
-            transfer: cuts.q2[beam][lone],
-            least_pt2: cuts.pt[lone].min.powi(2),
-            legs: cuts.masses,
-            is_cascade: true,
-            soft: None,
+        let [lone_mass, spectator_mass] = [lone, spectator].map(|leg| cuts.masses.finals[leg]);
+        let pair = Mass {
+            outside: Content { clusters: Vec::new(), mass: lone_mass + spectator_mass, square: rest },
+            ..Mass::of_pair(FIRST, boson, ends, cuts, s, scale)
+        };
+        let three = Mass {
+            inside: Content { clusters: vec![FIRST], mass: spectator_mass, square: rest },
+            outside: Content { mass: lone_mass, ..Content::default() },
+            ..Mass::new(SECOND, triple, range, offset)
+        };
+        let production = Production {
             products: [lone, SECOND],
             beam,
             exchange: Exchange::of(scatterings.first().copied()),
+            transfer: cuts.q2[beam][lone],
+            least_pt2: cuts.pt[lone].min.powi(2),
             limits: [cuts.on_momentum(&[lone]), cuts.on_momentum(&others::<3>(&[lone]))],
-            decays: [inner.with_windows(&[lone], cuts, s), last],
-        }
+            recoils: [Bounds::POSITIVE; 2],
+        };
+        let decays = vec![inner.with_windows(&[lone], cuts, s), last];
+        Self { masses: vec![pair, three], production, decays, legs: cuts.masses }
     }
 }
