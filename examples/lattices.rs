@@ -4,6 +4,9 @@
 //! not know the few large Fourier modes that spin correlations have, and a lattice that aliases one of them has five
 //! times the error. So, as long as that is affordable, the best by P₂ are tried on a panel of real cross sections.
 //! A change to the maps therefore changes the vector found. That is seldom a gain: compare them with the example `grid`.
+//!
+//! The components for five and six particles are then chosen one after another, by P₂ alone (Cools, Kuo and Nuyens, SIAM
+//! J. Sci. Comput. 28 (2006) 2162). With the argument `further`, only that search runs, in a few seconds.
 
 use std::f64::consts::PI;
 
@@ -78,7 +81,46 @@ fn ranked(vector: Fractions, level: u32) -> Vec<Fractions> {
         .collect()
 }
 
+/// The coordinates that only five and six particles have, and the weight of each in P₂.
+const FURTHER: std::ops::Range<usize> = 14..20;
+const FURTHER_WEIGHT: f64 = 0.15;
+/// Their lattices are judged from so many points to so many, as powers of two.
+const FURTHER_LEVELS: std::ops::RangeInclusive<u32> = 7..=20;
+const FURTHER_CANDIDATES: u64 = 1000;
+
+/// Gives each further coordinate the candidate with the smallest product of P₂ over all levels.
+fn with_further(mut vector: Fractions) -> Fractions {
+    let size = 1_u64 << FURTHER_LEVELS.end();
+    let factor = |k: u64, component: u64, weight: f64| {
+        let centred = (k.wrapping_mul(component) % size) as f64 / size as f64 - 0.5;
+        1.0 + weight * 2.0 * PI * PI * (centred * centred - 1.0 / 12.0)
+    };
+    // For each point, the product over the coordinates so far. The spread of the beams hardly matters.
+    let of_first = |k: u64| (0..9).map(|dimension| factor(k, vector[dimension], WEIGHTS[dimension])).product();
+    let mut products: Vec<f64> = (0..size).map(of_first).collect();
+    for dimension in FURTHER {
+        let log_p2 = |component: u64, level: u32| {
+            let points = (0..size).step_by((size >> level) as usize);
+            let sum: f64 = points.map(|k| products[k as usize] * factor(k, component, FURTHER_WEIGHT) - 1.0).sum();
+            sum.ln()
+        };
+        let first = dimension as u64 * FURTHER_CANDIDATES;
+        let candidates = (first..first + FURTHER_CANDIDATES)
+            .into_par_iter()
+            .map(|index| index.wrapping_mul(index).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24 | 1);
+        let judged =
+            candidates.map(|component| (FURTHER_LEVELS.map(|level| log_p2(component, level)).sum::<f64>(), component));
+        vector[dimension] = judged.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, component)| component);
+        products.iter_mut().zip(0..).for_each(|(product, k)| *product *= factor(k, vector[dimension], FURTHER_WEIGHT));
+    }
+    vector
+}
+
 fn main() -> Result<(), Error> {
+    println!("EXTENSIBLE[{FURTHER:?}] = {:?}", &with_further(EXTENSIBLE)[FURTHER]);
+    if std::env::args().any(|argument| argument == "further") {
+        return Ok(());
+    }
     let panel: Vec<_> = PANEL.into_iter().map(adapted).collect::<Result<_, _>>()?;
     let log_error = |vector: Fractions, level: u32| -> Result<f64, Error> {
         let estimate = |(integrand, plan): &(Integrand, Plan)| {

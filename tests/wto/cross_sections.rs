@@ -88,7 +88,7 @@ fn a_narrow_higgs_gives_zh_times_the_branching_ratios() {
     let to_bottom = 3.0 * gmu * mh * mb * mb / (4.0 * SQRT_2 * PI) / gamma_h;
     // The formula holds up to Γ/M, which for the real width is more than the error.
     let narrow = sigma(&format!("{settings}; model.gamma_h={}; integration.precision=2e-4", gamma_h / 100.0));
-    assert_agree(narrow, (0.389_379_66e9 * zh * to_muons * to_bottom * 100.0, 0.0), "ZH");
+    assert_agree(narrow, (0.389_379_372_1e9 * zh * to_muons * to_bottom * 100.0, 0.0), "ZH");
     assert!((0.7..0.85).contains(&to_bottom), "{to_bottom}");
 }
 

@@ -174,7 +174,7 @@ fn three_body_decays_add_up_to_the_rate_on_the_peak() {
     let (mass, width) = (row.input("particles.Z.mass").unwrap(), row.input("particles.Z.width").unwrap());
     let s: f64 = 91.19 * 91.19;
     let shape = s * width * width / ((s - mass * mass).powi(2) + (mass * width).powi(2));
-    let production = 0.389_379_66e9 * 12.0 * PI / (mass * mass) * of_z("e- e+") * of_z("vt~ N") * shape;
+    let production = 0.389_379_372_1e9 * 12.0 * PI / (mass * mass) * of_z("e- e+") * of_z("vt~ N") * shape;
     assert_near(row.sigma_pb, production * row.input("particles.N.branching_ratios.mu- mu+ vm").unwrap(), 0.01, "σ");
 }
 

@@ -28,6 +28,7 @@ struct Peak {
     fades_when_soft: bool,
     /// A stable fermion counts to the power 3/2. Else a channel keeps too much of the soft pairs near other legs.
     is_fermion: bool,
+    extra: u8,
     /// Whether it fades outside a range of ŝ.
     jets: Option<Jets>,
 }
@@ -47,6 +48,7 @@ impl Peak {
             transfers: None,
             fades_when_soft: false,
             is_fermion: false,
+            extra: 0,
         }
     }
 
@@ -63,6 +65,12 @@ impl Peak {
         }
         if self.is_fermion {
             value = value * (value * s_hat).sqrt();
+        }
+        if self.extra > 0 {
+            let root = (value * s_hat).sqrt();
+            for _ in 0..self.extra {
+                value = value * root;
+            }
         }
         if let Some([first, second]) = self.transfers {
             let sum = at.get(&invariants.s[first]).abs() + at.get(&invariants.s[second]).abs();
@@ -117,6 +125,15 @@ impl Partition {
                 Peak {
                     transfers: soft.filter(|&pair| pair == line.legs).or(radiation).map(transfers),
                     fades_when_soft: radiation.is_some(),
+                    extra: if cuts.are_four_fermions()
+                        || line.legs.is_timelike()
+                        || fermions % 2 == 1
+                        || line.particle.is_none()
+                    {
+                        0
+                    } else {
+                        crate::knob(if line.mass > 0.0 { "T" } else { "G" }, 0.0) as u8
+                    },
                     is_fermion: fermions == 3
                         && line.width == 0.0
                         && (cuts.are_four_fermions() || crate::knob("F", 1.0) > 0.0),
