@@ -102,6 +102,13 @@ def test_batches_are_the_events_of_one_call():
     assert np.allclose(whole.weights["same"], 1) and whole.weights["other"].std() > 0.01
 
 
+def test_a_fit_follows_the_mass_of_an_undecayed_higgs_boson():
+    card = {"process": "mu- mu+ h", "energy": 240}
+    fitted = wto.Fit(**card).run(mh=126).results[0]
+    own = wto.run(**card, model={"mh": 126}).results[0]
+    assert abs(fitted.sigma_pb - own.sigma_pb) < 4 * np.hypot(fitted.error_pb, own.error_pb)
+
+
 def test_ctrl_c_stops_a_run_and_other_threads_go_on():
     # A job in the background starts with this signal ignored, and the run would never end.
     signal.signal(signal.SIGINT, signal.default_int_handler)

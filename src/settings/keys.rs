@@ -41,7 +41,7 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("model.widths", ByPreset(["complex-mass", "running"]), "the propagators", |o| Slot::Choice(&mut o.model.widths)).example("fixed"),
     Key::new("model.mass_convention", Is("propagator"), "what given masses and widths of W and Z mean", |o| Slot::Choice(&mut o.model.mass_convention)),
     Key::new("model.branching_ratios", Is("free"), "whether a given width of W or Z changes their branching ratios", |o| Slot::Choice(&mut o.model.branching_ratios)),
-    Key::new("model.fermion_masses", Is("false"), "gives all fermions their masses, so that no cut is needed", |o| Slot::Flag(&mut o.model.fermion_masses)).shown(),
+    Key::new("model.fermion_masses", Is("false"), "gives all fermions their masses, so that four fermions need no cut", |o| Slot::Flag(&mut o.model.fermion_masses)).shown(),
     Key::new("model.ckm", Is("diagonal"), "quark mixing", |o| Slot::Choice(&mut o.model.ckm)).shown(),
     special("model.expand", Unset("none"), "parameters in which σ and the bins are given as a polynomial"),
     Key::new("model.higgs_to_gluons", Is("true"), "whether Γ_H has H → gg", |o| Slot::Flag(&mut o.model.higgs_to_gluons)),

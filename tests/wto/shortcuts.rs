@@ -54,22 +54,69 @@ fn perhaps(lines: &'static [&'static str]) -> impl Strategy<Value = &'static str
     prop_oneof![Just(""), select(lines)]
 }
 
+const FOUR_FERMIONS: &[&str] = &[
+    "mu+ vm u~ d",
+    "e+ ve u~ d",
+    "mu- mu+ u u~",
+    "mu- mu+ ta- ta+",
+    "u u~ u u~",
+    "mu- vm~ vm mu+",
+    "c c~ vt vt~",
+    "mu-:ta- mu+:ta+ u u~",
+    "l v u:d u~:d~",
+    "mu- mu+ v v",
+];
+
+const FOUR_FERMION_MODELS: &[&str] = &[
+    "model.fermion_masses=true",
+    "model.ckm=standard",
+    "model.widths=running",
+    "model.mw=[80.3, 80.5]",
+    "model.yukawa_mmu=[0, 3]",
+    "model={gamma_w=2.5, gamma_z=3, branching_ratios='fixed'}",
+    "corrections.naive_qcd=true",
+];
+
+const FOUR_FERMION_CUTS: &[&str] =
+    &["cuts.theta.1.max=90", "cuts.energy.3.min=40", "cuts.where=['pz(1,2) > 10']", "cuts.mass.1-2.max=85"];
+
+const OTHER_STATES: &[&str] = &[
+    "l l",
+    "q q",
+    "v v",
+    "a a",
+    "w- w+",
+    "z z",
+    "z h",
+    "l l h",
+    "v v h",
+    "j j g",
+    "v v a",
+    "mu-:ta- mu+:ta+ a",
+    "a a a",
+    "w- w+ a",
+    "mu+ vm u~ d a",
+    "mu-:ta- vm~:vt~ u d~ g",
+];
+
+const OTHER_MODELS: &[&str] = &[
+    "model.fermion_masses=true",
+    "model.widths=running",
+    "model.mz=[91.1, 91.3]",
+    "model.mh=[124, 126]",
+    "model.yukawa_mmu=[0, 3]",
+];
+
+const OTHER_CUTS: &[&str] =
+    &["cuts.theta.1.max=90", "cuts.energy.2.min=40", "cuts.where=['pz(1) > 10']", "cuts.pt.2.min=20"];
+
 /// Cards that have some of each kind of feature. They name the files of tests/faults.
-fn cards() -> impl Strategy<Value = String> {
-    let processes = select(
-        &[
-            "mu+ vm u~ d",
-            "e+ ve u~ d",
-            "mu- mu+ u u~",
-            "mu- mu+ ta- ta+",
-            "u u~ u u~",
-            "mu- vm~ vm mu+",
-            "c c~ vt vt~",
-            "mu-:ta- mu+:ta+ u u~",
-            "l v u:d u~:d~",
-            "mu- mu+ v v",
-        ][..],
-    );
+fn cards(
+    processes: &'static [&'static str],
+    models: &'static [&'static str],
+    cuts: &'static [&'static str],
+) -> impl Strategy<Value = String> {
+    let processes = select(processes);
     let beams = perhaps(&[
         "beams.electron_spread=0.02",
         "beams.spread=0.01",
@@ -84,21 +131,8 @@ fn cards() -> impl Strategy<Value = String> {
         "diagram_files=phases.wto",
         "diagram_files=dark_photon.wto; model.eps=[0, 0.01]; model.m_ap=40",
     ]);
-    let model = perhaps(&[
-        "model.fermion_masses=true",
-        "model.ckm=standard",
-        "model.widths=running",
-        "model.mw=[80.3, 80.5]",
-        "model.yukawa_mmu=[0, 3]",
-        "model={gamma_w=2.5, gamma_z=3, branching_ratios='fixed'}",
-        "corrections.naive_qcd=true",
-    ]);
-    let cuts = perhaps(&[
-        "cuts.theta.1.max=90",
-        "cuts.energy.3.min=40",
-        "cuts.where=['pz(1,2) > 10']",
-        "cuts.mass.1-2.max=85",
-    ]);
+    let model = perhaps(models);
+    let cuts = perhaps(cuts);
     let observables = perhaps(&["observables.z.mean=pz(1) + energy(2)"]);
     (processes, beams, files, model, cuts, observables).prop_map(|(process, beams, files, model, cuts, observables)| {
         let folder = repository("tests/faults").display().to_string();
@@ -109,19 +143,29 @@ fn cards() -> impl Strategy<Value = String> {
     })
 }
 
+fn assert_same_without_shortcuts(settings: &str) {
+    let long_way = format!("{settings}; integration.shortcuts=false; integration.seed=2");
+    let run = |settings: &str| card(settings).run().unwrap_or_else(|error| panic!("{settings}: {error}")).results;
+    let [short, long] = [settings, &long_way].map(run);
+    assert_eq!(short.len(), long.len());
+    for (short, long) in short.iter().zip(&long) {
+        assert_agree(number(short), number(long), &format!("{}: {settings}", short.process));
+        if short.observables.get("z").is_some() {
+            assert_agree(scalar(short, "z"), scalar(long, "z"), &format!("z of {}: {settings}", short.process));
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(proptest::test_runner::Config { max_shrink_iters: 0, ..seeded(60) })]
 
     #[test]
-    fn any_card_gives_the_same_without_shortcuts(settings in cards()) {
-        let long_way = format!("{settings}; integration.shortcuts=false; integration.seed=2");
-        let [short, long] = [&settings, &long_way].map(|settings| card(settings).run().unwrap().results);
-        prop_assert_eq!(short.len(), long.len());
-        for (short, long) in short.iter().zip(&long) {
-            assert_agree(number(short), number(long), &format!("{}: {settings}", short.process));
-            if short.observables.get("z").is_some() {
-                assert_agree(scalar(short, "z"), scalar(long, "z"), &format!("z of {}: {settings}", short.process));
-            }
-        }
+    fn any_card_gives_the_same_without_shortcuts(settings in cards(FOUR_FERMIONS, FOUR_FERMION_MODELS, FOUR_FERMION_CUTS)) {
+        assert_same_without_shortcuts(&settings);
+    }
+
+    #[test]
+    fn any_state_gives_the_same_without_shortcuts(settings in cards(OTHER_STATES, OTHER_MODELS, OTHER_CUTS)) {
+        assert_same_without_shortcuts(&settings);
     }
 }
