@@ -61,6 +61,7 @@ fn symbol(key: &str) -> (String, &'static str) {
         "gamma_w" => ("Γ", "W", "GeV"),
         "gamma_z" => ("Γ", "Z", "GeV"),
         "gamma_h" => ("Γ", "H", "GeV"),
+        "gamma_t" => ("Γ", "t", "GeV"),
         "gmu" => ("G", "μ", "GeV⁻²"),
         "alpha_s" => ("α", "s", ""),
         "alpha_inverse" => return ("1/α".into(), ""),

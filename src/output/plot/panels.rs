@@ -32,7 +32,7 @@ fn panel(is_histogram: bool, mut all: Vec<Series>, scanned: &[&str]) -> Panel {
         |key: &str| first.inputs.get(key).filter(|value| all.iter().all(|other| other.inputs.get(key) == Some(value)));
     let process = common("process").map(plain);
     let beams = if all.iter().all(|series| series.beams == BeamParticle::Muon) { "μ⁺μ⁻" } else { "e⁺e⁻" };
-    let reaction = format!("{beams} → {}", process.as_deref().map_or("4 fermions".into(), notation::process));
+    let reaction = format!("{beams} → {}", process.as_deref().map_or("several states".into(), notation::process));
     let title = [reaction].into_iter().chain(common("energy").map(|energy| notation::setting("energy", Some(energy))));
 
     let name = first.observable.as_deref().map(escaped);
