@@ -5,7 +5,7 @@ use super::features::{Features, HIGGS, TOP};
 use super::setup::Tree;
 use crate::error::Result;
 use crate::input::card::Card;
-use crate::input::particles::is_fermion;
+use crate::input::particles::{is_fermion, is_four_fermions};
 use crate::physics::beams::Radiation;
 use crate::physics::model::numbers::{self, Number};
 use crate::physics::model::{BranchingRatios, Widths};
@@ -95,7 +95,7 @@ const LIMITED: [Limited; 8] = [
 pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
     let first = &study.states[0];
     let mut warnings = if first.files.is_empty() { Vec::new() } else { first.process.theory().findings() };
-    let mut trees: Vec<Tree> = study.states.iter().map(Tree::new).collect::<Result<_>>()?;
+    let mut trees: Vec<Tree> = study.states.iter().map(first_tree).collect::<Result<_>>()?;
     for Limited { key, needs, remove, applies } in LIMITED {
         let (count, mut lacking) = (study.states.len(), Vec::new());
         for (state, tree) in study.states.iter_mut().zip(&mut trees) {
@@ -150,6 +150,15 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
         }
     }
     Ok(warnings)
+}
+
+/// The tree by which the options of a state are judged. Only four fermions have an amplitude with the fermion loop.
+fn first_tree(state: &Settings) -> Result<Tree> {
+    let mut state = state.clone();
+    if state.model.widths == Widths::FermionLoop && !is_four_fermions(&state.process) {
+        state.model.widths = Widths::Running;
+    }
+    Tree::new(&state)
 }
 
 /// Whether a parameter changes the amplitude when none of the others is zero.

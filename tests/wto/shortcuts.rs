@@ -166,6 +166,9 @@ proptest! {
 
     #[test]
     fn any_state_gives_the_same_without_shortcuts(settings in cards(OTHER_STATES, OTHER_MODELS, OTHER_CUTS)) {
+        // The dark photon couples to charged fermions only, and its parameters are refused where it has no diagram.
+        let has_charged_pair = ["l l", "q q", "j j", "mu"].iter().any(|start| settings.starts_with(&format!("process={start}")));
+        prop_assume!(has_charged_pair || !settings.contains("dark_photon"));
         assert_same_without_shortcuts(&settings);
     }
 }
