@@ -43,6 +43,8 @@ pub use output::Format;
 #[doc(hidden)]
 pub use physics::beams::spectrum::is_spectrum;
 pub use report::{Measured, Observables, Report, Row, Sum, Term};
+#[doc(hidden)]
+pub use run::events::EventArrays;
 pub use run::events::{Event, Sample};
 pub use run::m2::Momenta;
 pub use run::{Fit, Watch};

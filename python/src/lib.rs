@@ -107,12 +107,12 @@ mod _native {
         }
 
         fn events<'py>(&self, py: Python<'py>, start: u64, end: u64, job: Job<'py>) -> PyResult<Events<'py>> {
-            let events = job.run(|watch| self.0.events(start..end, watch))?;
+            let arrays = job.run(|watch| self.0.arrays(start..end, watch))?;
             Ok((
-                PyArray1::from_iter(py, events.iter().flat_map(|event| event.momenta).flatten()),
-                PyArray1::from_iter(py, events.iter().flat_map(|event| event.codes)),
-                PyArray1::from_iter(py, events.iter().flat_map(|event| event.helicities)),
-                PyArray1::from_iter(py, events.iter().flat_map(|event| event.weights.iter().copied())),
+                PyArray1::from_vec(py, arrays.momenta.into_flattened()),
+                PyArray1::from_vec(py, arrays.codes),
+                PyArray1::from_vec(py, arrays.helicities),
+                PyArray1::from_vec(py, arrays.weights),
             ))
         }
     }

@@ -81,14 +81,17 @@ class Fit:
 
 @dataclass(frozen=True)
 class Events:
-    """Unweighted events. Their four fermions are in the order of the process."""
+    """Unweighted events. Their final particles are in the order of the process.
+
+    Each event has as many places as the longest state of the card. Those that it leaves over have the code 0.
+    """
 
     momenta: Floats
-    """(n, 4, 4): E, px, py and pz in GeV."""
+    """(n, particles, 4): E, px, py and pz in GeV."""
     pdg: NDArray[np.int32]
-    """(n, 4)"""
+    """(n, particles)"""
     helicities: NDArray[np.int8]
-    """(n, 4): −1 or 1."""
+    """(n, particles): −1 or 1, 0 for a longitudinal vector, and 9 for a scalar or an empty place."""
     weights: dict[str, Floats]
     """Those of `events.weights`, as ratios to the weight that all events share."""
     report: Report
@@ -108,8 +111,9 @@ def _drawn(sample: _native.Sample, report: Report, start: int, end: int, threads
     with job(threads) as own:
         momenta, pdg, helicities, weights = sample.events(start, end, own)
     names = sample.weight_names()
-    named = dict(zip(names, weights.reshape(end - start, len(names)).T, strict=True))
-    return Events(momenta.reshape(-1, 4, 4), pdg.reshape(-1, 4), helicities.reshape(-1, 4), named, report)
+    count = end - start
+    named = dict(zip(names, weights.reshape(count, len(names)).T, strict=True))
+    return Events(momenta.reshape(count, -1, 4), pdg.reshape(count, -1), helicities.reshape(count, -1), named, report)
 
 
 def events(count: int, card: Path | None = None, *, threads: int | None = None, **keys: object) -> Events:

@@ -31,6 +31,8 @@ pub use amplitude::{Amplitude, Physics, Process, Theory, Widths};
 pub use amplitude::{Line, kernel, stages};
 #[doc(hidden)]
 pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation};
+#[doc(hidden)]
+pub use cross_section::{Colours, LabelledBatch, LabelledEvent, Mother};
 pub use cross_section::{
     EventBatch, EventFunction, EventSource, Integrand, Observer, PhaseSpace, Setup, UnweightedEvent,
 };
@@ -39,7 +41,7 @@ pub use integration::{Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Targe
 #[doc(hidden)]
 pub use integration::{Goal, Sink, korobov};
 #[doc(hidden)]
-pub use kinematics::{Collision, Events, Finals, LightCone, MAX_FINALS, Masses, pairs};
+pub use kinematics::{Collision, Events, Finals, Group, LightCone, MAX_FINALS, Masses, pairs};
 pub use kinematics::{Event, Momentum, PAIRS};
 pub use phase_space::paper::{InvariantMaps, Pin, Seven};
 #[doc(hidden)]

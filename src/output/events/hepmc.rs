@@ -5,7 +5,7 @@ use std::io::{Result, Write};
 use wto_runtime::Monitor;
 
 use super::Writer;
-use super::words::{integer, real, rough, word};
+use super::words::{integer, momentum_and_mass, real, rough, word};
 use crate::run::events::{Counts, Entry, Generator, Record, Role, weight_sigmas};
 
 const FINAL: i64 = 1;
@@ -54,14 +54,14 @@ impl<'a> HepMc<'a> {
             rough(scale, text);
         }
         for (entry, place) in record.entries.iter().zip(self.nominal_beams.len() as i64 + 1..) {
-            let helicity = entry.helicity.into();
-            let labels = [("flow1", entry.colours[0]), ("flow2", entry.colours[1]), ("helicity", helicity)];
-            for (name, value) in labels.into_iter().filter(|label| label.1 != 0) {
+            for (name, value) in ["flow1", "flow2"].into_iter().zip(entry.colours).filter(|&(_, line)| line != 0) {
                 attribute(place, name, text);
                 integer(value.into(), text);
             }
-            // Key4hep reads the spin as a vector, whose third component is the helicity.
-            if helicity != 0 {
+            if let Some(helicity) = entry.helicity {
+                attribute(place, "helicity", text);
+                integer(helicity.into(), text);
+                // Key4hep reads the spin as a vector, whose third component is the helicity.
                 attribute(place, "spin 0 0", text);
                 integer(helicity.into(), text);
             }
@@ -96,7 +96,7 @@ impl Writer for HepMc<'_> {
     fn header(&self, _: u64, out: &mut dyn Write) -> Result<()> {
         let names: String = self.generator.settings.weights.iter().map(|(name, _)| format!("\\|{name}")).collect();
         writeln!(out, "HepMC::Version 3.02.06\nHepMC::Asciiv3-START_EVENT_LISTING\nW Default{names}")?;
-        writeln!(out, "T wto\\|{}\\|four fermions at tree level", env!("CARGO_PKG_VERSION"))?;
+        writeln!(out, "T wto\\|{}\\|lepton collisions at tree level", env!("CARGO_PKG_VERSION"))?;
         for (row, number) in self.generator.report.results.iter().zip(1..) {
             writeln!(out, "A wto_process_{number} {}", hidden_from_delphes(row.inputs.text()).replace('\\', "\\\\"))?;
         }
@@ -129,10 +129,9 @@ fn attribute(place: i64, name: &str, text: &mut Vec<u8>) {
 }
 
 fn particle(entry: &Entry, place: i64, parent: i64, status: i64, text: &mut Vec<u8>) {
-    let p = entry.momentum;
     text.extend(b"\nP");
     [place, parent, entry.code.into()].into_iter().for_each(|number| integer(number, text));
-    [p.x, p.y, p.z, p.e, entry.mass].into_iter().for_each(|number| real(number, text));
+    momentum_and_mass(entry.momentum, entry.mass, text);
     integer(status, text);
 }
 

@@ -2,12 +2,10 @@
 
 use std::io::{Result, Write};
 
-use super::words::{integer, real, rough};
+use super::words::{integer, momentum_and_mass, real, rough};
 use super::{Writer, showers};
 use crate::output::escaped;
 use crate::run::events::{Counts, Entry, Generator, Record, Role};
-
-const UNKNOWN_SPIN: i64 = 9;
 
 pub(super) struct LesHouches<'a>(pub &'a Generator);
 
@@ -64,10 +62,10 @@ impl Writer for LesHouches<'_> {
             for number in [code.into(), status, mothers[0], mothers[1], colours[0].into(), colours[1].into()] {
                 integer(number, text);
             }
-            [momentum.x, momentum.y, momentum.z, momentum.e, mass].into_iter().for_each(|number| real(number, text));
+            momentum_and_mass(momentum, mass, text);
             // The lifetime.
             integer(0, text);
-            integer(if helicity == 0 { UNKNOWN_SPIN } else { helicity.into() }, text);
+            integer(helicity.unwrap_or(Entry::NO_HELICITY).into(), text);
             text.push(b'\n');
         }
         if !record.weights.is_empty() {

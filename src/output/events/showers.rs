@@ -9,8 +9,8 @@ pub(super) fn pythia(generator: &Generator) -> Vec<String> {
     // The radiation of the beams is in the file. A beam that takes the recoil of a shower would have to gain energy.
     let mut settings = vec!["Beams:frameType = 4", "PDF:lepton = off", "TimeShower:allowBeamRecoil = off"];
     // This mode decays each τ by itself, with its helicity in the file. That would lose the correlation of the transverse
-    // spins in the decay of a scalar, which Pythia's default computes.
-    if !generator.processes.iter().flatten().any(|process| process.recipe.has_scalar_to_taus) {
+    // spins in the decay of a scalar, and all correlations in the decays that Pythia makes. Its default computes them.
+    if !generator.processes.iter().flatten().any(|process| process.recipe.has_correlated_taus) {
         settings.push("TauDecays:externalMode = 0");
     }
     let mut settings: Vec<String> = settings.into_iter().map(String::from).collect();

@@ -2,6 +2,7 @@
 
 mod collider;
 mod counts;
+mod fermions;
 mod masses;
 mod photons;
 mod record;
@@ -13,8 +14,9 @@ use itertools::Itertools;
 use wto_runtime::{Integrand, Monitor, Plan};
 
 pub(crate) use counts::Counts;
-pub(crate) use record::{Entry, LightLeptons, Record, Role};
-pub use sample::{Event, Sample};
+pub(crate) use fermions::LightLeptons;
+pub(crate) use record::{Entry, Record, Role};
+pub use sample::{Event, EventArrays, Sample};
 pub(crate) use stream::{CHUNK, Stream};
 
 use crate::error::{Result, input};

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use rand_chacha::ChaCha8Rng;
-use wto_runtime::{Beams, Event, Momentum};
+use wto_runtime::{Beams, Collision, Momentum};
 
 use super::stream::uniform;
 
@@ -14,7 +14,7 @@ fn along(beam: usize, e: f64) -> Momentum {
 }
 
 /// Those of the positive and the negative beam.
-pub(super) fn collinear(event: &Event) -> [Momentum; 2] {
+pub(super) fn collinear(event: &Collision) -> [Momentum; 2] {
     [0, 1].map(|beam| along(beam, event.photons[beam]))
 }
 
@@ -23,10 +23,10 @@ pub(super) fn collinear(event: &Event) -> [Momentum; 2] {
 /// The virtuality Q² that a photon gives its beam has the density 1/(Q² + m²), up to the kinematic limit or the square of
 /// the scale of the radiation, whichever is lower.
 pub(super) fn with_recoil(
-    event: &Event,
+    event: &Collision,
     beams: &Beams,
     generator: &mut ChaCha8Rng,
-    finals: &mut [Momentum; 4],
+    finals: &mut [Momentum],
 ) -> [Momentum; 2] {
     let full = [0, 1].map(|beam| event.beams[beam] + event.photons[beam]);
     let (frame, s) = (along(0, full[0]) + along(1, full[1]), 4.0 * full[0] * full[1]);

@@ -6,10 +6,9 @@ use std::ops::Range;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
-use wto_runtime::{EventSource, Monitor, UnweightedEvent};
+use wto_runtime::{EventSource, LabelledEvent, Monitor};
 
-use super::record::LightLeptons;
-use super::{Counts, Generator, Integrated, Record};
+use super::{Counts, Generator, Integrated, LightLeptons, Record};
 use crate::error::{Result, input};
 
 pub(crate) const CHUNK: u64 = 4096;
@@ -28,6 +27,16 @@ pub(crate) struct Stream<'a> {
     /// Where the share of each supply ends.
     ends: Vec<f64>,
     leptons: LightLeptons,
+}
+
+/// The events that one process has ready within a chunk.
+#[derive(Clone, Default)]
+struct Stock {
+    /// How many batches it has drawn.
+    batches: u64,
+    /// The last of them, and how many of its events are used.
+    events: Vec<LabelledEvent>,
+    used: usize,
 }
 
 pub(super) fn uniform(generator: &mut ChaCha8Rng) -> f64 {
@@ -58,31 +67,29 @@ impl<'a> Stream<'a> {
     ) -> Result<Counts> {
         let mut generator = ChaCha8Rng::seed_from_u64(!self.supplies[0].process.seed);
         generator.set_stream(chunk);
-        let mut ready: Vec<(u64, std::vec::IntoIter<UnweightedEvent>)> =
-            self.supplies.iter().map(|_| Default::default()).collect();
+        let mut stocks = vec![Stock::default(); self.supplies.len()];
         let (mut counts, mut record, mut dropped) = (Counts::default(), Record::default(), 0);
         let (mut number, end) = (chunk * CHUNK, (chunk + 1) * CHUNK);
         while number < end.min(wanted.end) {
             let chosen = crate::physics::beams::spectrum::pick(&self.ends, uniform(&mut generator)).0;
-            let (supply, (batches, events)) = (&self.supplies[chosen], &mut ready[chosen]);
-            let event = loop {
-                if let Some(event) = events.next() {
-                    break event;
-                }
+            let (supply, stock) = (&self.supplies[chosen], &mut stocks[chosen]);
+            while stock.used == stock.events.len() {
                 if monitor.is_stopped() {
                     return Ok(counts);
                 }
-                if *batches >> BATCH_BITS > 0 {
+                if stock.batches >> BATCH_BITS > 0 {
                     return Err(input!("hardly any trial gives an event; loosen the cuts"));
                 }
                 // About what the rest of the chunk needs, so that few are left over.
                 let trials = ((end - number) as f64 * supply.trials).clamp(512.0, 32_768.0) as u64;
-                let batch = supply.source.batch_of(chunk << BATCH_BITS | *batches, trials);
-                (*batches, *events) = (*batches + 1, batch.events.into_iter());
+                let batch = supply.source.labelled_batch(chunk << BATCH_BITS | stock.batches, trials);
+                *stock = Stock { batches: stock.batches + 1, events: batch.events, used: 0 };
                 counts.unusable += batch.unusable;
-            };
+            }
+            let event = &stock.events[stock.used];
+            stock.used += 1;
             let is_wanted = number >= wanted.start;
-            if supply.process.recipe.fill(&event, self.leptons, &mut generator, &mut record).is_none() {
+            if supply.process.recipe.fill(event, self.leptons, &mut generator, &mut record).is_none() {
                 (dropped, counts.below_threshold) = (dropped + 1, counts.below_threshold + u64::from(is_wanted));
                 if dropped > 10_000 + 100 * (number % CHUNK) {
                     return Err(input!(

@@ -231,13 +231,17 @@ impl Amplitude {
             self.parts.iter().flat_map(|part| part.recipe.sets.iter().map(|&set| (set, &part.recipe.colour.flows)));
         let sets = sets.collect_vec();
         let mut drawn = Vec::with_capacity(events.len());
+        let mut shares = Vec::new();
         self.blockwise(events, on_peaks, |invariants, count| {
             let squares = self.parts.iter().flat_map(|part| part.squares(self.isa, invariants, count)).collect_vec();
             for point in 0..count {
-                let place = choose(&squares.iter().map(|own| own.total.0[point]).collect_vec());
+                shares.clear();
+                shares.extend(squares.iter().map(|own| own.total.0[point]));
+                let place = choose(&shares);
                 let (set, flows) = sets[place];
-                let shares = || squares[place].flows.iter().map(|flow| flow.0[point]).collect_vec();
-                drawn.push((set, flows[if flows.iter().all_equal() { 0 } else { choose(&shares()) }]));
+                shares.clear();
+                shares.extend(squares[place].flows.iter().map(|flow| flow.0[point]));
+                drawn.push((set, flows[if flows.iter().all_equal() { 0 } else { choose(&shares) }]));
             }
         });
         drawn

@@ -2,7 +2,9 @@
 
 mod ceilings;
 mod contribution;
+mod four_fermions;
 mod integrand;
+mod labels;
 mod methods;
 mod peaks;
 mod poles;
@@ -11,8 +13,10 @@ mod symmetry;
 mod unweight;
 mod variation;
 
+pub use four_fermions::{EventBatch, UnweightedEvent};
 pub use integrand::Integrand;
+pub use labels::{Colours, LabelledEvent, Mother};
 pub use setup::{BeamState, BlockFunction, EventFunction, Observer, PhaseSpace, Recorder, Setup, Spectrum};
 pub use symmetry::Likeness;
-pub use unweight::{EventBatch, EventSource, UnweightedEvent};
+pub use unweight::{EventSource, LabelledBatch};
 pub use variation::Variation;

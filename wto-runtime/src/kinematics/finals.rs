@@ -33,6 +33,17 @@ impl<T: Default> Finals<T> {
         self[..].try_into().ok()
     }
 
+    /// Appends a value.
+    #[inline]
+    pub fn push(&mut self, value: T) {
+        self.0.push(value);
+    }
+
+    /// Takes out the value in one place. The later ones move up.
+    pub fn remove(&mut self, place: usize) -> T {
+        self.0.remove(place)
+    }
+
     /// Changes the length without writing any value. New places keep what they last held.
     pub(crate) fn set_len(&mut self, count: usize) {
         self.0.set_len(count);

@@ -4,6 +4,7 @@ mod brackets;
 mod components;
 mod event;
 mod finals;
+mod group;
 mod invariants;
 mod masses;
 mod momentum;
@@ -15,6 +16,7 @@ mod tests;
 
 pub use event::{Collision, Event};
 pub use finals::{Finals, MAX_FINALS};
+pub use group::Group;
 pub(crate) use invariants::{InvariantBlock, OnPeak, column};
 pub use invariants::{Invariants, Precise};
 pub use masses::{Masses, generic_event};
