@@ -32,7 +32,18 @@ CASES = [
     ("e- e+ ta- ta+", 161, MASSIVE),
     # Pythia's own mass: with 4.7, one pair in a thousand is lighter than the Upsilon, and wto warns of that.
     ("b b~ vm vm~", 161, f"{MASSIVE} model.mb=4.8"),
+    ("mu- mu+", 240, ""),
+    ("t t~", 365, ""),
+    ("w+ w-", 240, "events.photon_pt=true"),
+    ("z h", 240, "beams.spread=0.002"),
+    ("mu- mu+ h", 240, ""),
+    ("ve ve~ a", 240, ""),
+    ("u u~ g g", 240, "integration.precision=1e-2"),
+    ("b b~ mu- vm~ u d~", 365, "integration.precision=1e-2"),
+    ("mu- mu+ ta- vt~ u d~", 240, "integration.precision=1e-2"),
 ]
+# The codes of t, Z, W and H, which Pythia must decay.
+UNSTABLE = {6, 23, 24, 25}
 
 
 def balanced_events(path: Path) -> int:
@@ -59,23 +70,26 @@ def reading(path: Path, further: list[str]) -> pythia8mc.Pythia:
 
 
 def showered_events(path: Path) -> int:
-    """How many events Pythia completes with the four-momentum that they have in the file, to 1 MeV."""
+    """How many events Pythia completes with the four-momentum that they have in the file, to 1 MeV, and with
+    every heavy particle decayed."""
     pythia, count = reading(path, []), 0
     for event in pylhe.LHEFile.fromfile(path).events:
         if not pythia.next():
             continue
         excess = pythia8mc.Vec4()
-        for particle in filter(pythia8mc.Particle.isFinal, pythia.event):
+        finals = list(filter(pythia8mc.Particle.isFinal, pythia.event))
+        for particle in finals:
             excess += particle.p()
         for beam in event.particles[:2]:
             excess -= pythia8mc.Vec4(beam.px, beam.py, beam.pz, beam.e)
-        count += abs(excess.e()) + excess.pAbs() < 1e-3
+        count += abs(excess.e()) + excess.pAbs() < 1e-3 and all(p.idAbs() not in UNSTABLE for p in finals)
     return count
 
 
 def tau_decays(path: Path) -> Iterator[dict[int, tuple[pythia8mc.Particle, pythia8mc.Particle]]]:
-    """For each event, the τ and its pion by the code of the τ, where every τ decays to π ν."""
-    pythia = reading(path, ["15:onMode = off", "15:onIfMatch = 16 211", "TimeShower:QEDshowerByGamma = off"])
+    """For each event, the τ and its pion by the code of the τ, where every τ decays to π ν and every H to τ τ."""
+    decays = ["15:onMode = off", "15:onIfMatch = 16 211", "25:onMode = off", "25:onIfMatch = 15 15"]
+    pythia = reading(path, [*decays, "TimeShower:QEDshowerByGamma = off"])
     for _ in range(TAU_COUNT):
         if pythia.next():
             pairs = ((pythia.event[p.mother1()], p) for p in pythia.event if p.idAbs() == 211)
@@ -126,17 +140,18 @@ def write(process: str, energy: int, keys: str, count: int, path: Path) -> None:
 
 
 def wrong_spins(path: Path) -> int:
-    """In how many of two samples the τ's lose their spins: the pairs from a Higgs boson, and those from a Z."""
+    """How many samples lose the spins of their τ's: from a Higgs boson that wto or Pythia decays, and from a Z."""
     failures = 0
-    for keys, measure, expected in [
-        ("diagrams=higgs", acoplanarities, -(math.pi**2) / 32),
+    for process, keys, measure, expected in [
+        ("vm vm~ ta- ta+", "diagrams=higgs", acoplanarities, -(math.pi**2) / 32),
+        ("vm vm~ h", "", acoplanarities, -(math.pi**2) / 32),
         # The pion of a τ of helicity ±1 takes 1/2 ± 1/6 of its energy, if m_π is neglected.
-        ("diagrams=background cuts.mass.3-4.min=80", pion_shares, 1 / 6),
+        ("vm vm~ ta- ta+", "diagrams=background cuts.mass.3-4.min=80", pion_shares, 1 / 6),
     ]:
-        write("vm vm~ ta- ta+", 240, f"{keys} integration.precision=1e-2", TAU_COUNT, path)
+        write(process, 240, f"{keys} integration.precision=1e-2", TAU_COUNT, path)
         values = list(measure(path))
         mean, error = statistics.fmean(values), statistics.stdev(values) / math.sqrt(len(values))
-        print(f"{measure.__name__} with {keys}: {mean:.3f} ± {error:.3f}, where {expected:.3f} is right")
+        print(f"{measure.__name__} of {process} {keys}: {mean:.3f} ± {error:.3f}, where {expected:.3f} is right")
         failures += len(values) != TAU_COUNT or abs(mean - expected) > 4 * error
     return failures
 

@@ -109,6 +109,15 @@ def test_a_fit_follows_the_mass_of_an_undecayed_higgs_boson():
     assert abs(fitted.sigma_pb - own.sigma_pb) < 4 * np.hypot(fitted.error_pb, own.error_pb)
 
 
+def test_shorter_states_leave_places_empty():
+    sample = wto.events(2000, process=["z h", "vm vm~ h"], energy=240, beams={"isr": "none"})
+    is_short = sample.pdg[:, 2] == 0
+    assert sample.momenta.shape == (2000, 3, 4) and 0 < is_short.sum() < 2000
+    assert (sample.pdg[is_short] == [23, 25, 0]).all() and (sample.pdg[~is_short] == [14, -14, 25]).all()
+    assert set(sample.helicities[is_short, 0]) == {-1, 0, 1} and (sample.helicities[is_short, 1:] == 9).all()
+    assert np.allclose(sample.momenta.sum(axis=1), [240, 0, 0, 0])
+
+
 def test_ctrl_c_stops_a_run_and_other_threads_go_on():
     # A job in the background starts with this signal ignored, and the run would never end.
     signal.signal(signal.SIGINT, signal.default_int_handler)

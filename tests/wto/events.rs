@@ -5,18 +5,18 @@ use wto_runtime::Momentum;
 use crate::common::*;
 
 #[derive(Clone, Copy, Debug)]
-struct Particle {
-    code: i32,
-    status: i32,
-    mother: usize,
-    colours: [i32; 2],
-    p: Momentum,
-    mass: f64,
-    spin: f64,
+pub struct Particle {
+    pub code: i32,
+    pub status: i32,
+    pub mother: usize,
+    pub colours: [i32; 2],
+    pub p: Momentum,
+    pub mass: f64,
+    pub spin: f64,
 }
 
 /// The text of an event file. The settings may name the spectrum `compiled.out`, whose beams have 500 and 31.25 GeV.
-fn file(settings: &str, count: usize, extension: &str) -> String {
+pub fn file(settings: &str, count: usize, extension: &str) -> String {
     let folder = Folder::new();
     folder.write("compiled.out", "501 31.2\n500 31.25\n499 31.3\n");
     folder.write("card.toml", card(settings).to_toml());
@@ -31,7 +31,7 @@ fn numbers_after(start: &str, text: &str) -> Vec<f64> {
 }
 
 /// The cross section of the header, and the events.
-fn generate(settings: &str, count: usize) -> (Number, Vec<Vec<Particle>>) {
+pub fn generate(settings: &str, count: usize) -> (Number, Vec<Vec<Particle>>) {
     les_houches(&file(settings, count, "lhe"), count)
 }
 
@@ -57,7 +57,7 @@ fn les_houches(text: &str, count: usize) -> (Number, Vec<Vec<Particle>>) {
 }
 
 /// The events of a HepMC3 file. A particle that comes from a vertex has no mother here, and colours are left out.
-fn hepmc(text: &str) -> Vec<Vec<Particle>> {
+pub fn hepmc(text: &str) -> Vec<Vec<Particle>> {
     let event = |text: &str| {
         let particle = |line: &str| {
             let n = numbers_after("P", line);
@@ -79,11 +79,11 @@ fn hepmc(text: &str) -> Vec<Vec<Particle>> {
     text.split("\nE ").skip(1).map(event).collect()
 }
 
-fn total(event: &[Particle], status: i32) -> Momentum {
+pub fn total(event: &[Particle], status: i32) -> Momentum {
     event.iter().filter(|particle| particle.status == status).map(|particle| particle.p).sum()
 }
 
-fn distance(a: Momentum, b: Momentum) -> f64 {
+pub fn distance(a: Momentum, b: Momentum) -> f64 {
     let difference = a + b * -1.0;
     difference.e.abs() + difference.length()
 }
@@ -92,7 +92,7 @@ fn fermions(event: &[Particle]) -> Vec<Particle> {
     event.iter().filter(|particle| particle.status == 1 && particle.code != 22).copied().collect()
 }
 
-fn share(events: &[Vec<Particle>], has: impl Fn(&[Particle]) -> bool) -> Number {
+pub fn share(events: &[Vec<Particle>], has: impl Fn(&[Particle]) -> bool) -> Number {
     let (count, share) =
         (events.len() as f64, events.iter().filter(|event| has(event)).count() as f64 / events.len() as f64);
     (share, (share * (1.0 - share) / count).sqrt())
@@ -248,6 +248,8 @@ fn pythia_is_left_to_correlate_the_taus_of_a_scalar() {
         ("process=vm vm~ ta- ta+; energy=240; diagrams=background", false),
         ("process=vm vm~ ta- ta+; energy=110", false),
         ("process=ta- vt~ u d~; energy=240", false),
+        ("process=mu- mu+ h; energy=240", true),
+        ("process=ta- ta+; energy=240", false),
     ] {
         let text = file(&format!("{settings}; integration.precision=0.02"), 1, "lhe");
         assert_eq!(text.contains("TauDecays:externalMode = 0"), !has_scalar, "{settings}");

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod any_amplitude;
+mod any_events;
 mod any_state;
 mod bad_input;
 mod beams;
