@@ -6,7 +6,7 @@ use std::sync::Arc;
 use wto_gen::internal::Particle;
 use wto_gen::internal::Species;
 
-use wto_runtime::{Amplitude, BlockFunction, Cuts, Physics, Setup};
+use wto_runtime::{Amplitude, BlockFunction, Cuts, Line, Physics, Setup};
 
 use super::features::{Features, HIGGS, W, Z};
 use crate::error::{Result, input};
@@ -54,6 +54,9 @@ impl Tree {
         let amplitude = Amplitude::new(settings.process, &physics).map_err(|error| match error {
             wto_runtime::Error::NoDiagrams(state) if model.ckm == Ckm::Diagonal && mixes_quarks(settings) => {
                 input!("process: quark generation is not conserved in {state}, so it needs model.ckm = \"standard\"")
+            }
+            wto_runtime::Error::NoDiagrams(state) if settings.subsets.is_empty() => {
+                input!("process: {state} has no diagram with a coupling that is not zero; wto has no loops, such as H -> a a")
             }
             other => other.into(),
         })?;
@@ -202,8 +205,20 @@ impl Tree {
                 lines.iter().zip(&event.finals).map(|(line, q)| line.factor(q.e)).product()
             }));
         }
-        setup.check()?;
+        setup.check().map_err(|error| self.with_key_of_width(error))?;
         Ok(setup)
+    }
+
+    /// Names the key of a width, if the error is that this particle has none.
+    fn with_key_of_width(&self, error: wto_runtime::Error) -> crate::Error {
+        let cause = error.to_string();
+        let is_meant =
+            |line: &&Line| line.width == 0.0 && cause.starts_with(&format!("{} has no width", line.particle.name));
+        let key = |line: &Line| numbers::WIDTHS.into_iter().find(|&(pdg, _)| pdg == line.particle.pdg.abs());
+        match self.features.lines().find(is_meant).and_then(key) {
+            Some((_, width)) => input!("model.{}: {cause}", width.0),
+            None => error.into(),
+        }
     }
 }
 

@@ -187,6 +187,26 @@ fn what_needs_four_fermions_is_refused_by_name() {
 }
 
 #[test]
+fn a_real_pole_and_a_state_from_loops_are_explained() {
+    let folder = Folder::new();
+    folder.refuses("wto run --process 'e- ve~ w+' --energy 240", &["model.gamma_w", "cuts.mass.1-2"]);
+    folder.refuses("wto run --process 'a h' --energy 240", &["no diagram", "loops"]);
+}
+
+#[test]
+fn an_undecayed_particle_of_a_file_loses_its_computed_width() {
+    let folder = Folder::new();
+    folder.write("x.wto", "scalar X { pdg = 35, mass = 100, width = width(X) }\nvertex X Z Z { mass_term = 10 }\nvertex X -> b b~ { left = 0.1, right = 0.1 }");
+    let width = |process: &str| {
+        let run = format!(
+            "wto run --process '{process}' --energy 240 --precision 0.1 --set diagram_files=x.wto --format json"
+        );
+        json(&folder.ok(&run))["results"][0]["inputs"]["particles"]["X"]["width"].as_f64().unwrap()
+    };
+    assert!(width("mu- mu+ X") == 0.0 && width("mu- mu+ b b~") > 0.1);
+}
+
+#[test]
 fn missing_effects_and_double_counting_are_warned_of() {
     for (settings, words) in [
         ("process=mu- mu+; energy=91.2", "effective 0.2315"),
