@@ -75,6 +75,7 @@ fn mean(values: impl Iterator<Item = f64>) -> Number {
 fn every_vertex_conserves_momentum_charge_and_colour() {
     for settings in [
         "process=ta- ta+; events.photon_pt=true",
+        "process=z h; energy=217; beams.spread=0.01",
         "process=t t~ g; energy=500; beams.crossing_angle_mrad=30",
         "process=b b~ h; beams.spread=0.002",
         "process=b b~ h; model.fermion_masses=true",

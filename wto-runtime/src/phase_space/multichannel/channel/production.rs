@@ -42,9 +42,11 @@ impl Production {
         let (zero, scale, mut jacobian) = (u.splat(0.0), k.s_hat().recip(), k.jacobian());
         let (first, second) = (k.s(self.products[0]) * scale, k.s(self.products[1]) * scale);
         let rest = -first - second + 1.0;
-        let lambda = (rest * rest - first * second * 4.0).abs().sqrt();
-        // Masses at their upper ends can round to the whole energy.
-        jacobian.require(rest.min(lambda));
+        let square = rest * rest - first * second * 4.0;
+        // A spread or a spectrum can leave two massive particles below their threshold, and the masses of clusters at
+        // their upper ends can round to the whole energy.
+        jacobian.require(rest.min(square));
+        let lambda = square.abs().sqrt();
         let t_min = first * second * 2.0 / (rest + lambda);
         // At v = 0 the first product has the larger share of its own beam and the smaller of the other.
         let starts = [
