@@ -48,7 +48,3 @@ pub use phase_space::paper::{InvariantMaps, Pin, Seven};
 pub use phase_space::{ALPHA_0, CutSet, ELECTRON_MASS};
 pub use phase_space::{Beams, Bounds, Cuts, Isr};
 pub use simd::Isa;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("KNOB_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

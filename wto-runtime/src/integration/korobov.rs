@@ -35,12 +35,12 @@ pub const EXTENSIBLE: Fractions = [
     927_164_383_571,
     262_093_817_051,
     // The further coordinates of five and six particles.
-    182667,
-    469891,
-    498753,
-    110913,
-    446247,
-    250185,
+    759_180_009_945,
+    161_704_194_531,
+    550_679_077_577,
+    392_619_947_281,
+    733_398_817_841,
+    849_578_106_105,
 ];
 
 /// The ten sizes of the paper, with their multipliers.

@@ -13,6 +13,8 @@ use crate::simd::Column;
 /// Of the random points that the deviations ask for. The pilot then takes about a seventh of a run, up to a limit.
 const PILOT_SHARE: f64 = 0.0018;
 const MOST_POINTS: f64 = 6e6;
+/// Beyond so many channels each gets fewer points, down to an eighth: of hundreds, most hold next to nothing.
+const MANY_CHANNELS: f64 = 96.0;
 const GROWTH: f64 = 1.5;
 /// Those that maps need for a rough result, and to be good.
 const ROUGH_ITERATIONS: usize = 3;
@@ -43,7 +45,7 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
     let mut pilot = Pilot { plan: Plan::new(group[0]), scales: Vec::new(), iteration: 0, monitor };
     let large_summands = domain.summands.iter().filter(|summand| !summand.is_small);
     let channels: usize = large_summands.map(|summand| summand.channels).sum();
-    let mut budget = 1024.0 * (channels.max(2) as f64).min(crate::knob("MANY", 96.0)).max(channels as f64 / 8.0);
+    let mut budget = 1024.0 * (channels.max(2) as f64).min(MANY_CHANNELS).max(channels as f64 / 8.0);
     let mut boost = 1.0;
     let most_points = (target.max_points as f64 / 10.0).min(MOST_POINTS);
     loop {
@@ -58,21 +60,6 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         boost = (HIT_RATE / hit_rate(&surveys)).min(most_points / budget).clamp(1.0, MOST_BOOST);
 
         let (iteration, plan) = (pilot.iteration, &mut pilot.plan);
-        if crate::knob("V", 0.0) > 0.0 {
-            let total = plan.deviation();
-            let top =
-                plan.cells.iter().map(|cell| cell.deviation / total).sorted_by(|a, b| b.total_cmp(a)).collect_vec();
-            eprintln!(
-                "it {iteration} cells {} points {} deviation {total:.2} rms {:.2} hits {:.2} top {:.2?} top20 {:.2} integral {:.4e}",
-                plan.cells.len(),
-                plan.points,
-                surveys.iter().map(|s| (s.square / s.points).sqrt()).sum::<f64>() / integral(&surveys),
-                hit_rate(&surveys),
-                &top[..top.len().min(3)],
-                top.iter().take(20).sum::<f64>(),
-                integral(&surveys)
-            );
-        }
         let random_points = (plan.deviation() / target.precision).powi(2);
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
@@ -110,7 +97,7 @@ impl Pilot<'_> {
         } else {
             even * cells.iter().filter(|cell| matters(cell)).count() as f64
         };
-        let least = if cells.len() as f64 > crate::knob("MANY", 96.0) { crate::knob("LEAST", 128.0) } else { 512.0 };
+        let least = if cells.len() as f64 > MANY_CHANNELS { 128.0 } else { 512.0 };
         let share = move |cell: &Cell| (kept * cell.deviation / total + if matters(cell) { even } else { 0.0 }) / 2.0;
         cells.iter().map(move |cell| (budget * share(cell)).max(least))
     }

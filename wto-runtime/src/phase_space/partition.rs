@@ -26,9 +26,8 @@ struct Peak {
     transfers: Option<[usize; 2]>,
     /// Whether it fades with that energy instead, as a resonance beside soft radiation does.
     fades_when_soft: bool,
-    /// A stable fermion counts to the power 3/2. Else a channel keeps too much of the soft pairs near other legs.
-    is_fermion: bool,
-    extra: u8,
+    /// Whether it counts to the power 3/2; see [`is_steep`].
+    is_steep: bool,
     /// Whether it fades outside a range of ŝ.
     jets: Option<Jets>,
 }
@@ -47,8 +46,7 @@ impl Peak {
             jets: None,
             transfers: None,
             fades_when_soft: false,
-            is_fermion: false,
-            extra: 0,
+            is_steep: false,
         }
     }
 
@@ -63,14 +61,8 @@ impl Peak {
             let off_shell = invariants.precise(at, self.column).minus(mass_squared);
             value = off_shell.mul_add(off_shell, s.splat(width)).recip().mul_add((s + mass_squared) * height, value);
         }
-        if self.is_fermion {
+        if self.is_steep {
             value = value * (value * s_hat).sqrt();
-        }
-        if self.extra > 0 {
-            let root = (value * s_hat).sqrt();
-            for _ in 0..self.extra {
-                value = value * root;
-            }
         }
         if let Some([first, second]) = self.transfers {
             let sum = at.get(&invariants.s[first]).abs() + at.get(&invariants.s[second]).abs();
@@ -85,6 +77,18 @@ impl Peak {
         }
         value
     }
+}
+
+/// Whether the peak of a line needs more than one power in the partition.
+fn is_steep(line: &Propagator, cuts: &CutSet) -> bool {
+    let fermions = line.legs.without(cuts.bosons).len();
+    // Else a channel keeps too much of the soft pairs near other legs.
+    let is_stable_fermion = fermions == 3 && line.width == 0.0;
+    // Where massive bosons fuse, no numerator cancels a power, and the annihilation would keep some of their peak.
+    // Four fermions have their own channels for fusion.
+    let is_massive_exchange =
+        fermions % 2 == 0 && !line.legs.is_timelike() && line.mass > 0.0 && line.particle.is_some();
+    is_stable_fermion || (is_massive_exchange && !cuts.are_four_fermions())
 }
 
 pub(crate) struct Partition {
@@ -121,22 +125,10 @@ impl Partition {
                     return Peak::new(&[Propagator { legs: LegSet::BEAMS, mass: 0.0, width: 0.0, particle: None }]);
                 }
                 let radiation = beside_radiation.flatten().filter(|&(legs, _)| legs == line.legs).map(|(_, legs)| legs);
-                let fermions = line.legs.without(cuts.bosons).len();
                 Peak {
                     transfers: soft.filter(|&pair| pair == line.legs).or(radiation).map(transfers),
                     fades_when_soft: radiation.is_some(),
-                    extra: if cuts.are_four_fermions()
-                        || line.legs.is_timelike()
-                        || fermions % 2 == 1
-                        || line.particle.is_none()
-                    {
-                        0
-                    } else {
-                        crate::knob(if line.mass > 0.0 { "T" } else { "G" }, 0.0) as u8
-                    },
-                    is_fermion: fermions == 3
-                        && line.width == 0.0
-                        && (cuts.are_four_fermions() || crate::knob("F", 1.0) > 0.0),
+                    is_steep: is_steep(line, cuts),
                     ..Peak::new(&[*line])
                 }
             };
