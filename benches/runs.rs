@@ -33,7 +33,7 @@ const OPTIONS: [(&str, &str); 6] = [
 
 const MASSIVE: &str = "--set;model.fermion_masses=true;--set;cuts.preset=none;--set;beams.isr=none";
 
-const WORK: [(&str, &str); 12] = [
+const WORK: [(&str, &str); 14] = [
     ("mu- vm~ u d~ at 3 TeV", "run;--process;2;--energy;3000"),
     ("mu- vm~ u d~ at 250 GeV", "run;--process;2;--energy;250"),
     ("the same with the spectrum ilc250", "run;--process;2;--energy;250;--set;beams.spectrum=ilc250"),
@@ -49,6 +49,11 @@ const WORK: [(&str, &str); 12] = [
     ("1e6 events of mu- vm~ u d~", "events;--process;2;--energy;190;--count;1e6;-o;-"),
     ("1e6 of those, compressed", "events;--process;2;--energy;190;--count;1e6;-o;FILE"),
     ("1e5 events of e- e+ e- e+, compressed", "events;--process;e- e+ e- e+;--energy;190;--count;1e5;-o;FILE"),
+    ("1e5 events of mu- mu+ h", "events;--process;mu- mu+ h;--energy;240;--set;beams.isr=none;--count;1e5;-o;-"),
+    (
+        "1e4 events of b b~ mu- vm~ u d~",
+        "events;--process;b b~ mu- vm~ u d~;--energy;365;--set;beams.isr=none;--count;1e4;-o;-",
+    ),
 ];
 
 /// The seconds that the program takes with these arguments, which are separated by semicolons.
@@ -67,6 +72,29 @@ fn sorted(times: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut times: Vec<f64> = times.collect();
     times.sort_by(f64::total_cmp);
     times
+}
+
+/// The keys of a table of settings, as arguments.
+fn keys(settings: &serde_json::Value) -> String {
+    settings.as_object().into_iter().flatten().map(|(key, value)| format!(";--set;{key}={value}")).collect()
+}
+
+/// The reference runs of two to six particles, and one with a photon. The small states go to 1e-4, the others to 1e-3.
+fn any_states(median: impl Fn(String) -> f64) {
+    let text = include_str!("../tests/reference/cross_sections_any_state.json");
+    let reference: serde_json::Value = serde_json::from_str(text).expect("the reference file is JSON");
+    println!("\n{:30}{:>10}{:>7}{:>16}", "without radiation", "precision", "s", "Sherpa to 1e-3");
+    for entry in reference["cross_sections"].as_array().into_iter().flatten() {
+        let (process, energy) = (entry["process"].as_str().unwrap_or_default(), &entry["energy"]);
+        let precision = if process.split(' ').count() < 4 { 1e-4 } else { 1e-3 };
+        let settings = keys(&reference["settings"]) + &keys(&entry["settings"]);
+        let time = median(format!("run;--process;{process};--energy;{energy};--precision;{precision}{settings}"));
+        let sherpa = entry["sherpa"]["cpu_s_to_1e-3"].as_f64().unwrap_or_default();
+        println!("{process:30}{precision:>10.0e}{time:>7.2}{sherpa:>16}");
+    }
+    let photon = "run;tests/reference/cross_sections_with_photon.toml;--process;u d~ mu- vm~ a;--energy;189;\
+                  --precision;1e-3;--set;cuts.energy.5.min=0.1;--set;cuts.theta.5={min=1,max=179}";
+    println!("{:30}{:>10}{:>7.2}{:>16}", "u d~ mu- vm~ a", "1e-3", median(photon.into()), 440);
 }
 
 fn main() {
@@ -99,6 +127,7 @@ fn main() {
             median(format!("run;{};--precision;2e-4;--set;{}", card("2"), keys.replace(';', ";--set;"))) / plain
         );
     }
+    any_states(median);
     println!("\nin seconds");
     let file = std::env::temp_dir().join("wto-bench.lhe.gz");
     for (name, arguments) in WORK {

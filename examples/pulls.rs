@@ -2,6 +2,7 @@
 //!
 //! `cargo run --release --example pulls -- [KEY=A,B,...]...`, with the keys `seeds`, `precision`, `energy` and `family`.
 //! Unless families are named, or `all`, it takes all at 190 GeV, and at each other energy every fourth massless one in turn.
+//! The states that are not four fermions have energies of their own.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -34,6 +35,14 @@ const STATES: [(&str, &str, &str); 19] = [
     ("mmtt", "mu- mu+ ta- ta+", MASSIVE),
 ];
 
+/// States that are not four fermions, each at its own energy.
+const OTHERS: [(f64, (&str, &str, &str)); 4] = [
+    (240.0, ("mm", "mu- mu+", "")),
+    (3000.0, ("vvH", "ve ve~ h", "")),
+    (190.0, ("CC11a", "mu- vm~ u d~ a", "")),
+    (365.0, ("tt", "b b~ mu- vm~ u d~", "")),
+];
+
 /// The precision of a first look at a slice, and the least that any gets.
 const ROUGH: f64 = 0.03;
 
@@ -50,14 +59,22 @@ fn run(card: &str, precision: f64, seed: u32) -> Result<Row, wto::Error> {
     .remove(0))
 }
 
-/// The sum over slices of two pair masses, and its error. Each has limits, maps and points of its own, so that a region
-/// which the plain run misses is all that one of them sees.
-fn truth(card: &str, energy: f64, precision: f64) -> Result<(f64, f64), wto::Error> {
+/// The conditions of slices that make up all of phase space: windows on the masses of the first one or two pairs.
+fn slices(process: &str, energy: f64) -> Vec<String> {
     let window = |pair: &str, ends: &[f64]| {
         format!("'mass({pair}) > {}', 'mass({pair}) < {}'", ends[0] * energy, ends[1] * energy)
     };
+    if process.split(' ').count() < 4 {
+        return SLICES.windows(2).map(|ends| window("1,2", ends)).collect();
+    }
     let slices = iproduct!(SLICES.windows(2), SLICES.windows(2)).filter(|(a, b)| a[0] + b[0] < 1.0);
-    let cards = slices.map(|(a, b)| format!("{card}\ncuts.where = [{}, {}]", window("1,2", a), window("3,4", b)));
+    slices.map(|(a, b)| format!("{}, {}", window("1,2", a), window("3,4", b))).collect()
+}
+
+/// The sum over the slices, and its error. Each has limits, maps and points of its own, so that a region which the plain
+/// run misses is all that one of them sees.
+fn truth(card: &str, slices: &[String], precision: f64) -> Result<(f64, f64), wto::Error> {
+    let cards = slices.iter().map(|conditions| format!("{card}\ncuts.where = [{conditions}]"));
     let mut rough = Vec::new();
     for (card, seed) in cards.zip(1_000_000..) {
         match run(&card, ROUGH, seed) {
@@ -118,10 +135,12 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let is_named = families.iter().any(|name| name == "all" || name == family);
         cases.extend((is_due || is_named && (keys.is_empty() || energy <= 3000.0)).then_some((energy, state)));
     }
+    let is_wanted = |family: &str| families.iter().any(|name| ["", "all", family].contains(&name.as_str()));
+    cases.extend(OTHERS.into_iter().filter(|(_, (family, ..))| is_wanted(family)));
 
     let mut all_honest = true;
     println!(
-        "{:8}{:17}{:>7}{:>10}{:>7}{:>7}{:>7}{:>10}{:>9}{:>16}",
+        "{:8}{:18}{:>7}{:>10}{:>7}{:>7}{:>7}{:>10}{:>9}{:>16}",
         "family", "state", "energy", "precision", "seeds", "mean", "width", "beyond 3", "largest", "error of truth"
     );
     for (energy, (family, process, keys)) in cases {
@@ -129,10 +148,10 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         // A run is often more precise than was asked for, and the true value must be far more so.
         let true_value = |precision: f64, better: f64| {
             let row = run(&card, precision, 0)?;
-            truth(&card, energy, row.error_pb / row.sigma_pb / better)
+            truth(&card, &slices(process, energy), row.error_pb / row.sigma_pb / better)
         };
         let (label, first) = (
-            format!("{family:8}{process:17}{energy:>7}"),
+            format!("{family:8}{process:18}{energy:>7}"),
             true_value(precisions.iter().copied().fold(1.0, f64::min), 15.0)?,
         );
         for &precision in &precisions {

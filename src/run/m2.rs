@@ -75,7 +75,7 @@ fn evaluate(amplitude: &Amplitude, events: &[(usize, Collision)], unit: &str) ->
     let values = amplitude.m2_at(&events.iter().map(|entry| entry.1).collect::<Vec<_>>());
     match values.iter().position(|value| !value.is_finite()) {
         Some(index) => Err(input!(
-            "{unit} {}: |M|² is not finite, as the point lies on a massless pole; move it off",
+            "{unit} {}: |M|² is not finite, as the point lies on the pole of a particle without a width; move it off",
             events[index].0
         )),
         None => Ok(values),

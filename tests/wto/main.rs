@@ -3,6 +3,7 @@
 
 mod any_amplitude;
 mod any_events;
+mod any_phase_space;
 mod any_state;
 mod bad_input;
 mod beams;

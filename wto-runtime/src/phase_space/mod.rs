@@ -16,6 +16,8 @@ mod selection;
 #[cfg(test)]
 mod tests;
 mod tree;
+#[cfg(test)]
+mod tree_tests;
 
 pub use beams::{ALPHA_0, Beams, ELECTRON_MASS, Isr};
 pub use cuts::{Bounds, CutSet, Cuts};

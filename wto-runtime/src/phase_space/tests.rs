@@ -13,10 +13,19 @@ use crate::kinematics::{LegSet, Points};
 use crate::simd::{BLOCK, Column, Isa};
 use crate::{Collision, InvariantMaps, Momentum};
 
-const ENERGY: f64 = 190.0;
+pub(super) const ENERGY: f64 = 190.0;
 
-/// The mean of weight × `f` over a lattice, and its error.
 fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Collision) -> f64) -> (f64, f64) {
+    integrate_over(4, size, sample, f)
+}
+
+/// The mean of weight × `f` over a lattice of points with `count` final particles, and its error.
+pub(super) fn integrate_over(
+    count: usize,
+    size: u64,
+    sample: impl Fn(&Cube, &mut Points),
+    f: impl Fn(&Collision) -> f64,
+) -> (f64, f64) {
     let step = extensible_step(EXTENSIBLE, size);
     let shift = |shift| {
         let start = Stream::Shift { shift, cell: 0 }.shift(7);
@@ -25,7 +34,7 @@ fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Collisi
                 start[d].wrapping_add(step[d].wrapping_mul(first + point as u64)) as f64 / 2_f64.powi(64)
             };
             let cube = std::array::from_fn(|d| Column(std::array::from_fn(|point| u(d, point))));
-            let mut points = Points::new(4);
+            let mut points = Points::new(count);
             (points.count, points.beams, points.weight) = (BLOCK, [Column([ENERGY; BLOCK]); 2], Column([1.0; BLOCK]));
             sample(&cube, &mut points);
             points.compact(&mut []);
@@ -39,12 +48,12 @@ fn integrate(size: u64, sample: impl Fn(&Cube, &mut Points), f: impl Fn(&Collisi
 }
 
 /// Takes more points until the error is below 5%: a channel that follows two open poles leaves few for the bulk.
-fn patiently(scale: f64, estimate: impl Fn(u64) -> (f64, f64)) -> (f64, f64) {
+pub(super) fn patiently(scale: f64, estimate: impl Fn(u64) -> (f64, f64)) -> (f64, f64) {
     let estimates = [15, 17, 19, 21].into_iter().map(|level| estimate(1 << level));
     estimates.take_while_inclusive(|own| own.1 >= 0.05 * scale).last().unwrap()
 }
 
-fn assert_close((value, error): (f64, f64), exact: f64, precision: f64, what: impl std::fmt::Debug) {
+pub(super) fn assert_close((value, error): (f64, f64), exact: f64, precision: f64, what: impl std::fmt::Debug) {
     assert!(
         (value - exact).abs() < 6.0 * error && error < precision * exact,
         "{value} ± {error} is not {exact}: {what:?}"
@@ -80,7 +89,7 @@ fn paper(route: &Route, beams: &Beams, cuts: &CutSet, backward_propagation: bool
     Box::new(move |cube, points| paper.sample(cube, &selection, points, Isa::default()))
 }
 
-fn multichannel(route: &Route, beams: &Beams, cuts: &CutSet, isa: Isa) -> Sample {
+pub(super) fn multichannel(route: &Route, beams: &Beams, cuts: &CutSet, isa: Isa) -> Sample {
     let (sampler, selection) = (Multichannel::new(route, beams, cuts), Selection::new(cuts));
     Box::new(move |cube, points| sampler.sample(cube, &selection, points, &mut Default::default(), isa))
 }
