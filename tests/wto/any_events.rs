@@ -81,7 +81,7 @@ fn every_vertex_conserves_momentum_charge_and_colour() {
         "process=b b~ h; model.fermion_masses=true",
         "process=g c~ g c",
         "process=w+ b~ w- b; energy=365; events.photon_pt=true",
-        "process=u u~ d d~ s s~",
+        "process=u u~ d d~ s s~; integration.max_points=3e6",
         "process=['ve ve~ a', 'w+ w-', 'ta- vt~ c s~']",
     ] {
         let events = generate(&format!("energy=240; integration.precision=0.05; {settings}"), 500).1;

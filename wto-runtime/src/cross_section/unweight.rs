@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use wto_gen::internal::{Flow, Helicities};
 
 use super::Integrand;
-use super::ceilings::{Survey, ceilings};
+use super::ceilings::{Survey, ceilings, survey_blocks};
 use super::contribution::Contribution;
 use super::four_fermions::{EventBatch, UnweightedEvent};
 use super::integrand::Workspace;
@@ -19,9 +19,7 @@ use crate::integration::{Block, Cube, Function, Plan, Stream, place};
 use crate::kinematics::{Collision, OnPeak};
 use crate::simd::BLOCK;
 
-/// The blocks of points that find the ceilings: in all, and for a cell at least and at most.
-const SURVEY_BLOCKS: [usize; 3] = [8192, 64, 2048];
-/// Those that one batch tries.
+/// The blocks of points that one batch tries.
 const BATCH_BLOCKS: usize = 128;
 
 /// Events with any number of final particles, in the order in which they were drawn.
@@ -90,8 +88,10 @@ impl<'a> EventSource<'a> {
         }
         let labeller = Labeller::new(&integrand.setup.amplitude);
         let mut source = Self { integrand, plan, labeller, ceilings: Vec::new(), seed };
-        source.ceilings =
-            ceilings(&(0..plan.cells.len()).into_par_iter().map(|cell| source.survey(cell)).collect::<Vec<_>>());
+        let blocks = survey_blocks(&plan.cells.iter().map(|cell| cell.deviation).collect_vec());
+        let surveys: Vec<_> =
+            blocks.par_iter().enumerate().map(|(cell, &blocks)| source.survey(cell, blocks)).collect();
+        source.ceilings = ceilings(&surveys);
         if source.ceilings.iter().all(|&ceiling| ceiling == 0.0) {
             return Err(Error::NoPhaseSpace("no trial event passed them; loosen them".into()));
         }
@@ -109,15 +109,15 @@ impl<'a> EventSource<'a> {
         self.integrand.evaluate(cell.channel, &self.plan.alphas, block, work);
     }
 
-    fn survey(&self, cell: usize) -> Survey {
-        let (mut generator, mut work, mut weights) =
-            (Stream::Maxima { cell }.generator(self.seed), Workspace::default(), Vec::new());
-        let (mut block, [all, least, most]) = (Block::default(), SURVEY_BLOCKS);
-        for _ in 0..(all / self.plan.cells.len()).clamp(least, most) {
+    fn survey(&self, cell: usize, blocks: usize) -> Survey {
+        let mut generator = Stream::Maxima { cell }.generator(self.seed);
+        let (mut work, mut block) = (Workspace::default(), Block::default());
+        let mut weights = Vec::new();
+        for _ in 0..blocks {
             self.draw(cell, BLOCK, &mut generator, &mut block, &mut work);
             weights.extend(block.values.0[..block.count].iter().filter(|weight| weight.is_finite() && **weight > 0.0));
         }
-        Survey::new(&weights)
+        Survey::new(&weights, blocks * BLOCK)
     }
 
     /// The batch with this number. Batches are independent, and any first part of one is a fair sample.
