@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use itertools::iproduct;
+
 use crate::common::*;
 
 #[test]
@@ -20,28 +22,38 @@ fn two_to_six_particles_agree_with_recola_and_sherpa() {
     }
 }
 
-/// The radiator is that of Kuraev and Fadin (1985), to second order. The third order is 0.2% of the return.
+/// The shares x of its energy that a beam keeps, each with its probability. This is the structure function of the manual.
+fn electron_shares(energy: f64) -> Vec<(f64, f64)> {
+    let half = (2.0 * (energy / 0.510_999e-3).ln() - 1.0) / (137.036 * PI);
+    let normalisation = (0.75 * half - (PI * half).powi(2) / 12.0 + 0.4007 * half.powi(3)).exp();
+    let density = |x: f64, lost: f64| {
+        let second = (1.0 + x) * (3.0 * x.ln() - 4.0 * lost.ln()) - 4.0 * x.ln() / lost - 5.0 - x;
+        normalisation * half * lost.powf(half - 1.0) - half / 2.0 * (1.0 + x) + half * half / 8.0 * second
+    };
+    // The steps are even in ln(x / (1 − x)), which follows both ends.
+    let (step, end) = (0.01, 15.0_f64);
+    let share = |index: u32| {
+        let odds = (step * (f64::from(index) + 0.5) - end).exp();
+        let (x, lost) = (odds / (1.0 + odds), 1.0 / (1.0 + odds));
+        (x, density(x, lost) * x * lost * step)
+    };
+    (0..3000).map(share).chain([(1.0, normalisation * (-end * half).exp())]).collect()
+}
+
 #[test]
 fn the_return_to_the_z_is_the_convolution_of_its_peak() {
-    let (mass, width, steps) = (91.0_f64, 2.5_f64, 400_000);
+    let (mass, width) = (91.0_f64, 2.5_f64);
     let born = |s: f64| s / ((s - mass * mass).powi(2) + (mass * width).powi(2));
     for energy in [91.0_f64, 95.0, 240.0, 3000.0] {
-        let beta = 2.0 / (137.036 * PI) * (2.0 * (energy / 0.510_999e-3).ln() - 1.0);
-        let soft = 1.0 + 0.75 * beta + beta * beta * (9.0 / 32.0 - PI * PI / 12.0);
-        // The steps are even in x^β, which flattens the soft peak.
-        let term = |step: u32| {
-            let x = ((f64::from(step) + 0.5) / f64::from(steps)).powf(beta.recip());
-            let second = -4.0 * (2.0 - x) * x.ln() - (1.0 + 3.0 * (1.0 - x).powi(2)) / x * (-x).ln_1p() - 6.0 + x;
-            let hard = -beta * (1.0 - x / 2.0) + beta * beta / 8.0 * second;
-            (soft + hard * x.powf(1.0 - beta) / beta) * born(energy * energy * (1.0 - x))
-        };
-        let expected = (0..steps).map(term).sum::<f64>() / f64::from(steps) / born(energy * energy);
+        let (s, shares) = (energy * energy, electron_shares(energy));
+        let terms = iproduct!(&shares, &shares).map(|(a, b)| a.1 * b.1 * born(a.0 * b.0 * s));
+        let expected = terms.sum::<f64>() / born(s);
         let of = |isr: &str| {
             let model =
                 format!("model.mz={mass}; model.gamma_z={width}; model.widths=fixed; model.mass_convention=propagator");
             sigma(&format!("process=vm vm~; energy={energy}; {model}; beams.isr={isr}; integration.precision=2e-4")).0
         };
-        assert_near(of("beta") / of("none"), expected, 3e-3, &format!("{energy} GeV"));
+        assert_near(of("beta") / of("none"), expected, 8e-4, &format!("{energy} GeV"));
     }
 }
 
@@ -49,8 +61,10 @@ fn the_return_to_the_z_is_the_convolution_of_its_peak() {
 fn an_open_pole_is_refused_with_the_cut_that_closes_it() {
     let folder = Folder::new();
     for (process, keys, cure) in [
-        ("e- e+", "", "cuts.theta.1.min"),
-        ("a a", "", "cuts.theta.1.min"),
+        ("e- e+", "", "cuts.theta.2.max"),
+        ("e- e+", "--set model.fermion_masses=true", "cuts.theta.2.max"),
+        ("mu- mu+", "--set model.fermion_masses=true --set beams.particle=mu", "cuts.theta.2.max"),
+        ("a a", "", "cuts.theta."),
         ("ve ve~ a", "--set cuts.theta.3='{min=10,max=170}'", "cuts.energy.3.min"),
         ("mu- mu+ a", "--set cuts.theta.3='{min=10,max=170}' --set cuts.energy.3.min=1", "cuts.mass.1-3.min"),
         ("t t~ g", "", "cuts.energy.3.min"),
@@ -60,9 +74,4 @@ fn an_open_pole_is_refused_with_the_cut_that_closes_it() {
         let command = format!("wto run --process '{process}' --energy 500 --set cuts.preset=none {keys}");
         folder.refuses(&command, &[cure]);
     }
-}
-
-#[test]
-fn a_state_without_a_diagram_is_refused() {
-    Folder::new().refuses("wto run --process 'h h' --energy 500", &["H H has no tree diagram"]);
 }

@@ -11,7 +11,7 @@ pub enum Error {
     UnknownParameter(String),
     #[error("the diagram files declare no subset `{0}`")]
     UnknownSubset(String),
-    #[error("{0} has no tree diagram with these couplings and this choice of `diagrams`; change either, or the state")]
+    #[error("{0} has no diagram with a coupling in this subset; choose other `diagrams`")]
     NoDiagrams(String),
     #[error("{0}")]
     BadValue(String),

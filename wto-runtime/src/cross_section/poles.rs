@@ -43,8 +43,9 @@ pub(super) fn check(setup: &Setup) -> Result<(), Error> {
         let findings = list(collinear.into_iter().map(|(_, finding)| finding).collect());
         return Err(if is_sure { Error::OpenPole(findings) } else { Error::UnsurePole(findings) });
     }
-    // Masses close no pole of a soft particle, nor one between two gluons.
-    let masses_help = soft.is_empty() && poles.cuts.bosons.len() < 2;
+    // Masses close no pole of a soft particle, none between two gluons, and not that of elastic scattering.
+    let is_scattering = poles.is_elastic() && collinear.iter().any(|(legs, _)| !legs.is_timelike());
+    let masses_help = soft.is_empty() && poles.cuts.bosons.len() < 2 && !is_scattering;
     let findings = list(collinear.into_iter().map(|(_, finding)| finding).chain(soft).collect());
     Err(match setup.filters.is_empty() && setup.weights.is_empty() {
         false => Error::UnsurePole(findings),
@@ -80,6 +81,16 @@ impl Poles<'_> {
         self.cuts.bosons.contains(place + 2) && self.cuts.masses.finals[place] == 0.0
     }
 
+    /// A massive beam cannot lose energy without a transfer. Only in elastic scattering does it lose none.
+    fn masses_bound_transfer(&self) -> bool {
+        self.cuts.masses.beam > 0.0 && !self.is_elastic()
+    }
+
+    fn is_elastic(&self) -> bool {
+        let masses = self.cuts.masses;
+        masses.finals.len() == 2 && masses.finals.iter().all(|&mass| mass == masses.beam)
+    }
+
     /// A massless line on two legs. It is a boson between two fermions, or else it has a photon or a gluon on one of them.
     fn collinear(&self, line: &Propagator) -> Option<String> {
         let cuts = &self.cuts;
@@ -97,7 +108,9 @@ impl Poles<'_> {
                 // With two final particles, a cut on either keeps both off the beams.
                 let is_closed = |side: &LegSet| {
                     let (beam, place) = (usize::from(side.contains(1)), side.finals()[0]);
-                    cuts.masses.beam > 0.0 || cuts.clearance(&[place], beam) > 0.0 || cuts.q2[beam][place].min > 0.0
+                    self.masses_bound_transfer()
+                        || cuts.clearance(&[place], beam) > 0.0
+                        || cuts.q2[beam][place].min > 0.0
                 };
                 let (angle, cure) = if beam == 1 { ("0", "min = 1") } else { ("180", "max = 179") };
                 let (name, number) = (self.name(leg - 2), leg - 1);
