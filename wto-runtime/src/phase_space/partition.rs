@@ -50,6 +50,14 @@ impl Peak {
         }
     }
 
+    fn of_annihilation(route: &Route, cuts: &CutSet, energy: f64) -> Option<Self> {
+        // A route that leaves a resonance to the radiative return has few points near it, however far below s that is.
+        let is_left = |line: &Propagator| line.particle.is_none() && !cuts.are_four_fermions();
+        let line = |line: &Propagator| if is_left(line) { Propagator::flat(line.legs, energy) } else { *line };
+        let lines = route.annihilation.iter().map(line).collect_vec();
+        (!lines.is_empty()).then(|| Self::new(&lines))
+    }
+
     #[inline(always)]
     fn at<L: Lanes>(&self, at: At<L>, invariants: &InvariantBlock, points: &Points) -> L {
         let (s, mut value) = (at.get(&invariants.s[self.column]), at.zero);
@@ -110,7 +118,7 @@ impl Partition {
             }) as u16
         };
         let mut member = |route: &Route| {
-            let annihilation = (!route.annihilation.is_empty()).then(|| Peak::new(&route.annihilation));
+            let annihilation = Peak::of_annihilation(route, cuts, energy);
             let transfers =
                 |pair: LegSet| [0, 1].map(|beam| column((pair | LegSet::single(beam)).shorter_side(leg_count)));
             let soft = route.soft_pair(cuts, energy).map(|soft| soft.0);
