@@ -137,12 +137,7 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
                 _ => format!("beams: no diagram of {process} couples to these polarisations, so it is exactly zero"),
             });
         }
-        let (masses, energies) =
-            (tree.amplitude.masses(), study.scanned().filter(|axis| axis.0 == numbers::ENERGY).flat_map(|axis| axis.1));
-        let threshold = masses.finals.iter().sum::<f64>().max(2.0 * masses.beam);
-        if energies.chain([&state.energy]).any(|&energy| state.beams.at(energy).reach() <= threshold) {
-            warnings.push(format!("energy: {process} needs more than {threshold:.6} GeV, and below that its σ is 0"));
-        }
+        warnings.extend(of_closed_rows(study, state, tree));
     }
     for caution in cautions(card, study, &trees)? {
         if !warnings.contains(&caution) {
@@ -150,6 +145,29 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
         }
     }
     Ok(warnings)
+}
+
+/// A warning if some row lies below the threshold of its state. The ends of a scan have the largest masses.
+fn of_closed_rows(study: &Study, state: &Settings, tree: &Tree) -> Option<String> {
+    let threshold = |tree: &Tree| {
+        let masses = tree.amplitude.masses();
+        masses.finals.iter().sum::<f64>().max(2.0 * masses.beam)
+    };
+    let (energies, of_model): (Vec<_>, Vec<_>) = study.scanned().partition(|axis| axis.0 == numbers::ENERGY);
+    let at_end = |extreme: fn(f64, f64) -> f64| {
+        let mut end = state.clone();
+        for &(number, values) in &of_model {
+            end.set(number, values.iter().copied().reduce(extreme)?);
+        }
+        Tree::new(&end).ok()
+    };
+    let ends = [f64::min, f64::max].into_iter().filter(|_| !of_model.is_empty()).filter_map(at_end);
+    let largest = ends.map(|tree| threshold(&tree)).fold(threshold(tree), f64::max);
+    let mut energies = energies.iter().flat_map(|axis| axis.1).chain([&state.energy]);
+    let place = if largest > threshold(tree) { " at an end of the scan" } else { "" };
+    energies.any(|&energy| state.beams.at(energy).reach() <= largest).then(|| {
+        format!("energy: {} needs more than {largest:.6} GeV{place}, and below that its σ is 0", state.process)
+    })
 }
 
 /// The tree by which the options of a state are judged. Only four fermions have an amplitude with the fermion loop.

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use itertools::Itertools;
-use wto_runtime::{ALPHA_0, CutSet, pairs};
+use wto_runtime::{ALPHA_0, CutSet, Line, pairs};
 
 use super::features::{TOP, W, Z};
 use super::setup::{FORWARD, Tree};
@@ -19,10 +19,12 @@ use crate::settings::{Settings, Study};
 const ON_THE_Z: f64 = 0.05;
 /// In GeV from the threshold of a top pair: the range in which QCD changes σ by a fifth or more.
 const TOP_THRESHOLD: std::ops::Range<f64> = -15.0..75.0;
-/// Within so many of their widths from a threshold, undecayed bosons give a σ that is off by some percent or more.
+/// Within so many of their widths from a threshold or a pole, undecayed bosons give a σ that is off by some percent or more.
 const THRESHOLD_WIDTHS: f64 = 5.0;
 /// If the chance to radiate a gluon above the cuts passes this, one gluon is no longer the leading term.
 const MOST_GLUON_CHANCE: f64 = 0.5;
+/// Of a longer scan over a number of the model, so many values are looked at.
+const MOST_VALUES: usize = 24;
 
 /// `trees` are those of the study's states.
 pub(super) fn of_states(study: &Study, trees: &[Tree]) -> Result<Vec<String>> {
@@ -33,21 +35,42 @@ pub(super) fn of_states(study: &Study, trees: &[Tree]) -> Result<Vec<String>> {
     }
     let mut warnings = Vec::new();
     for (state, tree) in study.states.iter().zip(trees).filter(|(_, tree)| !tree.features.is_four_fermions()) {
-        let context = tree.cut_context(state);
-        let (cuts, _) = state.cuts.resolved(&tree.parameters, &context, tree.frame(state))?;
-        let cuts = cuts.on(context.masses).implied(context.reach);
+        let cuts = implied_cuts(state, tree)?;
         warnings.extend(of_real_photons(state, tree));
         warnings.extend(of_forward_photons(state, &cuts));
         warnings.extend(of_soft_gluons(state, tree, &cuts));
         warnings.extend(of_given_widths(state));
-        for of_energy in [of_the_z_peak, of_photon_exchange, of_top_threshold, of_boson_threshold] {
-            warnings.extend(energies.iter().find_map(|&energy| of_energy(state, tree, energy)));
+        let others = other_models(study, state);
+        let models = [(state, tree)].into_iter().chain(others.iter().map(|(state, tree)| (state, tree)));
+        for of_row in [of_the_z_peak, of_photon_exchange, of_top_threshold, of_boson_threshold, of_near_pole] {
+            let mut rows = models.clone().cartesian_product(&energies);
+            warnings.extend(rows.find_map(|((state, tree), &energy)| of_row(state, tree, energy)));
         }
     }
     let states = study.states.iter().zip(trees);
     let overlaps = states.clone().cartesian_product(states).filter_map(|(short, long)| overlap(short, long));
     warnings.extend(overlaps.unique_by(|(cause, _)| *cause).map(|(_, warning)| warning));
     Ok(warnings)
+}
+
+fn implied_cuts(state: &Settings, tree: &Tree) -> Result<CutSet> {
+    let context = tree.cut_context(state);
+    let (cuts, _) = state.cuts.resolved(&tree.parameters, &context, tree.frame(state))?;
+    Ok(cuts.on(context.masses).implied(context.reach))
+}
+
+/// A state at the further values of each scanned number of the model. A row that fails says so when it is run.
+fn other_models(study: &Study, state: &Settings) -> Vec<(Settings, Tree)> {
+    let axes = study.scanned().filter(|axis| axis.0 != ENERGY);
+    let values = axes.flat_map(|(number, values)| {
+        values[1..].iter().rev().step_by(values.len().div_ceil(MOST_VALUES)).map(move |&value| (number, value))
+    });
+    let model = |(number, value)| {
+        let mut other = state.clone();
+        other.set(number, value);
+        Tree::new(&other).ok().map(|tree| (other, tree))
+    };
+    values.filter_map(model).collect()
 }
 
 fn of_real_photons(state: &Settings, tree: &Tree) -> Option<String> {
@@ -67,10 +90,12 @@ fn of_forward_photons(state: &Settings, cuts: &CutSet) -> Option<String> {
     let photons = state.process.particles().into_iter().zip(&cuts.theta).filter(|(particle, _)| is_photon(particle));
     let least = photons.map(|(_, theta)| theta.min.min(180.0 - theta.max)).reduce(f64::min)?;
     (state.beams.isr != Radiation::None && state.beams.isr_scale.is_none() && least < FORWARD).then(|| {
+        let scale = state.energy / 2.0 * least.to_radians();
+        let other_cure = if scale > 0.01 { format!(", or beams.isr_scale = {scale:.2}") } else { String::new() };
         format!(
             "beams.isr: the structure function holds photons at all angles, so radiation above the least angle of the \
-             final photon, {least:.2} degrees, is counted twice in events with a further photon; set beams.isr_scale \
-             to the beam energy times that angle in radians, or beams.isr = \"none\""
+             final photon, {least:.2} degrees, is counted twice in events with a further photon; set \
+             beams.isr = \"none\"{other_cure}"
         )
     })
 }
@@ -140,7 +165,7 @@ fn of_photon_exchange(state: &Settings, tree: &Tree, energy: f64) -> Option<Stri
 fn of_top_threshold(state: &Settings, tree: &Tree, energy: f64) -> Option<String> {
     let finals = state.process.particles().into_iter().zip(tree.amplitude.masses().finals);
     let (tops, others): (Vec<_>, Vec<_>) = finals.partition(|(particle, _)| is_top(particle));
-    let decaying = |lines: &Vec<wto_runtime::Line>| {
+    let decaying = |lines: &Vec<Line>| {
         let own = lines.iter().filter(|line| is_top(line.particle) && line.beam.is_none());
         own.flat_map(|line| line.finals.iter().copied()).unique().count()
     };
@@ -165,6 +190,33 @@ fn of_boson_threshold(state: &Settings, tree: &Tree, energy: f64) -> Option<Stri
              an undecayed W or Z is a poor approximation; name the products of the decay",
             state.process
         )
+    })
+}
+
+/// An undecayed particle has no width inside the diagrams either, so σ grows without bound towards its pole.
+fn of_near_pole(state: &Settings, tree: &Tree, energy: f64) -> Option<String> {
+    let (masses, particles) = (tree.amplitude.masses().finals, &state.process.theory().model().particles);
+    let can_decay = |line: &&Line| {
+        let least: f64 = line.finals.iter().map(|&place| masses[place]).sum();
+        line.beam.is_none() && line.width == 0.0 && !line.finals.is_empty() && line.mass > least
+    };
+    let lines = tree.features.lines().filter(can_decay).unique_by(|line| (line.particle.pdg.abs(), &line.finals));
+    let mut lines = lines.peekable();
+    lines.peek()?;
+    let mut row = state.clone();
+    row.set(ENERGY, energy);
+    let (cuts, reach) = (implied_cuts(&row, tree).ok()?, state.beams.at(energy).reach());
+    lines.find_map(|line| {
+        let distance = cuts.distance_from(line.mass, &line.finals, reach);
+        let width = tree.decays(particles.either(line.particle.anti)).total();
+        (distance > 0.0 && distance < THRESHOLD_WIDTHS * width).then(|| {
+            format!(
+                "cuts: at {energy} GeV the {} inside {} comes within {distance:.2} GeV of its pole, but lacks its width \
+                 of {width:.3} GeV, which makes σ too large; keep {THRESHOLD_WIDTHS} widths away, or name the products \
+                 of the undecayed particle",
+                line.particle.name, state.process
+            )
+        })
     })
 }
 

@@ -75,3 +75,14 @@ fn an_open_pole_is_refused_with_the_cut_that_closes_it() {
         folder.refuses(&command, &[cure]);
     }
 }
+
+#[test]
+fn a_spread_gives_no_cross_section_below_the_threshold() {
+    for (process, threshold) in [("z h", 216.0), ("t t~", 346.0), ("t t~ h", 471.0), ("z z h h", 432.0)] {
+        let model = "model={mz=91, mh=125, mt=173, mass_convention='propagator'}; beams.isr=none";
+        let settings =
+            format!("process={process}; energy={threshold}; {model}; beams.spread=0.01; integration.precision=0.01");
+        let above = sigma(&format!("{settings}; cuts.where=['sqrt_s_hat > {threshold}']"));
+        assert_agree(sigma(&settings), above, process);
+    }
+}

@@ -215,6 +215,13 @@ fn missing_effects_and_double_counting_are_warned_of() {
         ("process=b b~ g; energy=91.2", "fermion_masses"),
         ("process=u u~ g; energy=240", "no jet rate"),
         ("process=t t~; energy=[500, 350]", "350 GeV is near the threshold of the top pair"),
+        ("process=t t~; energy=500; model.mt=[172, 245, 200]", "near the threshold of the top pair, 490.0"),
+        ("process=z h; energy=240; model.mh=[125, 150, 130]", "below that its σ is 0"),
+        ("process=z h; energy=240; model.mh=[125, 148]", "undecayed W or Z"),
+        ("process=w+ mu- vm~; energy=160; beams.isr=none", "of its pole"),
+        ("process=e- ve~ w+; energy=240; cuts.mass.1-2.min=81", "of its pole"),
+        ("process=t b~ w-; energy=[300, 344]; beams.isr=none", "of its pole"),
+        ("process=b b~ g; energy=91.2; cuts.mass.1-3.min=47; cuts.mass.1-2.min=24", "cuts.mass.2-3.min"),
         ("process=w+ w- b b~; energy=345", "threshold of the top pair"),
         ("process=w+ w- b b~; energy=500; model.gamma_t=1.3", "model.gamma_t"),
         ("process=w- w+; energy=163", "undecayed W or Z"),
@@ -229,6 +236,7 @@ fn missing_effects_and_double_counting_are_warned_of() {
     for quiet in [
         &format!("{HIGGS}; model.mh=125"),
         "process=z h; energy=240",
+        "process=w+ mu- vm~; energy=240; cuts.mass.2-3.min=93",
         "process=vm vm~ a; corrections.real_photon_alpha=true",
     ] {
         assert_eq!(warnings(quiet), [""; 0], "{quiet}");

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use wto_gen::internal::Spin;
 use wto_runtime::{Colours, Finals, Group, LabelledEvent, Momentum, pairs};
 
-use super::masses::{Shells, Tree};
+use super::masses::{Nesting, Shells};
 use crate::physics::model::numbers;
 use crate::run::Task;
 
@@ -97,8 +97,8 @@ impl Fermions {
     }
 
     /// The groups of an event that are to keep their masses: its resonances, its colour singlets, and pairs of the rest.
-    pub fn tree(&self, event: &LabelledEvent) -> Tree {
-        let mut tree = Tree::new(self.codes.len());
+    pub fn tree(&self, event: &LabelledEvent) -> Nesting {
+        let mut tree = Nesting::new(self.codes.len());
         event.mothers.iter().for_each(|mother| tree.offer(mother.products));
         strings(&event.colours).iter().for_each(|string| tree.offer(string.partons));
         self.pairs.iter().for_each(|&pair| tree.offer(pair));
@@ -106,7 +106,7 @@ impl Fermions {
     }
 
     /// Puts the massless fermions on their mass shells, and returns all masses. `None` if there is no room for them.
-    pub fn give_masses(&self, finals: &mut [Momentum], tree: Tree, leptons: LightLeptons) -> Option<Finals<f64>> {
+    pub fn give_masses(&self, finals: &mut [Momentum], tree: Nesting, leptons: LightLeptons) -> Option<Finals<f64>> {
         let put_on = |added: Finals<f64>, finals: &mut [Momentum]| {
             let masses = Finals::from_fn(added.len(), |place| self.present[place] + added[place]);
             let shells = Shells { masses, new: added.iter().positions(|&mass| mass > 0.0).collect() };
@@ -132,7 +132,7 @@ impl Fermions {
     }
 
     /// The cut against a string that is too light for hadrons, or against a pair that is too light for its τ, b or c.
-    pub fn too_light(&self, event: &LabelledEvent, tree: &Tree) -> Option<String> {
+    pub fn too_light(&self, event: &LabelledEvent, tree: &Nesting) -> Option<String> {
         let heavy = |place: usize| if is_light_lepton(self.codes[place]) { 0.0 } else { self.missing[place] };
         let cut = |group: Group, [i, j]: [usize; 2], least: f64| {
             let threshold = least.max(heavy(i) + heavy(j));

@@ -12,12 +12,12 @@ const MARGIN: f64 = 1e-3;
 /// Groups of several final particles, of which any two are nested or have no particle in common. Those that matter most
 /// come first. The group of all particles is the root, and is not listed.
 #[derive(Clone, Copy)]
-pub(super) struct Tree {
+pub(super) struct Nesting {
     root: Group,
     groups: Finals<Group>,
 }
 
-impl Tree {
+impl Nesting {
     /// The bare root of `count` final particles.
     pub fn new(count: usize) -> Self {
         Self { root: Group::all(count), groups: Finals::default() }
@@ -61,7 +61,7 @@ pub(super) struct Shells {
 impl Shells {
     /// Moves the momenta onto the mass shells. Groups that have no room are given up. `None`, with nothing moved, if the
     /// whole event has no room.
-    pub fn reshuffle(&self, finals: &mut [Momentum], mut tree: Tree) -> Option<()> {
+    pub fn reshuffle(&self, finals: &mut [Momentum], mut tree: Nesting) -> Option<()> {
         if self.new.is_empty() {
             return Some(());
         }
@@ -97,7 +97,7 @@ impl Shells {
     }
 
     /// Gives their masses to the particles of a group, and then to those of the groups inside it.
-    fn descend(&self, whole: Group, tree: &Tree, finals: &mut [Momentum]) {
+    fn descend(&self, whole: Group, tree: &Nesting, finals: &mut [Momentum]) {
         let parts = tree.parts(whole);
         if parts.iter().any(|&part| self.is_new(part)) {
             self.rescale(whole, &parts, finals);

@@ -104,18 +104,22 @@ fn masses(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunction
             parts.push((screened, format!("cuts.theta.{}.{cut}", place + 1)));
         }
     }
-    parts.extend(dead_cones(settings, &masses, frame));
+    parts.extend(dead_cones(settings, &masses, cuts, frame));
     parts
 }
 
 /// A fermion of mass m and energy E hardly radiates within an angle θ₀ = m/E: the rate has a factor θ⁴/(θ² + θ₀²)².
-fn dead_cones(settings: &Settings, masses: &[f64], frame: Frame) -> Vec<(BlockFunction, String)> {
+fn dead_cones(settings: &Settings, masses: &[f64], cuts: &CutSet, frame: Frame) -> Vec<(BlockFunction, String)> {
     let particles = settings.process.particles();
     let radiates = |&(fermion, boson): &(usize, usize)| {
         masses[fermion] > 0.0
             && (is_photon(particles[boson]) || is_gluon(particles[boson]) && is_quark(particles[fermion]))
     };
-    let all = (0..particles.len()).cartesian_product(0..particles.len()).filter(radiates);
+    // The margin lets a cut close the cone although its advice is rounded.
+    let is_open = |&(fermion, boson): &(usize, usize)| {
+        cuts.pair_threshold(fermion, boson).sqrt() < 0.95 * OUTSIDE_THE_CONE * masses[fermion]
+    };
+    let all = (0..particles.len()).cartesian_product(0..particles.len()).filter(radiates).filter(is_open);
     let cone = |(fermion, boson): (usize, usize)| {
         let (mass, pair) = (masses[fermion], [fermion.min(boson), fermion.max(boson)]);
         let outside: BlockFunction = std::sync::Arc::new(move |events, kept| {

@@ -17,6 +17,8 @@ use crate::simd::{BLOCK, Column};
 
 /// The blocks of points that look for a way onto a pole, in each channel that has it.
 const PROBES: usize = 512;
+/// The share of its mass by which the advice keeps a particle off its pole: over five widths of a W or Z.
+const OFF_THE_POLE: f64 = 0.15;
 
 pub(super) fn check(setup: &Setup) -> Result<(), Error> {
     let lines = setup.amplitudes().flat_map(|amplitude| amplitude.diagrams.iter().flatten());
@@ -102,35 +104,38 @@ impl Poles<'_> {
         };
         let pairs = self.sides(line).into_iter().filter(|side| side.len() == 2).collect_vec();
         let side = pairs.iter().copied().filter(is_singular).max_by_key(|side| side.finals().len())?;
-        match side.iter().collect_tuple()? {
-            (0, 1) => None,
-            (beam @ (0 | 1), leg) => {
-                // With two final particles, a cut on either keeps both off the beams.
-                let is_closed = |side: &LegSet| {
-                    let (beam, place) = (usize::from(side.contains(1)), side.finals()[0]);
-                    self.masses_bound_transfer()
-                        || cuts.clearance(&[place], beam) > 0.0
-                        || cuts.q2[beam][place].min > 0.0
-                };
-                let (angle, cure) = if beam == 1 { ("0", "min = 1") } else { ("180", "max = 179") };
-                let (name, number) = (self.name(leg - 2), leg - 1);
-                (!pairs.iter().any(is_closed)).then(|| {
-                    format!("{name} may go to {angle} degrees, where it exchanges a real {inner} with its beam; set e.g. cuts.theta.{number}.{cure}")
-                })
+        match side.finals()[..] {
+            [_] if pairs.iter().any(|&side| self.is_off_its_beam(side)) => None,
+            [place] => {
+                let (angle, cure) = if side.contains(1) { ("0", "min = 1") } else { ("180", "max = 179") };
+                let (name, number) = (self.name(place), place + 1);
+                Some(format!(
+                    "{name} may go to {angle} degrees, where it exchanges a real {inner} with its beam; set e.g. cuts.theta.{number}.{cure}"
+                ))
             }
-            // Two particles alone have all of ŝ, which only radiation takes to zero.
-            _ if cuts.count() == 2 && self.setup.beams.isr == Isr::None => None,
-            (first, second) => {
-                let (i, j) = (first - 2, second - 2);
-                // With one energy held up, the other particle can go soft. That is integrable for a fermion.
-                let apart = cuts.angle[cuts.pair(i, j)].min > 0.0 && cuts.energy[i].min.max(cuts.energy[j].min) > 0.0;
-                (!apart && cuts.pair_threshold(i, j) <= 0.0).then(|| {
-                    let pair = format!("{} and {}", self.name(i), self.name(j));
-                    let key = format!("cuts.mass.{}-{}.min", i + 1, j + 1);
-                    format!("the pair {pair} may be massless, like the {inner} that makes it; set e.g. {key} = 5")
-                })
+            [i, j] if !self.is_pair_massive(i, j) => {
+                let pair = format!("{} and {}", self.name(i), self.name(j));
+                let key = format!("cuts.mass.{}-{}.min", i + 1, j + 1);
+                Some(format!("the pair {pair} may be massless, like the {inner} that makes it; set e.g. {key} = 5"))
             }
+            _ => None,
         }
+    }
+
+    /// Whether the transfer from a beam to a final particle, which are the legs of `side`, stays away from zero.
+    /// With two final particles, a cut on either keeps both off the beams.
+    fn is_off_its_beam(&self, side: LegSet) -> bool {
+        let (cuts, beam, place) = (&self.cuts, usize::from(side.contains(1)), side.finals()[0]);
+        self.masses_bound_transfer() || cuts.clearance(&[place], beam) > 0.0 || cuts.q2[beam][place].min > 0.0
+    }
+
+    fn is_pair_massive(&self, i: usize, j: usize) -> bool {
+        let cuts = &self.cuts;
+        // Two particles alone have all of ŝ, which only radiation takes to zero.
+        let has_all_energy = cuts.count() == 2 && self.setup.beams.isr == Isr::None;
+        // With one energy held up, the other particle can go soft. That is integrable for a fermion.
+        let are_apart = cuts.angle[cuts.pair(i, j)].min > 0.0 && cuts.energy[i].min.max(cuts.energy[j].min) > 0.0;
+        has_all_energy || are_apart || cuts.pair_threshold(i, j) > 0.0
     }
 
     /// A photon or a gluon that an external particle emits.
@@ -171,18 +176,21 @@ impl Poles<'_> {
                  model.fermion_masses = true to close its decays there too, or give it a width"
             ));
         }
-        let cut = match products[..] {
-            [i, j] => format!(
-                ", or keep it off its pole, e.g. with cuts.mass.{}-{}.min = {}",
-                i + 1,
-                j + 1,
-                (1.15 * mass).round()
-            ),
-            _ => String::new(),
+        let cure = match products[..] {
+            [i, j] => {
+                let (i, j, margin) = (i + 1, j + 1, (OFF_THE_POLE * mass).ceil());
+                format!(
+                    "keep it off its pole, e.g. with cuts.mass.{i}-{j}.min = {}, or with \"abs(mass({i},{j}) - {mass:.1}) > {margin}\" in cuts.where",
+                    (mass + margin).round()
+                )
+            }
+            _ => "name the products of the undecayed particle".into(),
         };
         let into = products.iter().map(|&place| self.name(place)).join(" and ");
+        let doubt =
+            if self.setup.filters.is_empty() { "" } else { " unless a condition excludes it, which wto cannot tell" };
         Some(format!(
-            "{name} has no width, but could be real and decay into {into}, which makes σ infinite; give it a positive width{cut}"
+            "{name} has no width, but could be real and decay into {into}, which makes σ infinite{doubt}; give it a positive width, or {cure}"
         ))
     }
 }

@@ -22,14 +22,21 @@ struct Peak {
     resonances: Vec<[f64; 3]>,
     /// Whether it fades with the radiated energy, as the points of a return to a resonance do against the others.
     returns: bool,
-    /// For radiation with a soft peak, the columns of its transfers from both beams, whose sum goes with its energy.
-    transfers: Option<[usize; 2]>,
-    /// Whether it fades with that energy instead, as a resonance beside soft radiation does.
-    fades_when_soft: bool,
+    radiation: Option<Radiation>,
     /// Whether it counts to the power 3/2; see [`is_steep`].
     is_steep: bool,
     /// Whether it fades outside a range of ŝ.
     jets: Option<Jets>,
+}
+
+/// The part that a line has in soft radiation from a beam. Each holds the columns of the transfers from both beams to
+/// the radiation, whose sum goes with its energy.
+#[derive(Clone, Copy, PartialEq)]
+enum Radiation {
+    /// The line is the radiation, and peaks where that is soft.
+    Itself([usize; 2]),
+    /// The line is a resonance beside it, and fades there.
+    Beside([usize; 2]),
 }
 
 impl Peak {
@@ -44,8 +51,7 @@ impl Peak {
             resonances: lines.iter().filter(resonates).map(resonance).collect(),
             returns: false,
             jets: None,
-            transfers: None,
-            fades_when_soft: false,
+            radiation: None,
             is_steep: false,
         }
     }
@@ -72,9 +78,11 @@ impl Peak {
         if self.is_steep {
             value = value * (value * s_hat).sqrt();
         }
-        if let Some([first, second]) = self.transfers {
+        if let Some(radiation @ (Radiation::Itself([first, second]) | Radiation::Beside([first, second]))) =
+            self.radiation
+        {
             let sum = at.get(&invariants.s[first]).abs() + at.get(&invariants.s[second]).abs();
-            value = if self.fades_when_soft { value * sum / s_hat } else { value * s_hat / sum };
+            value = if matches!(radiation, Radiation::Itself(_)) { value * s_hat / sum } else { value * sum / s_hat };
         }
         if let Some(jets) = self.jets {
             value = value * jets.fading(s_hat);
@@ -95,7 +103,7 @@ fn is_steep(line: &Propagator, cuts: &CutSet) -> bool {
     // Where massive bosons fuse, no numerator cancels a power, and the annihilation would keep some of their peak.
     // Four fermions have their own channels for fusion.
     let is_massive_exchange =
-        fermions % 2 == 0 && !line.legs.is_timelike() && line.mass > 0.0 && line.particle.is_some();
+        fermions.is_multiple_of(2) && !line.legs.is_timelike() && line.mass > 0.0 && line.particle.is_some();
     is_stable_fermion || (is_massive_exchange && !cuts.are_four_fermions())
 }
 
@@ -132,13 +140,10 @@ impl Partition {
                 if route.is_soft && line.particle.is_none() && line.legs.is_timelike() {
                     return Peak::new(&[Propagator { legs: LegSet::BEAMS, mass: 0.0, width: 0.0, particle: None }]);
                 }
-                let radiation = beside_radiation.flatten().filter(|&(legs, _)| legs == line.legs).map(|(_, legs)| legs);
-                Peak {
-                    transfers: soft.filter(|&pair| pair == line.legs).or(radiation).map(transfers),
-                    fades_when_soft: radiation.is_some(),
-                    is_steep: is_steep(line, cuts),
-                    ..Peak::new(&[*line])
-                }
+                let itself = soft.filter(|&pair| pair == line.legs).map(|pair| Radiation::Itself(transfers(pair)));
+                let beside = beside_radiation.flatten().filter(|&(resonance, _)| resonance == line.legs);
+                let radiation = itself.or(beside.map(|(_, legs)| Radiation::Beside(transfers(legs))));
+                Peak { radiation, is_steep: is_steep(line, cuts), ..Peak::new(&[*line]) }
             };
             let mut all = route.lines.iter().map(peak).chain(annihilation).collect_vec();
             if let Some(last) = all.last_mut() {

@@ -124,8 +124,8 @@ pub(crate) enum Detour {
     Return { line: usize, is_tuned: bool },
     /// A beam radiates a soft pair, and the pair on the line with this number takes nearly all of the energy.
     Soft { line: usize },
-    /// One of all the routes of a diagram that does not make four fermions. The lines whose bits are set in `flat` are
-    /// off their peaks.
+    /// One of all the routes of a diagram that does not make four fermions. Bit k of `flat` is set if line k of the
+    /// diagram is off its peak.
     Variant { flat: u8, returns: bool },
 }
 

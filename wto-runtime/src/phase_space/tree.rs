@@ -4,6 +4,13 @@
 //! A timelike line is a cluster that decays into two. The spacelike lines lead from one beam to the other, with a
 //! cluster or a particle between each two of them. One of those is split off at the first beam, and the others one by
 //! one from the second beam inward. What remains after each such step is a cluster without a propagator.
+//!
+//! ```text
+//! first beam ──┬── A     step 1:  A B C D → A + (B C D)
+//!              ├── B
+//!              ├── C     step 3:  (B C)   → C + B
+//! second beam ─┴── D     step 2:  (B C D) → D + (B C)
+//! ```
 
 use itertools::Itertools;
 

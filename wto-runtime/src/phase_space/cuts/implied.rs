@@ -79,7 +79,7 @@ impl CutSet {
     }
 
     /// How far the cuts and the energy keep the mass of some particles from a value; zero if it can have that value.
-    pub(crate) fn distance_from(&self, mass: f64, places: &[usize], reach: f64) -> f64 {
+    pub fn distance_from(&self, mass: f64, places: &[usize], reach: f64) -> f64 {
         let others = (0..self.count()).filter(|place| !places.contains(place)).collect_vec();
         let from_limits = (self.least_square(places, reach).sqrt() - mass).max(mass + self.least_mass(&others) - reach);
         let from_pair = match *places {

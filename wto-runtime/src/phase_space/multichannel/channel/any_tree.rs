@@ -21,6 +21,8 @@ use crate::phase_space::{Bounds, CutSet, Route};
 const TAMED: f64 = 1e-9;
 /// The same for what remains between massive spacelike lines, which has no peak at small masses.
 const BROAD: f64 = 1e-2;
+/// The share of the energy down to which the maps follow soft radiation that no cut holds up.
+const SOFTEST: f64 = 1e-7;
 
 impl Channel {
     /// `s` is the largest ŝ.
@@ -28,7 +30,7 @@ impl Channel {
         let layout = Layout { tree: Tree::new(&route.lines, cuts.count()), cuts, s };
         let mut known = Vec::new();
         let mut masses = Vec::new();
-        for node in layout.clusters().sorted_by(|&a, &b| layout.urgency(a).total_cmp(&layout.urgency(b))) {
+        for node in layout.clusters().sorted_by_key(|&node| layout.turn(node)) {
             masses.push(layout.mass(node, &known));
             known.push(node);
         }
@@ -42,6 +44,15 @@ impl Channel {
         }
         Self { masses, production: layout.production(), decays, legs: cuts.masses }
     }
+}
+
+/// The order in which masses are drawn.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Turn {
+    /// With the bits of Γ/M, which sort as the number does.
+    Resonance(u64),
+    Radiation,
+    Rest,
 }
 
 struct Layout<'a> {
@@ -83,15 +94,19 @@ impl Layout<'_> {
     /// The least energy of some radiation, in GeV.
     fn least_energy(&self, node: usize) -> f64 {
         let reach = self.s.sqrt();
-        self.finals(node).into_iter().map(|place| self.cuts.least_energy(place, reach)).sum::<f64>().max(1e-7 * reach)
+        self.finals(node)
+            .into_iter()
+            .map(|place| self.cuts.least_energy(place, reach))
+            .sum::<f64>()
+            .max(SOFTEST * reach)
     }
 
-    /// The masses with the lowest values are drawn first. Of equal ones, the larger cluster is.
-    fn urgency(&self, node: usize) -> f64 {
+    /// Of two clusters with the same turn, the larger is drawn first.
+    fn turn(&self, node: usize) -> Turn {
         match self.tree.nodes[node].line {
-            Some(line) if line.is_resonance() => (line.width / line.mass).min(1.0),
-            _ if self.is_radiation(node) && self.soft_sibling(node).is_none() => 2.0,
-            _ => 3.0,
+            Some(line) if line.is_resonance() => Turn::Resonance((line.width / line.mass).min(1.0).to_bits()),
+            _ if self.is_radiation(node) && self.soft_sibling(node).is_none() => Turn::Radiation,
+            _ => Turn::Rest,
         }
     }
 
