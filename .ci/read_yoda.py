@@ -12,6 +12,7 @@ CARD = """
 process = [1, 2]
 energy = [190, 200]
 observables.mass = { histogram = "mass(3,4)", range = [70, 90], bins = 4 }
+observables.plane = { histogram = ["mass(1,2)", "pt(3)"], range = [[70, 90], [0, 90]], bins = [2, 3] }
 """
 
 
@@ -20,12 +21,22 @@ def main() -> int:
         (Path(folder) / "card.toml").write_text(CARD)
         for name in ["result.json", "result.yoda.gz"]:
             subprocess.run(["wto", "run", "card.toml", "--output", name], cwd=folder, check=True, capture_output=True)
-        rows = json.loads((Path(folder) / "result.json").read_text())["results"]
+        report = json.loads((Path(folder) / "result.json").read_text())
         objects = yoda.read(str(Path(folder) / "result.yoda.gz"))
 
     pairs: list[tuple[float, float]] = []
-    for number, row in enumerate(rows):
-        sigma, histogram = objects[f"/WTO/row{number}/_XSEC"].point(0), objects[f"/WTO/row{number}/mass"]
+    rows = report["results"]
+    folders = [
+        (f"/WTO/{stem}{n}", own)
+        for stem, key in [("row", "results"), ("sum", "sums")]
+        for n, own in enumerate(report[key])
+    ]
+    for path, row in folders:
+        sigma, histogram = objects[f"{path}/_XSEC"].point(0), objects[f"{path}/mass"]
+        for i, line in enumerate(row["observables"]["plane"]["values_pb"]):
+            pairs += [
+                (objects[f"{path}/plane"].binAt(75 + 10 * i, 15 + 30 * j).sumW(), own) for j, own in enumerate(line)
+            ]
         mass = row["observables"]["mass"]
         values = [mass["underflow_pb"], *mass["values_pb"], mass["overflow_pb"]]
         pairs += [(sigma.x(), row["sigma_pb"]), (sigma.xErrAvg(), row["error_pb"])]

@@ -1,6 +1,7 @@
 """Reads wto's event files with pylhe and HepMC3, and showers and hadronises them with Pythia. `wto` must be on the PATH."""
 
 import gzip
+import json
 import math
 import statistics
 import subprocess
@@ -32,6 +33,7 @@ CASES = [
     ("e- e+ ta- ta+", 161, MASSIVE),
     # Pythia's own mass: with 4.7, one pair in a thousand is lighter than the Upsilon, and wto warns of that.
     ("b b~ vm vm~", 161, f"{MASSIVE} model.mb=4.8"),
+    ("e- e+ mu- mu+", None, "beams.electron_energy=7 beams.positron_energy=4 integration.precision=1e-2"),
     ("mu- mu+", 240, ""),
     ("t t~", 365, ""),
     ("w+ w-", 240, "events.photon_pt=true"),
@@ -133,8 +135,8 @@ def hadronised_events(path: Path) -> int:
     return count
 
 
-def write(process: str, energy: int, keys: str, count: int, path: Path) -> None:
-    options = ["--process", process, "--energy", str(energy), "--count", str(count)]
+def write(process: str, energy: int | None, keys: str, count: int, path: Path) -> None:
+    options = ["--process", process, "--count", str(count), *(["--energy", str(energy)] if energy else [])]
     options += [word for key in keys.split() for word in ["--set", key]]
     subprocess.run(["wto", "events", *options, "--output", path], check=True, capture_output=True)
 
@@ -156,10 +158,48 @@ def wrong_spins(path: Path) -> int:
     return failures
 
 
+def wrong_vertices(folder: Path) -> int:
+    """How many readers do not find a heavy neutral lepton's decays within the cut on its length, and with the mean that
+    wto integrates. Pythia must decay an undecayed one by the table in the file."""
+    card = Path(__file__).parents[1] / "examples/displaced_lepton.toml"
+    keys = ["model.m_n=20", "define.mixing_squared=1e-9", "observables.length.mean=decay_length(N)"]
+    options = [str(card), *(word for key in keys for word in ["--set", key])]
+    report = subprocess.run(["wto", "run", *options, "--format", "json"], check=True, capture_output=True).stdout
+    expected = json.loads(report)["results"][0]["observables"]["length"]["mean"]
+
+    def written(name: str, *further: str) -> Path:
+        command = ["wto", "events", *options, *further, "--count", str(COUNT), "--output", str(folder / name)]
+        subprocess.run(command, check=True, capture_output=True)
+        return folder / name
+
+    def of_pythia(path: Path) -> Iterator[float]:
+        pythia = reading(path, [])
+        for _ in range(COUNT):
+            if pythia.next():
+                lepton = [p for p in pythia.event if p.idAbs() == 9900014][-1]
+                yield pythia.event[lepton.daughter1()].vProd().pAbs()
+
+    with pyhepmc.open(written("n.hepmc")) as events:
+        leptons = (p for event in events for p in event.particles if abs(p.pid) == 9900014)
+        of_hepmc = [lepton.end_vertex.position.length() for lepton in leptons]
+    undecayed = written("undecayed.lhe", "--process", "N vm~", "--set", "diagrams=all")
+    failures = 0
+    for name, lengths in [
+        ("HepMC3", of_hepmc),
+        ("Pythia", list(of_pythia(written("n.lhe")))),
+        ("Pythia, undecayed", list(of_pythia(undecayed))),
+    ]:
+        mean, error = statistics.fmean(lengths), statistics.stdev(lengths) / math.sqrt(len(lengths))
+        print(f"{name}: {len(lengths)} decay lengths of {mean:.1f} ± {error:.1f} mm, where {expected:.1f} is right")
+        is_inside = 0.399 < min(lengths) and max(lengths) < 1201
+        failures += len(lengths) != COUNT or not is_inside or abs(mean - expected) > 4 * error
+    return failures
+
+
 def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         compressed, plain, hepmc = (Path(folder) / name for name in ["a.lhe.gz", "a.lhe", "a.hepmc.gz"])
-        failures = wrong_spins(plain)
+        failures = wrong_spins(plain) + wrong_vertices(Path(folder))
         for process, energy, keys in CASES:
             for path in [compressed, hepmc]:
                 write(process, energy, keys, COUNT, path)

@@ -32,8 +32,8 @@ mod _native {
     use super::raised;
 
     type Array<'py, T> = Bound<'py, PyArray1<T>>;
-    /// Flat arrays of momenta, codes, helicities and weights.
-    type Events<'py> = (Array<'py, f64>, Array<'py, i32>, Array<'py, i8>, Array<'py, f64>);
+    /// Flat arrays: the momenta, the beams and photons, and the points; then the codes, helicities and weights.
+    type Events<'py> = ([Array<'py, f64>; 3], Array<'py, i32>, Array<'py, i8>, Array<'py, f64>);
 
     #[pyclass(frozen)]
     struct Card(wto::Card);
@@ -42,7 +42,15 @@ mod _native {
     impl Card {
         #[new]
         fn new(path: Option<PathBuf>, settings: Vec<(String, String)>) -> PyResult<Self> {
-            let mut card = path.map(wto::Card::read).transpose().map_err(raised)?.unwrap_or_default();
+            let mut card = path.map(wto::Card::read).transpose().map_err(raised)?.unwrap_or_default().with_keywords();
+            settings.iter().try_for_each(|(key, value)| card.set(key, value).map(drop)).map_err(raised)?;
+            Ok(Self(card))
+        }
+
+        /// The card of a stored fit, with further keys over it.
+        #[staticmethod]
+        fn restored(text: &str, settings: Vec<(String, String)>) -> PyResult<Self> {
+            let mut card = wto::Card::restored(text).map_err(raised)?;
             settings.iter().try_for_each(|(key, value)| card.set(key, value).map(drop)).map_err(raised)?;
             Ok(Self(card))
         }
@@ -56,9 +64,10 @@ mod _native {
             py: Python<'py>,
             momenta: PyReadonlyArray1<'py, f64>,
             legs: usize,
+            job: Job<'py>,
         ) -> PyResult<Array<'py, f64>> {
             let momenta = momenta.as_slice()?.as_chunks::<4>().0;
-            Ok(PyArray1::from_vec(py, py.detach(|| self.0.m2_of_any_state(momenta, legs)).map_err(raised)?))
+            Ok(PyArray1::from_vec(py, job.run(|_| self.0.m2_of_any_state(momenta, legs))?))
         }
 
         fn sample(&self, job: Job<'_>) -> PyResult<Sample> {
@@ -109,7 +118,8 @@ mod _native {
         fn events<'py>(&self, py: Python<'py>, start: u64, end: u64, job: Job<'py>) -> PyResult<Events<'py>> {
             let arrays = job.run(|watch| self.0.arrays(start..end, watch))?;
             Ok((
-                PyArray1::from_vec(py, arrays.momenta.into_flattened()),
+                [arrays.momenta, arrays.beams_and_photons, arrays.points]
+                    .map(|own| PyArray1::from_vec(py, own.into_flattened())),
                 PyArray1::from_vec(py, arrays.codes),
                 PyArray1::from_vec(py, arrays.helicities),
                 PyArray1::from_vec(py, arrays.weights),
@@ -122,9 +132,13 @@ mod _native {
 
     #[pymethods]
     impl Fit {
-        fn at(&self, numbers: Vec<(String, f64)>, job: Job<'_>) -> PyResult<Report> {
-            let numbers: Vec<_> = numbers.iter().map(|(key, value)| (key.as_str(), *value)).collect();
-            job.run(|watch| self.0.at(&numbers, watch)).map(Report)
+        fn at(&self, settings: Vec<(String, String)>, job: Job<'_>) -> PyResult<Report> {
+            let settings: Vec<_> = settings.iter().map(|(key, value)| (key.as_str(), value.clone())).collect();
+            job.run(|watch| self.0.at_settings(&settings, watch)).map(Report)
+        }
+
+        fn stored_card(&self) -> String {
+            self.0.stored_card()
         }
     }
 

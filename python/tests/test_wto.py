@@ -145,3 +145,47 @@ def test_the_manual(tmp_path, monkeypatch):
         exec(block, names)  # noqa: S102
     assert np.all(np.abs(names["best"].x - [80.38, 2.1]) < 3 * names["errors"])
     assert names["errors"][0] < 0.0005 and json.loads(names["report"].json)["results"]
+
+
+def test_histograms_add_as_the_sum_does():
+    mass = {"histogram": "mass(sum quark)", "range": [60, 100], "bins": 4}
+    plane = {"histogram": ["mass(sum quark)", "cos_theta(lepton)"], "range": [[60, 100], [-1, 1]], "bins": [4, 3]}
+    keys = {"energy": 240, "integration": {"precision": 1e-2}, "observables": {"m": mass, "p": plane}}
+    report = wto.run(process="l v q q", **keys)
+    for name in "mp":
+        added, own = sum(row.observables[name] for row in report.results), report.sums[0].observables[name]
+        assert isinstance(own, PlottableHistogram)
+        assert np.allclose(added.values(flow=True), own.values(flow=True), rtol=1e-12)
+        assert np.allclose(added.variances(flow=True), own.variances(flow=True), rtol=1e-12)
+        assert np.allclose((np.float64(3) * own - own / 0.5).errors_pb, own.errors_pb, rtol=1e-12)
+    assert np.array_equal(hist.Hist(own).values(), own.values_pb) and own.values_pb.shape == (4, 3)
+    with pytest.raises(wto.InputError, match="different bins"):
+        own + report.sums[0].observables["m"]
+
+
+@pytest.mark.parametrize("keys", [{}, {"events": {"photon_pt": True}, "beams": {"crossing_angle_mrad": 30}}])
+def test_m2_takes_events_with_radiation(keys):
+    sample = wto.events(np.int64(300), threads=np.int32(1), **WW, **keys)
+    assert np.allclose(sample.beams.sum(axis=1), sample.momenta.sum(axis=1), atol=1e-9)
+    assert np.allclose((sample.beams + sample.photons).sum(axis=1)[:, 0], 190, rtol=1e-3)
+    joined = np.concatenate([sample.beams, sample.momenta], axis=1)
+    assert np.allclose(wto.m2(sample, process=2, threads=2), wto.m2(joined, process=2), rtol=1e-6)
+    assert (wto.m2(wto.events(300, process="ta- vt~ c s~", energy=190), process="ta- vt~ c s~") > 0).all()
+
+
+def test_a_fit_varies_the_beams_and_is_pickled(tmp_path):
+    card = tmp_path / "card.toml"
+    card.write_text("process = 2\nenergy = [160, 162]\nbeams.spread = 0.001\nintegration.precision = 3e-3")
+    fit = wto.Fit(card)
+    card.unlink()
+    moved = fit.run(energy=np.array([160.5, 162.5]), spread=0.005)
+    own = wto.run(process=2, energy=[160.5, 162.5], beams={"spread": 0.005})
+    assert (abs(moved.sigma_pb - own.sigma_pb) < 4 * np.hypot(moved.error_pb, own.error_pb)).all()
+    assert np.array_equal(pickle.loads(pickle.dumps(fit)).run(mw=80.3).sigma_pb, fit.run(mw=80.3).sigma_pb)
+
+
+@pytest.mark.parametrize("keys", [{"energy": 190}, {"process": 2}, {**WW, "model": {"mw": "x y"}}, {**WW, "a..b": 1}])
+def test_messages_speak_of_keywords(keys):
+    with pytest.raises(wto.InputError, match="keyword") as raised:
+        wto.run(**keys)
+    assert "--" not in str(raised.value) and "command line" not in str(raised.value)

@@ -5,16 +5,17 @@ Each call takes the name of a card, keywords, or both. The keywords are the card
 >>> run(process="mu- vm~ u d~", energy=240, model={"mw": 80.37}).results[0].sigma_pb
 """
 
+import json
 import numbers
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _card, _native
 from ._card import Path
-from ._histogram import Floats, Histogram
+from ._histogram import Floats, Histogram, Histogram2d
 from ._native import InputError
 from ._progress import job
 from ._report import PrecisionWarning, Report, ResultWarning, Row, told
@@ -23,6 +24,7 @@ __all__ = [
     "Events",
     "Fit",
     "Histogram",
+    "Histogram2d",
     "InputError",
     "PrecisionWarning",
     "Report",
@@ -42,41 +44,74 @@ def run(card: Path | None = None, *, threads: int | None = None, **keys: object)
         return told(_card.read(card, keys).run(own))
 
 
-def m2(momenta: ArrayLike, card: Path | None = None, **keys: object) -> Floats:
-    """|M|² for an array (n, legs, 4): E, px, py, pz in GeV of the positron, the electron and each final particle."""
+def m2(
+    momenta: "ArrayLike | Events", card: Path | None = None, *, threads: int | None = None, **keys: object
+) -> Floats:
+    """|M|² for `Events`, or for an array (n, legs, 4): E, px, py, pz in GeV of the two beams and each final particle."""
+    return _m2(momenta, _card.read(card, keys), threads)
+
+
+def _m2(momenta: "ArrayLike | Events", card: _native.Card, threads: int | None) -> Floats:
     try:
-        points = np.asarray(momenta).astype(np.float64, order="C", casting="same_kind", copy=False)
+        points = np.asarray(momenta._points if isinstance(momenta, Events) else momenta)
+        points = points.astype(np.float64, order="C", casting="same_kind", copy=False)
     except (TypeError, ValueError) as cause:
         raise InputError(f"momenta: expected an array of real numbers: {cause}") from cause
     if points.ndim < 2 or points.shape[-1] != 4:
         raise InputError(f"momenta: expected a shape like (n, 6, 4), not {points.shape}; the beams come first")
     flat = np.require(points.reshape(-1), requirements=["C", "A"])
-    return _card.read(card, keys).m2(flat, points.shape[-2]).reshape(points.shape[:-2])
+    with job(threads) as own:
+        return card.m2(flat, points.shape[-2], own).reshape(points.shape[:-2])
+
+
+_OF_BEAMS = {f"{beam}_{key}" for beam in ["electron", "positron"] for key in ["energy", "spread", "polarisation"]}
 
 
 class Fit:
     """A card that is set up once, and then evaluated on the same points, so that its results are smooth.
 
-    Its methods take numbers of `[model]` as keywords: `fit.run(mw=80.4)`.
+    Its methods take numbers of `[model]`, of `[beams]` and of `[define]`, and the energy, as keywords:
+    `fit.run(mw=80.4, spread=0.001)`. A key that the card scans takes as many values. A fit can be pickled.
     """
 
     def __init__(self, card: Path | None = None, *, threads: int | None = None, **keys: object) -> None:
-        self._card, self._keys, self._threads = card, keys, threads
+        self._set_up(_card.read(card, keys), threads)
+
+    def _set_up(self, card: _native.Card, threads: int | None) -> None:
         with job(threads) as own:
-            self._native = _card.read(card, keys).fit(own)
+            self._native = card.fit(own)
+        self._card, self._threads = self._native.stored_card(), threads
+        self._sections = {
+            entry["path"][1]: entry["path"][0]
+            for entry in json.loads(self._card)["entries"]
+            if entry["path"][0] in ["define", "model"]
+        }
 
-    def run(self, **model: float) -> Report:
-        """The report at these parameters. It raises no warnings; they are in its `warnings`."""
-        for name, value in model.items():
-            if not isinstance(value, numbers.Real):
-                raise InputError(f"model.{name}: expected one number, not {type(value).__name__}")
+    def _settings(self, values: dict[str, ArrayLike]) -> list[tuple[str, str]]:
+        settings = []
+        for name, value in values.items():
+            section = self._sections.get(name, "beams" if name in _OF_BEAMS or name == "spread" else "model")
+            key = name if name == "energy" else f"{section}.{name}"
+            if not all(isinstance(own, numbers.Real) for own in np.ravel(np.array(value, dtype=object))):
+                raise InputError(f"{key}: expected one number, or one for each value of its scan, not {value!r}")
+            settings.append((key, _card.toml(key, value)))
+        return settings
+
+    def run(self, **values: ArrayLike) -> Report:
+        """The report at these values. It raises no warnings; they are in its `warnings`."""
         with job(self._threads) as own:
-            given = [(f"model.{name}", float(value)) for name, value in model.items()]
-            return Report(self._native.at(given, own).written(True))
+            return Report(self._native.at(self._settings(values), own).written(True))
 
-    def m2(self, momenta: ArrayLike, **model: float) -> Floats:
-        """|M|² at these parameters, as `wto.m2` gives it."""
-        return m2(momenta, self._card, **{**self._keys, **{f"model.{name}": value for name, value in model.items()}})
+    def m2(self, momenta: "ArrayLike | Events", **values: ArrayLike) -> Floats:
+        """|M|² at these values, as `wto.m2` gives it."""
+        return _m2(momenta, _native.Card.restored(self._card, self._settings(values)), self._threads)
+
+    def __getstate__(self) -> tuple[str, int | None]:
+        return self._card, self._threads
+
+    def __setstate__(self, state: tuple[str, int | None]) -> None:
+        # The same card gives the same points again.
+        self._set_up(_native.Card.restored(state[0], []), state[1])
 
 
 @dataclass(frozen=True)
@@ -96,6 +131,12 @@ class Events:
     """Those of `events.weights`, as ratios to the weight that all events share."""
     report: Report
     """The cross sections."""
+    beams: Floats = field(default_factory=lambda: np.empty((0, 2, 4)))
+    """(n, 2, 4): the positron and the electron after their radiation. They add up to the final particles."""
+    photons: Floats = field(default_factory=lambda: np.empty((0, 2, 4)))
+    """(n, 2, 4): the photons that those two have radiated."""
+    _points: Floats = field(default_factory=lambda: np.empty((0, 2, 4)), repr=False)
+    """The beams and the final particles as the amplitude has them, which lacks the masses that a shower needs."""
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -109,11 +150,13 @@ def _count(name: str, value: float) -> int:
 
 def _drawn(sample: _native.Sample, report: Report, start: int, end: int, threads: int | None) -> Events:
     with job(threads) as own:
-        momenta, pdg, helicities, weights = sample.events(start, end, own)
+        vectors, pdg, helicities, weights = sample.events(start, end, own)
     names = sample.weight_names()
     count = end - start
     named = dict(zip(names, weights.reshape(count, len(names)).T, strict=True))
-    return Events(momenta.reshape(count, -1, 4), pdg.reshape(count, -1), helicities.reshape(count, -1), named, report)
+    momenta, initial, points = (own.reshape(count, -1, 4) for own in vectors)
+    pdg, helicities = pdg.reshape(count, -1), helicities.reshape(count, -1)
+    return Events(momenta, pdg, helicities, named, report, initial[:, :2], initial[:, 2:], points)
 
 
 def events(count: int, card: Path | None = None, *, threads: int | None = None, **keys: object) -> Events:

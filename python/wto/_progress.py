@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from ._native import InputError
 
 WIDTH = 40
@@ -12,7 +14,7 @@ WIDTH = 40
 
 @contextmanager
 def job(threads: int | None) -> Iterator[tuple[int, Callable[[float], None]]]:
-    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= 1024):
+    if threads is not None and not (isinstance(threads, int | np.integer) and 1 <= int(threads) <= 1024):
         raise InputError(f"threads: expected a whole number from 1 to 1024, not {threads!r}")
     is_seen = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
     start, is_shown = time.monotonic(), False
@@ -24,7 +26,7 @@ def job(threads: int | None) -> Iterator[tuple[int, Callable[[float], None]]]:
             print(f"\r{'█' * round(WIDTH * share):░<{WIDTH}} {share:4.0%}", end="", file=sys.stderr, flush=True)
 
     try:
-        yield threads or 0, show
+        yield int(threads or 0), show
     finally:
         if is_shown:
             print("\r" + " " * (WIDTH + 5) + "\r", end="", file=sys.stderr, flush=True)

@@ -3,14 +3,14 @@
 import html
 import json
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from . import _native
-from ._histogram import Floats, Histogram
+from ._histogram import Floats, Histogram, Histogram2d
 
 
 class ResultWarning(UserWarning):
@@ -29,7 +29,7 @@ class Number:
     error: float
 
 
-Observables = dict[str, Number | Histogram]
+Observables = dict[str, Number | Histogram | Histogram2d]
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,27 @@ class Sum:
     sigma_pb: float
     error_pb: float
     rows: list[int]
+    observables: Observables = field(default_factory=dict, compare=False, repr=False)
+    expansion: list[Term] = field(default_factory=list, compare=False, repr=False)
+    process: str = "sum"
+    """That of a class is as the card has it."""
+
+
+def _observables(fields: dict[str, Any], inputs: dict[str, Any]) -> Observables:
+    def one(name: str, own: dict[str, Any]) -> Number | Histogram | Histogram2d:
+        if "edges" not in own:
+            return Number(next(iter(own.values())), own["error"])
+        label = inputs["observables"][name]["histogram"]
+        if "outside_pb" in own:
+            return Histogram2d(own, label)
+        return Histogram(own, label if isinstance(label, str) else label[0])
+
+    return {name: one(name, own) for name, own in fields.get("observables", {}).items()}
+
+
+def _expansion(fields: dict[str, Any], inputs: dict[str, Any]) -> list[Term]:
+    terms = fields.get("expansion", [])
+    return [Term(own["powers"], own["sigma_pb"], own["error_pb"], _observables(own, inputs)) for own in terms]
 
 
 class Row:
@@ -63,17 +84,8 @@ class Row:
         self.points: int = fields["points"]
         self.converged: bool = fields["converged"]
         self.inputs: dict[str, Any] = fields["inputs"]
-        self.observables = self._observables(fields)
-        terms = fields.get("expansion", [])
-        self.expansion = [Term(t["powers"], t["sigma_pb"], t["error_pb"], self._observables(t)) for t in terms]
-
-    def _observables(self, fields: dict[str, Any]) -> Observables:
-        def one(name: str, own: dict[str, Any]) -> Number | Histogram:
-            if "edges" in own:
-                return Histogram(own, self.inputs["observables"][name]["histogram"])
-            return Number(next(iter(own.values())), own["error"])
-
-        return {name: one(name, own) for name, own in fields["observables"].items()}
+        self.observables = _observables(fields, self.inputs)
+        self.expansion = _expansion(fields, self.inputs)
 
     def __repr__(self) -> str:
         return f"<{self.process} at {self.energy:g} GeV: {self.sigma_pb:.6g} ± {self.error_pb:.2g} pb>"
@@ -87,12 +99,18 @@ class Report:
         self.json = text
         fields = json.loads(text)
         self.results = [Row(row) for row in fields["results"]]
-        self.sums = [Sum(**own) for own in fields.get("sums", [])]
+        self.sums = [self._sum(own) for own in fields.get("sums", [])]
+        self.classes = [self._sum(own) for own in fields.get("classes", [])]
         self.scanned: list[str] = fields.get("scanned", [])
         self.warnings: list[str] = fields.get("warnings", [])
         self.energy: Floats = np.array([row.energy for row in self.results])
         self.sigma_pb: Floats = np.array([row.sigma_pb for row in self.results])
         self.error_pb: Floats = np.array([row.error_pb for row in self.results])
+
+    def _sum(self, fields: dict[str, Any]) -> Sum:
+        inputs = self.results[fields["rows"][0]].inputs
+        numbers = fields["energy"], fields["sigma_pb"], fields["error_pb"], fields["rows"]
+        return Sum(*numbers, _observables(fields, inputs), _expansion(fields, inputs), fields.get("process", "sum"))
 
     @property
     def table(self) -> dict[str, list[Any]]:

@@ -46,7 +46,7 @@ pub(super) enum Command {
         #[command(flatten)]
         output: OutputArgs,
         /// Compute part I of N, with I from 0, for `wto merge`
-        #[arg(long, value_name = "I/N", conflicts_with = "plot")]
+        #[arg(long, value_name = "I/N", conflicts_with_all = ["plot", "totals"])]
         shard: Option<Share>,
         /// Check the card and the outputs, and compute nothing
         #[arg(long)]
@@ -185,6 +185,12 @@ pub(super) struct OutputArgs {
     /// Draw the scan and the histograms
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
+    /// Make the axes of that plot logarithmic
+    #[arg(long, requires = "plot")]
+    pub log: bool,
+    /// Give only the sum and the classes, without the row of each state
+    #[arg(long)]
+    pub totals: bool,
 }
 
 impl CardArgs {

@@ -19,6 +19,8 @@ struct Outputs {
     format: Format,
     report: Destination,
     plot: Option<Destination>,
+    is_logarithmic: bool,
+    has_only_totals: bool,
 }
 
 impl Outputs {
@@ -29,6 +31,8 @@ impl Outputs {
         Ok(Self {
             format: args.format()?,
             report,
+            is_logarithmic: args.log,
+            has_only_totals: args.totals,
             plot: args.plot.as_deref().map(|path| Destination::svg(path, &taken)).transpose()?,
         })
     }
@@ -45,6 +49,8 @@ impl Outputs {
     /// `told` is the number of warnings that were shown before the run.
     fn deliver(&self, report: &Report, told: usize) -> Result<Status> {
         warn(&report.warnings[told..]);
+        let totals = self.has_only_totals.then(|| report.of_totals());
+        let report = totals.as_ref().unwrap_or(report);
         let write = |destination: &Destination| destination.offer(|out| report.write(self.format, out));
         if report.interrupted {
             say("interrupted: this is the estimate so far, and no file is written");
@@ -58,7 +64,7 @@ impl Outputs {
             return Err(error);
         }
         if let Some(destination) = &self.plot {
-            let svg = plot::svg(std::slice::from_ref(report), false)?;
+            let svg = plot::svg(std::slice::from_ref(report), self.is_logarithmic)?;
             destination.offer(|out| out.write_all(svg.as_bytes()))?;
         }
         Ok(precision_status(report.converged()))

@@ -1,4 +1,4 @@
-//! A line for each row, with its observables and inputs under dotted names; then one for each sum.
+//! A line for each row, with its observables and inputs under dotted names; then one for each class and each sum.
 
 use std::io::{Error, Result, Write};
 
@@ -6,13 +6,16 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use serde_json::Value;
 
-use crate::report::{Report, Row, Sum, flatten};
+use crate::report::{Report, Row, flatten};
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
-    let columns: IndexSet<String> = report.results.iter().flat_map(|row| cells(row).into_keys()).collect();
+    let classes = report.class_rows().into_iter().map(|row| Row { process: format!("sum of {}", row.process), ..row });
+    let totals = classes.chain(report.sum_rows()).collect_vec();
+    let rows = || report.results.iter().chain(&totals);
+    let columns: IndexSet<String> = rows().flat_map(|row| cells(row).into_keys()).collect();
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(&columns).map_err(cause)?;
-    for cells in report.results.iter().map(cells).chain(report.sums.iter().map(|sum| of_sum(sum, report))) {
+    for cells in rows().map(cells) {
         writer
             .write_record(columns.iter().map(|column| cells.get(column).map(text).unwrap_or_default()))
             .map_err(cause)?;
@@ -27,6 +30,7 @@ fn cells(row: &Row) -> IndexMap<String, Value> {
     flatten("", fields, &mut cells);
     let mut settings = IndexMap::new();
     flatten("", inputs, &mut settings);
+    settings.shift_remove("process");
     // The definition of an observable would otherwise take the column of its result.
     cells.extend(settings.into_iter().map(|(key, value)| {
         (key.strip_prefix("observables.").map_or(key.clone(), |rest| format!("definitions.{rest}")), value)
@@ -48,22 +52,6 @@ fn join_sparse_bins(value: &mut Value) {
         Value::Array(items) => items.iter_mut().for_each(join_sparse_bins),
         _ => {}
     }
-}
-
-/// A sum has the inputs that its rows share.
-fn of_sum(sum: &Sum, report: &Report) -> IndexMap<String, Value> {
-    let rows = || sum.rows.iter().filter_map(|&row| report.results.get(row));
-    let mut cells = Row::common_inputs(rows());
-    cells.retain(|key, _| !key.starts_with("observables."));
-    let own = serde_json::json!({
-        "process": "sum",
-        "sigma_pb": sum.sigma_pb,
-        "error_pb": sum.error_pb,
-        "points": rows().map(|row| row.points).sum::<u64>(),
-        "converged": rows().all(|row| row.converged),
-    });
-    flatten("", own, &mut cells);
-    cells
 }
 
 fn text(value: &Value) -> String {

@@ -3,10 +3,11 @@
 use std::io::{Result, Write};
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use serde_json::Value;
 
 use crate::physics::beams::BeamParticle;
-use crate::report::{Measured, Report, Row, Term};
+use crate::report::{Measured, Report, Row, SUM, Term};
 use crate::text::{plain, printable};
 
 const BAND_NOTE: &str = "\
@@ -40,12 +41,19 @@ pub(crate) fn table(rows: &[Vec<String>], out: &mut dyn Write) -> Result<()> {
 }
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+    let totals = report.total_rows();
     match &report.results[..] {
         [row] if report.scanned.is_empty() => single(row, report.interrupted, out)?,
-        _ => many(report, out)?,
+        _ => many(report, &totals, out)?,
+    }
+    for total in &totals {
+        let title = format!(" of {}{}", if total.process == SUM { "the " } else { "" }, named(total, report));
+        details(total, &title, out)?;
+        expansion(total, &title, out)?;
     }
     for (row, number) in report.results.iter().zip(1..) {
-        let title = if report.results.len() > 1 { format!(" of row {number}") } else { String::new() };
+        let title =
+            if report.results.len() > 1 { format!(" of row {number}, {}", named(row, report)) } else { String::new() };
         details(row, &title, out)?;
         expansion(row, &title, out)?;
     }
@@ -56,6 +64,18 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     super::particles::write(&common, out)?;
     super::particles::write_undecayed(&report.results, out)?;
     inputs(&common, out)
+}
+
+/// Its process, and its place in the scan.
+fn named(row: &Row, report: &Report) -> String {
+    let inputs = if report.scanned.is_empty() { IndexMap::new() } else { row.inputs.flat() };
+    let values =
+        report.scanned.iter().filter_map(|key| Some(format!(", {} = {}", heading(key), plain(inputs.get(key)?))));
+    printable(&row.process) + &values.collect::<String>()
+}
+
+fn heading(key: &str) -> String {
+    printable(["model.", "beams.", "define."].iter().find_map(|section| key.strip_prefix(section)).unwrap_or(key))
 }
 
 fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
@@ -70,7 +90,7 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
         BeamParticle::Electron => "e+ e-",
         BeamParticle::Muon => "mu+ mu-",
     };
-    writeln!(out, "for {beams} -> {} at {} GeV", row.process, row.energy)?;
+    writeln!(out, "for {beams} -> {} at {} GeV", printable(&row.process), plain(&row.energy.into()))?;
     let (relative, passed) = (
         row.error_pb / row.sigma_pb.abs().max(f64::MIN_POSITIVE),
         100.0 * row.passed_points as f64 / row.points.max(1) as f64,
@@ -87,53 +107,39 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
 }
 
 fn expansion(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
-    let line = |term: &Term| {
-        let factors = term
-            .powers()
-            .map(|(name, power)| printable(name) + &if power > 1 { format!("^{power}") } else { String::new() });
-        vec![factors.reduce(|a, b| format!("{a} {b}")).unwrap_or("1".into()), with_error(term.sigma_pb, term.error_pb)]
-    };
+    let line = |term: &Term| vec![printable(&term.monomial()), with_error(term.sigma_pb, term.error_pb)];
     if !row.expansion.is_empty() {
         writeln!(out, "\nthe terms of sigma{title}, in pb; those of the bins are in the JSON output")?;
     }
     table(&row.expansion.iter().map(line).collect::<Vec<_>>(), out)
 }
 
-fn many(report: &Report, out: &mut dyn Write) -> Result<()> {
+/// One table, with the `totals` above the rows.
+fn many(report: &Report, totals: &[Row], out: &mut dyn Write) -> Result<()> {
     let scanned = || report.scanned.iter().filter(|key| *key != "energy");
     let has_value = |(_, measured): &(&str, &Measured)| measured.scalar().is_some();
     let observables = report.results.iter().flat_map(|row| row.observables.iter().filter(has_value));
     let columns: IndexSet<&str> = observables.map(|(name, _)| name).collect();
     let names = columns.iter().map(|name| printable(name));
-    let heading =
-        ["process", "energy (GeV)"].map(String::from).into_iter().chain(scanned().map(|key| key.replace("model.", "")));
-    let mut lines = vec![heading.chain(["sigma (pb)".into()]).chain(names).collect::<Vec<_>>()];
-    let mut sums = report.sums.iter().peekable();
-    for (index, row) in report.results.iter().enumerate() {
+    let keys = ["process", "energy (GeV)"].map(String::from).into_iter().chain(scanned().map(|key| heading(key)));
+    let line = |row: &Row| {
         let inputs = row.inputs.flat();
-        let start = |name: &str| {
-            [name.to_owned(), row.energy.to_string()]
-                .into_iter()
-                .chain(scanned().filter_map(|key| inputs.get(key)).map(plain))
-        };
+        let start = [printable(&row.process), plain(&row.energy.into())];
         let scalars = columns.iter().map(|name| row.observables.get(name).and_then(Measured::scalar));
         let values = std::iter::once(Some((row.sigma_pb, row.error_pb))).chain(scalars);
         let cells = values.map(|value| value.map_or("-".into(), |(value, error)| with_error(value, error)));
         let mark = (!row.converged).then(|| "(precision not reached)".to_owned());
-        lines.push(start(&row.process).chain(cells).chain(mark).collect());
-        if let Some(sum) = sums.next_if(|sum| sum.rows.last() == Some(&index)) {
-            for class in
-                report.classes.iter().filter(|class| class.sum.rows.first().is_some_and(|row| sum.rows.contains(row)))
-            {
-                lines.push(
-                    start(&printable(&class.process))
-                        .chain([with_error(class.sum.sigma_pb, class.sum.error_pb)])
-                        .collect(),
-                );
-            }
-            lines.push(start("sum").chain([with_error(sum.sigma_pb, sum.error_pb)]).collect());
-        }
-    }
+        start
+            .into_iter()
+            .chain(scanned().map(|key| inputs.get(key).map_or("-".into(), plain)))
+            .chain(cells)
+            .chain(mark)
+            .collect()
+    };
+    let mut lines = vec![keys.chain(["sigma (pb)".into()]).chain(names).collect::<Vec<_>>()];
+    lines.extend(totals.iter().map(line));
+    lines.extend((!totals.is_empty()).then(Vec::new));
+    lines.extend(report.results.iter().map(line));
     table(&lines, out)?;
     if report.interrupted { writeln!(out, "(interrupted: the rows so far)") } else { Ok(()) }
 }
@@ -147,25 +153,38 @@ fn details(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
         });
         table(&lines.collect::<Vec<_>>(), out)?;
     }
-    for (name, measured) in row.observables.iter() {
-        let Measured::Histogram { edges, sparse_bins, .. } = measured else { continue };
+    for (name, measured) in row.observables.iter().filter(|(_, measured)| measured.is_whole()) {
         writeln!(out, "\nhistogram {}{title}", printable(name))?;
-        let edges: Vec<String> = ["-inf".into()]
-            .into_iter()
-            .chain(edges.iter().map(|&edge| plain(&edge.into())))
-            .chain(["inf".into()])
-            .collect();
-        let mut lines = vec![["", "from", "to", "sigma (pb)"].map(String::from).to_vec()];
-        for (bin, (ends, (value, error))) in edges.windows(2).zip(measured.bins()).enumerate() {
-            let mark = if sparse_bins.binary_search(&bin).is_ok() { "(few points)" } else { "" };
-            lines.push([&[String::new()], ends, &[with_error(value, error), mark.into()]].concat());
-        }
-        table(&lines, out)?;
-        if !sparse_bins.is_empty() {
-            writeln!(out, "{SPARSE_NOTE}")?;
-        }
+        histogram(measured, out)?;
     }
     Ok(())
+}
+
+fn histogram(measured: &Measured, out: &mut dyn Write) -> Result<()> {
+    let ends = |edges: &[f64]| {
+        edges.windows(2).map(|ends| ends.iter().map(|&edge| plain(&edge.into())).collect_vec()).collect_vec()
+    };
+    let (headings, bins): (&[&str], Vec<Vec<String>>) = match measured.edges() {
+        [x, y] => {
+            let inside = ends(x).into_iter().cartesian_product(ends(y)).map(|(x, y)| [x, y].concat());
+            (
+                &["x from", "to", "y from", "to"],
+                [["outside", "", "", ""].map(String::from).to_vec()].into_iter().chain(inside).collect(),
+            )
+        }
+        axes => {
+            let edges = &axes[0];
+            let [low, high] = [edges[0], edges[edges.len() - 1]].map(|edge| plain(&edge.into()));
+            (&["from", "to"], [vec![vec!["-inf".into(), low]], ends(edges), vec![vec![high, "inf".into()]]].concat())
+        }
+    };
+    let mut lines = vec![[&[""], headings, &["sigma (pb)"]].concat().into_iter().map(String::from).collect_vec()];
+    for (bin, (ends, (value, error))) in bins.into_iter().zip(measured.bins()).enumerate() {
+        let mark = if measured.sparse_bins().binary_search(&bin).is_ok() { "(few points)" } else { "" };
+        lines.push([vec![String::new()], ends, vec![with_error(value, error), mark.into()]].concat());
+    }
+    table(&lines, out)?;
+    if measured.sparse_bins().is_empty() { Ok(()) } else { writeln!(out, "{SPARSE_NOTE}") }
 }
 
 /// The inputs that all rows have in common, by section.
@@ -173,6 +192,7 @@ fn inputs(common: &IndexMap<String, Value>, out: &mut dyn Write) -> Result<()> {
     let is_shown_elsewhere = |key: &str| {
         ["process", "energy"].contains(&key)
             || key.starts_with("particles.")
+            || key.starts_with("observables.") && key.contains(".units.")
             || key.starts_with("higgs_branching_ratios.")
     };
     let mut sections: IndexMap<&str, Vec<String>> = IndexMap::new();

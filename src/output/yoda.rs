@@ -2,22 +2,29 @@
 
 use std::io::{Result, Write};
 
+use itertools::Itertools;
+
 use super::series;
-use crate::report::{Measured, Report};
+use crate::report::{Observables, Report, Row};
 use crate::text::printable;
 
 /// The name that Rivet gives to the cross section.
 const SIGMA: &str = "_XSEC";
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
-    rows(report, out)?;
-    for (index, sum) in report.sums.iter().enumerate() {
-        let path = if report.sums.len() > 1 { format!("/WTO/sum{index}/_XSEC") } else { "/WTO/sum/_XSEC".into() };
-        heading("Scatter1D", &path, "sum", out)?;
-        writeln!(out, "Energy: {}\n---", sum.energy)?;
-        point(sum.sigma_pb, sum.error_pb, out)?;
+    let (sums, classes) = (report.sum_rows(), report.class_rows());
+    for (rows, stem, of_one) in
+        [(&report.results, "/row", ""), (&sums, "/sum", "/sum"), (&classes, "/class", "/class0")]
+    {
+        for (index, own) in rows.iter().enumerate() {
+            let folder = if rows.len() > 1 { format!("/WTO{stem}{index}") } else { format!("/WTO{of_one}") };
+            row(own, &folder, &report.scanned, out)?;
+        }
     }
-    for (index, scan) in series::scans(report).iter().enumerate() {
+    let [of_rows, mut of_sums, of_classes] =
+        [&report.results, &sums, &classes].map(|rows| series::scans(rows, &report.scanned));
+    of_sums.sort_by_key(|scan| scan.observable.is_some());
+    for (index, scan) in of_rows.iter().chain(&of_sums).chain(&of_classes).enumerate() {
         let name = scan.observable.as_deref();
         heading("Scatter2D", &format!("/WTO/scan{index}/{}", path_part(name)), name.unwrap_or(SIGMA), out)?;
         writeln!(out, "XLabel: {}", quoted(&scan.axis))?;
@@ -51,75 +58,91 @@ fn point(value: f64, error: f64, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "# xval\t xerr-\t xerr+\n{value:e}\t{error:e}\t{error:e}\nEND YODA_SCATTER1D_V2\n")
 }
 
-fn rows(report: &Report, out: &mut dyn Write) -> Result<()> {
-    for (index, row) in report.results.iter().enumerate() {
-        let folder = if report.results.len() > 1 { format!("/WTO/row{index}") } else { "/WTO".to_owned() };
-        let inputs = row.inputs.flat();
-        let begin = |kind: &str, name: Option<&str>, out: &mut dyn Write| {
-            heading(kind, &format!("{folder}/{}", path_part(name)), name.unwrap_or(SIGMA), out)?;
-            writeln!(out, "Process: {}\nEnergy: {}\nConverged: {}", quoted(&row.process), row.energy, row.converged)?;
-            report
-                .scanned
-                .iter()
-                .filter_map(|key| inputs.get_key_value(key))
-                .try_for_each(|(key, value)| writeln!(out, "{key}: {value}"))
-        };
-        let scalars = row.observables.iter().filter_map(|(name, measured)| Some((Some(name), measured.scalar()?)));
-        for (name, (value, error)) in [(None, (row.sigma_pb, row.error_pb))].into_iter().chain(scalars) {
-            begin("Scatter1D", name, out)?;
-            writeln!(out, "---")?;
-            point(value, error, out)?;
+/// σ and the observables of a row, and those of each of its monomials in a folder below.
+fn row(row: &Row, folder: &str, scanned: &[String], out: &mut dyn Write) -> Result<()> {
+    let inputs = row.inputs.flat();
+    let mut notes =
+        format!("Process: {}\nEnergy: {}\nConverged: {}\n", quoted(&row.process), row.energy, row.converged);
+    notes.extend(
+        scanned.iter().filter_map(|key| inputs.get_key_value(key)).map(|(key, value)| format!("{key}: {value}\n")),
+    );
+    results((row.sigma_pb, row.error_pb), &row.observables, folder, &notes, out)?;
+    for (index, term) in row.expansion.iter().enumerate() {
+        let notes = format!("{notes}Monomial: {}\n", quoted(&term.monomial()));
+        results((term.sigma_pb, term.error_pb), &term.observables, &format!("{folder}/term{index}"), &notes, out)?;
+    }
+    Ok(())
+}
+
+/// Each object gets the annotations in `notes`.
+fn results(sigma: (f64, f64), observables: &Observables, folder: &str, notes: &str, out: &mut dyn Write) -> Result<()> {
+    let begin = |kind: &str, name: Option<&str>, out: &mut dyn Write| {
+        heading(kind, &format!("{folder}/{}", path_part(name)), name.unwrap_or(SIGMA), out)?;
+        write!(out, "{notes}")
+    };
+    let scalars = observables.iter().filter_map(|(name, measured)| Some((Some(name), measured.scalar()?)));
+    for (name, (value, error)) in [(None, sigma)].into_iter().chain(scalars) {
+        begin("Scatter1D", name, out)?;
+        writeln!(out, "---")?;
+        point(value, error, out)?;
+    }
+    for (name, measured) in observables.iter().filter(|(_, measured)| measured.is_whole()) {
+        begin(&format!("Histo{}D", measured.edges().len()), Some(name), out)?;
+        if !measured.sparse_bins().is_empty() {
+            writeln!(out, "SparseBins: {:?}", measured.sparse_bins())?;
         }
-        for (name, measured) in row.observables.iter() {
-            let Measured::Histogram {
-                edges,
-                values_pb,
-                errors_pb,
-                underflow_pb,
-                overflow_pb,
-                underflow_error_pb,
-                overflow_error_pb,
-                sparse_bins,
-            } = measured
-            else {
-                continue;
-            };
-            let (Some(&low), Some(&high)) = (edges.first(), edges.last()) else { continue };
-            let bins: Vec<Sums> = edges
-                .windows(2)
-                .zip(values_pb.iter().zip(errors_pb))
-                .map(|(ends, (&value, &error))| sums(value, error, (ends[0] + ends[1]) / 2.0))
-                .collect();
-            let outside = [sums(*underflow_pb, *underflow_error_pb, low), sums(*overflow_pb, *overflow_error_pb, high)];
-            let total = std::array::from_fn(|column| bins.iter().chain(&outside).map(|bin| bin[column]).sum());
-            begin("Histo1D", Some(name), out)?;
-            if !sparse_bins.is_empty() {
-                writeln!(out, "SparseBins: {sparse_bins:?}")?;
-            }
-            writeln!(out, "---\n# ID\t ID\t sumw\t sumw2\t sumwx\t sumwx2\t numEntries")?;
-            for (label, sums) in [("Total", total), ("Underflow", outside[0]), ("Overflow", outside[1])] {
-                writeln!(out, "{label}\t{label}\t{}", line(sums))?;
-            }
-            writeln!(out, "# xlow\t xhigh\t sumw\t sumw2\t sumwx\t sumwx2\t numEntries")?;
-            edges
-                .windows(2)
-                .zip(bins)
-                .try_for_each(|(ends, sums)| writeln!(out, "{:e}\t{:e}\t{}", ends[0], ends[1], line(sums)))?;
-            writeln!(out, "END YODA_HISTO1D_V2\n")?;
+        match measured.edges() {
+            [x, y] => plane([x, y], &measured.bins(), out)?,
+            axes => histogram(&axes[0], &measured.bins(), out)?,
         }
     }
     Ok(())
 }
 
-type Sums = [f64; 5];
-
-/// Sums of weights that give a bin its value and error, as if it were filled at `x`.
-fn sums(value: f64, error: f64, x: f64) -> Sums {
-    [value, error * error, value * x, value * x * x, if error > 0.0 { (value / error).powi(2) } else { 0.0 }]
+/// `bins` begin with the underflow, and end with the overflow.
+fn histogram(edges: &[f64], bins: &[(f64, f64)], out: &mut dyn Write) -> Result<()> {
+    let last = edges.len() - 1;
+    let centres = [edges[0]].into_iter().chain(edges.windows(2).map(middle)).chain([edges[last]]);
+    let all = bins.iter().zip(centres).map(|(&bin, x)| sums(bin, &[x])).collect_vec();
+    writeln!(out, "---\n# ID\t ID\t sumw\t sumw2\t sumwx\t sumwx2\t numEntries")?;
+    for (label, sums) in [("Total", &total(&all)), ("Underflow", &all[0]), ("Overflow", &all[last + 1])] {
+        writeln!(out, "{label}\t{label}\t{}", line(sums))?;
+    }
+    writeln!(out, "# xlow\t xhigh\t sumw\t sumw2\t sumwx\t sumwx2\t numEntries")?;
+    edges.windows(2).zip(&all[1..]).try_for_each(|(ends, sums)| writeln!(out, "{}\t{}", line(ends), line(sums)))?;
+    writeln!(out, "END YODA_HISTO1D_V2\n")
 }
 
-fn line(sums: Sums) -> String {
-    sums.map(|sum| format!("{sum:e}")).join("\t")
+/// `bins` begin with what lies outside, for which this version of the format has only an annotation.
+fn plane([x, y]: [&[f64]; 2], bins: &[(f64, f64)], out: &mut dyn Write) -> Result<()> {
+    let columns = "sumw\t sumw2\t sumwx\t sumwx2\t sumwy\t sumwy2\t sumwxy\t numEntries";
+    let cells = x.windows(2).cartesian_product(y.windows(2)).collect_vec();
+    let all = bins[1..].iter().zip(&cells).map(|(&bin, (x, y))| sums(bin, &[middle(x), middle(y)])).collect_vec();
+    writeln!(out, "Outside: {:e}\n---\n# ID\t ID\t {columns}\nTotal\tTotal\t{}", bins[0].0, line(&total(&all)))?;
+    writeln!(out, "# xlow\t xhigh\t ylow\t yhigh\t {columns}")?;
+    cells.iter().zip(&all).try_for_each(|((x, y), sums)| writeln!(out, "{}\t{}\t{}", line(x), line(y), line(sums)))?;
+    writeln!(out, "END YODA_HISTO2D_V2\n")
+}
+
+fn middle(ends: &[f64]) -> f64 {
+    (ends[0] + ends[1]) / 2.0
+}
+
+/// Sums of weights that give a bin its value and error, as if it were filled at one `place`.
+fn sums((value, error): (f64, f64), place: &[f64]) -> Vec<f64> {
+    let mut sums = vec![value, error * error];
+    sums.extend(place.iter().flat_map(|x| [value * x, value * x * x]));
+    sums.extend(place.iter().tuple_combinations().map(|(x, y)| value * x * y));
+    sums.push(if error > 0.0 { (value / error).powi(2) } else { 0.0 });
+    sums
+}
+
+fn total(all: &[Vec<f64>]) -> Vec<f64> {
+    (0..all[0].len()).map(|column| all.iter().map(|sums| sums[column]).sum()).collect()
+}
+
+fn line(numbers: &[f64]) -> String {
+    numbers.iter().map(|number| format!("{number:e}")).join("\t")
 }
 
 /// The end of the path of an observable, or of σ for `None`. Other bytes than letters, digits and `_` are written in

@@ -13,6 +13,7 @@ pub(crate) enum Cause {
     RealPhotons,
     RunningWidths,
     AlphaScheme,
+    Subset,
 }
 
 /// A part of σ that is in doubt.
@@ -26,8 +27,8 @@ pub(crate) struct Doubt {
 }
 
 impl Cause {
-    const ALL: [Self; 5] =
-        [Self::FermionMasses, Self::Hadrons, Self::RealPhotons, Self::RunningWidths, Self::AlphaScheme];
+    const ALL: [Self; 6] =
+        [Self::FermionMasses, Self::Hadrons, Self::RealPhotons, Self::RunningWidths, Self::AlphaScheme, Self::Subset];
 
     /// The share of σ above which this cause is worth a warning.
     pub fn tolerance(self) -> f64 {
@@ -37,6 +38,8 @@ impl Cause {
             Self::Hadrons => 0.05,
             // The two schemes differ by some percent at any energy.
             Self::AlphaScheme => 0.1,
+            // Interference that breaks nothing stays below this.
+            Self::Subset => 0.25,
         }
     }
 }
@@ -61,6 +64,10 @@ impl Doubt {
             ),
             Cause::RunningWidths => format!(
                 "model.widths: running widths break the gauge cancellation at high energy: {excess} widths = \"complex-mass\"; use that"
+            ),
+            Cause::Subset => format!(
+                "diagrams: the diagrams that this subset leaves out cancel about {percent} of its σ of {place}. So it breaks \
+                 gauge invariance or a strong interference, and is no cross section by itself; take all diagrams, and cut"
             ),
             Cause::AlphaScheme => format!(
                 "model.scheme: the scheme \"alpha\" breaks the gauge cancellation at high energy: {excess} scheme = \"gmu\"; \

@@ -23,6 +23,17 @@ impl Inputs {
         Self { record: serde_json::value::to_raw_value(record).expect("a JSON value can be written"), beams }
     }
 
+    /// What some records have in common, as that of a sum with this name.
+    pub fn common<'a>(name: &str, mut all: impl Iterator<Item = &'a Self>) -> Option<Self> {
+        let first = all.next()?;
+        let mut record: Value = serde_json::from_str(first.text()).ok()?;
+        for other in all {
+            keep_common(&mut record, &serde_json::from_str(other.text()).ok()?);
+        }
+        record.as_object_mut()?.shift_insert(0, "process".into(), name.into());
+        Some(Self::new(&record, first.beams))
+    }
+
     /// The record as JSON.
     pub fn text(&self) -> &str {
         self.record.get()
@@ -52,6 +63,13 @@ impl<'de> Deserialize<'de> for Inputs {
         let has_muons = named.is_ok_and(|named| named.beams.particle == BeamParticle::Muon.name());
         Ok(Self { record, beams: if has_muons { BeamParticle::Muon } else { BeamParticle::Electron } })
     }
+}
+
+/// Removes the fields that `other` has not, and tells whether anything is left.
+fn keep_common(own: &mut Value, other: &Value) -> bool {
+    let Value::Object(fields) = own else { return own == other };
+    fields.retain(|name, field| other.get(name).is_some_and(|theirs| keep_common(field, theirs)));
+    !fields.is_empty()
 }
 
 /// Gives each number and string inside `value` a dotted key.

@@ -15,7 +15,13 @@ pub struct Observables(pub(crate) IndexMap<String, Measured>);
 pub enum Measured {
     /// ∫ dσ xⁿ / σ
     #[non_exhaustive]
-    Mean { mean: f64, error: f64 },
+    Mean {
+        mean: f64,
+        error: f64,
+        /// Of its error with that of σ. The mean over several processes needs it, and a report of one has 0 here.
+        #[serde(default, skip_serializing_if = "is_zero")]
+        correlation: f64,
+    },
     /// ∫ dσ xⁿ, in pb times the unit of xⁿ.
     #[non_exhaustive]
     Moment { moment: f64, error: f64 },
@@ -40,12 +46,32 @@ pub enum Measured {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         sparse_bins: Vec<usize>,
     },
+    /// The integral over each bin of a plane. The first index of a value is that of the first axis.
+    #[non_exhaustive]
+    Histogram2d {
+        edges: [Vec<f64>; 2],
+        values_pb: Vec<Vec<f64>>,
+        errors_pb: Vec<Vec<f64>>,
+        outside_pb: f64,
+        outside_error_pb: f64,
+        /// What lies outside has the number 0, and the bins follow in the order of `values_pb`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        sparse_bins: Vec<usize>,
+    },
+}
+
+fn is_zero(number: &f64) -> bool {
+    *number == 0.0
 }
 
 impl Observables {
     /// The observable of this name.
     pub fn get(&self, name: &str) -> Option<&Measured> {
         self.0.get(name)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// All observables, with their names.
@@ -55,8 +81,22 @@ impl Observables {
 }
 
 impl Measured {
-    /// A histogram from the values and errors of the underflow, the bins and the overflow.
-    pub(crate) fn histogram(edges: &[f64], all: &[(f64, f64)]) -> Self {
+    /// A histogram with these edges on each axis, from values and errors in the order of [`Self::bins`].
+    pub(crate) fn histogram(edges: &[Vec<f64>], all: &[(f64, f64)]) -> Self {
+        if let [x, y] = edges {
+            let lines = all[1..].chunks(y.len() - 1).take(x.len() - 1);
+            let (values_pb, errors_pb) = lines.map(|line| line.iter().copied().unzip::<_, _, Vec<_>, Vec<_>>()).unzip();
+            let (edges, (outside_pb, outside_error_pb)) = ([x.clone(), y.clone()], all[0]);
+            return Self::Histogram2d {
+                edges,
+                values_pb,
+                errors_pb,
+                outside_pb,
+                outside_error_pb,
+                sparse_bins: Vec::new(),
+            };
+        }
+        let edges = &edges[0][..];
         let ((underflow_pb, underflow_error_pb), (overflow_pb, overflow_error_pb)) = (all[0], all[edges.len()]);
         let (values_pb, errors_pb) = all[1..edges.len()].iter().copied().unzip();
         Self::Histogram {
@@ -71,36 +111,66 @@ impl Measured {
         }
     }
 
-    /// The values and errors of the underflow, the bins and the overflow. Only a histogram has any.
+    /// The edges on each axis. Only a histogram has any.
+    pub(crate) fn edges(&self) -> &[Vec<f64>] {
+        match self {
+            Self::Histogram { edges, .. } => std::slice::from_ref(edges),
+            Self::Histogram2d { edges, .. } => edges,
+            _ => &[],
+        }
+    }
+
+    /// The values and errors of the underflow, the bins and the overflow; or of the outside and the bins of a plane.
     pub(crate) fn bins(&self) -> Vec<(f64, f64)> {
-        let Self::Histogram {
-            values_pb,
-            errors_pb,
-            underflow_pb,
-            overflow_pb,
-            underflow_error_pb,
-            overflow_error_pb,
-            ..
-        } = self
-        else {
-            return Vec::new();
-        };
-        let inside = values_pb.iter().copied().zip(errors_pb.iter().copied());
-        [(*underflow_pb, *underflow_error_pb)]
-            .into_iter()
-            .chain(inside)
-            .chain([(*overflow_pb, *overflow_error_pb)])
-            .collect()
+        match self {
+            Self::Histogram {
+                values_pb,
+                errors_pb,
+                underflow_pb,
+                overflow_pb,
+                underflow_error_pb,
+                overflow_error_pb,
+                ..
+            } => {
+                let inside = values_pb.iter().copied().zip(errors_pb.iter().copied());
+                [(*underflow_pb, *underflow_error_pb)]
+                    .into_iter()
+                    .chain(inside)
+                    .chain([(*overflow_pb, *overflow_error_pb)])
+                    .collect()
+            }
+            Self::Histogram2d { values_pb, errors_pb, outside_pb, outside_error_pb, .. } => {
+                let inside = values_pb.concat().into_iter().zip(errors_pb.concat());
+                [(*outside_pb, *outside_error_pb)].into_iter().chain(inside).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether a histogram has a value and an error for each of its bins, which an edited file need not have.
+    pub(crate) fn is_whole(&self) -> bool {
+        match self.edges() {
+            [x] => x.len() > 1 && self.bins().len() == x.len() + 1,
+            [x, y] => x.len() > 1 && y.len() > 1 && self.bins().len() == (x.len() - 1) * (y.len() - 1) + 1,
+            _ => false,
+        }
+    }
+
+    pub(crate) fn sparse_bins(&self) -> &[usize] {
+        match self {
+            Self::Histogram { sparse_bins, .. } | Self::Histogram2d { sparse_bins, .. } => sparse_bins,
+            _ => &[],
+        }
     }
 
     /// The value and the error, unless the observable is a histogram.
     pub fn scalar(&self) -> Option<(f64, f64)> {
         match *self {
-            Self::Mean { mean: value, error }
+            Self::Mean { mean: value, error, .. }
             | Self::Moment { moment: value, error }
             | Self::Density { density: value, error, .. }
             | Self::Derivative { derivative: value, error } => Some((value, error)),
-            Self::Histogram { .. } => None,
+            Self::Histogram { .. } | Self::Histogram2d { .. } => None,
         }
     }
 }

@@ -45,9 +45,40 @@ pub struct Row {
     /// The equal state whose integral this row repeats, so that their errors add linearly.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) same_as: Option<String>,
+    /// Whether σ is zero since no point passes the cuts.
+    #[serde(default, rename = "cut_away", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_cut_away: bool,
 }
 
 impl Row {
+    /// A row without any result yet.
+    pub(crate) fn blank(process: String, energy: f64, inputs: Inputs) -> Self {
+        Self {
+            process,
+            energy,
+            inputs,
+            converged: true,
+            sigma_pb: 0.0,
+            error_pb: 0.0,
+            points: 0,
+            pilot_points: 0,
+            passed_points: 0,
+            not_finite_points: 0,
+            observables: Observables::default(),
+            theory_band: None,
+            heavy_tail: false,
+            doubts: Vec::new(),
+            expansion: Vec::new(),
+            same_as: None,
+            is_cut_away: false,
+        }
+    }
+
+    /// The state whose integral it has.
+    pub(super) fn integral(&self) -> &str {
+        self.same_as.as_ref().unwrap_or(&self.process)
+    }
+
     /// A number among the settings and derived parameters, by its dotted key, as in `model.gamma_w`.
     pub fn input(&self, key: &str) -> Option<f64> {
         self.inputs.flat().get(key)?.as_f64()
@@ -81,6 +112,12 @@ pub struct Term {
 }
 
 impl Term {
+    /// As in `lambda_z^2 delta_g1_z`.
+    pub(crate) fn monomial(&self) -> String {
+        let factor = |(name, power): (&str, u32)| if power > 1 { format!("{name}^{power}") } else { name.into() };
+        self.powers().map(factor).reduce(|a, b| format!("{a} {b}")).unwrap_or("1".into())
+    }
+
     /// The parameters in the monomial, with their powers. The constant term has none.
     pub fn powers(&self) -> impl Iterator<Item = (&str, u32)> {
         self.powers.iter().map(|(name, &power)| (name.as_str(), power))

@@ -1,5 +1,8 @@
 //! Warnings about inputs that are allowed, but hardly what was meant.
 
+use indexmap::IndexSet;
+use itertools::Itertools;
+
 use super::decay_cautions::{of_decays, of_widths};
 use super::features::{HIGGS, W, Z};
 use super::setup::{FORWARD, Tree};
@@ -24,13 +27,14 @@ pub(super) fn cautions(card: &Card, study: &Study, trees: &[Tree]) -> Result<Vec
     for (state, tree) in study.states.iter().zip(trees) {
         warnings.extend(state.cuts.warnings.iter().cloned());
         if !state.energy.is_nan() {
-            warnings.extend(of_cuts(state, tree)?);
+            warnings.extend(of_cuts(state, tree));
         }
         warnings.extend(of_decays(state, tree));
     }
     warnings.extend(of_mass_convention(card, study, trees));
     warnings.extend(of_low_energy(study, trees));
-    warnings.extend(of_states(study, trees)?);
+    warnings.extend(of_lacking_particles(study, trees));
+    warnings.extend(of_states(study, trees));
     // In a scan, the extremes of each number.
     let ends = study.scanned().filter(|(number, _)| *number != ENERGY).flat_map(|(number, values)| {
         [f64::min, f64::max].map(|extreme| (number, values.iter().copied().reduce(extreme).unwrap_or_default()))
@@ -63,7 +67,8 @@ fn of_the_card(card: &Card, study: &Study, trees: &[Tree]) -> Vec<String> {
     let of_higgs = [GAMMA_H, MH].iter().chain(YUKAWAS.iter().map(|yukawa| &yukawa.1)).any(given)
         || !first.model.fermion_masses && [MB, MC].iter().any(given)
         || card.get("model.higgs_to_gluons").is_some();
-    let spread = first.beams.widest_spread();
+    let spreads = study.scanned().filter(|(number, _)| number.0.ends_with("spread") && number.0.starts_with("beams."));
+    let spread = spreads.flat_map(|(_, values)| values.iter().copied()).fold(first.beams.widest_spread(), f64::max);
     let cautions = [
         (
             given(&ALPHA_INVERSE) && first.model.scheme == Scheme::Gmu && !first.corrections.theory_band,
@@ -103,20 +108,36 @@ fn of_the_card(card: &Card, study: &Study, trees: &[Tree]) -> Vec<String> {
     cautions.into_iter().filter(|caution| caution.0).map(|caution| caution.1).collect()
 }
 
-fn of_cuts(state: &Settings, tree: &Tree) -> Result<Vec<String>> {
+fn of_cuts(state: &Settings, tree: &Tree) -> Vec<String> {
     let (context, mut warnings) = (tree.cut_context(state), Vec::new());
     if state.cuts.preset == CutPreset::Canonical {
         warnings = state.cuts.idle_requirements(&tree.parameters, &context, &cuts::keys::canonical(&state.process));
     }
     if state.model.widths == Widths::Running {
-        let (cuts, _) = state.cuts.resolved(&tree.parameters, &context, tree.frame(state))?;
-        warnings.extend(tree.features.goes_forward(&cuts.on(context.masses).implied(context.reach), FORWARD).then(|| {
+        warnings.extend(tree.features.goes_forward(&tree.implied_cuts(state), FORWARD).then(|| {
             "model.widths: running widths break gauge invariance, and with a forward electron the result can be far too large; \
              use \"complex-mass\", \"fixed\" or, for CC20, \"fermion-loop\""
                 .into()
         }));
     }
-    Ok(warnings)
+    warnings
+}
+
+/// One warning for the observables to which some states add nothing, though their events pass the cuts.
+fn of_lacking_particles(study: &Study, trees: &[Tree]) -> Option<String> {
+    let states = study.states.iter().zip(trees).filter(|(state, tree)| tree.cuts(state).closed.is_none());
+    let lacking = states.flat_map(|(state, _)| {
+        let empty = state.observables.iter().filter(|observable| observable.kind.cases().is_some_and(Vec::is_empty));
+        empty.map(|observable| (observable.name.as_str(), state.process.to_string()))
+    });
+    let (names, processes): (IndexSet<&str>, IndexSet<String>) = lacking.unzip();
+    let others =
+        if processes.len() > 1 { format!(" and {} more states lack", processes.len() - 1) } else { " lacks".into() };
+    let first = processes.first()?;
+    Some(format!(
+        "observables: {first}{others} the particles of {}, so its events are in σ, but not in that",
+        names.iter().join(", ")
+    ))
 }
 
 /// Measured masses are defined for running widths, but a given one goes into the propagator as it is.

@@ -22,12 +22,14 @@ pub(super) fn leaders(tasks: &[Task]) -> Vec<usize> {
     let likenesses = tasks.iter().map(|task| Likeness::of(&task.main)).collect_vec();
     let is_twin = |first: usize, second: usize| {
         let (a, b) = (&tasks[first], &tasks[second]);
-        let is_plain = a.settings.observables.is_empty() && a.main.filters.is_empty() && b.main.filters.is_empty();
+        let is_plain = a.settings.observables.is_empty()
+            && [a, b].iter().all(|own| own.main.filters.is_empty() && own.tree.lifetimes.is_empty());
         // Parameters may act on one flavour alone.
         let is_varied = !a.further.is_empty() || !a.main.variations.is_empty() || !a.main.weights.is_empty();
         a.settings.integration.shortcuts
             && !is_varied
             && wishes(a) == wishes(b)
+            && (a.main.is_cut_away, &a.tree.lifetimes) == (b.main.is_cut_away, &b.tree.lifetimes)
             && heavy_flavours(a) == heavy_flavours(b)
             && likenesses[first].is_twin(&likenesses[second], is_plain)
     };
@@ -69,8 +71,10 @@ pub(super) fn precisions(study: &Study, anchor: usize, monitor: &Monitor) -> Res
 fn precisions_at(tasks: &[Task], classes: &[Class], monitor: &Monitor) -> Result<Vec<f64>> {
     let (leaders, mut sigmas) = (leaders(tasks), vec![0.0; tasks.len()]);
     for (state, task) in tasks.iter().enumerate().filter(|&(state, task)| leaders[state] == state && !task.is_zero()) {
-        sigmas[state] =
-            Integrand::new(task.main.clone())?.integrate(Target::new(ROUGH), monitor)?.sigma().value().abs();
+        sigmas[state] = match Integrand::new(task.main.clone())?.integrate(Target::new(ROUGH), monitor) {
+            Err(wto_runtime::Error::NoPhaseSpace(_)) => 0.0,
+            estimate => estimate?.sigma().value().abs(),
+        };
     }
     let wanted = tasks[0].settings.integration.precision;
     let mut precisions = vec![ROUGH.max(wanted); tasks.len()];

@@ -45,7 +45,7 @@ impl Stencil {
         // Giving a number can change the model: a given Yukawa coupling has no QCD factor. Both sides give it.
         let middle = stencil.side(settings, 0.0);
         let tree = &Tree::new(&middle)?;
-        let own_edges = edges(&middle, tree)?;
+        let own_edges = edges(&middle, tree);
         loop {
             let other = stencil.side(settings, 1.0);
             let excess = match Tree::new(&other) {
@@ -53,7 +53,7 @@ impl Stencil {
                     let shift = |(own, moved): (&Edge, Edge)| {
                         (moved.distance - own.distance).abs() / own.distance.hypot(own.breadth)
                     };
-                    let shifts = own_edges.iter().zip(edges(&other, &moved)?).map(shift);
+                    let shifts = own_edges.iter().zip(edges(&other, &moved)).map(shift);
                     shifts.fold(change_of_m2(tree, &moved, settings.energy), f64::max) / SHARE
                 }
                 // The step has left the range of the model.
@@ -104,8 +104,8 @@ fn change_of_m2(own: &Tree, moved: &Tree, energy: f64) -> f64 {
 }
 
 /// All edges of a row, in an order that does not depend on its numbers.
-fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
-    let (cuts, _) = settings.cuts.resolved(&tree.parameters, &tree.cut_context(settings), tree.frame(settings))?;
+fn edges(settings: &Settings, tree: &Tree) -> Vec<Edge> {
+    let cuts = tree.cuts(settings).bounds;
     let finals = tree.amplitude.masses().finals;
     let spread = settings.energy * settings.beams.widest_spread() / 2.0;
     let mut edges = vec![Edge { distance: settings.energy - finals.iter().sum::<f64>(), breadth: spread }];
@@ -154,7 +154,7 @@ fn edges(settings: &Settings, tree: &Tree) -> Result<Vec<Edge>> {
             }
         }
     }
-    Ok(edges)
+    edges
 }
 
 /// One edge for each inequality of `where` that depends on nothing but one mass, which has a peak.
@@ -171,7 +171,7 @@ fn edges_of_conditions(
         Expression::Measure(own, places) => *own == measure && places.iter().sorted().eq(finals.iter().sorted()),
         _ => false,
     };
-    let is_other_measure = |part: &Expression| matches!(part, Expression::Measure(..)) && !is_own_mass(part);
+    let is_other_measure = |part: &Expression| part.is_measured() && !is_own_mass(part);
     let mut edges = Vec::new();
     for sides in settings.cuts.requirements.iter().flat_map(|requirement| requirement.condition.inequalities()) {
         if sides.iter().any(|side| side.has(&is_own_mass)) && !sides.iter().any(|side| side.has(&is_other_measure)) {

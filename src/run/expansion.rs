@@ -54,7 +54,7 @@ impl Probe<'_> {
         let refusal = || self.refusal("a mass or a width changes with it; give that width, or scan the parameter");
         let tree = Tree::new(&other).ok().filter(keeps_poles).ok_or_else(refusal)?;
         let is_moved = self.own.moved_in(&tree);
-        if other.cuts.has(&is_moved) || other.observables.iter().any(|observable| observable.has(&is_moved)) {
+        if other.has(&is_moved) {
             return Err(
                 self.refusal("a cut or an observable changes with it; write a number there, or scan the parameter")
             );
@@ -67,8 +67,9 @@ impl Probe<'_> {
     /// do not depend on them. Such widths change little, or only where a polynomial is of no use anyway.
     fn hold_widths(&mut self, place: &[f64]) {
         let theory = self.settings.process.theory();
-        for number in
-            numbers::declared(theory).filter(|number| self.settings.model.expand.contains(number)).collect_vec()
+        for number in numbers::declared(theory)
+            .filter(|number| self.settings.model.expand.contains(number) || self.settings.ties.has(*number))
+            .collect_vec()
         {
             self.settings.model.held.parameters.set(number, self.own.parameters[number]);
         }

@@ -1,13 +1,15 @@
 //! The record of every setting and derived parameter of a row, laid out like a card.
 
 use crate::physics::model::BranchingRatios;
+use itertools::Itertools;
 use serde_json::{Value, json};
-use wto_gen::internal::Species;
+use wto_gen::internal::{Species, Unit};
 use wto_runtime::Setup;
 
 use super::features::{HIGGS, TOP, W, Z};
 use super::setup::Tree;
 use crate::physics::cuts;
+use crate::physics::expression::Lifetime;
 use crate::physics::model::decays::Decays;
 use crate::physics::model::numbers::{GAMMA_H, GAMMA_T, SQRT_S};
 use crate::settings::Settings;
@@ -27,7 +29,13 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
         key.value(&mut options).into_iter().for_each(|value| put(key.name, value));
     }
     for (number, value) in tree.parameters.0.iter().filter(|(number, _)| *number != SQRT_S) {
-        put(&format!("model.{}", number.0), json!(value));
+        put(&number.key(), json!(value));
+    }
+    for (number, formula) in settings.ties.formulas() {
+        put(&format!("ties.{}", number.0), json!(formula));
+    }
+    for (name, meaning) in &settings.vocabulary.definitions {
+        put(&format!("define.{name}"), json!(meaning));
     }
     for &(number, _) in &tree.derived.unconverted.0 {
         put(&format!("model.propagator_{}", number.0), json!(tree.derived.numbers[number]));
@@ -66,11 +74,25 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
         spectrum.checksum.iter().for_each(|checksum| put("beams.spectrum_crc32", json!(checksum)));
     }
     cuts::keys::listed(&setup.cut_set).into_iter().for_each(|(key, value)| put(&key, json!(value)));
+    for &(place, helicity) in &settings.cuts.helicities {
+        put(&format!("cuts.helicity.{}", place + 1), json!(helicity));
+    }
+    // A scanned cut stands under the key that the card has for it too.
+    for &number in &settings.varied {
+        settings.cuts.get(number).into_iter().for_each(|value| put(number.0, json!(value)));
+    }
+    if let Some(invisible) = &settings.vocabulary.invisible {
+        put("cuts.invisible", invisible.iter().map(|particle| particle.name.as_str()).unique().collect());
+    }
     if !settings.cuts.requirements.is_empty() {
         put("cuts.where", settings.cuts.requirements.iter().map(|requirement| requirement.text.as_str()).collect());
     }
     for observable in &settings.observables {
         inputs["observables"][&observable.name] = Value::Object(observable.definition.clone());
+        if observable.units.iter().any(|&unit| unit != Unit::None) {
+            inputs["observables"][&observable.name]["units"] =
+                observable.units.iter().map(|unit| unit.symbol()).collect();
+        }
     }
     let model = settings.process.theory().model();
     for (name, slot) in model.derived_values() {
@@ -84,16 +106,13 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     inputs
 }
 
-/// ħc in GeV mm.
-const HBAR_C: f64 = 1.973_269_804e-13;
-
 /// Its mass, and if it decays its width, cτ and branching ratios. An undecayed particle is marked, and has the branching
 /// ratios that it would decay with.
 fn particle(species: Species, settings: &Settings, tree: &Tree) -> Value {
     let [mass, width] = tree.pole(species);
     let mut particle = json!({ "mass": mass, "width": width });
     if width > 0.0 {
-        particle["ctau_mm"] = json!(HBAR_C / width);
+        particle["ctau_mm"] = json!(Lifetime::ctau(width));
     }
     if tree.is_undecayed(species) {
         particle["undecayed"] = json!(true);

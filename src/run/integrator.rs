@@ -94,7 +94,7 @@ impl<'a> Integrator<'a> {
 
     fn integrated(&mut self, row: usize) -> Result<Row> {
         let (task, shared) = (self.task(row)?, self.shared_plan(self.study.anchor(row))?);
-        if task.main.is_below_threshold() {
+        if task.main.is_closed() {
             return Ok(task.zero_row());
         }
         // A shared plan would divide by this σ.
@@ -107,9 +107,18 @@ impl<'a> Integrator<'a> {
             .map(|shared| Ok::<_, Error>((Integrand::like(task.main.clone(), &shared.0)?, shared.1.clone())));
         let (integrand, plan) = match like.transpose()?.filter(|(integrand, plan)| plan.fits(integrand)) {
             Some(both) => both,
-            None => adapted(&task, self.monitor)?,
+            None => match adapted(&task, self.monitor)? {
+                Some(both) => both,
+                None => return Ok(task.empty_row()),
+            },
         };
-        self.finish(&task, &integrand, plan)
+        match self.finish(&task, &integrand, plan) {
+            // The maps of its neighbours may have missed all that its cuts leave.
+            Ok(row) if row.sigma_pb != 0.0 || shared.is_none() => Ok(row),
+            Err(error) if shared.is_none() || !matches!(error, Error::Input(_)) => Err(error),
+            _ => adapted(&task, self.monitor)?
+                .map_or_else(|| Ok(task.empty_row()), |(own, plan)| self.finish(&task, &own, plan)),
+        }
     }
 
     fn with_siblings(&mut self, row: usize, task: &Task, shared: &(Integrand, Plan)) -> Result<Option<Row>> {
@@ -189,7 +198,10 @@ impl<'a> Integrator<'a> {
         let mut probes: Vec<Integrand> = probes.into_iter().map(like).collect::<Result<_>>()?;
         probes.retain(|probe| !probe.setup().is_zero());
         let target = target(rule.scaled(MARGIN * if has_siblings { siblings::MARGIN } else { 1.0 }));
-        let mut plan = centre.adapt_with(&probes, target, self.monitor)?;
+        let mut plan = match centre.adapt_with(&probes, target, self.monitor) {
+            Err(wto_runtime::Error::NoPhaseSpace(_)) => return Ok(None),
+            plan => plan?,
+        };
         for integrand in std::iter::once(&centre).chain(&probes) {
             if matches!(rule, Rule::Adaptive(_)) && plan.fits(integrand) {
                 integrand.refine(&mut plan, target, self.monitor)?;
@@ -208,11 +220,13 @@ pub(crate) fn estimate(integrand: &Integrand, plan: &mut Plan, rule: Rule, monit
     })
 }
 
-/// The cross section of a task, with maps of its own.
-pub(crate) fn adapted(task: &Task, monitor: &Monitor) -> Result<(Integrand, Plan)> {
+/// The cross section of a task, with maps of its own. `None` if it may be empty, and no point passes its cuts.
+pub(crate) fn adapted(task: &Task, monitor: &Monitor) -> Result<Option<(Integrand, Plan)>> {
     let integrand = Integrand::new(task.main.clone())?;
-    let plan = integrand.adapt(target(task.rule), monitor)?;
-    Ok((integrand, plan))
+    match integrand.adapt(target(task.rule), monitor) {
+        Err(wto_runtime::Error::NoPhaseSpace(_)) if task.settings.may_be_empty => Ok(None),
+        plan => Ok(Some((integrand, plan?))),
+    }
 }
 
 /// A further integral with its plan and its rule, given those of the cross section.

@@ -2,13 +2,14 @@
 
 use std::io::BufRead;
 
+use rayon::prelude::*;
 use wto_gen::internal::{lines, number};
 use wto_runtime::{Amplitude, Collision, Masses, Momentum};
 
 use crate::error::{Result, input};
 use crate::input::card::Card;
 use crate::physics::corrections::Corrections;
-use crate::physics::model::numbers::ENERGY;
+use crate::physics::model::numbers::{ENERGY, Number};
 use crate::run::review;
 use crate::run::setup::Tree;
 use crate::settings::Study;
@@ -52,10 +53,13 @@ impl Card {
 /// The amplitude of a card, and the warnings.
 pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
     let mut study = Study::read(card)?;
-    if study.states.len() > 1
-        || study.scanned().any(|(number, _)| number != ENERGY || study.states[0].model.running_alpha)
-    {
-        return Err(input!("m2 takes one process and one value of each parameter; set them with --set"));
+    let matters = |number: Number| match number {
+        ENERGY => study.states[0].model.running_alpha || study.states[0].ties.formulas().next().is_some(),
+        _ => number.is_of_model() || ["polarisation", "helicity", "define."].iter().any(|word| number.0.contains(word)),
+    };
+    if study.states.len() > 1 || study.scanned().any(|(number, _)| matters(number)) {
+        let how = if card.has_keywords { "keywords" } else { "--set" };
+        return Err(input!("m2 takes one process and one value of each parameter; set them with {how}"));
     }
     if study.states[0].model.running_alpha && study.states[0].energy.is_nan() {
         return Err(input!("model.alpha_inverse: \"running\" needs `energy` as its scale; give that too"));
@@ -72,7 +76,9 @@ pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
 
 /// Each event has the number of its point or line.
 fn evaluate(amplitude: &Amplitude, events: &[(usize, Collision)], unit: &str) -> Result<Vec<f64>> {
-    let values = amplitude.m2_at(&events.iter().map(|entry| entry.1).collect::<Vec<_>>());
+    let of_chunk =
+        |chunk: &[(usize, Collision)]| amplitude.m2_at(&chunk.iter().map(|entry| entry.1).collect::<Vec<_>>());
+    let values: Vec<f64> = events.par_chunks(POINTS_AT_ONCE).flat_map_iter(of_chunk).collect();
     match values.iter().position(|value| !value.is_finite()) {
         Some(index) => Err(input!(
             "{unit} {}: |M|² is not finite, as the point lies on the pole of a particle without a width; move it off",

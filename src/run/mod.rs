@@ -9,6 +9,7 @@ pub(crate) mod events;
 mod expansion;
 pub(crate) mod features;
 mod fit;
+mod flights;
 mod inputs;
 mod integrator;
 mod journal;
@@ -36,7 +37,6 @@ use wto_runtime::{Integrand, Monitor};
 
 use crate::error::{Error, Result, input};
 use crate::input::card::Card;
-use crate::physics::model::numbers::ENERGY;
 use crate::report::{Outline, Report, Row};
 use crate::settings::Study;
 
@@ -85,9 +85,13 @@ impl Run {
     pub fn new(card: &Card) -> Result<Self> {
         let mut study = Study::read(card)?;
         if study.states[0].energy.is_nan() {
-            return Err(input!("energy: this key is required; give it in the card, or as --energy 190"));
+            return Err(input!(
+                "energy: this key is required; give it in the card, or as {}",
+                card.way_to_set("energy", "190")
+            ));
         }
         let mut warnings = review(card, &mut study)?;
+        let mut open_rows = 0;
         for row in 0..study.rows() {
             let settings = study.row(row);
             let context = |error| {
@@ -98,6 +102,7 @@ impl Run {
                 }
             };
             let task = Task::new(settings.clone()).map_err(context)?;
+            open_rows += usize::from(!task.main.is_cut_away);
             if !task.monomials.is_empty() {
                 study.check_size(task.monomials.len())?;
             }
@@ -112,10 +117,13 @@ impl Run {
                 }
             }
         }
-        let scanned = study
-            .scanned()
-            .map(|(number, _)| if number == ENERGY { number.0.into() } else { format!("model.{}", number.0) })
-            .collect();
+        if open_rows == 0 {
+            // The first row says why, as it would if it were alone.
+            let mut first = study.row(0);
+            first.may_be_empty = false;
+            Task::new(first)?;
+        }
+        let scanned = study.scanned().map(|(number, _)| number.key()).collect();
         Ok(Self {
             outline: Outline {
                 rows: study.rows(),

@@ -5,41 +5,111 @@ use std::ops::Range;
 use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{Estimate, Events, Goal, Sink};
 
-use crate::physics::expression::{Expression, Frame};
-use crate::physics::model::Parameters;
+use super::setup::Tree;
+use crate::physics::expression::{Condition, Expression, Frame, Scene, Slices};
 use crate::physics::observables::{Kind, Observable};
 use crate::report::Measured;
+use crate::settings::Settings;
 
-/// The observables with their parameters bound. Each has a first sum for the points at which it is undefined.
+/// The observables of a row, with their parameters bound.
 pub(crate) struct Recorder {
-    /// With their slots, of which 0 is the cross section.
-    observables: Vec<(Kind, Range<usize>)>,
+    observables: Vec<Tally>,
     goals: Vec<Goal>,
     frame: Frame,
+    is_summed: bool,
+    /// The cut on decay lengths, and its slices. The weights have its probability already.
+    flight_cut: (Condition, Slices),
+}
+
+struct Tally {
+    kind: Kind,
+    /// Slot 0 is the cross section. The first of its own is for the points at which it is undefined. The others are those
+    /// of [`Measured::bins`], or a moment.
+    slots: Range<usize>,
+    /// If it depends on a decay length, the slices of each case.
+    slices: Vec<Slices>,
+}
+
+impl Tally {
+    fn new(observable: &Observable, first_slot: usize, flight_cut: &Condition, tree: &Tree) -> Self {
+        let bound = |cases: &[Vec<Expression>]| {
+            cases.iter().map(|axes| axes.iter().map(|of| of.bound(&tree.parameters)).collect()).collect()
+        };
+        let (kind, count) = match &observable.kind {
+            &Kind::Moment { ref of, order, normalised } => (Kind::Moment { of: bound(of), order, normalised }, 2),
+            Kind::Histogram { of, edges } => {
+                let outside = if edges.len() == 1 { 2 } else { 1 };
+                (Kind::Histogram { of: bound(of), edges: edges.clone() }, 1 + outside + observable.bins())
+            }
+            other => (other.clone(), 0),
+        };
+        let levels =
+            |axis: usize| if let Kind::Histogram { edges, .. } = &kind { edges[axis].clone() } else { Vec::new() };
+        let slices_of = |axes: &Vec<Expression>| {
+            Slices::new(flight_cut, axes.iter().cloned().zip((0..axes.len()).map(levels)).collect(), &tree.lifetimes)
+        };
+        let cases = kind.cases().filter(|_| observable.has(&Expression::is_decay_length));
+        let slices = cases.into_iter().flatten().map(slices_of).collect();
+        Self { kind, slots: first_slot..first_slot + count, slices }
+    }
+
+    /// Adds one case at a block of points. The slots of each model are `stride` after those of the one before.
+    fn add(&self, axes: &[Expression], scene: &Scene<'_>, weights: &[Column], stride: usize, sink: &mut Sink<'_>) {
+        let count = scene.events.count;
+        let mut values = axes[0].at(scene);
+        let mut places = [1; BLOCK];
+        match self.kind {
+            Kind::Histogram { ref edges, .. } => {
+                locate(&values.0[..count], &edges[0], &mut places);
+                if let [x_edges, y_edges] = &edges[..] {
+                    let mut rows = [1; BLOCK];
+                    locate(&axes[1].at(scene).0[..count], y_edges, &mut rows);
+                    places
+                        .iter_mut()
+                        .zip(rows)
+                        .for_each(|(x, y)| *x = in_plane([*x, y], [x_edges.len(), y_edges.len()]));
+                }
+            }
+            Kind::Moment { ref of, order, normalised } => {
+                let share = if normalised { (of.len() as f64).recip() } else { 1.0 };
+                for (value, place) in values.0[..count].iter_mut().zip(&mut places) {
+                    *value = share * if order == 1 { *value } else { value.powi(order) };
+                    *place = usize::from(value.is_finite());
+                }
+            }
+            _ => {}
+        }
+        for (model, mut amounts) in weights.iter().copied().enumerate() {
+            if matches!(self.kind, Kind::Moment { .. }) {
+                amounts.combine(&values, |weight, x| if x.is_finite() { weight * x } else { weight.abs() });
+            }
+            sink.add(&amounts.0[..count], |point| model * stride + self.slots.start + places[point % BLOCK]);
+        }
+    }
 }
 
 impl Recorder {
-    pub fn new(observables: &[Observable], parameters: &Parameters, frame: Frame) -> Self {
-        let (mut recorder, mut end) = (Self { observables: Vec::new(), goals: Vec::new(), frame }, 1);
-        let bound = |cases: &[Expression]| cases.iter().map(|case| case.bound(parameters)).collect();
-        for observable in observables {
-            // Underflow and overflow are no bins, and need not reach a precision.
-            let (kind, slots, asked) = match &observable.kind {
-                &Kind::Moment { ref of, order, normalised } => {
-                    (Kind::Moment { of: bound(of), order, normalised }, 2, 1..2)
-                }
-                Kind::Histogram { of, edges } => {
-                    (Kind::Histogram { of: bound(of), edges: edges.clone() }, edges.len() + 2, 2..edges.len() + 1)
-                }
-                other => (other.clone(), 0, 0..0),
-            };
-            let normalised = matches!(kind, Kind::Moment { normalised: true, .. });
-            let goal = |precision| Goal { slots: end + asked.start..end + asked.end, precision, normalised };
-            recorder.goals.extend(observable.precision.filter(|_| slots > 0).map(goal));
-            recorder.observables.push((kind, end..end + slots));
-            end += slots;
+    pub fn new(settings: &Settings, tree: &Tree) -> Self {
+        let cut = tree.cuts(settings).of_flights;
+        let (mut observables, mut goals) = (Vec::<Tally>::new(), Vec::new());
+        for observable in &settings.observables {
+            let tally = Tally::new(observable, observables.last().map_or(1, |last| last.slots.end), &cut, tree);
+            // What lies outside a histogram is no bin, and need not reach a precision.
+            let first = tally.slots.start + if observable.bins() > 0 { 2 } else { 1 };
+            let slots = first..first + observable.bins().max(1);
+            let normalised = matches!(tally.kind, Kind::Moment { normalised: true, .. });
+            let precision = observable.precision.filter(|_| !tally.slots.is_empty());
+            goals.extend(precision.map(|precision| Goal { slots, precision, normalised }));
+            observables.push(tally);
         }
-        recorder
+        let slices = Slices::new(&cut, Vec::new(), &tree.lifetimes);
+        Self {
+            observables,
+            goals,
+            frame: tree.frame(settings),
+            is_summed: settings.is_summed,
+            flight_cut: (cut, slices),
+        }
     }
 
     /// Whether all sums have the precision that was asked of them.
@@ -55,28 +125,53 @@ impl Recorder {
         estimate: &Estimate,
         sigma: Option<&wto_runtime::Quantity>,
     ) -> Option<Measured> {
-        let (kind, slots) = &self.observables[observable];
+        let Tally { kind, slots, .. } = &self.observables[observable];
         let sums: Vec<_> = slots.clone().map(|slot| estimate.observed(slot - 1)).collect();
         if sums.first()?.value() != 0.0 || sums.iter().any(|sum| !sum.error().is_finite()) {
             return None;
         }
-        match (kind, &sums[1..]) {
-            (Kind::Moment { normalised: true, .. }, [sum]) if sigma.is_some() => {
-                let mean = sum.over(sigma?);
-                mean.error().is_finite().then(|| Measured::Mean { mean: mean.value(), error: mean.error() })
+        match (kind, &sums[1..], sigma) {
+            (Kind::Moment { normalised: true, .. }, [sum], Some(sigma)) => {
+                let mean = sum.over(sigma);
+                let correlation = if self.is_summed { mean.correlation(sigma) } else { 0.0 };
+                mean.error().is_finite().then(|| Measured::Mean {
+                    mean: mean.value(),
+                    error: mean.error(),
+                    correlation,
+                })
             }
-            (Kind::Moment { .. }, [sum]) => Some(Measured::Moment { moment: sum.value(), error: sum.error() }),
-            (Kind::Histogram { edges, .. }, all) => {
+            (Kind::Moment { .. }, [sum], _) => Some(Measured::Moment { moment: sum.value(), error: sum.error() }),
+            (Kind::Histogram { edges, .. }, all, _) => {
                 Some(Measured::histogram(edges, &all.iter().map(|bin| (bin.value(), bin.error())).collect::<Vec<_>>()))
             }
             _ => None,
         }
     }
+
+    /// Shows `add` each slice of the decay lengths, with the part of the weights that falls into it.
+    fn in_slices(
+        &self,
+        slices: &Slices,
+        events: &Events<'_>,
+        weights: &[Column],
+        mut add: impl FnMut(&Scene<'_>, &[Column]),
+    ) {
+        let (cut, slices_of_cut) = &self.flight_cut;
+        let passing = slices_of_cut.probability(cut, events, &self.frame);
+        let mut parts = weights.to_vec();
+        slices.for_each(events, &self.frame, &mut |scene, mut share| {
+            share.combine(&cut.at(scene), |probability, passes| probability * passes);
+            share.combine(&passing, |probability, all| if all > 0.0 { probability / all } else { 0.0 });
+            parts.copy_from_slice(weights);
+            parts.iter_mut().for_each(|part| part.combine(&share, |weight, share| weight * share));
+            add(scene, &parts);
+        });
+    }
 }
 
 impl wto_runtime::Recorder for Recorder {
     fn slots(&self) -> usize {
-        self.observables.last().map_or(0, |(_, slots)| slots.end - 1)
+        self.observables.last().map_or(0, |tally| tally.slots.end - 1)
     }
 
     fn goals(&self) -> Vec<Goal> {
@@ -84,27 +179,13 @@ impl wto_runtime::Recorder for Recorder {
     }
 
     fn record(&self, events: &Events<'_>, weights: &[Column], sink: &mut Sink<'_>) {
-        let (count, stride) = (events.count, 1 + self.slots());
-        for (kind, slots) in &self.observables {
-            let (Kind::Moment { of: cases, .. } | Kind::Histogram { of: cases, .. }) = kind else { continue };
-            for mut values in cases.iter().map(|case| case.at(events, &self.frame)) {
-                let mut places = [1; BLOCK];
-                match *kind {
-                    Kind::Histogram { ref edges, .. } => locate(&values.0[..count], edges, &mut places),
-                    Kind::Moment { order, normalised, .. } => {
-                        let share = if normalised { (cases.len() as f64).recip() } else { 1.0 };
-                        for (value, place) in values.0[..count].iter_mut().zip(&mut places) {
-                            *value = share * if order == 1 { *value } else { value.powi(order) };
-                            *place = usize::from(value.is_finite());
-                        }
-                    }
-                    _ => {}
-                }
-                for (model, mut amounts) in weights.iter().copied().enumerate() {
-                    if matches!(kind, Kind::Moment { .. }) {
-                        amounts.combine(&values, |weight, x| if x.is_finite() { weight * x } else { weight.abs() });
-                    }
-                    sink.add(&amounts.0[..count], |point| model * stride + slots.start + places[point % BLOCK]);
+        let stride = 1 + self.slots();
+        for tally in &self.observables {
+            for (case, axes) in tally.kind.cases().into_iter().flatten().enumerate() {
+                match tally.slices.get(case) {
+                    None => tally.add(axes, &Scene::new(events, &self.frame), weights, stride, sink),
+                    Some(slices) => self
+                        .in_slices(slices, events, weights, |scene, parts| tally.add(axes, scene, parts, stride, sink)),
                 }
             }
         }
@@ -124,5 +205,15 @@ fn locate(values: &[f64], edges: &[f64], places: &mut [usize]) {
             false if value.is_nan() => 0,
             false => 1 + edges.partition_point(|&edge| edge <= value),
         };
+    }
+}
+
+/// The slot in a plane, from what [`locate`] gives on its two axes, which have so many edges: 0 if a value is undefined,
+/// 1 outside the plane, and then the bins.
+fn in_plane([x, y]: [usize; 2], [x_edges, y_edges]: [usize; 2]) -> usize {
+    match (x, y) {
+        (0, _) | (_, 0) => 0,
+        _ if (2..=x_edges).contains(&x) && (2..=y_edges).contains(&y) => 2 + (x - 2) * (y_edges - 1) + (y - 2),
+        _ => 1,
     }
 }

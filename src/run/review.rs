@@ -131,6 +131,9 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
         study.scanned().for_each(|(number, values)| last.set(number, values[values.len() - 1]));
         if tree.amplitude.vanishes() && state.model.expand.is_empty() && Tree::new(&last)?.amplitude.vanishes() {
             warnings.push(match state.beams.polarisation {
+                _ if !state.cuts.helicities.is_empty() => {
+                    format!("cuts.helicity: no diagram of {process} gives these helicities, so it is exactly zero")
+                }
                 [0.0, 0.0] => {
                     format!("model: each diagram of {process} has a coupling that is zero, so it is exactly zero")
                 }
@@ -183,7 +186,8 @@ fn first_tree(state: &Settings) -> Result<Tree> {
 fn has_effect(settings: &Settings, tree: &Tree, number: Number) -> Result<bool> {
     let value = |number| tree.parameters.get(number).filter(|&value| value != 0.0).unwrap_or(0.1);
     let mut generic = settings.clone();
-    let unset = numbers::declared(settings.process.theory()).filter(|&other| value(other) == 0.1);
+    let unset =
+        numbers::declared(settings.process.theory()).filter(|&other| value(other) == 0.1 && !settings.ties.has(other));
     unset.for_each(|other| generic.set(other, 0.1));
     let Ok(before) = Tree::new(&generic) else { return Ok(true) };
     generic.set(number, 1.01 * value(number));

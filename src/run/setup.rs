@@ -6,15 +6,16 @@ use std::sync::Arc;
 use wto_gen::internal::Particle;
 use wto_gen::internal::Species;
 
-use wto_runtime::{Amplitude, BlockFunction, Cuts, Line, Physics, Setup};
+use wto_runtime::{Amplitude, BlockFunction, CutSet, Cuts, Line, Physics, Setup};
 
 use super::features::{Features, HIGGS, W, Z};
+use super::flights;
 use crate::error::{Result, input};
 use crate::input::particles::is_quark;
 use crate::physics::beams::Radiation;
 use crate::physics::corrections::{branching, coulomb, fsr, real_photons};
 use crate::physics::cuts;
-use crate::physics::expression::{Expression, Frame, Measure};
+use crate::physics::expression::{Condition, Expression, Frame, Lifetime, Slices};
 use crate::physics::model::decays::Decays;
 use crate::physics::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, GAMMA_Z, MW, Number, SQRT_S, YUKAWA_MB};
 use crate::physics::model::{BranchingRatios, Ckm, Derived, Parameters, Preset, higgs};
@@ -31,6 +32,8 @@ pub(crate) struct Tree {
     pub derived: Derived,
     /// The numbers that matter here, as reports and expressions see them.
     pub parameters: Parameters,
+    /// Those of the particles whose decay lengths the card uses.
+    pub lifetimes: Vec<Lifetime>,
     physics: Physics,
     /// Whether `naive_qcd` is a factor on σ for each pair of quarks.
     qcd_on_pairs: bool,
@@ -78,7 +81,10 @@ impl Tree {
             amplitude.value(number.0).into_iter().for_each(|value| parameters.set(number, value.re));
         }
         parameters.set(SQRT_S, settings.energy);
-        Ok(Self { amplitude, features, derived, parameters, physics, qcd_on_pairs })
+        parameters.0.extend(&settings.constants.0);
+        let mut tree = Self { amplitude, features, derived, parameters, lifetimes: Vec::new(), physics, qcd_on_pairs };
+        tree.lifetimes = flights::lifetimes(settings, &tree)?;
+        Ok(tree)
     }
 
     /// The particles with a mass of their own that are in the final state or inside a diagram, each once.
@@ -101,6 +107,14 @@ impl Tree {
         [particle.mass, particle.width].map(|slot| slot.map_or(0.0, |slot| self.amplitude.values()[slot].re))
     }
 
+    /// The same, but an undecayed particle has the width that it would decay with.
+    pub fn mass_and_true_width(&self, species: Species) -> [f64; 2] {
+        match self.pole(species) {
+            [mass, 0.0] if mass > 0.0 && self.is_undecayed(species) => [mass, self.decays(species).total()],
+            pole => pole,
+        }
+    }
+
     /// The partial widths of a particle.
     pub fn decays(&self, species: Species) -> Decays {
         let model = self.amplitude.process().theory().model();
@@ -114,17 +128,43 @@ impl Tree {
 
     /// The numbers that cuts and observables can name, and that `other` has at other values.
     pub fn moved_in<'a>(&'a self, other: &'a Self) -> impl Fn(&Expression) -> bool + 'a {
-        |part| matches!(*part, Expression::Parameter(number) if self.parameters.get(number) != other.parameters.get(number))
+        |part| match part {
+            Expression::Parameter(number) => self.parameters.get(*number) != other.parameters.get(*number),
+            Expression::DecayLength(..) => self.lifetimes != other.lifetimes,
+            _ => false,
+        }
+    }
+
+    pub fn cuts(&self, settings: &Settings) -> cuts::Resolved {
+        settings.cuts.resolved(&self.parameters, &self.cut_context(settings))
+    }
+
+    /// The bounds of the cuts, with all that follow from them.
+    pub fn implied_cuts(&self, settings: &Settings) -> CutSet {
+        self.cut_context(settings).implied(&self.cuts(settings).bounds)
+    }
+
+    /// The same process without any subset of its diagrams.
+    pub fn with_all_diagrams(&self) -> Result<Amplitude> {
+        let mut physics = self.physics.clone();
+        physics.subsets.clear();
+        Ok(Amplitude::new(self.amplitude.process(), &physics)?)
     }
 
     pub fn frame(&self, settings: &Settings) -> Frame {
-        Frame { energy: settings.energy, beam_mass: self.amplitude.masses().beam }
+        Frame { beams: settings.beams.at(settings.energy).nominal(), beam_mass: self.amplitude.masses().beam }
     }
 
     pub fn cut_context(&self, settings: &Settings) -> cuts::Context {
-        let reach = settings.beams.at(settings.energy).reach();
+        let beams = settings.beams.at(settings.energy);
         let varies = settings.beams.vary() || settings.beams.isr != Radiation::None;
-        cuts::Context { energy: settings.energy, reach, masses: self.amplitude.masses(), varies }
+        cuts::Context {
+            energy: settings.energy,
+            reach: beams.reach(),
+            boost: beams.boost(),
+            masses: self.amplitude.masses(),
+            varies,
+        }
     }
 
     pub fn real_photons(&self, settings: &Settings) -> BlockFunction {
@@ -146,20 +186,30 @@ impl Tree {
     /// The cross section with its corrections and cuts.
     pub fn setup(&self, settings: &Settings) -> Result<Setup> {
         let (process, corrections, numbers) = (settings.process, settings.corrections, &self.derived.numbers);
-        let (cuts, filter) =
-            settings.cuts.resolved(&self.parameters, &self.cut_context(settings), self.frame(settings))?;
+        let (cuts, frame) = (self.cuts(settings), self.frame(settings));
         let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), Cuts::default());
-        setup.cut_set = cuts;
+        match &cuts.closed {
+            Some(cause) if !settings.may_be_empty => return Err(input!("{cause}")),
+            closed => setup.is_cut_away = closed.is_some(),
+        }
+        setup.cut_set = cuts.bounds.clone();
         setup.phase_space = settings.integration.phase_space();
         setup.splits_terms = settings.integration.shortcuts;
         setup.is_folded = settings.integration.shortcuts;
-        setup.filters.extend(filter);
+        setup.filters.extend(cuts.filter(frame));
+        if cuts.of_flights != Condition::TRUE {
+            let (cut, slices) = (cuts.of_flights.clone(), Slices::new(&cuts.of_flights, Vec::new(), &self.lifetimes));
+            setup.factors.push(Arc::new(move |events, column| {
+                column.combine(&slices.probability(&cut, events, &frame), |weight, probability| weight * probability);
+            }));
+        }
         if let Some(spectrum) = &settings.beams.spectrum {
             setup.spectrum = spectrum.at(settings.energy, settings.beams.polarisation)?;
         }
-        let is_azimuth = |part: &Expression| matches!(part, Expression::Measure(Measure::Phi, _));
-        setup.turns =
-            settings.cuts.has(&is_azimuth) || settings.observables.iter().any(|observable| observable.has(&is_azimuth));
+        setup.turns = settings.has(&Expression::is_azimuthal);
+        if setup.is_cut_away {
+            return Ok(setup);
+        }
 
         if self.qcd_on_pairs {
             let pairs = process.particles().into_iter().filter(|particle| is_quark(particle)).count() / 2;
@@ -205,7 +255,10 @@ impl Tree {
                 lines.iter().zip(&event.finals).map(|(line, q)| line.factor(q.e)).product()
             }));
         }
-        setup.check().map_err(|error| self.with_key_of_width(error))?;
+        match setup.check() {
+            Err(wto_runtime::Error::NoPhaseSpace(_)) if settings.may_be_empty => setup.is_cut_away = true,
+            outcome => outcome.map_err(|error| self.with_key_of_width(error))?,
+        }
         Ok(setup)
     }
 

@@ -139,12 +139,12 @@ impl Run {
                 Ok(Part { pilot_points: plan.pilot_points(), pieces })
             }
         };
-        if task.main.is_below_threshold() {
+        if task.main.is_closed() {
             return Err(input!(
                 "--shard: below the threshold σ is 0, and there are no points to divide; run without it"
             ));
         }
-        let (integrand, plan) = integrator::adapted(&task, &watch.monitor)?;
+        let (integrand, plan) = integrator::adapted(&task, &watch.monitor)?.expect("a single row may not be empty");
         let further = task.further.iter().map(|integral| {
             let (integrand, plan, _) = integrator::prepare(integral, (&integrand, &plan), task.rule, &watch.monitor)?;
             part(&integrand, &plan)
@@ -221,7 +221,7 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
         .filter(|entry| !entry.path.is_empty() && !entry.key().starts_with("beams.spectrum"))
         .cloned()
         .collect();
-    let mut card = Card { entries, kept_files: Some(shards[0].1.diagram_files.clone()) };
+    let mut card = Card { entries, kept_files: Some(shards[0].1.diagram_files.clone()), has_keywords: false };
     if shards[0].1.version.is_none() {
         earlier::restore_defaults(&mut card)?;
     }

@@ -27,6 +27,9 @@ pub(super) fn serves(base: &Task, task: &Task) -> bool {
     let [own, theirs] = [base, task].map(|task| &task.main.amplitude);
     is_plain
         && !base.is_zero()
+        && !task.main.is_closed()
+        // A spectrum depends on the polarisations.
+        && (task.main.spectrum.is_empty() || base.settings.beams.polarisation == task.settings.beams.polarisation)
         && (own.masses(), own.diagram_count(), &base.main.cut_set)
             == (theirs.masses(), theirs.diagram_count(), &task.main.cut_set)
         && base.tree.features.lines().zip(task.tree.features.lines()).all(is_near)

@@ -7,7 +7,6 @@ use wto_runtime::{ALPHA_0, CutSet, Line, pairs};
 
 use super::features::{TOP, W, Z};
 use super::setup::{FORWARD, Tree};
-use crate::error::Result;
 use crate::input::particles::{is_fermion, is_gluon, is_parton, is_photon, is_top};
 use crate::physics::beams::Radiation;
 use crate::physics::model::Scheme;
@@ -27,15 +26,15 @@ const MOST_GLUON_CHANCE: f64 = 0.5;
 const MOST_VALUES: usize = 24;
 
 /// `trees` are those of the study's states.
-pub(super) fn of_states(study: &Study, trees: &[Tree]) -> Result<Vec<String>> {
+pub(super) fn of_states(study: &Study, trees: &[Tree]) -> Vec<String> {
     let scanned = study.scanned().filter(|axis| axis.0 == ENERGY).flat_map(|axis| axis.1.iter().copied());
     let energies = scanned.chain([study.states[0].energy]).collect_vec();
     if energies[0].is_nan() {
-        return Ok(Vec::new());
+        return Vec::new();
     }
     let mut warnings = Vec::new();
     for (state, tree) in study.states.iter().zip(trees).filter(|(_, tree)| !tree.features.is_four_fermions()) {
-        let cuts = implied_cuts(state, tree)?;
+        let cuts = tree.implied_cuts(state);
         warnings.extend(of_real_photons(state, tree));
         warnings.extend(of_forward_photons(state, &cuts));
         warnings.extend(of_soft_gluons(state, tree, &cuts));
@@ -50,13 +49,7 @@ pub(super) fn of_states(study: &Study, trees: &[Tree]) -> Result<Vec<String>> {
     let states = study.states.iter().zip(trees);
     let overlaps = states.clone().cartesian_product(states).filter_map(|(short, long)| overlap(short, long));
     warnings.extend(overlaps.unique_by(|(cause, _)| *cause).map(|(_, warning)| warning));
-    Ok(warnings)
-}
-
-fn implied_cuts(state: &Settings, tree: &Tree) -> Result<CutSet> {
-    let context = tree.cut_context(state);
-    let (cuts, _) = state.cuts.resolved(&tree.parameters, &context, tree.frame(state))?;
-    Ok(cuts.on(context.masses).implied(context.reach))
+    warnings
 }
 
 /// A state at the further values of each scanned number of the model. A row that fails says so when it is run.
@@ -205,7 +198,7 @@ fn of_near_pole(state: &Settings, tree: &Tree, energy: f64) -> Option<String> {
     lines.peek()?;
     let mut row = state.clone();
     row.set(ENERGY, energy);
-    let (cuts, reach) = (implied_cuts(&row, tree).ok()?, state.beams.at(energy).reach());
+    let (cuts, reach) = (tree.implied_cuts(&row), state.beams.at(energy).reach());
     lines.find_map(|line| {
         let distance = cuts.distance_from(line.mass, &line.finals, reach);
         let width = tree.decays(particles.either(line.particle.anti)).total();

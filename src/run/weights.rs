@@ -3,19 +3,23 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 use wto_runtime::simd::Column;
 use wto_runtime::{Events, Goal, Integrand, Line, Monitor, Plan, Recorder, Sink, Variation};
 
 use super::Task;
 use super::setup::Tree;
 use crate::error::{Result, input};
-use crate::physics::expression::Condition;
+use crate::physics::expression::{Condition, Expression, Lifetime, Scene};
 use crate::physics::model::Parameters;
 
 /// A peak that moves by more than its width, or whose width changes by more than this factor, leaves its events behind.
 const MOST_WIDENING: f64 = 4.0;
 /// A weight is of little use if the sample counts for less than this share of its events with it.
 const LEAST_EFFECTIVE_SHARE: f64 = 0.01;
+
+/// Two lifetimes count as the same if they differ by less than this share.
+const SAME_LIFETIME: f64 = 0.01;
 
 /// The models of a task's weights, and a warning for each that the sample cannot serve.
 pub(crate) struct Weights {
@@ -71,13 +75,29 @@ impl Weights {
             return Err(input!("the mass of a final particle changes the phase space, so it needs a run of its own"));
         }
         let is_moved = task.tree.moved_in(&tree);
-        for requirement in other.cuts.requirements.iter().filter(|requirement| requirement.condition.has(&is_moved)) {
+        for requirement in &other.cuts.requirements {
+            // The probability of a decay length is a part of the model already.
+            let parts = requirement.condition.clone().conjuncts().into_iter();
+            let moved =
+                parts.filter(|part| part.has(&is_moved) && !part.has(&Expression::is_decay_length)).collect_vec();
+            if moved.is_empty() {
+                continue;
+            }
             self.warn(name, &format!("the cut `{}` moves with it", requirement.text));
-            let condition: Condition = requirement.condition.bound(&tree.parameters);
-            let frame = tree.frame(&other);
+            let (condition, frame) = (Condition::All(moved).bound(&tree.parameters), tree.frame(&other));
             model.factors.push(Arc::new(move |events, column| {
-                column.combine(&condition.at(events, &frame), |weight, passes| weight * passes);
+                column.combine(&condition.at(&Scene::new(events, &frame)), |weight, passes| weight * passes);
             }));
+        }
+        for species in tree.massive_particles() {
+            let [own, moved] = [&task.tree, &tree].map(|tree| Lifetime::ctau(tree.mass_and_true_width(species)[1]));
+            if Lifetime::is_long(own) && (moved / own - 1.0).abs() > SAME_LIFETIME {
+                let particle = &other.process.theory().particles()[species.0].name;
+                self.warnings.entry(format!("{name} {particle}")).or_insert(format!(
+                    "events.weights.{name}: it changes the lifetime of the {particle}, but the events keep the decay lengths \
+                     of the sample; for displaced vertices, make a sample with its values"
+                ));
+            }
         }
         let is_left_behind = |moved: &&Line| {
             let is_there = |own: &Line| {

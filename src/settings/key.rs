@@ -41,6 +41,7 @@ pub(crate) struct Key {
     pub(super) proviso: Option<Proviso>,
     /// How `wto init` shows it, if it does: `None` for its default, or else an example in a comment.
     pub(super) shown: Option<Option<&'static str>>,
+    pub(super) is_scannable: bool,
 }
 
 impl Key {
@@ -50,7 +51,11 @@ impl Key {
         help: &'static str,
         slot: fn(&mut Options) -> Slot<'_>,
     ) -> Self {
-        Self { name, fallback, help, slot, proviso: None, shown: None }
+        Self { name, fallback, help, slot, proviso: None, shown: None, is_scannable: false }
+    }
+
+    pub(super) const fn scannable(self) -> Self {
+        Self { is_scannable: true, ..self }
     }
 
     pub(super) const fn only_if(self, proviso: Proviso) -> Self {
@@ -88,6 +93,23 @@ impl Key {
             Slot::Special => {}
         }
         Ok(())
+    }
+
+    /// The values that it takes, if it is a real number.
+    pub(super) fn range(&self) -> Option<Range> {
+        match (self.slot)(&mut Options::default()) {
+            Slot::Number(_, range) | Slot::Optional(_, range) => Some(range),
+            _ => None,
+        }
+    }
+
+    /// Gives it a value, if it is a real number.
+    pub(super) fn set(&self, options: &mut Options, value: f64) {
+        match (self.slot)(options) {
+            Slot::Number(number, _) => *number = value,
+            Slot::Optional(number, _) => *number = Some(value),
+            _ => {}
+        }
     }
 
     /// Its value, if it has one and that matters.

@@ -10,6 +10,7 @@ use crate::physics::beams::Radiation;
 use crate::physics::model::numbers::STANDARD;
 
 const POLARISATION: Range = Range::new(-1.0, 1.0, Unit::None, "give a fraction, as -0.8 for -80%");
+const BEAM_ENERGY: Range = Range::new(0.05, 5e5, Unit::GeV, "give the energy of one beam in GeV");
 const SPREAD: Range = Range::new(0.0, 0.05, Unit::None, "give a fraction, as 0.001 for 0.1%");
 pub(super) const PRECISION: Range = Range::new(1e-12, 0.5, Unit::None, "give a relative error, as 1e-3 for 0.1%");
 
@@ -32,8 +33,8 @@ const fn special(name: &'static str, fallback: Fallback, help: &'static str) -> 
 #[rustfmt::skip]
 pub(crate) const KEYS: &[Key] = &[
     special("process", Unset("required"), "two to six particles or classes, in any order; a number of `wto list`; or a list, which is summed"),
-    special("energy", Unset("required"), "√s"),
-    special("diagrams", Is("all"), "a subset: `cc03`, `nc02`, `electroweak`, `gluon`, `higgs`, `background`; a list keeps what is in all").shown(),
+    special("energy", Unset("required"), "√s, unless the beams have energies of their own"),
+    special("diagrams", Is("all"), "a subset: `cc03`, `nc02`, `electroweak`, `gluon`, `higgs`, `background`, or one written out; a list keeps what is in all").shown(),
     special("diagram_files", Unset("none"), "files or folders that are laid over the built-in ones; relative to the card").example("[\"zprime.wto\"]"),
 
     Key::new("model.preset", Is("pdg"), "the PDG's inputs, or those of hep-ph/9602302", |o| Slot::Choice(&mut o.model.preset)).shown(),
@@ -47,16 +48,18 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("model.higgs_to_gluons", Is("true"), "whether Γ_H has H → gg", |o| Slot::Flag(&mut o.model.higgs_to_gluons)),
 
     Key::new("beams.particle", Is("e"), "electrons or muons", |o| Slot::Choice(&mut o.beams.particle)),
+    Key::new("beams.electron_energy", Unset("half of `energy`"), "with the next, in place of `energy`: that of the negative beam", |o| Slot::Optional(&mut o.beams.energies[1], BEAM_ENERGY)).scannable(),
+    Key::new("beams.positron_energy", Unset("half of `energy`"), "that of the positive beam", |o| Slot::Optional(&mut o.beams.energies[0], BEAM_ENERGY)).scannable(),
     Key::new("beams.isr", Is("beta"), "the structure function", |o| Slot::Choice(&mut o.beams.isr)).shown(),
     Key::new("beams.isr_alpha_inverse", Unset("1/α(0)"), "1/α of the radiation",
         |o| Slot::Optional(&mut o.beams.isr_alpha_inverse, Range::new(100.0, 200.0, Unit::None, "give 1/alpha, about 137"))).only_if(RADIATING),
     Key::new("beams.isr_scale", Unset("√s"), "the scale of the radiation",
         |o| Slot::Optional(&mut o.beams.isr_scale, Range::new(1e-2, 1e6, Unit::GeV, "give a scale in GeV"))).only_if(RADIATING),
-    Key::new("beams.electron_polarisation", Is("0"), "of the negative beam: −1 is left-handed", |o| Slot::Number(&mut o.beams.polarisation[1], POLARISATION)).shown(),
-    Key::new("beams.positron_polarisation", Is("0"), "of the positive beam: +1 is right-handed", |o| Slot::Number(&mut o.beams.polarisation[0], POLARISATION)).shown(),
-    Key::new("beams.spread", Is("0"), "the relative Gaussian spread of each beam; 0.1% is 0.001", |o| Slot::Number(&mut o.beams.spread, SPREAD)).shown(),
-    Key::new("beams.electron_spread", Unset("`spread`"), "that of the negative beam", |o| Slot::Optional(&mut o.beams.spreads[1], SPREAD)),
-    Key::new("beams.positron_spread", Unset("`spread`"), "that of the positive beam", |o| Slot::Optional(&mut o.beams.spreads[0], SPREAD)),
+    Key::new("beams.electron_polarisation", Is("0"), "of the negative beam: −1 is left-handed", |o| Slot::Number(&mut o.beams.polarisation[1], POLARISATION)).scannable().shown(),
+    Key::new("beams.positron_polarisation", Is("0"), "of the positive beam: +1 is right-handed", |o| Slot::Number(&mut o.beams.polarisation[0], POLARISATION)).scannable().shown(),
+    Key::new("beams.spread", Is("0"), "the relative Gaussian spread of each beam; 0.1% is 0.001", |o| Slot::Number(&mut o.beams.spread, SPREAD)).scannable().shown(),
+    Key::new("beams.electron_spread", Unset("`spread`"), "that of the negative beam", |o| Slot::Optional(&mut o.beams.spreads[1], SPREAD)).scannable(),
+    Key::new("beams.positron_spread", Unset("`spread`"), "that of the positive beam", |o| Slot::Optional(&mut o.beams.spreads[0], SPREAD)).scannable(),
     special("beams.spectrum", Unset("none"), "beamstrahlung: `fccee240`, `fccee365`, `cepc240`, `ilc250`, `ilc500`, or a file of CIRCE2, GuineaPig or energy fractions"),
     special("beams.spectrum_design", Unset("the nearest in energy"), "one of several designs in a CIRCE2 file"),
     Key::new("beams.spectrum_energy", Unset("that of its peak"), "the nominal √s of a GuineaPig file", |o| Slot::Optional(&mut o.beams.spectrum_energy, Range::new(0.1, 1e6, Unit::GeV, "give the total energy in GeV"))),
@@ -72,6 +75,7 @@ pub(crate) const KEYS: &[Key] = &[
 
     Key::new("cuts.preset", Is("canonical"), "the cuts that the others start from", |o| Slot::Choice(&mut o.cuts.preset)).shown(),
     special("cuts.where", Unset(""), "conditions").example("[\"pt(each quark) > 10\", \"abs(mass(3,4) - mw) < 20\"]"),
+    special("cuts.invisible", Unset("the new neutral ones"), "the particles that escape besides the neutrinos, for `visible` and `missing`"),
 
     Key::new("integration.points", Unset(""), "a fixed rule of this size, in place of a precision", |o| Slot::Whole(&mut o.integration.points, 100..=1 << 40)),
     Key::new("integration.shifts", Is("6"), "of a fixed rule", |o| Slot::Whole(&mut o.integration.shifts, 2..=1000)).only_if(FIXED),

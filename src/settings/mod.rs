@@ -1,5 +1,6 @@
 //! The validated settings of one row of results, and how they are read from a card.
 
+mod define;
 pub(crate) mod files;
 mod interchange;
 mod key;
@@ -9,6 +10,8 @@ mod processes;
 mod scan;
 mod spelling;
 mod study;
+mod subsets;
+mod ties;
 mod variations;
 
 use wto_gen::internal::Species;
@@ -23,6 +26,7 @@ use crate::input::{choices, isa};
 use crate::physics::beams::BeamSettings;
 use crate::physics::corrections::Corrections;
 use crate::physics::cuts::Acceptance;
+use crate::physics::expression::{Expression, Vocabulary};
 use crate::physics::model::numbers::{ENERGY, Number};
 use crate::physics::model::{Context, Derived, Model, Parameters};
 use crate::physics::observables::Observable;
@@ -105,6 +109,14 @@ pub(crate) struct Options {
     pub subsets: Vec<String>,
     pub files: std::sync::Arc<files::Texts>,
     pub model: Model,
+    pub ties: ties::Ties,
+    pub vocabulary: std::sync::Arc<Vocabulary>,
+    /// The numbers of `[define]`.
+    pub constants: Parameters,
+    /// Whether the card has other rows, so that cuts which leave nothing of this one are no mistake.
+    pub may_be_empty: bool,
+    /// Whether the card has other states.
+    pub is_summed: bool,
     /// The numbers that a scan, a derivative, an expansion or a weight takes to other values.
     pub varied: Vec<Number>,
     pub beams: BeamSettings,
@@ -124,6 +136,8 @@ pub(crate) struct Settings {
 impl Settings {
     /// What the runtime needs to build the amplitude, and the derived parameters from which that comes.
     pub fn physics(&self, qcd_on_pairs: bool) -> Result<(Physics, Derived)> {
+        self.ties.check()?;
+        self.cuts.failure.iter().try_for_each(|cause| Err(crate::Error::Input(cause.clone())))?;
         let (model, theory, naive_qcd) = (&self.model, self.process.theory(), self.corrections.naive_qcd);
         let context = Context { theory, energy: self.energy, naive_qcd, on_every_pair: qcd_on_pairs };
         let derived = model.derive_for(&self.process, context)?;
@@ -139,7 +153,13 @@ impl Settings {
             physics.widths = wto_runtime::Widths::Running;
         }
         physics.fermion_masses = model.fermion_masses;
+        physics.final_helicities.clone_from(&self.cuts.helicities);
         Ok((physics, derived))
+    }
+
+    /// Whether any part of a cut or of an observable passes a test.
+    pub fn has(&self, test: &dyn Fn(&Expression) -> bool) -> bool {
+        self.cuts.has(test) || self.observables.iter().any(|observable| observable.has(test))
     }
 
     /// The final particles whose diagram file says `width(X)`, and which lose that width like any undecayed particle.
@@ -166,8 +186,21 @@ impl std::ops::DerefMut for Settings {
 }
 
 impl Options {
-    /// Sets the energy, or a number of the model.
+    /// Sets any number that a scan can vary, and those that are tied to it.
     pub fn set(&mut self, number: Number, value: f64) {
-        if number == ENERGY { self.energy = value } else { self.model.given.set(number, value) }
+        match number.0.split_once('.') {
+            None if number == ENERGY => self.energy = value,
+            None => {
+                self.ties.release(number);
+                self.model.given.set(number, value);
+            }
+            Some(("cuts", _)) => self.cuts.set(number, value),
+            Some(("define", _)) => self.constants.set(number, value),
+            Some(_) => {
+                keys::KEYS.iter().filter(|key| key.name == number.0).for_each(|key| key.set(self, value));
+                self.energy = self.beams.energy().filter(|_| number.0.ends_with("_energy")).unwrap_or(self.energy);
+            }
+        }
+        ties::follow(self);
     }
 }

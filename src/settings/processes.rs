@@ -12,9 +12,9 @@ pub(crate) type Class = (String, Vec<usize>);
 
 /// The states; and if classes have given any, each element of the list with the places of its states.
 pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> Result<(Vec<Process>, Vec<Class>)> {
-    let entry = card
-        .get("process")
-        .ok_or_else(|| input!("process: this key is required; give a card, or --process \"mu- vm~ u d~\""))?;
+    let example = card.way_to_set("process", "\"mu- vm~ u d~\"");
+    let entry =
+        card.get("process").ok_or_else(|| input!("process: this key is required; give a card, or {example}"))?;
     let mut elements = entry.elements()?;
     let word = |value: &toml::Value| value.as_str().map_or_else(|| value.to_string(), Into::into);
     let words: Vec<String> = elements.iter().map(|element| word(&element.value)).collect();

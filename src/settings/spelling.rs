@@ -5,13 +5,13 @@ use wto_runtime::Theory;
 
 use super::keys::KEYS;
 use super::observables::{KINDS, OPTIONS};
-use super::scan::scannable;
+use super::scan::{RANGE_KEYS, scannable};
 use crate::error::Result;
 use crate::input::card::{Card, Entry};
 use crate::physics::cuts::keys::QUANTITIES;
 
 pub(super) fn check(card: &Card, theory: &'static Theory) -> Result<()> {
-    let scannable: Vec<String> = scannable(theory).map(|(key, _)| key).collect();
+    let scannable: Vec<String> = scannable(card, theory).into_iter().map(|number| number.key()).collect();
     card.entries.iter().try_for_each(|entry| match hint(entry, &scannable) {
         Some(hint) => Err(entry.error(format!("unknown key; {hint}"))),
         None => Ok(()),
@@ -27,7 +27,9 @@ fn hint(entry: &Entry, scannable: &[String]) -> Option<String> {
     let (parent, last) = key.rsplit_once('.').unwrap_or(("", &key));
     match path[..] {
         _ if key != "events.weights" && known().any(|other| other == key) => None,
-        _ if scannable.iter().any(|other| other == parent) => among(last, &["from", "to", "step"]),
+        _ if scannable.iter().any(|other| other == parent) => among(last, &RANGE_KEYS),
+        ["define", ..] => Some("write define.NAME = \"expression\", or a number".into()),
+        ["cuts", "helicity", ..] => Some("write cuts.helicity.PARTICLE = -1, or 1".into()),
         ["cuts", quantity, _, bound] if cuts.contains(&quantity) => among(bound, &["min", "max"]),
         ["cuts", quantity, ..] if cuts.contains(&quantity) => {
             Some("a cut is written as in cuts.energy.quark.min or cuts.mass.3-4.max".into())
@@ -49,7 +51,7 @@ fn hint(entry: &Entry, scannable: &[String]) -> Option<String> {
             Some(moved) if moved.contains('.') => format!("did you mean `{moved}`?"),
             Some(moved) => format!("did you mean `{moved}`? It stands above the first [section]"),
             None if path[0] == "cuts" && path.len() > 1 => {
-                suggest(path[1], cuts.into_iter().chain(["preset", "where"]))
+                suggest(path[1], cuts.into_iter().chain(["preset", "where", "helicity", "invisible"]))
             }
             None => {
                 let siblings: Vec<&str> =

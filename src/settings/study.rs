@@ -1,18 +1,20 @@
 //! All rows of a card: its processes at each point of its scan.
 
-use crate::physics::observables::{Kind, Observable};
 use itertools::Itertools;
 use wto_runtime::Theory;
 
 use super::keys::KEYS;
 use super::scan::{self, Axis, MAX_ROWS};
-use super::{Options, Settings, files, interchange, observables, processes, spelling, variations};
+use super::{
+    Options, Settings, define, files, interchange, observables, processes, spelling, subsets, ties, variations,
+};
 use crate::error::{Result, input};
-use crate::input::card::{Card, Entry};
+use crate::input::card::Card;
 use crate::physics::beams::BeamParticle;
 use crate::physics::beams::spectrum::Spectrum;
 use crate::physics::cuts;
 use crate::physics::model::numbers::{ENERGY, Number};
+use crate::physics::observables::Observable;
 
 /// The most histogram bins in all rows together, which bounds the memory of a report.
 const MAX_NUMBERS: usize = 5_000_000;
@@ -33,19 +35,27 @@ impl Study {
     pub fn read(card: &Card) -> Result<Self> {
         let (texts, theory) = files::read(card)?;
         spelling::check(card, theory)?;
-        let (mut options, mut axes) =
-            (Options { files: texts.into(), ..options(card, theory)? }, scan::axes(card, theory)?);
+        let mut axes = scan::axes(card, theory)?;
+        let card = &scan::at_first_point(card, &axes);
+        let mut options = Options { files: texts.into(), ..options(card, theory)? };
         axes.iter().for_each(|axis| options.set(axis.name, axis.values[0]));
+        ties::follow(&mut options);
         options.varied = axes.iter().filter(|axis| axis.values.len() > 1).map(|axis| axis.name).collect();
+        options.may_be_empty = !options.varied.is_empty();
         options.varied.extend(variations::numbers(card, theory, &options));
+        let tied = options.ties.formulas().map(|(number, _)| number).collect_vec();
+        options.varied.extend(tied);
         let (processes, classes) = processes::read(card, theory, &options)?;
-        cuts::keys::check_targets(card, &processes)?;
-        let state = |process| {
-            let mut options = options.clone();
-            cuts::keys::read(card, &process, &mut options.cuts)?;
-            Ok(Settings { process, options, observables: observables::read(card, &process)? })
+        options.is_summed = processes.len() > 1;
+        options.may_be_empty |= options.is_summed;
+        cuts::keys::check_targets(card, &processes, &options.vocabulary)?;
+        let observables = observables::read(card, &processes, &options.vocabulary)?;
+        let state = |(process, observables)| {
+            let mut own = options.clone();
+            cuts::keys::read(card, &process, &options.vocabulary, &mut own.cuts)?;
+            Ok(Settings { process, options: own, observables })
         };
-        let states: Vec<Settings> = processes.into_iter().map(state).collect::<Result<_>>()?;
+        let states: Vec<Settings> = processes.into_iter().zip(observables).map(state).collect::<Result<_>>()?;
         let states = interchange::with_warning(card, states, &classes)?;
 
         let most = MAX_ROWS.min(MAX_NUMBERS / bins(&states[0]));
@@ -140,21 +150,32 @@ fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
             "the spectra are those of electron machines, and muons have no beamstrahlung to speak of; remove it",
         ));
     }
-    options.model.expand = variations::expansion(card, theory, &options.model)?;
+    read_beam_energies(card, &mut options)?;
+    define::read(card, theory, &mut options)?;
+    options.ties = ties::Ties::read(card, theory, &options)?;
+    options.model.expand = variations::expansion(card, theory, &options)?;
     options.events.weights = variations::weights(card, theory, &options.model)?;
-    let subsets: Vec<_> = [("all", None)]
-        .into_iter()
-        .chain(theory.model().subsets.iter().map(|subset| (&*subset.name, Some(&*subset.name))))
-        .collect();
-    for entry in card.value("diagrams", Entry::elements)?.unwrap_or_default() {
-        options.subsets.extend(entry.choice(&subsets)?.map(String::from));
-    }
+    options.subsets = subsets::read(card, theory)?;
     Ok(options)
+}
+
+fn read_beam_energies(card: &Card, options: &mut Options) -> Result<()> {
+    let keys = ["beams.electron_energy", "beams.positron_energy"];
+    let Some(entry) = keys.into_iter().find_map(|key| card.get(key)) else { return Ok(()) };
+    let energy = options.beams.energy().ok_or_else(|| entry.error(format!("give both {} and {}", keys[0], keys[1])))?;
+    if let Some(entry) = card.get("energy") {
+        return Err(
+            entry.error(format!("the energies of the beams give √s = {energy:.4} GeV already; remove this, or those"))
+        );
+    }
+    if let Some(entry) = card.get("beams.spectrum").filter(|_| options.beams.energies[0] != options.beams.energies[1]) {
+        return Err(entry.error("a spectrum says by itself how the beams share the energy; give `energy` with it"));
+    }
+    options.energy = energy;
+    Ok(())
 }
 
 /// The numbers that the observables of a row come to, and at least 1.
 fn bins(settings: &Settings) -> usize {
-    let bins =
-        |observable: &Observable| if let Kind::Histogram { edges, .. } = &observable.kind { edges.len() } else { 1 };
-    settings.observables.iter().map(bins).sum::<usize>().max(1)
+    settings.observables.iter().map(Observable::size).sum::<usize>().max(1)
 }

@@ -51,7 +51,7 @@ pub(super) fn weights(card: &Card, theory: &'static Theory, model: &Model) -> Re
 }
 
 /// `model.expand`
-pub(super) fn expansion(card: &Card, theory: &'static Theory, model: &Model) -> Result<Vec<Number>> {
+pub(super) fn expansion(card: &Card, theory: &'static Theory, options: &Options) -> Result<Vec<Number>> {
     let mut chosen = Vec::new();
     for entry in card.value("model.expand", Entry::elements)?.unwrap_or_default() {
         let name = entry.text()?.trim().to_lowercase();
@@ -66,7 +66,10 @@ pub(super) fn expansion(card: &Card, theory: &'static Theory, model: &Model) -> 
         if chosen.contains(&number) {
             return Err(entry.error(format!("{name} is named twice; remove one")));
         }
-        chosen.push(on_same_points(&entry, number, theory, model)?);
+        if options.ties.has(number) {
+            return Err(entry.error(format!("{name} is tied to other numbers, and follows them; name those")));
+        }
+        chosen.push(on_same_points(&entry, number, theory, &options.model)?);
     }
     Ok(chosen)
 }

@@ -117,6 +117,7 @@ impl Scope {
             }),
             ExprKind::Power(base, exponent) => Tensor::scalar(scalar(base).powi(scalar(exponent).re as i32)),
             ExprKind::Component(p, index) => Tensor::new(vec![index.key()], |at| self.momentum(p)[at[0]].into()),
+            ExprKind::If(..) => unreachable!(),
             ExprKind::Chain(left, matrices, right) => {
                 self.chain(self.spinors[&left.key()], matrices, self.spinors[&right.key()])
             }

@@ -6,7 +6,8 @@ const NAME: &str = "a<b> & \"c\",\nEND d";
 
 fn folder() -> Folder {
     let folder = Folder::new();
-    let observable = format!("[observables.{NAME:?}]\nhistogram = 'mass(3,4)'\nrange = [70, 90]\nbins = 4");
+    let observable =
+        format!("[observables.{NAME:?}]\nhistogram = 'mass(3,4)'\nrange = [70, 90]\nbins = 4\nlabel = {NAME:?}");
     folder.write("card.toml", format!("process = 2\nenergy = [180, 190]\nintegration.precision = 1e-2\n{observable}"));
     folder
 }

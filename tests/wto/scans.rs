@@ -107,3 +107,77 @@ fn ctrl_c_prints_the_estimate_so_far() {
         "{printed:?}"
     );
 }
+
+#[test]
+fn a_scan_of_any_number_gives_the_rows_of_single_runs() {
+    for (key, values, further) in [
+        ("beams.electron_polarisation", ["0", "0.1", "1"], "process=e- ve~ u d~"),
+        ("beams.positron_polarisation", ["-0.3", "0", "0.3"], "process=2; energy=250; beams.spectrum=ilc250"),
+        ("beams.spread", ["0", "0.001", "0.01"], "process=mu- mu+; energy=91.2"),
+        ("cuts.energy.quark.min", ["40", "3", "20"], "process=l v u d~"),
+        ("cuts.cos_theta.1.max", ["0", "0.5", "0.9"], "process=2"),
+        ("define.window", ["1", "5", "50"], "process=2; cuts.where='abs(mass(3,4) - mw) < window'"),
+        ("define.mixing", ["0", "30", "90"], "process=2; model.lambda_z='sin(mixing)'"),
+    ] {
+        let settings = format!("{further}; integration.precision=5e-3");
+        let report = card(&format!("{settings}; {key}=[{}]", values.join(", "))).run().unwrap();
+        assert_eq!(report.scanned, [key]);
+        for (point, value) in report.results.chunks(report.results.len() / 3).zip(values) {
+            assert_eq!(point[0].input(key), value.parse().ok());
+            assert_agree(number(&point[0]), sigma(&format!("{settings}; {key}={value}")), &format!("{key} = {value}"));
+        }
+    }
+}
+
+#[test]
+fn ranges_may_be_logarithmic_and_cuts_may_close_a_row() {
+    let report = card("process=2; integration.precision=0.1; cuts.mass.3-4.min={from=2, to=2000, points=4, log=true}")
+        .run()
+        .unwrap();
+    let values: Vec<_> =
+        report.results.iter().map(|row| (row.input("cuts.mass.3-4.min").unwrap(), row.sigma_pb > 0.0)).collect();
+    assert_eq!(values, [(2.0, true), (20.0, true), (200.0, false), (2000.0, false)]);
+    assert_warned(&report.warnings, &["no point passes", "1 more rows"]);
+    for (range, words) in [
+        ("{from=0, to=1, points=3, log=true}", "zero"),
+        ("{from=1, to=2, step=1, log=true}", "`points`"),
+        ("{from=1, to=2}", "either"),
+    ] {
+        assert!(card(&format!("process=2; model.lambda_z={range}")).run().unwrap_err().to_string().contains(words));
+    }
+}
+
+#[test]
+fn a_tied_number_follows_in_scans_expansions_and_derivatives() {
+    let tie = "process=2; energy=240; integration.precision=3e-3; model.delta_kappa_z='delta_g1_z - 0.29 * delta_kappa_gamma'";
+    let direct = sigma(
+        "process=2; energy=240; model.delta_kappa_gamma=1; model.delta_kappa_z=-0.29; integration.precision=3e-3",
+    );
+    let scan = rows(&format!("{tie}; model.delta_kappa_gamma=[0, 1]"));
+    assert_eq!(scan[1].input("model.delta_kappa_z"), Some(-0.29));
+    assert_agree(number(&scan[1]), direct, "a scan");
+    let expanded =
+        row(&format!("{tie}; model.expand=['delta_kappa_gamma']; observables.d.derivative=delta_kappa_gamma"));
+    let sum = expanded.expansion.iter().fold((0.0, 0.0), |sum, term| (sum.0 + term.sigma_pb, sum.1 + term.error_pb));
+    assert_agree(sum, direct, "an expansion");
+    assert_agree(
+        scalar(&expanded, "d"),
+        (expanded.expansion[1].sigma_pb, expanded.expansion[1].error_pb),
+        "a derivative",
+    );
+    assert_eq!(
+        row("process=2; integration.precision=0.1; model.mz='mw / 0.88'; model.mw=79.2").input("model.mz"),
+        Some(79.2 / 0.88)
+    );
+
+    for (settings, words) in [
+        ("model.lambda_z='lambda_gamma'; model.lambda_gamma='2 * lambda_z'", "depend on themselves"),
+        ("model.mw='40 * gamma_w'", "computed from it"),
+        ("model.mw='-mz'", "lies outside"),
+        ("model.mw='pt(1)'", "cannot depend on the particles"),
+        ("model.lambda_z='lambda_gamma'; model.expand=['lambda_z']", "is tied"),
+    ] {
+        let error = card(&format!("process=2; {settings}")).run().unwrap_err().to_string();
+        assert!(error.contains(words), "{settings}: {error}");
+    }
+}

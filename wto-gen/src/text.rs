@@ -65,6 +65,7 @@ pub enum Unit {
     GeV,
     GeV2,
     Degree,
+    Millimetre,
     /// Only keys ask for this.
     Milliradian,
 }
@@ -77,11 +78,24 @@ impl Unit {
             Self::GeV => "GeV, MeV or TeV",
             Self::GeV2 => "GeV^2",
             Self::Degree | Self::Milliradian => "deg, rad or mrad",
+            Self::Millimetre => "um, mm, cm or m",
+        }
+    }
+
+    /// As it follows a number.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::GeV => "GeV",
+            Self::GeV2 => "GeV²",
+            Self::Degree => "degree",
+            Self::Milliradian => "mrad",
+            Self::Millimetre => "mm",
         }
     }
 }
 
-/// The size of a unit in GeV, GeV² or degrees.
+/// The size of a unit in GeV, GeV², degrees or mm.
 pub fn unit(name: &str) -> Option<(f64, Unit)> {
     let name = name.to_lowercase();
     if let Some(base) = name.strip_suffix("^2").or(name.strip_suffix('²')) {
@@ -95,11 +109,15 @@ pub fn unit(name: &str) -> Option<(f64, Unit)> {
         "deg" | "degrees" | "°" => (1.0, Unit::Degree),
         "rad" => (1_f64.to_degrees(), Unit::Degree),
         "mrad" => (1e-3_f64.to_degrees(), Unit::Degree),
+        "um" | "µm" | "μm" => (1e-3, Unit::Millimetre),
+        "mm" => (1.0, Unit::Millimetre),
+        "cm" => (10.0, Unit::Millimetre),
+        "m" => (1e3, Unit::Millimetre),
         _ => return None,
     })
 }
 
-/// A number with a unit after it, in GeV, GeV² or degrees.
+/// A number with a unit after it, in GeV, GeV², degrees or mm.
 pub fn quantity(text: &str) -> Option<(f64, Unit)> {
     let reading = |(at, _): (usize, char)| number(text[..at].trim()).zip(unit(&text[at..]));
     let (value, (size, unit)) = text.char_indices().rev().take(8).filter_map(reading).last()?;

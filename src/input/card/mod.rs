@@ -19,6 +19,8 @@ pub struct Card {
     pub(crate) entries: Vec<Entry>,
     /// The names and texts of its diagram files, if a shard has kept them.
     pub(crate) kept_files: Option<Vec<(String, String)>>,
+    /// Whether keys are set over it by Python's keywords, and not on a command line.
+    pub(crate) has_keywords: bool,
 }
 
 /// Keys of which a card holds one or the other, so that setting one removes the other.
@@ -53,18 +55,36 @@ impl Card {
     fn named(name: &str, text: &str) -> Result<Self> {
         let entries =
             if fortran::is_paper_style(text) { fortran::translate(name, text)? } else { syntax::entries(name, text)? };
-        Ok(Self { entries, kept_files: None })
+        Ok(Self { entries, ..Self::default() })
+    }
+
+    /// Makes the messages speak of keywords.
+    #[doc(hidden)]
+    pub fn with_keywords(self) -> Self {
+        Self { has_keywords: true, ..self }
     }
 
     /// Sets a dotted key, over what the card has. A value that is not TOML is a string.
     pub fn set(&mut self, key: &str, value: &str) -> Result<&mut Self> {
-        for new in syntax::setting(key, value)? {
+        for new in syntax::setting(key, value, self.has_keywords)? {
             let key = new.key();
             let excluded = |old: &Entry| !old.is_override && ALTERNATIVES.contains(&(&key, &old.key()));
             self.entries.retain(|old| !old.overlaps(&new) && !excluded(old));
             self.entries.push(new);
         }
         Ok(self)
+    }
+
+    /// Puts an entry in the place of those that it overlaps.
+    pub(crate) fn replace(&mut self, new: Entry) {
+        let place = self.entries.iter().position(|old| old.overlaps(&new)).unwrap_or(self.entries.len());
+        self.entries.retain(|old| !old.overlaps(&new));
+        self.entries.insert(place, new);
+    }
+
+    /// How a user of this card's interface sets a key, for a hint.
+    pub(crate) fn way_to_set(&self, key: &str, value: &str) -> String {
+        if self.has_keywords { format!("the keyword {key}={value}") } else { format!("--{key} {value}") }
     }
 
     /// The card as TOML.

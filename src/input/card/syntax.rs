@@ -35,14 +35,18 @@ pub(super) fn entries(name: &str, text: &str) -> Result<Vec<Entry>> {
     }
 }
 
-/// The entries of `--set KEY=VALUE`.
-pub(super) fn setting(key: &str, value: &str) -> Result<Vec<Entry>> {
+/// The entries of `--set KEY=VALUE`, or of a keyword in Python.
+pub(super) fn setting(key: &str, value: &str, is_keyword: bool) -> Result<Vec<Entry>> {
     let path: Vec<String> = key.split('.').map(|part| part.trim().trim_matches(['"', '\'']).to_owned()).collect();
     if path.iter().any(String::is_empty) || value.trim().is_empty() {
-        return Err(input!("--set {key}={value}: expected KEY=VALUE, as in --set beams.isr=none"));
+        return Err(match is_keyword {
+            true => input!("the keyword `{key}` is no key of a card; write one like beams={{\"isr\": \"none\"}}"),
+            false => input!("--set {key}={value}: expected KEY=VALUE, as in --set beams.isr=none"),
+        });
     }
     let (text, mut entries) = (normalised(value.trim()), Vec::new());
-    let mut add = |path, value, _| entries.push(Entry::new(path, value, "command line".into(), true));
+    let place = if is_keyword { "keyword" } else { "command line" };
+    let mut add = |path, value, _| entries.push(Entry::new(path, value, place.into(), true));
     match DeValue::parse(&text).as_ref().map(|value| value.get_ref()) {
         Ok(DeValue::Table(table)) if !table.is_empty() => flatten(table, &path, &mut add),
         Ok(parsed) => add(path, owned(parsed), 0),

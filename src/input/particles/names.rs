@@ -59,6 +59,11 @@ pub(super) fn spelled_with_case(theory: &'static Theory, name: &str) -> Option<&
     spelled(theory, name).map(|particle| if is_anti { anti(theory, particle) } else { particle })
 }
 
+/// The particle that has exactly this name in the diagram files, or else any spelling of it.
+pub(crate) fn named(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
+    declared(theory, name).or_else(|| spelled(theory, name))
+}
+
 /// How physicists print a name without its charge: a symbol and its subscript.
 pub(crate) fn symbol(stem: &str) -> (&str, &str) {
     match stem {

@@ -5,13 +5,21 @@ use wto_gen::internal::suggest;
 use wto_runtime::Process;
 
 use super::names::{declared, spelled, spelled_with_case};
-use super::{all, anti, is_fermion, is_gluon, is_lepton, is_neutrino, is_photon, is_quark};
+use super::{all, anti, is_fermion, is_gluon, is_lepton, is_neutrino, is_parton, is_photon, is_quark};
 
 /// The name of a class, and the test for its members.
 type Class = (&'static str, fn(&Particle) -> bool);
 
-const CLASSES: [Class; 5] =
-    [("lepton", is_lepton), ("quark", is_quark), ("neutrino", is_neutrino), ("photon", is_photon), ("gluon", is_gluon)];
+const CLASSES: [Class; 8] = [
+    ("lepton", is_lepton),
+    ("lepton-", |particle| is_lepton(particle) && particle.charge < 0.0),
+    ("lepton+", |particle| is_lepton(particle) && particle.charge > 0.0),
+    ("quark", is_quark),
+    ("neutrino", is_neutrino),
+    ("photon", is_photon),
+    ("gluon", is_gluon),
+    ("jet", is_parton),
+];
 
 /// How a word refers to particles: by their class, by their name, or by their place in the process.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +37,10 @@ pub(crate) struct Selection {
     pub narrowness: u8,
     /// The place of the antiparticle, if the word shows no charge, so that the user may have meant both.
     pub leaves_out: Option<usize>,
+}
+
+pub(crate) fn is_class_word(word: &str) -> bool {
+    CLASSES.iter().any(|(name, _)| *name == word)
 }
 
 /// Reads a place, counted from 1, a name, a name with `+-` for both charges, or a class. A particle that is not in the
@@ -49,8 +61,9 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
             .then(|| among(Breadth::Place, 4, &|other| other + 1 == place))
             .ok_or_else(absent);
     }
-    if let Some((_, fits)) = CLASSES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
-        return Ok(among(Breadth::Class, 0, &|place| fits(particles[place])));
+    let is_class = |(name, _): &&Class| name.eq_ignore_ascii_case(word) && declared(theory, word).is_none();
+    if let Some((name, fits)) = CLASSES.iter().find(is_class) {
+        return Ok(among(Breadth::Class, u8::from(name.ends_with(['+', '-'])), &|place| fits(particles[place])));
     }
     let known = all(theory).map(|particle| particle.name.as_str()).chain(CLASSES.map(|(name, _)| name));
     let unknown = || format!("unknown particle `{word:.30}`; {}", suggest(word, known));

@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use wto_runtime::Monitor;
+use wto_runtime::{Momentum, Monitor};
 
 use super::Writer;
 use super::words::{integer, momentum_and_mass, real, rough, word};
@@ -58,6 +58,10 @@ impl<'a> HepMc<'a> {
                 attribute(place, name, text);
                 integer(value.into(), text);
             }
+            if entry.lifetime > 0.0 {
+                attribute(place, "proper_decay_length", text);
+                real(entry.lifetime, text);
+            }
             if let Some(helicity) = entry.helicity {
                 attribute(place, "helicity", text);
                 integer(helicity.into(), text);
@@ -76,8 +80,23 @@ impl<'a> HepMc<'a> {
         }
         let offset = self.nominal_beams.len() as i64;
         let collision = -(offset + 1);
+        // The vertex of each resonance that has one so far, if any is displaced.
+        let is_displaced = record.entries.iter().any(|entry| entry.role == Role::Resonance && entry.lifetime > 0.0);
+        let mut vertices: Vec<usize> = Vec::new();
         for (entry, place) in record.entries.iter().zip(1..) {
-            let parent = if entry.mother > 0 { offset + entry.mother as i64 } else { collision };
+            let parent = match entry.mother {
+                0 => collision,
+                mother if is_displaced => {
+                    let known = vertices.iter().position(|&own| own == mother);
+                    let vertex = collision - 1 - known.unwrap_or(vertices.len()) as i64;
+                    if known.is_none() {
+                        vertices.push(mother);
+                        displaced_vertex(vertex, offset + mother as i64, decay_point(&record.entries, mother), text);
+                    }
+                    vertex
+                }
+                mother => offset + mother as i64,
+            };
             let (parent, status) = match entry.role {
                 Role::Beam if offset == 0 => (0, BEAM),
                 Role::Beam => (place, INCOMING),
@@ -119,6 +138,17 @@ impl Writer for HepMc<'_> {
     fn footer(&self, _: &Counts, out: &mut dyn Write) -> Result<()> {
         writeln!(out, "HepMC::Asciiv3-END_EVENT_LISTING\n")
     }
+}
+
+/// ct, x, y and z in mm at which the entry with this number decays. The beams collide at the origin.
+fn decay_point(entries: &[Entry], number: usize) -> Momentum {
+    let Some(entry) = number.checked_sub(1).map(|index| &entries[index]) else { return Momentum::default() };
+    decay_point(entries, entry.mother) + entry.momentum * (entry.lifetime / entry.mass)
+}
+
+fn displaced_vertex(vertex: i64, incoming: i64, point: Momentum, text: &mut Vec<u8>) {
+    text.extend(format!("\nV {vertex} 0 [{incoming}] @").as_bytes());
+    [point.x, point.y, point.z, point.e].into_iter().for_each(|coordinate| real(coordinate, text));
 }
 
 /// Begins the line of an attribute of a particle, or of the event if `place` is 0.

@@ -3,7 +3,7 @@
 use std::io::{Result, Write};
 
 use super::words::{integer, momentum_and_mass, real, rough};
-use super::{Writer, showers};
+use super::{Writer, showers, slha};
 use crate::output::escaped;
 use crate::run::events::{Counts, Entry, Generator, Record, Role};
 
@@ -17,6 +17,7 @@ impl Writer for LesHouches<'_> {
         rows.iter().try_for_each(|row| writeln!(out, "{}", escaped(row.inputs.text()).replace("&quot;", "\"")))?;
         writeln!(out, "</wto>\n<pythia_settings>\n{}\n</pythia_settings>", showers::pythia(generator).join("\n"))?;
         writeln!(out, "<herwig_settings>\n{}\n</herwig_settings>", showers::HERWIG)?;
+        slha::write(&generator.new_particles, out)?;
         if !generator.settings.weights.is_empty() {
             writeln!(out, "<initrwgt>\n<weightgroup name=\"model\" combine=\"none\">")?;
             for (name, numbers) in &generator.settings.weights {
@@ -52,7 +53,7 @@ impl Writer for LesHouches<'_> {
         text.extend(b" 1.0");
         record.scales.into_iter().for_each(|scale| rough(scale, text));
         text.push(b'\n');
-        for &Entry { code, role, mother, colours, momentum, mass, helicity } in &record.entries {
+        for &Entry { code, role, mother, colours, momentum, mass, helicity, lifetime } in &record.entries {
             let mothers = if mother > 0 { [mother as i64; 2] } else { [1, 2] };
             let (status, mothers) = match role {
                 Role::Beam => (-1, [0; 2]),
@@ -63,8 +64,7 @@ impl Writer for LesHouches<'_> {
                 integer(number, text);
             }
             momentum_and_mass(momentum, mass, text);
-            // The lifetime.
-            integer(0, text);
+            real(lifetime, text);
             integer(helicity.unwrap_or(Entry::NO_HELICITY).into(), text);
             text.push(b'\n');
         }

@@ -3,6 +3,7 @@
 mod hepmc;
 mod lhe;
 mod showers;
+mod slha;
 mod words;
 
 use std::io::{self, Write};

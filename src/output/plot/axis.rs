@@ -30,6 +30,13 @@ impl Axis {
         Self { ends, logarithmic, pixels }
     }
 
+    /// One that spans some rising values exactly. It is logarithmic if their ratios are even, or if that is `wanted` and
+    /// they span decades.
+    pub fn along(values: &[f64], wanted: bool, pixels: [f64; 2]) -> Self {
+        let is_wide = values.first().zip(values.last()).is_some_and(|(&low, &high)| low > 0.0 && high > 30.0 * low);
+        Self::new(values.iter().copied(), wanted && is_wide || has_even_ratios(values), 0.0, pixels)
+    }
+
     /// Values beyond the axis land on its ends.
     pub fn pixel(&self, value: f64) -> f64 {
         let ([low, high], [start, end]) = (self.ends, self.pixels);
@@ -60,6 +67,13 @@ impl Axis {
             }
         }
     }
+}
+
+/// Whether some rising values are in geometric progression, and far from an arithmetic one.
+pub(super) fn has_even_ratios(values: &[f64]) -> bool {
+    let [first, second, .., last] = *values else { return false };
+    let is_even = values.windows(2).all(|pair| (pair[1] / pair[0] * first / second - 1.0).abs() < 1e-3);
+    first > 0.0 && last > 3.0 * first && is_even
 }
 
 fn even(low: f64, high: f64, labels: f64) -> Vec<Tick> {

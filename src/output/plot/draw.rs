@@ -1,15 +1,23 @@
 //! Draws panels, one under another.
 
-use super::axis::Axis;
-use super::{Curve, Panel, notation};
+use itertools::Itertools;
 
-const LEFT: f64 = 120.0;
-const RIGHT: f64 = 750.0;
-const TOP: f64 = 52.0;
-const HEIGHT: f64 = 380.0;
+use super::axis::Axis;
+use super::{Content, Curve, Panel, map, notation};
+
+pub(super) const LEFT: f64 = 120.0;
+pub(super) const RIGHT: f64 = 750.0;
+pub(super) const TOP: f64 = 52.0;
+pub(super) const HEIGHT: f64 = 380.0;
 const RATIO_HEIGHT: f64 = 130.0;
 const LEGEND_LINE: f64 = 24.0;
 const LETTER: f64 = 9.5;
+/// A logarithmic axis leaves out the bins below this share of the highest one of their curve.
+const NEARLY_EMPTY: f64 = 1e-6;
+/// Curves whose heights differ by more than this factor need a logarithmic axis to be seen together.
+const FAR_APART: f64 = 100.0;
+/// Curves that differ by more than this factor in most places need no ratio to be told apart.
+const PLAINLY_DIFFERENT: f64 = 2.0;
 
 /// Okabe and Ito's colours, which the colour-blind can tell apart.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -28,11 +36,11 @@ pub(super) fn svg(panels: &[Panel], logarithmic: bool) -> String {
     )
 }
 
-fn text([x, y]: [f64; 2], style: &str, markup: &str) -> String {
+pub(super) fn text([x, y]: [f64; 2], style: &str, markup: &str) -> String {
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{markup}</text>\n")
 }
 
-fn line(from: [f64; 2], to: [f64; 2], style: &str) -> String {
+pub(super) fn line(from: [f64; 2], to: [f64; 2], style: &str) -> String {
     format!("<path d=\"M{:.1} {:.1}L{:.1} {:.1}\" {style}/>\n", from[0], from[1], to[0], to[1])
 }
 
@@ -43,29 +51,81 @@ fn stroke(curve: usize) -> String {
 
 /// The drawing and its size.
 fn draw(panel: &Panel, logarithmic: bool) -> (String, [f64; 2]) {
-    let values = |curves: &[Curve], of: fn(&[f64; 3]) -> [f64; 2]| {
-        curves.iter().flat_map(|curve| &curve.points).flat_map(of).collect::<Vec<_>>()
+    let (body, [beside, bottom]) = match &panel.content {
+        Content::Curves { curves, are_bins, are_variants } => {
+            let ratios = ratios(curves).filter(|ratios| *are_variants && tell_something(ratios));
+            of_curves(curves, ratios, &y_axis(curves, *are_bins, logarithmic), &panel.y_label, logarithmic)
+        }
+        Content::Map(map) => map::draw(map, &panel.y_label, logarithmic),
     };
-    let band = |&[_, y, error]: &[f64; 3]| [if y > 1.5 * error || y < 0.0 { y - error } else { y }, y + error];
-    let xs = values(&panel.curves, |point| [point[0]; 2]);
-    let is_wide = xs.iter().all(|&x| x > 0.0) && xs.iter().any(|&x| x > 30.0 * xs[0]);
-    let x = Axis::new(xs.into_iter(), logarithmic && is_wide, 0.0, [LEFT, RIGHT]);
-    let y = Axis::new(values(&panel.curves, band).into_iter(), logarithmic, 0.06, [TOP + HEIGHT, TOP]);
+    let title = text([(LEFT + RIGHT) / 2.0, TOP - 18.0], "text-anchor=\"middle\" font-size=\"22\"", &panel.title);
+    let label = text([(LEFT + RIGHT) / 2.0, bottom + 56.0], "text-anchor=\"middle\" font-size=\"20\"", &panel.x_label);
+    (title + &body + &label, [RIGHT + 30.0 + beside, bottom + 80.0])
+}
 
-    let mut svg = text([(LEFT + RIGHT) / 2.0, TOP - 18.0], "text-anchor=\"middle\" font-size=\"22\"", &panel.title);
-    let (ratios, mut bottom) = (ratios(&panel.curves), TOP + HEIGHT);
-    svg += &frame(&x, &y, &panel.y_label, ratios.is_none());
-    svg += &curves(&panel.curves, &x, &y);
+/// The ends of the error band of a point. One that reaches down to zero does not count.
+fn band(&[_, y, error]: &[f64; 3]) -> [f64; 2] {
+    [if y > 1.5 * error || y < 0.0 { y - error } else { y }, y + error]
+}
+
+fn y_axis(curves: &[Curve], are_bins: bool, logarithmic: bool) -> Axis {
+    let height = |curve: &Curve| curve.points.iter().map(|point| point[1]).fold(0.0, f64::max);
+    let points = || curves.iter().flat_map(|curve| &curve.points);
+    let heights = curves.iter().map(height).filter(|&height| height > 0.0).minmax().into_option();
+    let are_far_apart =
+        heights.is_some_and(|(low, high)| high > FAR_APART * low) && points().all(|point| point[1] >= 0.0);
+    let pixels = [TOP + HEIGHT, TOP];
+    if !logarithmic && !are_far_apart {
+        return Axis::new(points().flat_map(band), false, 0.06, pixels);
+    }
+    let tallest = heights.map_or(0.0, |(_, high)| high);
+    let mut values = Vec::new();
+    for curve in curves {
+        // A curve that is nearly empty beside the others does not count either.
+        let least = if are_bins {
+            NEARLY_EMPTY * height(curve).max(NEARLY_EMPTY.sqrt() * tallest)
+        } else {
+            NEARLY_EMPTY.powi(4) * tallest
+        };
+        values.extend(curve.points.iter().filter(|&&[_, y, error]| y > least && error < 0.3 * y).flat_map(band));
+    }
+    values.extend(Some(tallest).filter(|&tallest| tallest > 0.0));
+    Axis::new(values.into_iter(), true, 0.06, pixels)
+}
+
+/// The drawing, the width of its legend, and its lower end.
+fn of_curves(
+    all: &[Curve],
+    ratios: Option<Vec<Curve>>,
+    y: &Axis,
+    label: &str,
+    logarithmic: bool,
+) -> (String, [f64; 2]) {
+    let xs = all
+        .iter()
+        .flat_map(|curve| &curve.points)
+        .map(|point| point[0])
+        .sorted_by(f64::total_cmp)
+        .dedup()
+        .collect_vec();
+    let x = Axis::along(&xs, logarithmic, [LEFT, RIGHT]);
+    let mut svg = frame(&x, y, label, ratios.is_none()) + &curves(all, &x, y);
+    let mut bottom = TOP + HEIGHT;
     if let Some(ratios) = ratios {
-        let is_wide = ratios.iter().flat_map(|curve| &curve.points).any(|point| point[1] > 50.0);
-        let y =
-            Axis::new(values(&ratios, band).into_iter(), is_wide, 0.12, [bottom + 12.0 + RATIO_HEIGHT, bottom + 12.0]);
+        let points = || ratios.iter().flat_map(|curve| &curve.points);
+        let is_wide = points().any(|point| point[1] > 50.0);
+        let y = Axis::new(points().flat_map(band), is_wide, 0.12, [bottom + 12.0 + RATIO_HEIGHT, bottom + 12.0]);
         svg += &(frame(&x, &y, "ratio to first", true) + &curves(&ratios, &x, &y));
         bottom = y.pixels[0];
     }
-    svg += &text([(LEFT + RIGHT) / 2.0, bottom + 56.0], "text-anchor=\"middle\" font-size=\"20\"", &panel.x_label);
-    let (legend, width) = legend(&panel.curves, bottom - TOP);
-    (svg + &legend, [RIGHT + 30.0 + width, bottom + 80.0])
+    let (legend, width) = legend(all, bottom - TOP);
+    (svg + &legend, [width, bottom])
+}
+
+/// Whether some curve lies near the first in most places.
+fn tell_something(ratios: &[Curve]) -> bool {
+    let is_near = |point: &&[f64; 3]| (PLAINLY_DIFFERENT.recip()..PLAINLY_DIFFERENT).contains(&point[1]);
+    ratios[1..].iter().any(|curve| 2 * curve.points.iter().filter(is_near).count() > curve.points.len())
 }
 
 /// Each curve over the first, if there are several on the same points. The errors are those of the numerators.
@@ -80,7 +140,7 @@ fn ratios(curves: &[Curve]) -> Option<Vec<Curve>> {
     curves.iter().map(ratio).collect()
 }
 
-fn frame(x: &Axis, y: &Axis, label: &str, numbers_below: bool) -> String {
+pub(super) fn frame(x: &Axis, y: &Axis, label: &str, numbers_below: bool) -> String {
     let ([bottom, top], mut svg) = (y.pixels, String::new());
     let (grid, black) = ("stroke=\"#e4e4e4\"", "stroke=\"black\"");
     for (value, label) in x.ticks(8.0) {

@@ -2,6 +2,7 @@
 
 mod axis;
 mod draw;
+mod map;
 mod notation;
 mod panels;
 
@@ -20,7 +21,27 @@ struct Panel {
     title: String,
     x_label: String,
     y_label: String,
-    curves: Vec<Curve>,
+    content: Content,
+}
+
+enum Content {
+    Curves {
+        curves: Vec<Curve>,
+        /// Whether they are bins, of which the nearly empty ones tell nothing.
+        are_bins: bool,
+        /// Whether they are one process under different inputs, so that their ratios may tell something.
+        are_variants: bool,
+    },
+    Map(Map),
+}
+
+/// Colours over a plane.
+struct Map {
+    /// On x and on y.
+    edges: [Vec<f64>; 2],
+    /// Each cell's value, in the order of x and then of y.
+    values: Vec<f64>,
+    label: String,
 }
 
 pub(crate) const NOTHING_TO_PLOT: &str = "there is nothing to plot; scan the energy or a parameter, or add a histogram";

@@ -1,8 +1,10 @@
 //! Keys, particles and expressions as physicists print them, in SVG.
 
+use itertools::Itertools;
 use serde_json::Value;
 
 use crate::output::escaped;
+use crate::output::series::Inputs;
 use crate::text::plain;
 
 /// A symbol with a subscript.
@@ -31,7 +33,12 @@ pub(super) fn length(markup: &str) -> usize {
 /// A particle of the diagram files; within a script it has no script of its own.
 fn particle(name: &str, is_script: bool) -> String {
     let stem = name.trim_end_matches(['+', '-', '~']);
-    let (symbol, flavour) = crate::input::particles::symbol(stem);
+    let (symbol, flavour) = match stem {
+        "l" => ("ℓ", ""),
+        "v" => ("ν", ""),
+        "h" => ("H", ""),
+        _ => crate::input::particles::symbol(stem),
+    };
     let symbol = match &name[stem.len()..] {
         "~" => format!("<tspan text-decoration=\"overline\">{}</tspan>", escaped(symbol)),
         "+" => escaped(symbol) + "⁺",
@@ -47,8 +54,16 @@ pub(super) fn process(names: &str) -> String {
 
 /// The symbol of a key, and its unit.
 fn symbol(key: &str) -> (String, &'static str) {
-    let name =
-        key.strip_prefix("model.").or(key.strip_prefix("beams.")).or(key.strip_prefix("corrections.")).unwrap_or(key);
+    match key.split('.').collect_vec()[..] {
+        ["cuts", "helicity", target] => return (format!("helicity of {}", particle(target, false)), ""),
+        ["cuts", quantity, target, end] => {
+            let (letter, unit) = measure(quantity).unwrap_or((escaped(quantity), ""));
+            return (sub(&format!("{letter}({})", escaped(target)), &escaped(end)), unit);
+        }
+        _ => {}
+    }
+    let sections = ["model.", "beams.", "corrections.", "define."];
+    let name = sections.iter().find_map(|section| key.strip_prefix(section)).unwrap_or(key);
     let (letter, script, unit) = match name {
         "energy" => return ("√s".into(), "GeV"),
         "mw" => ("M", "W", "GeV"),
@@ -72,6 +87,9 @@ fn symbol(key: &str) -> (String, &'static str) {
         "lambda_z" => ("λ", "Z", ""),
         "electron_polarisation" => ("P", "−", ""),
         "positron_polarisation" => ("P", "+", ""),
+        "electron_energy" => ("E", "−", "GeV"),
+        "positron_energy" => ("E", "+", "GeV"),
+        "spread" => return (sub("σ", "E") + "/E", ""),
         "isr" => return ("ISR".into(), ""),
         other => match other.split_once('_') {
             Some(("m", script)) => ("m", script, "GeV"),
@@ -83,7 +101,7 @@ fn symbol(key: &str) -> (String, &'static str) {
     (sub(&escaped(letter), &escaped(script)), unit)
 }
 
-pub(super) fn with_unit(symbol: &str, unit: &str) -> String {
+fn with_unit(symbol: &str, unit: &str) -> String {
     if unit.is_empty() { symbol.into() } else { format!("{symbol} ({unit})") }
 }
 
@@ -108,52 +126,130 @@ pub(super) fn setting(key: &str, value: Option<&Value>) -> String {
     }
 }
 
-/// An expression of observables with its unit, if it is plain to see. `names` are those of the particles, if all curves
-/// have the same.
-pub(super) fn expression(text: &str, names: Option<&str>) -> (String, &'static str) {
-    let names: Vec<&str> = names.map(|names| names.split(' ').collect()).unwrap_or_default();
+/// What an observable measures.
+pub(super) struct Quantity {
+    symbol: String,
+    unit: String,
+}
+
+/// A definition that is longer than this goes by its name.
+const LONGEST: usize = 44;
+
+impl Quantity {
+    /// That on one axis of an observable. `process` names the particles, if all curves have the same.
+    pub fn of_observable(name: &str, axis: usize, inputs: &Inputs, process: Option<&str>) -> Self {
+        let get = |field: &str| {
+            let key = format!("observables.{name}.{field}");
+            inputs.get(&format!("{key}.{axis}")).or(inputs.get(&key).filter(|_| axis == 0)).map(plain)
+        };
+        let typed = ["histogram", "mean", "moment", "density"].into_iter().find_map(get).unwrap_or_default();
+        let meaning = inputs.get(&format!("define.{}", typed.to_lowercase())).map(plain);
+        let text = meaning.filter(|meaning| meaning.len() <= LONGEST).unwrap_or(typed);
+        let names = process.filter(|&process| process != crate::report::SUM);
+        let (symbol, guessed_unit) =
+            expression(&text, &names.map(|names| names.split(' ').collect_vec()).unwrap_or_default());
+        let symbol = match get("label") {
+            Some(label) => escaped(&label),
+            None if text.len() > LONGEST => escaped(name),
+            None => symbol,
+        };
+        Self { symbol, unit: get("units").map_or(guessed_unit.into(), |unit| escaped(&unit)) }
+    }
+
+    pub fn label(&self) -> String {
+        with_unit(&self.symbol, &self.unit)
+    }
+
+    /// As in dσ/dM (pb/GeV).
+    pub fn density_in(axes: &[Self]) -> String {
+        let differential = |own: &Self| {
+            let is_compound = ["+", " − ", " * ", " / "].iter().any(|operator| own.symbol.contains(operator));
+            if is_compound { format!("d({})", own.symbol) } else { format!("d{}", own.symbol) }
+        };
+        let units: String =
+            axes.iter().filter(|own| !own.unit.is_empty()).map(|own| format!("/{}", own.unit)).collect();
+        let (order, units) = (if axes.len() > 1 { "²" } else { "" }, units.replace("GeV/GeV", "GeV²"));
+        match axes.iter().map(differential).join(" ") {
+            long if length(&long) > 30 => format!("d{order}σ/{} (pb{units})", ["dx", "dy"][..axes.len()].join(" ")),
+            short => format!("d{order}σ/{short} (pb{units})"),
+        }
+    }
+}
+
+/// The label of σ, or of an observable that is one number.
+pub(super) fn number(name: Option<&str>, inputs: &Inputs, process: Option<&str>) -> String {
+    let Some(name) = name else { return "σ (pb)".into() };
+    let get = |field: &str| inputs.get(&format!("observables.{name}.{field}")).map(plain);
+    if let Some(by) = get("derivative") {
+        let (symbol, unit) = symbol(&by.to_lowercase());
+        return Quantity::density_in(&[Quantity { symbol, unit: unit.into() }]);
+    }
+    let mut quantity = Quantity::of_observable(name, 0, inputs, process);
+    if let Some(order) = get("order").filter(|order| order != "1") {
+        quantity.symbol = sup(&format!("({})", quantity.symbol), &escaped(&order));
+        quantity.unit = if quantity.unit.is_empty() { String::new() } else { sup(&quantity.unit, &escaped(&order)) };
+    }
+    match (get("mean"), get("at")) {
+        (Some(_), _) => with_unit(&format!("⟨{}⟩", quantity.symbol), &quantity.unit),
+        (_, Some(at)) => format!("{} at {}", Quantity::density_in(&[quantity]), escaped(&at)),
+        _ => with_unit(&format!("∫ {} dσ", quantity.symbol), format!("pb {}", quantity.unit).trim_end()),
+    }
+}
+
+/// The symbol and the unit of a function of particles.
+fn measure(word: &str) -> Option<(String, &'static str)> {
+    Some(match word.to_lowercase().as_str() {
+        "mass" => ("M".into(), "GeV"),
+        "energy" => ("E".into(), "GeV"),
+        "pt" => (sub("p", "T"), "GeV"),
+        component @ ("px" | "py" | "pz") => (sub("p", &component[1..]), "GeV"),
+        "recoil_mass" => (sub("M", "recoil"), "GeV"),
+        "photon_energy" => (sub("E", "γ"), "GeV"),
+        "sqrt_s_hat" => ("√ŝ".into(), "GeV"),
+        "q2" => ("Q²".into(), "GeV²"),
+        "theta" => ("θ".into(), "degree"),
+        "phi" => ("φ".into(), "degree"),
+        "phi_star" => ("φ*".into(), "degree"),
+        "angle" => ("ψ".into(), "degree"),
+        "delta_phi" => ("Δφ".into(), "degree"),
+        "cos_theta" => ("cos θ".into(), ""),
+        "cos_theta_star" => ("cos θ*".into(), ""),
+        "rapidity" => ("y".into(), ""),
+        "eta" => ("η".into(), ""),
+        "delta_r" => ("ΔR".into(), ""),
+        "charge" => ("Q".into(), ""),
+        "decay_length" => ("L".into(), "mm"),
+        "decay_length_xy" => (sub("L", "xy"), "mm"),
+        "decay_length_z" => (sub("L", "z"), "mm"),
+        _ => return None,
+    })
+}
+
+/// An expression, with its unit if that is plain to see. `names` are those of the particles in the places, if any.
+fn expression(text: &str, names: &[&str]) -> (String, &'static str) {
     let (mut markup, mut units, mut rest) = (String::new(), Vec::new(), text.trim());
     while let Some(first) = rest.chars().next() {
         let end = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len()).max(first.len_utf8());
-        let (word, after) = rest.split_at(end);
-        let (letter, unit) = match word.to_lowercase().as_str() {
-            "mass" => ("M".into(), "GeV"),
-            "energy" => ("E".into(), "GeV"),
-            "pt" => (sub("p", "T"), "GeV"),
-            "pz" => (sub("p", "z"), "GeV"),
-            "recoil_mass" => (sub("M", "recoil"), "GeV"),
-            "photon_energy" => (sub("E", "γ"), "GeV"),
-            "sqrt_s_hat" => ("√ŝ".into(), "GeV"),
-            "q2" => ("Q²".into(), "GeV²"),
-            "theta" => ("θ".into(), "degree"),
-            "phi" => ("φ".into(), "degree"),
-            "angle" => ("ψ".into(), "degree"),
-            "delta_phi" => ("Δφ".into(), "degree"),
-            "cos_theta" => ("cos θ".into(), ""),
-            "rapidity" => ("y".into(), ""),
-            "eta" => ("η".into(), ""),
-            "delta_r" => ("ΔR".into(), ""),
-            _ => {
-                // Products and functions make the unit uncertain.
-                units
-                    .extend((["*", "/", "^"].contains(&word) || after.starts_with('(') && word != "abs").then_some(""));
-                markup += &if word == "-" { "−".into() } else { escaped(word) };
-                rest = after;
-                continue;
-            }
+        let word;
+        (word, rest) = rest.split_at(end);
+        let Some((letter, unit)) = measure(word) else {
+            // Products and functions make the unit uncertain.
+            units.extend((["*", "/", "^"].contains(&word) || rest.starts_with('(') && word != "abs").then_some(""));
+            markup += &if word == "-" { "−".into() } else { escaped(word) };
+            continue;
         };
         units.push(unit);
-        let (arguments, after) =
-            after.strip_prefix('(').and_then(|inside| inside.split_once(')')).unwrap_or(("", after));
-        let name = |word: &str| word.parse::<usize>().ok().and_then(|place| names.get(place.wrapping_sub(1)).copied());
-        let particles: Vec<String> =
-            arguments.split(',').map(str::trim).map(|word| particle(name(word).unwrap_or(word), true)).collect();
-        markup += &if arguments.is_empty() {
-            letter
-        } else {
-            format!("{letter}({})", particles.join(if names.is_empty() { "," } else { " " }))
-        };
-        rest = after;
+        markup += &letter;
+        let plain_arguments =
+            rest.strip_prefix('(').and_then(|inside| inside.split_once(')')).filter(|own| !own.0.contains('('));
+        if let Some((arguments, after)) = plain_arguments {
+            let name =
+                |word: &str| word.parse::<usize>().ok().and_then(|place| names.get(place.wrapping_sub(1)).copied());
+            let mut particles =
+                arguments.split(',').map(str::trim).map(|word| particle(name(word).unwrap_or(word), true));
+            markup += &format!("({})", particles.join(if names.is_empty() { "," } else { " " }));
+            rest = after;
+        }
     }
-    (markup, units.first().copied().filter(|first| units.iter().all(|unit| unit == first)).unwrap_or_default())
+    (markup, units.into_iter().all_equal_value().unwrap_or_default())
 }

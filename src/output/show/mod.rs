@@ -35,15 +35,38 @@ fn inner(process: &Process, species: Species) -> &'static Particle {
     &particles[if is_mirrored { particles[species].anti } else { species }]
 }
 
-/// The lines of each diagram that the family of a process lists.
-fn listed_lines(process: &Process) -> Vec<Lines> {
-    process.listed().iter().flat_map(|listed| listed.diagrams(0)).map(|(_, own)| own.lines.clone()).collect()
+/// How cards name the particle on a leg of the kernel: a final one by its place, and a beam by its name.
+fn leg_label(process: &Process, leg: usize) -> String {
+    match process.legs().0[leg] {
+        0 | 1 => leg_name(process, leg).into(),
+        leg => (leg - 1).to_string(),
+    }
+}
+
+/// As in `(e+ 1 3)`.
+fn legs_label(process: &Process, legs: impl IntoIterator<Item = usize>) -> String {
+    let in_order = legs.into_iter().sorted_by_key(|&leg| process.legs().0[leg]);
+    format!("({})", in_order.map(|leg| leg_label(process, leg)).join(" "))
+}
+
+/// The family of an amplitude with the bits of its subsets, if any of its diagrams come from there.
+fn family(amplitude: &Amplitude) -> Option<(Listed<'static>, u64)> {
+    amplitude.process().listed().zip(amplitude.family_subsets())
+}
+
+/// The lines of each diagram that an amplitude has from its family.
+fn listed_lines(amplitude: &Amplitude) -> Vec<Lines> {
+    family(amplitude)
+        .iter()
+        .flat_map(|&(listed, subsets)| listed.diagrams(subsets))
+        .map(|(_, own)| own.lines.clone())
+        .collect()
 }
 
 /// The diagrams that an amplitude has from the Feynman rules, and not from its family.
 fn from_rules(amplitude: &Amplitude) -> Vec<&Diagram> {
     let process = amplitude.process();
-    let listed = listed_lines(&process);
+    let listed = listed_lines(amplitude);
     let all = amplitude.rule_kernel().into_iter().flat_map(|kernel| kernel.diagrams(process.theory().model()));
     all.filter(|diagram| diagram.has_own_vertex || !listed.contains(&diagram.lines)).collect()
 }
@@ -51,7 +74,7 @@ fn from_rules(amplitude: &Amplitude) -> Vec<&Diagram> {
 /// The plain kernel of the family, and that from the rules.
 pub(crate) fn code(amplitude: &Amplitude) -> String {
     let model = amplitude.process().theory().model();
-    let of_family = amplitude.process().listed().map(|listed| &listed.family.kernel(Options::default(), model).kernel);
+    let of_family = family(amplitude).map(|(listed, _)| &listed.family.kernel(Options::default(), model).kernel);
     let of_rules = amplitude.rule_kernel().map(|own| &own.kernel);
     of_family.into_iter().chain(of_rules).map(|kernel| kernel.code(model)).join("\n")
 }
@@ -67,18 +90,23 @@ fn diagrams(count: usize) -> String {
 
 pub(crate) fn describe(amplitude: &Amplitude, out: &mut dyn Write) -> Result<()> {
     let process = &amplitude.process();
-    let listed_count = listed_lines(process).len();
+    let listed_count = listed_lines(amplitude).len();
     let further = from_rules(amplitude);
     let of_family =
-        process.listed().map(|listed| format!("{} of the family {}", diagrams(listed_count), listed.family.name));
+        family(amplitude).map(|(listed, _)| format!("{} of the family {}", diagrams(listed_count), listed.family.name));
     let of_rules = (!further.is_empty()).then(|| format!("{} from the Feynman rules", diagrams(further.len())));
     let [positive, negative] = process.beams().map(|beam| &beam.name);
     writeln!(out, "{positive} {negative} -> {process}: {}", of_family.into_iter().chain(of_rules).join(", and "))?;
-    let legs = (0..process.final_count() + 2).map(|leg| format!("{} = {}", leg + 1, leg_name(process, leg))).join(", ");
+    let places = process
+        .particles()
+        .into_iter()
+        .zip(1..)
+        .map(|(particle, place)| format!("{place} = {}", particle.name))
+        .join(", ");
     let image = if process.legs().1 { " (the CP image of the declared state)" } else { "" };
-    writeln!(out, "legs: {legs}{image}\n")?;
-    if let Some(listed) = process.listed() {
-        describe_family(listed, process, out)?;
+    writeln!(out, "particles: {places}{image}\n")?;
+    if let Some((listed, subsets)) = family(amplitude) {
+        describe_family(listed, subsets, process, out)?;
         if !further.is_empty() {
             writeln!(out)?;
         }
@@ -95,16 +123,16 @@ pub(crate) fn describe(amplitude: &Amplitude, out: &mut dyn Write) -> Result<()>
 /// One diagram from the rules, as a row of a table.
 fn row(diagram: &Diagram, number: usize, process: &Process) -> Vec<String> {
     let line =
-        |&(legs, species): &Line| format!("{} -> ({})", inner(process, species).name, legs.label().chars().join(" "));
+        |&(legs, species): &Line| format!("{} -> {}", inner(process, species).name, legs_label(process, legs.iter()));
     let strong = (diagram.orders.qcd > 0).then(|| format!("gs^{}", diagram.orders.qcd));
     let own = diagram.has_own_vertex.then(|| "with a vertex of its own structure".into());
     vec![number.to_string(), diagram.lines.iter().map(line).join(", "), strong.into_iter().chain(own).join(", ")]
 }
 
-fn describe_family(listed: Listed, process: &Process, out: &mut dyn Write) -> Result<()> {
-    let pair = |[a, b]: [usize; 2]| format!("({} {})", a + 1, b + 1);
+fn describe_family(listed: Listed, subsets: u64, process: &Process, out: &mut dyn Write) -> Result<()> {
+    let pair = |legs: [usize; 2]| legs_label(process, legs);
     let mut rows = Vec::new();
-    for (diagram, realisation) in listed.diagrams(0) {
+    for (diagram, realisation) in listed.diagrams(subsets) {
         let hub = match (diagram.tree.hub, realisation.inner) {
             (Hub::Line(line), Some(fermion)) => format!("line {} via {}", pair(line), inner(process, fermion).name),
             _ => "vertex".into(),
@@ -116,7 +144,9 @@ fn describe_family(listed: Listed, process: &Process, out: &mut dyn Write) -> Re
         rows.push(vec![(rows.len() + 1).to_string(), topology, hub, branches, diagram.source.clone()]);
     }
     table(&rows, out)?;
-    writeln!(out, "\nhelicity sets of the family, as the chirality of the field on each leg:")?;
+    let legs = (0..process.final_count() + 2).map(|leg| leg_label(process, leg)).join(" ");
+    writeln!(out, "\nthe legs 1 to 6 of the diagram file and of the kernel are: {legs}")?;
+    writeln!(out, "helicity sets of the family, as the chirality of the field on each of those legs:")?;
     let plain = &listed.family.kernel(Options::default(), listed.model).kernel;
     for sets in plain.sets.chunks(10) {
         writeln!(out, "  {}", sets.iter().map(|&set| plain.label(set)).join(" "))?;

@@ -6,7 +6,7 @@ use wto_gen::internal::{LegSet, Lines, Particle, Spin};
 use wto_runtime::{Amplitude, Process};
 
 use super::layout::{self, Point};
-use super::{from_rules, inner, leg_name, listed_lines};
+use super::{from_rules, inner, leg_label, leg_name, listed_lines};
 use crate::output::escaped;
 
 const CELL: Point = [300.0, 210.0];
@@ -22,7 +22,8 @@ struct Edge {
 pub(crate) fn svg(amplitude: &Amplitude) -> String {
     let process = &amplitude.process();
     let graphs =
-        [listed_lines(process), from_rules(amplitude).into_iter().map(|found| found.lines.clone()).collect()].concat();
+        [listed_lines(amplitude), from_rules(amplitude).into_iter().map(|found| found.lines.clone()).collect()]
+            .concat();
     let columns = ((graphs.len() as f64).sqrt().ceil() as usize).clamp(1, 8);
     let (width, height) = (CELL[0] * columns as f64, CELL[1] * graphs.len().div_ceil(columns) as f64);
     let mut svg = format!(
@@ -123,7 +124,10 @@ fn diagram(process: &Process, graph: &Lines) -> String {
     for leg in finals.clone() {
         if finals.clone().any(|other| other != leg && leg_name(process, other) == leg_name(process, leg)) {
             let (x, y) = (places[leg][0] + 36.0, places[leg][1] + 4.0);
-            svg += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"10\" fill=\"gray\">{}</text>\n", leg + 1);
+            svg += &format!(
+                "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"10\" fill=\"gray\">{}</text>\n",
+                leg_label(process, leg)
+            );
         }
     }
     svg

@@ -30,6 +30,8 @@ pub(crate) struct BeamSettings {
     pub isr_scale: Option<f64>,
     /// Of the positive and the negative beam, like `spreads`.
     pub polarisation: [f64; 2],
+    /// Both or neither are given. They fix the ratio of the two, and `energy` follows from them.
+    pub energies: [Option<f64>; 2],
     pub spread: f64,
     pub spreads: [Option<f64>; 2],
     pub spectrum: Option<Arc<Spectrum>>,
@@ -38,6 +40,11 @@ pub(crate) struct BeamSettings {
 }
 
 impl BeamSettings {
+    /// √s, if the beams have energies of their own.
+    pub fn energy(&self) -> Option<f64> {
+        Some(2.0 * (self.energies[0]? * self.energies[1]?).sqrt())
+    }
+
     pub fn widest_spread(&self) -> f64 {
         self.spreads.iter().map(|own| own.unwrap_or(self.spread)).fold(0.0, f64::max)
     }
@@ -58,6 +65,9 @@ impl BeamSettings {
         let mut beams = Beams::new(energy, isr);
         (beams.spread, beams.spreads) = (self.spread, self.spreads);
         (beams.alpha, beams.scale) = (self.isr_alpha_inverse.map_or(ALPHA_0, f64::recip), self.isr_scale);
+        if let [Some(positive), Some(negative)] = self.energies {
+            beams.rapidity = (negative / positive).ln() / 2.0;
+        }
         beams.overshoot = self.spectrum.as_ref().map_or(1.0, |spectrum| spectrum.overshoot(energy));
         beams
     }

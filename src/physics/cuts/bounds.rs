@@ -17,12 +17,19 @@ pub(crate) struct Context {
     /// The nominal √s, and the largest.
     pub energy: f64,
     pub reach: f64,
+    /// The most by which unequal beams raise an energy in the laboratory.
+    pub boost: f64,
     pub masses: Masses,
     /// Whether ŝ can differ from s.
     pub varies: bool,
 }
 
 impl Context {
+    /// Some cuts with all bounds that follow from them.
+    pub fn implied(&self, cuts: &CutSet) -> CutSet {
+        cuts.on(self.masses).boosted(self.boost).implied(self.reach)
+    }
+
     /// The cuts that every point passes.
     pub(super) fn open_cuts(&self) -> CutSet {
         CutSet::open(self.masses.finals.len())
@@ -36,8 +43,7 @@ pub(super) fn hull(condition: &Condition, context: &Context) -> (CutSet, bool) {
         Condition::Less(sides) => return of_inequality(sides, context).unwrap_or_else(|| (context.open_cuts(), false)),
         Condition::All(all) => parts(all).into_iter().reduce(intersection),
         Condition::Any(any) => {
-            let implied: Vec<CutSet> =
-                parts(any).iter().map(|cuts| cuts.on(context.masses).implied(context.reach)).collect();
+            let implied: Vec<CutSet> = parts(any).iter().map(|cuts| context.implied(cuts)).collect();
             let mut union = implied.iter().cloned().reduce(|a, b| merged(a, b, f64::min, f64::max));
             for (pair, gaps) in union.iter_mut().flat_map(|union| &mut union.gaps).enumerate() {
                 *gaps = gaps::of_any(&implied, pair);
@@ -118,7 +124,7 @@ fn solve(of: &Expression, intervals: Vec<[f64; 2]>, is_exact: bool) -> Option<So
             Unary::Sin if is_angle(x) => {
                 solve(x, mirrored(through(&|y| y.asin().to_degrees(), [0.0, 1.0]), 90.0), is_exact)
             }
-            Unary::Cos | Unary::Sin => None,
+            Unary::Cos | Unary::Sin | Unary::Acos => None,
         },
         Expression::Binary(Binary::Power, pair) => match &**pair {
             [x, Expression::Number(power)] if *power > 0.0 && power % 2.0 == 0.0 => {
@@ -151,7 +157,9 @@ fn within_range<'a>(measure: Measure, places: &'a [usize], intervals: &[[f64; 2]
     let [least, most] = match measure {
         Measure::Theta | Measure::Angle | Measure::DeltaPhi => [0.0, 180.0],
         Measure::CosTheta => [-1.0, 1.0],
-        Measure::Pz | Measure::Rapidity | Measure::Eta | Measure::Phi => [-INFINITY, INFINITY],
+        Measure::Px | Measure::Py | Measure::Pz | Measure::Rapidity | Measure::Eta | Measure::Phi => {
+            [-INFINITY, INFINITY]
+        }
         _ => [0.0, INFINITY],
     };
     let clipped = intervals.iter().map(|&[low, high]| [low.max(least), high.min(most)]);
@@ -193,7 +201,7 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(CutSet, 
                 cuts.mass[pair(&rest)?].max = bounds.max;
             }
         }
-        (Measure::RecoilMass, &[place]) => {
+        (Measure::RecoilMass, &[place]) if context.boost == 1.0 => {
             let squares = context.energy.powi(2) + context.masses.finals[place].powi(2);
             let energy = |recoil: f64| ((squares - recoil * recoil) / (2.0 * context.energy)).max(0.0);
             let max = if bounds.min > 0.0 { energy(bounds.min) } else { INFINITY };
@@ -212,7 +220,7 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(CutSet, 
 
 /// A least ΔR or Δφ between particles with a least p_T is a least mass: m² ≥ 4 p_T p_T′ sin²(Δ/2).
 pub(super) fn add_separations(cuts: &mut CutSet, conditions: &[Condition], context: &Context) {
-    let implied = cuts.on(context.masses).implied(context.reach);
+    let implied = context.implied(cuts);
     let least_pt = |place: usize| {
         let (theta, mass) = (implied.theta[place], context.masses.finals[place]);
         let momentum = (implied.energy[place].min.powi(2) - mass * mass).max(0.0).sqrt();

@@ -1,14 +1,14 @@
 //! The keys of `[cuts]`.
 
 use itertools::Itertools;
-use wto_gen::internal::Unit;
+use wto_gen::internal::{Spin, Unit};
 use wto_runtime::{Bounds, CutSet, Process, pairs};
 
 use super::{Acceptance, CutPreset, Requirement};
 use crate::error::Result;
 use crate::input::card::{ANGLE, COSINE, Card, Entry, Range};
 use crate::input::particles::{Breadth, Selection, beam_of, both_charges, is_lepton, is_parton, is_photon, select};
-use crate::physics::expression::{Condition, Expression, Measure, Mistake, Reader};
+use crate::physics::expression::{Condition, Expression, Measure, Mistake, Reader, Vocabulary};
 
 const ENERGY: Range = Range::new(0.0, 1e9, Unit::GeV, "give GeV");
 
@@ -22,6 +22,14 @@ pub(crate) const QUANTITIES: [(&str, Range); 7] = [
     ("mass", ENERGY),
     ("angle", ANGLE),
 ];
+
+const HELICITY: Range = Range::new(-1.0, 1.0, Unit::None, "give -1 or 1, or 0 for a longitudinal vector");
+
+/// The values that a cut with this dotted key takes.
+pub(crate) fn range_of_key(key: &str) -> Option<Range> {
+    let quantity = key.strip_prefix("cuts.")?.split('.').next()?;
+    QUANTITIES.into_iter().chain([("helicity", HELICITY)]).find(|known| known.0 == quantity).map(|known| known.1)
+}
 
 /// The canonical cuts of the LEP2 workshop. A gluon is cut as a quark. Undecayed heavy particles are left uncut, but for
 /// their angle from a photon.
@@ -203,7 +211,13 @@ fn targets(entry: &Entry, process: &Process) -> Result<Selection, String> {
 }
 
 /// Refuses a cut that finds its particles in none of the processes.
-pub(crate) fn check_targets(card: &Card, processes: &[Process]) -> Result<()> {
+pub(crate) fn check_targets(card: &Card, processes: &[Process], vocabulary: &Vocabulary) -> Result<()> {
+    for entry in card.under(&["cuts", "helicity"]) {
+        if processes.iter().all(|process| select(&entry.path[2], process).is_ok_and(|found| found.places.is_empty())) {
+            return Err(entry
+                .error(format!("{} has no {}; remove the cut, or name its particles", processes[0], entry.path[2])));
+        }
+    }
     let keys: Vec<Vec<Key>> = processes.iter().map(|process| Key::all(card, process)).collect::<Result<_>>()?;
     if let Some(idle) = (0..keys[0].len()).find(|&key| keys.iter().all(|keys| keys[key].selection.places.is_empty())) {
         let Key { entry, quantity, .. } = keys[0][idle];
@@ -212,8 +226,9 @@ pub(crate) fn check_targets(card: &Card, processes: &[Process]) -> Result<()> {
             .error(format!("{} has no {}{like}; remove the cut, or name its particles", processes[0], entry.path[2])));
     }
     for entry in card.value("cuts.where", Entry::elements)?.unwrap_or_default() {
-        let read =
-            |process| Reader::new(process).conditions(entry.text()?).map_err(|mistake| entry.error(mistake.cause()));
+        let read = |process| {
+            Reader::new(process, vocabulary).conditions(entry.text()?).map_err(|mistake| entry.error(mistake.cause()))
+        };
         let mut parts: Vec<_> = processes.iter().map(read).collect::<Result<_>>()?;
         let idle = (0..parts[0].len()).find(|&part| parts.iter().all(|parts| parts[part].is_err()));
         if let Some(Err(mistake)) = idle.map(|part| parts[0].remove(part)) {
@@ -223,20 +238,65 @@ pub(crate) fn check_targets(card: &Card, processes: &[Process]) -> Result<()> {
     Ok(())
 }
 
-/// Fills in all but the preset.
-pub(crate) fn read(card: &Card, process: &Process, acceptance: &mut Acceptance) -> Result<()> {
-    let cuts = &mut acceptance.bounds;
-    *cuts = if acceptance.preset == CutPreset::None { CutSet::open(process.final_count()) } else { canonical(process) };
+/// The bounds of the preset with those of the keys over them, and those keys.
+fn bounds<'a>(card: &'a Card, process: &Process, preset: CutPreset) -> Result<(CutSet, Vec<Key<'a>>)> {
+    let mut cuts = if preset == CutPreset::None { CutSet::open(process.final_count()) } else { canonical(process) };
     let mut keys = Key::all(card, process)?;
     // Of two keys of one rank, such as an angle and its cosine, the tighter comes last.
     let tightness = |key: &Key| if key.is_max { -key.value } else { key.value };
     keys.sort_by(|a, b| a.rank().cmp(&b.rank()).then(tightness(a).total_cmp(&tightness(b))));
     for key in &keys {
         for &place in &key.selection.places {
-            let bounds = key.bounds(cuts, place, process);
+            let bounds = key.bounds(&mut cuts, place, process);
             *(if key.is_max { &mut bounds.max } else { &mut bounds.min }) = key.value;
         }
     }
+    Ok((cuts, keys))
+}
+
+/// The place and the helicity of each particle that `cuts.helicity` names. The narrower key wins.
+fn helicities(card: &Card, process: &Process) -> Result<Vec<(usize, i8)>> {
+    let mut chosen = Vec::new();
+    for entry in card.under(&["cuts", "helicity"]) {
+        let selection = select(&entry.path[2], process).map_err(|cause| entry.error(cause))?;
+        let helicity = entry.within(HELICITY)?;
+        for &place in &selection.places {
+            let particle = process.particles()[place];
+            let allowed: &[f64] = match particle.spin {
+                Spin::Scalar => {
+                    return Err(entry.error(format!("{} is a scalar, and has no helicity; remove it", particle.name)));
+                }
+                Spin::Vector if particle.mass.is_some() => &[-1.0, 0.0, 1.0],
+                _ => &[-1.0, 1.0],
+            };
+            if !allowed.contains(&helicity) {
+                return Err(entry.error(format!(
+                    "{} has the helicities {}; give one of those",
+                    particle.name,
+                    allowed.iter().join(", ")
+                )));
+            }
+            chosen.push((selection.narrowness, place, helicity as i8));
+        }
+    }
+    Ok(chosen.into_iter().sorted().rev().map(|(_, place, helicity)| (place, helicity)).unique_by(|own| own.0).collect())
+}
+
+/// Reads the bounds and the helicities again, after a key of the card has changed.
+pub(super) fn read_again(card: &Card, process: &Process, acceptance: &mut Acceptance) -> Result<()> {
+    (acceptance.bounds, acceptance.helicities) =
+        (bounds(card, process, acceptance.preset)?.0, helicities(card, process)?);
+    Ok(())
+}
+
+/// Fills in all but the preset.
+pub(crate) fn read(card: &Card, process: &Process, vocabulary: &Vocabulary, acceptance: &mut Acceptance) -> Result<()> {
+    let entries = card.under(&["cuts"]).into_iter().cloned().collect();
+    acceptance.source = Some((Card { entries, ..Card::default() }.into(), *process));
+    let keys;
+    (acceptance.bounds, keys) = bounds(card, process, acceptance.preset)?;
+    acceptance.helicities = helicities(card, process)?;
+    let cuts = &mut acceptance.bounds;
     for key in keys.iter().rev() {
         let mut all = key.selection.places.iter().map(|&place| *key.bounds(cuts, place, process));
         if let Some(Bounds { min, max }) = all.find(|bounds| bounds.min >= bounds.max) {
@@ -252,7 +312,7 @@ pub(crate) fn read(card: &Card, process: &Process, acceptance: &mut Acceptance) 
         }
     }
     for entry in card.value("cuts.where", Entry::elements)?.unwrap_or_default() {
-        read_requirement(&entry, process, acceptance)?;
+        read_requirement(&entry, process, vocabulary, acceptance)?;
     }
     Ok(())
 }
@@ -261,12 +321,18 @@ fn one_sided(key: &str, word: &str, left_out: &str, cure: &str) -> String {
     format!("{key}: `{word}` is the particle alone, so {left_out} is not cut; for both charges write {cure}")
 }
 
-fn read_requirement(entry: &Entry, process: &Process, acceptance: &mut Acceptance) -> Result<()> {
-    let (text, mut reader, mut parts) = (entry.text()?, Reader::new(process), Vec::new());
+fn read_requirement(
+    entry: &Entry,
+    process: &Process,
+    vocabulary: &Vocabulary,
+    acceptance: &mut Acceptance,
+) -> Result<()> {
+    let (text, mut reader, mut parts) = (entry.text()?, Reader::new(process, vocabulary), Vec::new());
     for part in reader.conditions(text).map_err(|mistake| entry.error(mistake.cause()))? {
         match part {
             Ok(condition) => parts.push(condition),
             Err(Mistake::Absent(_)) => {}
+            Err(Mistake::Unseen(_)) => parts.push(Condition::FALSE),
             Err(Mistake::Wrong(cause)) => return Err(entry.error(cause)),
         }
     }

@@ -6,14 +6,15 @@ pub(crate) mod keys;
 
 use std::sync::Arc;
 
-use wto_runtime::{BlockFunction, CutSet};
+use wto_runtime::{BlockFunction, CutSet, Process};
 
 pub(crate) use bounds::Context;
 
-use crate::error::{Result, input};
+use crate::input::card::Card;
 use crate::input::choices;
-use crate::physics::expression::{Condition, Expression, Frame};
+use crate::physics::expression::{Condition, Expression, Frame, Scene};
 use crate::physics::model::Parameters;
+use crate::physics::model::numbers::Number;
 
 choices!(CutPreset { Canonical = "canonical", None = "none" });
 
@@ -34,52 +35,99 @@ pub(crate) struct Acceptance {
     /// The preset's, with those of the keys over them.
     pub bounds: CutSet,
     pub requirements: Vec<Requirement>,
+    /// The places of some particles, each with the only helicity that counts.
+    pub helicities: Vec<(usize, i8)>,
     pub warnings: Vec<String>,
+    /// The keys of `[cuts]` and the process, from which a scan has the bounds read again.
+    source: Option<(Arc<Card>, Process)>,
+    /// Why a scanned key cannot have its present value.
+    pub failure: Option<String>,
+}
+
+/// The cuts of one row.
+pub(crate) struct Resolved {
+    /// All bounds, which become limits of integration.
+    pub bounds: CutSet,
+    /// What no bound says, but for the decay lengths.
+    rest: Vec<Condition>,
+    /// The conditions on decay lengths, which weigh a point and do not reject it.
+    pub of_flights: Condition,
+    /// Why no point passes, if that is plain to see.
+    pub closed: Option<String>,
+}
+
+impl Resolved {
+    /// Rejects the points that pass the bounds and yet fail a condition.
+    pub fn filter(&self, frame: Frame) -> Option<BlockFunction> {
+        let all = Condition::All(self.rest.clone());
+        let filter: BlockFunction = Arc::new(move |events, column| {
+            let passes = all.at(&Scene::new(events, &frame));
+            column.combine(&passes, |weight, passes| if weight == 0.0 { 0.0 } else { weight * passes });
+        });
+        (!self.rest.is_empty()).then_some(filter)
+    }
 }
 
 impl Default for Acceptance {
     /// The cuts before a process is known. [`keys::read`] gives them its particles.
     fn default() -> Self {
-        Self { preset: CutPreset::default(), bounds: CutSet::open(0), requirements: Vec::new(), warnings: Vec::new() }
+        Self::with_preset(CutPreset::default())
     }
 }
 
 impl Acceptance {
+    pub fn with_preset(preset: CutPreset) -> Self {
+        let (requirements, helicities, warnings, source, failure) = Default::default();
+        Self { preset, bounds: CutSet::open(0), requirements, helicities, warnings, source, failure }
+    }
+
     pub fn has(&self, test: &dyn Fn(&Expression) -> bool) -> bool {
         self.requirements.iter().any(|requirement| requirement.condition.has(test))
     }
 
-    /// For one row: all bounds, which become limits of integration, and a filter for what no bound says.
-    pub fn resolved(
-        &self,
-        parameters: &Parameters,
-        context: &Context,
-        frame: Frame,
-    ) -> Result<(CutSet, Option<BlockFunction>)> {
-        let (mut cuts, mut rest) = (self.bounds.clone(), Vec::new());
+    /// The value of a key of `[cuts]`, if it is a plain number.
+    pub fn get(&self, number: Number) -> Option<f64> {
+        self.source.as_ref()?.0.get(number.0)?.number().ok()
+    }
+
+    /// Gives a key of the card another value.
+    pub fn set(&mut self, number: Number, value: f64) {
+        let Some((mut card, process)) = self.source.take() else { return };
+        if let Some(entry) = card.get(number.0).map(|entry| entry.with(value.into())) {
+            Arc::make_mut(&mut card).replace(entry);
+        }
+        self.failure = keys::read_again(&card, &process, self).err().map(|error| error.to_string());
+        self.source = Some((card, process));
+    }
+
+    pub fn resolved(&self, parameters: &Parameters, context: &Context) -> Resolved {
+        let mut cuts = self.bounds.clone();
+        let (mut rest, mut of_flights) = (Vec::new(), Vec::new());
+        let mut closed = None;
         for Requirement { text, place, condition, .. } in &self.requirements {
-            for part in condition.bound(parameters).conjuncts() {
+            let condition = condition.bound(parameters);
+            if condition.constant() == Some(false) {
+                closed.get_or_insert(format!(
+                    "{place}: cuts.where: `{text}` holds for no event, which leaves no phase space; loosen it"
+                ));
+            }
+            for part in condition.conjuncts() {
                 let (hull, is_exact) = bounds::hull(&part, context);
                 cuts = bounds::intersection(cuts, hull);
-                rest.extend((!is_exact).then_some(part));
+                if part.has(&Expression::is_decay_length) {
+                    of_flights.push(part);
+                } else if !is_exact {
+                    rest.push(part);
+                }
             }
             if cuts.bounds().any(|bounds| bounds.min >= bounds.max) {
-                return Err(input!(
+                closed.get_or_insert(format!(
                     "{place}: cuts.where: with the other cuts, `{text}` leaves no phase space; loosen one"
                 ));
             }
         }
         bounds::add_separations(&mut cuts, &rest, context);
-        let filter = (!rest.is_empty()).then(|| {
-            let all = Condition::All(rest);
-            Arc::new(move |events: &wto_runtime::Events<'_>, column: &mut wto_runtime::simd::Column| {
-                column.combine(
-                    &all.at(events, &frame),
-                    |weight, passes| if weight == 0.0 { 0.0 } else { weight * passes },
-                );
-            }) as BlockFunction
-        });
-        Ok((cuts, filter))
+        Resolved { bounds: cuts, rest, of_flights: Condition::All(of_flights), closed }
     }
 
     /// A warning for each line of `where` that a bound of the preset makes idle, in whole or in part.

@@ -3,7 +3,10 @@
 //! Sums, products, `min`, `max`, `and` and `or` are flattened and sorted. Signs are pulled outwards, so that
 //! `abs(a - b)` equals `abs(b - a)`, and `a < b` equals `b > a`. Brackets are not multiplied out.
 
-use super::{Binary, Condition, Expression, Measure, Unary};
+use wto_gen::internal::Species;
+
+use super::object::Candidate;
+use super::{Binary, Condition, Expression, Measure, Object, Projection, Unary, View};
 
 /// An expression up to its sign, or a condition.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,7 +14,7 @@ pub(crate) enum Form {
     /// The bits of a number that is not negative.
     Number(u64),
     Parameter(&'static str),
-    Measure(Measure, Vec<usize>),
+    Particles(Vec<usize>),
     Operation(Operator, Vec<Signed>),
 }
 
@@ -22,6 +25,15 @@ pub(crate) enum Operator {
     Reciprocal,
     Unary(Unary),
     Binary(Binary),
+    If,
+    Measure(Measure),
+    Charge,
+    DecayLength(Species, Projection),
+    Recoil,
+    Picked(usize),
+    Candidate,
+    AtRest,
+    HelicityFrame,
     /// The condition that the operand is not negative.
     NotNegative,
     All,
@@ -74,14 +86,26 @@ impl Signed {
 
 fn signed(expression: &Expression, places: &[usize]) -> Signed {
     let operand = |operand: &Expression| signed(operand, places);
-    let applied = |operator, operands| Form::Operation(operator, operands).positive();
     match expression {
         Expression::Number(value) => Form::Number(value.abs().to_bits()).positive().negated_if(*value < 0.0),
         Expression::Parameter(number) => Form::Parameter(number.0).positive(),
-        Expression::Measure(measure, own) => {
-            let mut renumbered: Vec<usize> = own.iter().map(|&place| places[place]).collect();
-            renumbered.sort_unstable();
-            Form::Measure(*measure, renumbered).positive()
+        Expression::Measure(measure, own) => applied(Operator::Measure(*measure), vec![particles(own, places)]),
+        Expression::Seen(seen) => {
+            let mut operands: Vec<Signed> = seen.objects.iter().map(|own| object(own, places)).collect();
+            operands.sort();
+            operands.extend(match &seen.view {
+                View::Laboratory => None,
+                View::AtRest(frame) => Some(applied(Operator::AtRest, vec![object(frame, places)])),
+                View::Helicity(frame) => Some(applied(Operator::HelicityFrame, vec![object(frame, places)])),
+            });
+            applied(Operator::Measure(seen.measure), operands)
+        }
+        Expression::Charge(own, _) => applied(Operator::Charge, vec![object(own, places)]),
+        Expression::DecayLength(flight, projection) => {
+            applied(Operator::DecayLength(flight.particle, *projection), vec![particles(&flight.products, places)])
+        }
+        Expression::If(condition, cases) => {
+            applied(Operator::If, vec![Form::of(condition, places).positive(), operand(&cases[0]), operand(&cases[1])])
         }
         Expression::Sum(terms) => sum(terms.iter().map(|(sign, term)| operand(term).negated_if(*sign < 0.0))),
         Expression::Product(factors) => {
@@ -111,6 +135,29 @@ fn signed(expression: &Expression, places: &[usize]) -> Signed {
                 _ => applied(operator, vec![first, second]),
             }
         }
+    }
+}
+
+fn applied(operator: Operator, operands: Vec<Signed>) -> Signed {
+    Form::Operation(operator, operands).positive()
+}
+
+fn particles(own: &[usize], places: &[usize]) -> Signed {
+    let mut renumbered: Vec<usize> = own.iter().map(|&place| places[place]).collect();
+    renumbered.sort_unstable();
+    Form::Particles(renumbered).positive()
+}
+
+fn object(own: &Object, places: &[usize]) -> Signed {
+    let candidate =
+        |own: &Candidate| applied(Operator::Candidate, vec![object(&own.object, places), signed(&own.score, places)]);
+    match own {
+        Object::Particles(own) => particles(own, places),
+        Object::Recoil(own) => applied(Operator::Recoil, vec![particles(own, places)]),
+        Object::Picked { candidates, rank } => {
+            sorted(Operator::Picked(*rank), candidates.iter().map(candidate).collect())
+        }
+        Object::Sum(parts) => sum(parts.iter().map(|part| object(part, places))),
     }
 }
 

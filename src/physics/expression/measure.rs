@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use wto_gen::internal::Unit;
 use wto_runtime::simd::math::angle;
-use wto_runtime::simd::{At, Column, Job, Lanes};
-use wto_runtime::{Events, LightCone};
+use wto_runtime::simd::{At, BLOCK, Column, Job, Lanes};
+use wto_runtime::{Events, LightCone, Momentum};
 
 const DEGREES: f64 = 180.0 / PI;
 
@@ -15,6 +15,8 @@ pub(crate) enum Measure {
     Mass,
     Energy,
     Pt,
+    Px,
+    Py,
     Pz,
     Theta,
     CosTheta,
@@ -33,10 +35,12 @@ pub(crate) enum Measure {
     SqrtSHat,
 }
 
-pub(super) const MEASURES: [(&str, Measure); 14] = [
+pub(super) const MEASURES: [(&str, Measure); 16] = [
     ("mass", Measure::Mass),
     ("energy", Measure::Energy),
     ("pt", Measure::Pt),
+    ("px", Measure::Px),
+    ("py", Measure::Py),
     ("pz", Measure::Pz),
     ("theta", Measure::Theta),
     ("cos_theta", Measure::CosTheta),
@@ -53,8 +57,8 @@ pub(super) const MEASURES: [(&str, Measure); 14] = [
 /// What measures need besides the momenta.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Frame {
-    /// The nominal √s.
-    pub energy: f64,
+    /// Twice the nominal energies of the positive and the negative beam.
+    pub beams: [f64; 2],
     pub beam_mass: f64,
 }
 
@@ -72,16 +76,63 @@ impl Measure {
         matches!(self, Self::Angle | Self::DeltaPhi | Self::DeltaR)
     }
 
+    pub(super) fn is_azimuthal(self) -> bool {
+        matches!(self, Self::Phi | Self::Px | Self::Py)
+    }
+
+    /// Whether it is the same in all frames.
+    pub(super) fn is_invariant(self) -> bool {
+        matches!(self, Self::Mass | Self::RecoilMass | Self::Q2(_))
+    }
+
     pub fn of(self, places: &[usize], events: &Events<'_>, frame: &Frame) -> Column {
+        self.of_source(Source::Places(places), events, frame)
+    }
+
+    /// Of one momentum for each point, or of two.
+    pub(super) fn of_momenta(self, momenta: &[[Momentum; BLOCK]], events: &Events<'_>, frame: &Frame) -> Column {
+        let columns = |momenta: &[Momentum; BLOCK]| {
+            [momenta.map(|p| p.e + p.z), momenta.map(|p| p.e - p.z), momenta.map(|p| p.x), momenta.map(|p| p.y)]
+                .map(Column)
+        };
+        self.of_source(Source::Components(&momenta.iter().map(columns).collect::<Vec<_>>()), events, frame)
+    }
+
+    fn of_source(self, source: Source<'_>, events: &Events<'_>, frame: &Frame) -> Column {
         let mut values = Column::default();
-        events.isa.run(Measuring { measure: self, places, events, frame, values: &mut values });
+        events.isa.run(Measuring { measure: self, source, events, frame, values: &mut values });
         values
+    }
+}
+
+/// The momenta that are measured.
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    Places(&'a [usize]),
+    /// Each as the columns of a [`LightCone`].
+    Components(&'a [[Column; 4]]),
+}
+
+impl Source<'_> {
+    fn len(self) -> usize {
+        match self {
+            Self::Places(places) => places.len(),
+            Self::Components(all) => all.len(),
+        }
+    }
+
+    #[inline(always)]
+    fn momentum<L: Lanes>(self, index: usize, at: At<L>, events: &Events<'_>) -> LightCone<L> {
+        match self {
+            Self::Places(places) => events.momentum(at, places[index]),
+            Self::Components(all) => LightCone::get(at, &all[index]),
+        }
     }
 }
 
 struct Measuring<'a> {
     measure: Measure,
-    places: &'a [usize],
+    source: Source<'a>,
     events: &'a Events<'a>,
     frame: &'a Frame,
     values: &'a mut Column,
@@ -90,21 +141,23 @@ struct Measuring<'a> {
 impl Job for Measuring<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        let Self { measure, places, events, frame, values } = self;
+        let Self { measure, source, events, frame, values } = self;
         for vector in 0..events.count.div_ceil(L::WIDTH) {
             let at = At::new(zero, vector);
             let (mut p, mut q) = (LightCone::zero(zero), LightCone::zero(zero));
-            for &place in places {
-                q = events.momentum(at, place);
+            for index in 0..source.len() {
+                q = source.momentum(index, at, events);
                 p = p.add(q);
             }
             if measure.is_between_two() {
-                p = events.momentum(at, places[0]);
+                p = source.momentum(0, at, events);
             }
             let value = match measure {
                 Measure::Mass => mass(p),
                 Measure::Energy => p.energy(),
                 Measure::Pt => p.transverse_squared().sqrt(),
+                Measure::Px => p.x,
+                Measure::Py => p.y,
                 Measure::Pz => p.z(),
                 Measure::Theta => angle(p.z(), p.transverse_squared().sqrt()) * DEGREES,
                 Measure::CosTheta => p.z() / p.dot3(p).sqrt(),
@@ -112,7 +165,7 @@ impl Job for Measuring<'_> {
                 Measure::Eta => eta(p),
                 Measure::Phi => angle(p.x, p.y.abs()) * p.y.if_below(zero, zero.splat(-DEGREES), zero.splat(DEGREES)),
                 Measure::RecoilMass => {
-                    mass(LightCone { plus: -p.plus + frame.energy, minus: -p.minus + frame.energy, ..p })
+                    mass(LightCone { plus: -p.plus + frame.beams[1], minus: -p.minus + frame.beams[0], ..p })
                 }
                 Measure::Q2(beam) => p.transfer(beam, events.beam(at, beam), frame.beam_mass.powi(2)),
                 Measure::Angle => {

@@ -1,18 +1,24 @@
 //! Expressions over masses, energies, angles and transverse momenta, for observables and cuts.
 
 mod condition;
+mod flight;
 mod form;
 mod measure;
+mod object;
 mod resolve;
+mod vocabulary;
 
 use wto_gen::internal::Unit;
 use wto_runtime::Events;
 use wto_runtime::simd::{BLOCK, Column};
 
 pub(crate) use condition::Condition;
+pub(crate) use flight::{Flight, Lifetime, Projection, Slices, Stretch};
 pub(crate) use form::Form;
 pub(crate) use measure::{Frame, Measure};
+use object::{Object, Seen, View};
 pub(crate) use resolve::{Mistake, Reader};
+pub(crate) use vocabulary::Vocabulary;
 
 use crate::physics::model::Parameters;
 use crate::physics::model::numbers::Number;
@@ -25,6 +31,7 @@ pub(crate) enum Unary {
     Exp,
     Cos,
     Sin,
+    Acos,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,20 +40,59 @@ pub(crate) enum Binary {
     Max,
     Chebyshev,
     Power,
+    Atan2,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Expression {
     Number(f64),
-    /// A number of the model, or `sqrt_s`, until [`Self::bound`] gives it its value.
+    /// A number of the model or of `[define]`, or `sqrt_s`, until [`Self::bound`] gives it its value.
     Parameter(Number),
-    /// Of the particles in these places.
+    /// Of the particles in these places, in the laboratory. Only this kind can become a limit of integration.
     Measure(Measure, Vec<usize>),
+    /// Of particles that are chosen point by point, or in another frame.
+    Seen(Box<Seen>),
+    /// Of particles that are chosen point by point, given the charge in each place.
+    Charge(Object, Vec<f64>),
+    DecayLength(Flight, Projection),
     Sum(Vec<(f64, Self)>),
     /// Each factor with whether it divides.
     Product(Vec<(bool, Self)>),
     Unary(Unary, Box<Self>),
     Binary(Binary, Box<[Self; 2]>),
+    /// The first where the condition holds, and else the second.
+    If(Box<Condition>, Box<[Self; 2]>),
+}
+
+/// A block of points, with all that expressions need to know of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Scene<'a> {
+    pub events: &'a Events<'a>,
+    pub frame: &'a Frame,
+    /// Where each long-lived particle decays.
+    pub stretches: &'a [Stretch<'a>],
+}
+
+/// Gives the value of an expression that [is measured](Expression::is_measured).
+type Measured<'a> = &'a dyn Fn(&Expression) -> Column;
+
+impl<'a> Scene<'a> {
+    pub fn new(events: &'a Events<'a>, frame: &'a Frame) -> Self {
+        Self { events, frame, stretches: &[] }
+    }
+
+    fn measured(&self, expression: &Expression) -> Column {
+        match expression {
+            Expression::Measure(measure, places) => measure.of(places, self.events, self.frame),
+            Expression::Seen(seen) => seen.at(self),
+            Expression::Charge(object, charges) => object.charge(charges, self),
+            Expression::DecayLength(flight, projection) => {
+                let stretch = self.stretches.iter().find(|stretch| stretch.lifetime.flight == *flight);
+                stretch.expect("a decay length is evaluated in the slices of its flight").length(*projection)
+            }
+            other => other.at(self),
+        }
+    }
 }
 
 impl Unary {
@@ -58,8 +104,14 @@ impl Unary {
             Self::Exp => values.iter_mut().for_each(|x| *x = x.exp()),
             Self::Cos => values.iter_mut().for_each(|x| *x = x.to_radians().cos()),
             Self::Sin => values.iter_mut().for_each(|x| *x = x.to_radians().sin()),
+            Self::Acos => values.iter_mut().for_each(|x| *x = rounded_cosine(*x).acos().to_degrees()),
         }
     }
+}
+
+/// Takes a cosine back that rounding has put just beyond ±1.
+fn rounded_cosine(x: f64) -> f64 {
+    if x.abs() < 1.0 + 1e-12 { x.clamp(-1.0, 1.0) } else { x }
 }
 
 impl Binary {
@@ -70,18 +122,26 @@ impl Binary {
             Self::Chebyshev => (a * b.clamp(-1.0, 1.0).acos()).cos(),
             Self::Power if b == 2.0 => a * a,
             Self::Power => a.powf(b),
+            Self::Atan2 => a.atan2(b).to_degrees(),
         }
     }
 }
 
 impl Expression {
+    fn difference(first: Self, second: Self) -> Self {
+        Self::Sum(vec![(1.0, first), (-1.0, second)])
+    }
+
     fn parts(&self) -> Vec<&Self> {
         match self {
+            Self::Seen(seen) => seen.scores(),
+            Self::Charge(object, _) => object.scores(),
             Self::Sum(terms) => terms.iter().map(|term| &term.1).collect(),
             Self::Product(factors) => factors.iter().map(|factor| &factor.1).collect(),
             Self::Unary(_, argument) => vec![argument],
             Self::Binary(_, arguments) => arguments.iter().collect(),
-            _ => Vec::new(),
+            Self::If(condition, cases) => cases.iter().chain(condition.inequalities().into_iter().flatten()).collect(),
+            Self::Number(_) | Self::Parameter(_) | Self::Measure(..) | Self::DecayLength(..) => Vec::new(),
         }
     }
 
@@ -90,31 +150,63 @@ impl Expression {
         test(self) || self.parts().iter().any(|part| part.has(test))
     }
 
+    /// The number of its parts, with theirs and itself.
+    fn size(&self) -> usize {
+        1 + self.parts().into_iter().map(Self::size).sum::<usize>()
+    }
+
+    /// Whether its value comes straight from the point, and not from arithmetic.
+    pub fn is_measured(&self) -> bool {
+        matches!(self, Self::Measure(..) | Self::Seen(_) | Self::Charge(..) | Self::DecayLength(..))
+    }
+
+    pub fn is_decay_length(&self) -> bool {
+        matches!(self, Self::DecayLength(..))
+    }
+
+    /// Whether it changes as the whole event turns around the beams.
+    pub fn is_azimuthal(&self) -> bool {
+        match self {
+            Self::Measure(measure, _) => measure.is_azimuthal(),
+            Self::Seen(seen) => seen.measure.is_azimuthal() && !matches!(seen.view, View::Helicity(_)),
+            _ => false,
+        }
+    }
+
     /// With the values of one row in place of the parameters, and constant parts worked out. Parameters that the row
     /// lacks give NaN.
     pub fn bound(&self, parameters: &Parameters) -> Self {
+        let both = |pair: &[Self; 2]| Box::new(pair.each_ref().map(|own| own.bound(parameters)));
         let bound = match self {
             Self::Parameter(number) => Self::Number(parameters.get(*number).unwrap_or(f64::NAN)),
+            Self::Seen(seen) => Self::Seen(seen.bound(parameters).into()),
+            Self::Charge(object, charges) => Self::Charge(object.bound(parameters), charges.clone()),
             Self::Sum(terms) => Self::Sum(terms.iter().map(|(sign, term)| (*sign, term.bound(parameters))).collect()),
             Self::Product(factors) => {
                 Self::Product(factors.iter().map(|(divides, factor)| (*divides, factor.bound(parameters))).collect())
             }
             Self::Unary(function, argument) => Self::Unary(*function, argument.bound(parameters).into()),
-            Self::Binary(function, arguments) => {
-                Self::Binary(*function, arguments.each_ref().map(|argument| argument.bound(parameters)).into())
+            Self::Binary(function, arguments) => Self::Binary(*function, both(arguments)),
+            Self::If(condition, cases) => {
+                let condition = condition.bound(parameters);
+                match condition.constant() {
+                    Some(holds) => cases[usize::from(!holds)].bound(parameters),
+                    None => Self::If(condition.into(), both(cases)),
+                }
             }
-            other => other.clone(),
+            Self::Number(_) | Self::Measure(..) | Self::DecayLength(..) => self.clone(),
         };
-        match bound.has(&|part| matches!(part, Self::Measure(..))) {
-            true => bound,
-            false => Self::Number(bound.with(&|_, _| Column::default()).0[0]),
-        }
+        if bound.has(&Self::is_measured) { bound } else { Self::Number(bound.at_value(0.0)) }
     }
 
     /// What it measures, if that is plain to see.
     pub fn unit(&self) -> Option<Unit> {
         match self {
             Self::Measure(measure, _) => Some(measure.unit()),
+            Self::Seen(seen) => Some(seen.measure.unit()),
+            Self::DecayLength(..) => Some(Unit::Millimetre),
+            Self::Unary(Unary::Acos, _) | Self::Binary(Binary::Atan2, _) => Some(Unit::Degree),
+            Self::If(_, cases) => cases.iter().find_map(Self::unit),
             Self::Sum(_) | Self::Unary(Unary::Abs, _) | Self::Binary(Binary::Min | Binary::Max, _) => {
                 self.parts().into_iter().find_map(Self::unit)
             }
@@ -123,21 +215,21 @@ impl Expression {
     }
 
     /// At each point of a block.
-    pub fn at(&self, events: &Events<'_>, frame: &Frame) -> Column {
-        self.with(&|measure, places| measure.of(places, events, frame))
+    pub fn at(&self, scene: &Scene<'_>) -> Column {
+        self.with(&|part| scene.measured(part))
     }
 
     /// The value if everything that it measures is `value`.
     pub fn at_value(&self, value: f64) -> f64 {
-        self.with(&|_, _| Column([value; BLOCK])).0[0]
+        self.with(&|_| Column([value; BLOCK])).0[0]
     }
 
-    fn with(&self, measured: &dyn Fn(Measure, &[usize]) -> Column) -> Column {
+    fn with(&self, measured: Measured<'_>) -> Column {
         let constant = |value: f64| Column([value; BLOCK]);
         match self {
             Self::Number(value) => constant(*value),
             Self::Parameter(_) => constant(f64::NAN),
-            Self::Measure(measure, places) => measured(*measure, places),
+            Self::Measure(..) | Self::Seen(_) | Self::Charge(..) | Self::DecayLength(..) => measured(self),
             Self::Sum(terms) => {
                 let mut sum = constant(0.0);
                 terms.iter().for_each(|(sign, term)| sum.combine(&term.with(measured), |sum, term| sum + sign * term));
@@ -160,6 +252,15 @@ impl Expression {
                 let mut values = arguments[0].with(measured);
                 values.combine(&arguments[1].with(measured), |a, b| function.of(a, b));
                 values
+            }
+            Self::If(condition, cases) => {
+                let holds = condition.with(measured);
+                let [first, second] = cases.each_ref().map(|case| case.with(measured));
+                Column(std::array::from_fn(|point| match holds.0[point] {
+                    1.0 => first.0[point],
+                    0.0 => second.0[point],
+                    undefined => undefined,
+                }))
             }
         }
     }

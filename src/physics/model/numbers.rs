@@ -1,6 +1,8 @@
 //! The numbers of `[model]`, each declared once.
 
+use std::collections::BTreeSet;
 use std::f64::consts::SQRT_2;
+use std::sync::{Mutex, PoisonError};
 
 use wto_gen::internal::Unit;
 use wto_gen::internal::ValueKind;
@@ -8,9 +10,35 @@ use wto_runtime::{ELECTRON_MASS, Theory};
 
 use crate::input::card::{PAPER_MZ, Range};
 
-/// The name of a number, in cards, reports and diagram files.
+/// The name of a number, in cards, reports and diagram files. One outside `[model]` goes by its dotted key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Number(pub &'static str);
+
+impl Number {
+    /// The number of a key that the card has chosen, such as that of a cut.
+    pub fn of_key(key: &str) -> Self {
+        // Each name is kept once, however many cards a program reads.
+        static KEPT: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        let name = kept.get(key).copied().unwrap_or_else(|| key.to_owned().leak());
+        kept.insert(name);
+        Self(name)
+    }
+
+    pub fn is_of_model(self) -> bool {
+        self != ENERGY && !self.0.contains('.')
+    }
+
+    /// Its dotted key in a card.
+    pub fn key(self) -> String {
+        if self.is_of_model() { format!("model.{}", self.0) } else { self.0.into() }
+    }
+
+    /// As expressions name it.
+    pub fn short(self) -> &'static str {
+        self.0.trim_start_matches("define.")
+    }
+}
 
 /// A number of the Standard Model that a card may give.
 pub(crate) struct Standard {

@@ -25,15 +25,15 @@ impl Collider {
     pub fn new(setup: &Setup, crossing_angle_mrad: f64) -> Self {
         let boost = (crossing_angle_mrad / 2e3).tan();
         let spreads = setup.beams.spreads.map(|own| own.unwrap_or(setup.beams.spread));
-        let highest = spreads.map(|spread| {
+        let [positive, negative] = setup.beams.nominal().map(|twice| twice / 2.0);
+        let highest = [0, 1].map(|beam| {
             let mut alike = setup.beams;
-            alike.spreads = [Some(spread); 2];
-            boost.hypot(1.0) * alike.reach() / 2.0
+            alike.spreads = [Some(spreads[beam]); 2];
+            boost.hypot(1.0) * alike.reach() / 2.0 * (2.0 * [positive, negative][beam] / alike.energy)
         });
-        let half = setup.beams.energy / 2.0;
         let tilt = asymmetry(setup).sqrt();
         let varies = spreads != [0.0; 2] || !setup.spectrum.is_empty();
-        Self { nominal: [half * tilt, half / tilt], highest, varies, boost }
+        Self { nominal: [positive * tilt, negative / tilt], highest, varies, boost }
     }
 
     pub fn has_crossing_angle(&self) -> bool {
@@ -50,7 +50,7 @@ impl Collider {
     }
 }
 
-/// The nominal energy of the positive beam over that of the negative one. Only a spectrum can make them unequal.
+/// The factor by which a spectrum changes the nominal energy of the positive beam over that of the negative one.
 fn asymmetry(setup: &Setup) -> f64 {
     let Some(state) = setup.spectrum.first() else { return 1.0 };
     let ratio = |probe: usize| {

@@ -3,7 +3,9 @@
 mod collider;
 mod counts;
 mod fermions;
+mod lifetimes;
 mod masses;
+mod new_particles;
 mod photons;
 mod record;
 mod sample;
@@ -15,6 +17,7 @@ use wto_runtime::{Integrand, Monitor, Plan};
 
 pub(crate) use counts::Counts;
 pub(crate) use fermions::LightLeptons;
+pub(crate) use new_particles::NewParticle;
 pub(crate) use record::{Entry, Record, Role};
 pub use sample::{Event, EventArrays, Sample};
 pub(crate) use stream::{CHUNK, Stream};
@@ -40,6 +43,7 @@ pub(crate) struct Generator {
     pub processes: Vec<Option<Integrated>>,
     pub report: Report,
     pub settings: EventSettings,
+    pub new_particles: Vec<NewParticle>,
 }
 
 impl Generator {
@@ -49,6 +53,7 @@ impl Generator {
         }
         let (mut processes, mut rows, states) = (Vec::new(), Vec::<Row>::new(), &run.study.states);
         let mut warnings = Vec::new();
+        let mut new_particles = Vec::new();
         for (settings, number) in states.iter().zip(1..) {
             let mut settings = settings.clone();
             settings.observables.clear();
@@ -60,6 +65,7 @@ impl Generator {
                 processes.push(None);
                 continue;
             }
+            new_particles.extend(new_particles::of(&task));
             let mut weights = Weights::of(&task)?;
             let mut weighted = task.main.clone();
             weighted.splits_terms = false;
@@ -68,7 +74,14 @@ impl Generator {
             // Unweighting gains from good maps, whatever precision the cross section is to have.
             let mut thorough = target(task.rule);
             thorough.precision = thorough.precision.min(2e-4 * (states.len() as f64).sqrt());
-            let mut plan = integrand.adapt(thorough, monitor)?;
+            let mut plan = match integrand.adapt(thorough, monitor) {
+                Err(wto_runtime::Error::NoPhaseSpace(_)) if task.settings.may_be_empty => {
+                    rows.push(task.empty_row());
+                    processes.push(None);
+                    continue;
+                }
+                plan => plan?,
+            };
             let main = estimate(&integrand, &mut plan, task.rule, monitor)?;
             weights.warn_of_thin(&task, &integrand, &plan, monitor)?;
             warnings.extend(weights.warnings.into_values());
@@ -82,14 +95,15 @@ impl Generator {
         }
         if processes.iter().all(Option::is_none) {
             return Err(input!(
-                "{} vanishes for these beams and polarisations, so it has no events",
+                "{} vanishes for these beams, polarisations and cuts, so it has no events",
                 states[0].process
             ));
         }
         let settings = states[0].events.clone();
         let mut report = Report::new(&run.outline, rows, false);
         report.warnings.extend(warnings.into_iter().unique());
-        Ok(Self { processes, report, settings })
+        let new_particles = new_particles.into_iter().unique_by(|own| own.particle.pdg).collect();
+        Ok(Self { processes, report, settings, new_particles })
     }
 
     pub fn first(&self) -> &Integrated {

@@ -22,11 +22,11 @@ pub(super) fn collinear(event: &Collision) -> [Momentum; 2] {
 ///
 /// The virtuality Q² that a photon gives its beam has the density 1/(Q² + m²), up to the kinematic limit or the square of
 /// the scale of the radiation, whichever is lower.
-pub(super) fn with_recoil(
+pub(super) fn with_recoil<'a>(
     event: &Collision,
     beams: &Beams,
     generator: &mut ChaCha8Rng,
-    finals: &mut [Momentum],
+    recoiling: impl Iterator<Item = &'a mut Momentum>,
 ) -> [Momentum; 2] {
     let full = [0, 1].map(|beam| event.beams[beam] + event.photons[beam]);
     let (frame, s) = (along(0, full[0]) + along(1, full[1]), 4.0 * full[0] * full[1]);
@@ -53,7 +53,7 @@ pub(super) fn with_recoil(
     let [positive, negative] = [0, 1].map(|beam| along(beam, half) + photons[beam] * -1.0);
     let (before, after) = (along(0, event.beams[0]) + along(1, event.beams[1]), positive + negative);
     let axis = negative.seen_from(after);
-    for q in finals {
+    for q in recoiling {
         *q = tilted(q.seen_from(before), axis * axis.length().recip()).boosted_by(after).boosted_by(frame);
     }
     photons.map(|photon| photon.boosted_by(frame))

@@ -8,6 +8,7 @@ use wto_runtime::{Beams, Colours, Group, LabelledEvent, Line, Momentum};
 
 use super::collider::{self, Collider};
 use super::fermions::{Fermions, LightLeptons};
+use super::lifetimes::Lifetimes;
 use super::photons;
 use crate::physics::model::numbers::{self, ALPHA_INVERSE, ALPHA_S};
 use crate::run::Task;
@@ -41,6 +42,8 @@ pub(crate) struct Entry {
     pub mass: f64,
     /// `None` for a scalar, a resonance and a radiated photon.
     pub helicity: Option<i8>,
+    /// c times the proper time until it decays, in mm; 0 unless it is long-lived.
+    pub lifetime: f64,
 }
 
 impl Entry {
@@ -54,6 +57,11 @@ pub(crate) struct Record {
     pub entries: Vec<Entry>,
     /// Where the final particles of the process are among the entries.
     pub finals: Range<usize>,
+    /// The positive and the negative beam as they annihilate, and the photons that they have radiated.
+    pub incoming: [Momentum; 2],
+    pub photons: [Momentum; 2],
+    /// The two beams and the final particles as the amplitude has them.
+    pub point: Vec<Momentum>,
     /// The row of its process, counted from 1.
     pub process: usize,
     /// √ŝ, α and α_s.
@@ -71,6 +79,7 @@ pub(crate) struct Recipe {
     /// Of the final particles.
     pub codes: Vec<i32>,
     fermions: Fermions,
+    lifetimes: Lifetimes,
     /// The mass of the beams in the amplitude, and their real one.
     present_beam: f64,
     real_beam: f64,
@@ -101,6 +110,7 @@ impl Recipe {
             beam_code,
             codes: particles.iter().map(|particle| particle.pdg).collect(),
             fermions: Fermions::new(task),
+            lifetimes: Lifetimes::new(task),
             present_beam: task.main.amplitude.masses().beam,
             real_beam: numbers::mass_of(beam_code).map_or(0.0, |mass| numbers[mass]),
             has_masses: settings.model.fermion_masses,
@@ -145,10 +155,16 @@ impl Recipe {
         let tree = self.fermions.tree(event);
         let mut finals = point.finals;
         let masses = self.fermions.give_masses(&mut finals, tree, leptons)?;
+        let mut incoming = collider::on_shell(point.beams, self.present_beam);
+        record.point.clear();
+        record.point.extend(incoming.into_iter().chain(point.finals));
         let photons = match &self.radiator {
-            Some(beams) => photons::with_recoil(point, beams, generator, &mut finals),
+            Some(beams) => photons::with_recoil(point, beams, generator, finals.iter_mut().chain(&mut incoming)),
             None => photons::collinear(point),
         };
+        [record.incoming, record.photons] =
+            [incoming, photons].map(|both| both.map(|p| self.collider.in_laboratory(p)));
+        let windows = self.lifetimes.windows(point, generator);
         record.too_light = self.fermions.too_light(event, &tree);
         record.process = self.process;
         record.scales = [point.s_hat().sqrt(), self.couplings[0], self.couplings[1]];
@@ -173,6 +189,7 @@ impl Recipe {
                 momentum,
                 mass: momentum.mass(),
                 helicity: None,
+                lifetime: self.lifetimes.draw(resonance.code, resonance.products, &windows, generator),
             });
         }
         record.finals = entries.len()..entries.len() + finals.len();
@@ -184,6 +201,7 @@ impl Recipe {
             momentum: finals[place],
             mass: masses[place],
             helicity: event.helicities[place],
+            lifetime: self.lifetimes.draw(self.codes[place], Group::single(place), &windows, generator),
         }));
         for beam in [1, 0].into_iter().filter(|&beam| point.photons[beam] > SOFTEST * point.beams[beam]) {
             entries.push(Entry { code: PHOTON, momentum: photons[beam], ..Entry::default() });

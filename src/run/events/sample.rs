@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 
 use itertools::Itertools;
 use rayon::prelude::*;
+use wto_runtime::Momentum;
 
 use super::{CHUNK, Entry, Generator, LightLeptons, Record, Stream};
 use crate::error::{Error, Result, input};
@@ -37,6 +38,10 @@ pub struct EventArrays {
     pub width: usize,
     /// E, p_x, p_y and p_z in GeV.
     pub momenta: Vec<[f64; 4]>,
+    /// For each event, the positive and the negative beam as they annihilate, and then the photons that they have radiated.
+    pub beams_and_photons: Vec<[f64; 4]>,
+    /// For each event, those two beams and the final particles as the amplitude has them, without the masses that a shower needs.
+    pub points: Vec<[f64; 4]>,
     /// PDG codes.
     pub codes: Vec<i32>,
     /// ±1, 0 for a longitudinal vector, and 9 for a scalar.
@@ -53,11 +58,17 @@ impl EventArrays {
             self.codes.push(code);
             self.helicities.push(helicity.unwrap_or(Entry::NO_HELICITY));
         }
+        let components = |p: Momentum| [p.e, p.x, p.y, p.z];
+        self.beams_and_photons.extend(record.incoming.into_iter().chain(record.photons).map(components));
+        let point = record.point.iter().copied().pad_using(2 + self.width, |_| Momentum::default());
+        self.points.extend(point.map(components));
         self.weights.extend(&record.weights);
     }
 
     fn append(&mut self, other: Self) {
         self.momenta.extend(other.momenta);
+        self.beams_and_photons.extend(other.beams_and_photons);
+        self.points.extend(other.points);
         self.codes.extend(other.codes);
         self.helicities.extend(other.helicities);
         self.weights.extend(other.weights);

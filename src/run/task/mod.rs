@@ -56,6 +56,7 @@ impl Task {
         let mut stencils = Vec::new();
         for observable in &settings.observables {
             match observable.kind {
+                _ if main.is_cut_away => {}
                 Kind::Density { pin, .. } => {
                     let (mut pinned, mut maps) = (main.clone(), settings.integration.maps());
                     maps.pin = Some(pin);
@@ -82,10 +83,10 @@ impl Task {
                 further.push(Further::Alike(setup::setup(&other)?));
             }
         }
-        let recorder = Arc::new(Recorder::new(&settings.observables, &tree.parameters, tree.frame(&settings)));
+        let recorder = Arc::new(Recorder::new(&settings, &tree));
         let mut cautions =
             Vec::from_iter(settings.beams.spectrum.as_ref().and_then(|own| own.caution(settings.energy)));
-        if !main.spectrum.is_empty() && main.is_zero() && !main.is_below_threshold() && !tree.amplitude.vanishes() {
+        if !main.spectrum.is_empty() && main.is_zero() && !main.is_closed() && !tree.amplitude.vanishes() {
             cautions.push(format!(
                 "beams.spectrum: no diagram of {} couples to its helicities, so it is exactly zero",
                 settings.process
@@ -93,7 +94,7 @@ impl Task {
         }
         let mut monomials = Vec::new();
         let has_stand_in = !settings.model.expand.is_empty() && main.is_zero();
-        if !settings.model.expand.is_empty() {
+        if !settings.model.expand.is_empty() && !main.is_cut_away {
             let expansion = Expansion::new(&settings, &tree)?;
             if has_stand_in {
                 main = expansion.generic;

@@ -18,32 +18,21 @@ impl Task {
                 Kind::Moment { .. } => Measured::Moment { moment: 0.0, error: 0.0 },
                 Kind::Density { at, .. } => Measured::Density { density: 0.0, error: 0.0, at: *at },
                 Kind::Derivative { .. } => Measured::Derivative { derivative: 0.0, error: 0.0 },
-                Kind::Histogram { edges, .. } => Measured::histogram(edges, &vec![(0.0, 0.0); edges.len() + 1]),
+                Kind::Histogram { edges, .. } => Measured::histogram(edges, &vec![(0.0, 0.0); observable.bins() + 2]),
             };
             observables.0.insert(observable.name.clone(), measured);
         }
-        Row { observables, ..self.blank_row() }
+        Row { observables, is_cut_away: self.main.is_cut_away, ..self.blank_row() }
+    }
+
+    /// The row of a task whose cuts no trial point has passed.
+    pub fn empty_row(&self) -> Row {
+        Row { is_cut_away: true, ..self.zero_row() }
     }
 
     fn blank_row(&self) -> Row {
-        Row {
-            process: self.settings.process.to_string(),
-            energy: self.settings.energy,
-            inputs: Inputs::new(&self.inputs(), self.settings.beams.particle),
-            converged: true,
-            sigma_pb: 0.0,
-            error_pb: 0.0,
-            points: 0,
-            pilot_points: 0,
-            passed_points: 0,
-            not_finite_points: 0,
-            observables: Observables::default(),
-            theory_band: None,
-            heavy_tail: false,
-            doubts: Vec::new(),
-            expansion: Vec::new(),
-            same_as: None,
-        }
+        let inputs = Inputs::new(&self.inputs(), self.settings.beams.particle);
+        Row::blank(self.settings.process.to_string(), self.settings.energy, inputs)
     }
 
     /// The derivatives, each with the precision asked of it, as far as `further` has their integrals.
@@ -121,7 +110,7 @@ impl Task {
                     let slope = rest.nth(1).and(slopes.next());
                     slope.map(|(slope, _)| Measured::Derivative { derivative: slope.value(), error: slope.error() })
                 }
-                Kind::Moment { normalised: true, .. } if own.sigma().value() == 0.0 => None,
+                Kind::Moment { normalised: true, ref of, .. } if own.sigma().value() == 0.0 || of.is_empty() => None,
                 _ => Some(self.recorder.result(index, own, Some(&own.sigma())).ok_or_else(undefined)?),
             };
             observables.0.extend(measured.map(|measured| (observable.name.clone(), measured)));

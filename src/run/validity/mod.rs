@@ -1,10 +1,11 @@
 //! How much of a cross section lies where its approximations fail. A few thousand points on its maps tell.
 
 mod regions;
+mod subset;
 
 use std::sync::Arc;
 
-use wto_runtime::{Integrand, Monitor, Plan, Setup};
+use wto_runtime::{Estimate, Integrand, Monitor, Plan, Setup};
 
 use super::features::W;
 use super::setup::Tree;
@@ -25,19 +26,40 @@ pub(super) fn doubts(
     (integrand, plan): (&Integrand, &Plan),
     monitor: &Monitor,
 ) -> Result<Vec<Doubt>> {
+    if setup.amplitude.vanishes() {
+        return Ok(Vec::new());
+    }
+    let mut doubts = of_approximations(settings, tree, setup, (integrand, plan), monitor)?;
+    doubts.extend(subset::doubt(settings, tree, setup, (integrand, plan), monitor)?);
+    doubts.retain(|doubt| doubt.share > doubt.cause.tolerance());
+    Ok(doubts)
+}
+
+/// A rough estimate of a setup that is like that of `integrand`.
+fn glance(probe: Setup, (integrand, plan): (&Integrand, &Plan), monitor: &Monitor) -> Result<Estimate> {
+    let probe = Integrand::like(probe, integrand)?;
+    Ok(match plan.fits(&probe) {
+        true => probe.glance(plan, 0, monitor)?,
+        false => probe.glance(&probe.adapt(wto_runtime::Target::new(0.5), monitor)?, 0, monitor)?,
+    })
+}
+
+fn of_approximations(
+    settings: &Settings,
+    tree: &Tree,
+    setup: &Setup,
+    maps: (&Integrand, &Plan),
+    monitor: &Monitor,
+) -> Result<Vec<Doubt>> {
     let (regions, mended) = (Regions::new(settings, tree, setup), gauge_invariant(settings, tree));
-    if regions.causes.is_empty() && mended.is_empty() || setup.amplitude.vanishes() {
+    if regions.causes.is_empty() && mended.is_empty() {
         return Ok(Vec::new());
     }
     let (regions, mut probe) = (Arc::new(regions), setup.clone());
     (probe.recorder, probe.weights) = (Some(regions.clone() as _), Vec::new());
     probe.variations =
         mended.iter().map(|(_, other)| Ok(super::setup::setup(other)?.variation())).collect::<Result<_>>()?;
-    let (slots, probe) = (probe.slots(), Integrand::like(probe, integrand)?);
-    let estimate = match plan.fits(&probe) {
-        true => probe.glance(plan, 0, monitor)?,
-        false => probe.glance(&probe.adapt(wto_runtime::Target::new(0.5), monitor)?, 0, monitor)?,
-    };
+    let (slots, estimate) = (probe.slots(), glance(probe, maps, monitor)?);
     let sigmas: Vec<f64> =
         (0..=mended.len()).map(|model| estimate.of_models([(1.0, model)].into_iter(), slots).sigma().value()).collect();
     let of_regions = regions.causes.iter().enumerate().map(|(slot, (cause, cut))| Doubt {
@@ -50,7 +72,7 @@ pub(super) fn doubts(
         share: 1.0 - pair[1] / pair[0],
         cut: String::new(),
     });
-    Ok(of_regions.chain(of_schemes).filter(|doubt| doubt.share > doubt.cause.tolerance()).collect())
+    Ok(of_regions.chain(of_schemes).collect())
 }
 
 /// The settings after each step that restores the gauge cancellation.

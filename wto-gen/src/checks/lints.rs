@@ -122,7 +122,10 @@ fn particles(model: &Model, pairs: &[[Complex64; 2]]) -> impl Iterator<Item = Mi
             )
         });
         // The program sets a width that comes from the defaults.
-        let is_stable = particle.width.is_some_and(|slot| pairs[slot][0].re <= 0.0 && !model.is_default_input(slot));
+        // A computed width may be zero at the default parameters alone, and a run says so if it matters.
+        let is_computed = model.computed_widths().contains(&crate::model::Species(index));
+        let is_stable = !is_computed
+            && particle.width.is_some_and(|slot| pairs[slot][0].re <= 0.0 && !model.is_default_input(slot));
         let pole = is_stable.then(|| {
             let message =
                 format!("the width of `{}` is not positive, so its pole lies on the real axis", particle.name);

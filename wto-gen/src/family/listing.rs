@@ -248,7 +248,7 @@ impl Builder<'_> {
                 all.iter().filter(|(_, own)| pole(own) == heavy).map(|(_, own)| own.clone()).collect()
             };
             let lines = tree.bosons().chain(tree.fermion_cut().zip(heavy)).collect_vec();
-            let subsets = model.subsets.iter().positions(|subset| subset.contains(&lines, &model.particles));
+            let subsets = model.subsets.values().positions(|subset| subset.contains(&lines, &model.particles));
             self.diagrams.push(ListedDiagram {
                 topology: statement.topology,
                 legs,

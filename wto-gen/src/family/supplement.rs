@@ -22,6 +22,7 @@ impl Listed<'_> {
     /// The request for all diagrams of the state. A family that is not complete keeps to those that it lists.
     pub fn request(self, active: Vec<bool>, subsets: u64) -> Request {
         let listed = || self.diagrams(0).map(|(_, realisation)| realisation.lines.clone()).collect();
+        let subsets = self.model.chosen_subsets(subsets).cloned().collect();
         let selection = Selection { subsets, only: (!self.family.is_complete).then(listed), through: None };
         Request { selection, ..Request::new(self.incoming(), active) }
     }

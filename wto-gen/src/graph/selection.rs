@@ -3,15 +3,13 @@
 //! A current is a sum of parts of diagrams, which must all be selected or dropped together with any given rest. So
 //! parts are added only if they have made the same [`Progress`] toward the selection.
 
-use itertools::Itertools;
-
 use crate::model::{Demand, Line, Lines, Model, Subset};
 
 /// The diagrams to take. The default takes all.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Selection {
-    /// The subsets in all of which a diagram must be, as bits.
-    pub subsets: u64,
+    /// The subsets in all of which a diagram must be.
+    pub subsets: Vec<Subset>,
     /// The only diagrams to take, by their lines.
     pub only: Option<Vec<Lines>>,
     /// A line that every diagram must have.
@@ -29,15 +27,12 @@ pub(super) struct Progress {
 pub(super) struct Selector<'a> {
     selection: &'a Selection,
     model: &'a Model,
-    subsets: Vec<&'a Subset>,
-    demands: Vec<Demand>,
+    demands: Vec<Demand<'a>>,
 }
 
 impl<'a> Selector<'a> {
     pub fn new(selection: &'a Selection, model: &'a Model) -> Self {
-        let subsets = model.chosen_subsets(selection.subsets).collect_vec();
-        let demands = subsets.iter().flat_map(|subset| subset.demands()).collect();
-        Self { selection, model, subsets, demands }
+        Self { selection, model, demands: selection.subsets.iter().flat_map(Subset::demands).collect() }
     }
 
     /// The progress of an external particle.
@@ -61,7 +56,7 @@ impl<'a> Selector<'a> {
     /// The progress after one more line. `None` if no selected diagram has all those lines.
     pub fn with_line(&self, progress: &Progress, line: Line) -> Option<Progress> {
         let particles = &self.model.particles;
-        if self.subsets.iter().any(|subset| subset.forbids(line, particles)) {
+        if self.selection.subsets.iter().any(|subset| subset.forbids(line, particles)) {
             return None;
         }
         let is_named = self.selection.only.is_some() || self.selection.through == Some(line);

@@ -54,6 +54,7 @@ impl Scope<'_> {
                 ExprKind::Call(name, arguments) => {
                     !TENSORS.contains(&name.key().as_str()) && arguments.iter().all(is_plain)
                 }
+                ExprKind::If(..) => true,
                 ExprKind::Component(..) | ExprKind::Chain(..) => false,
             }
     }

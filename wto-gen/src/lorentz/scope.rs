@@ -86,6 +86,7 @@ impl<'a> Scope<'a> {
                 let base = if power < 0.0 { self.inverse(base)? } else { self.expand(base)? };
                 (0..power.abs() as usize).try_fold(vec![number(1.0)], |product, _| multiply(expr, &product, &base))?
             }
+            ExprKind::If(..) => return Err(expr.mistake("`if` belongs in cards", "write a formula without cases")),
             ExprKind::Component(momentum, index) => {
                 vec![Monomial {
                     metrics: vec![[Slot::Momentum(self.momentum(momentum)?), self.index(index)]],

@@ -43,8 +43,8 @@ fn displace(declared: &mut Declarations, files: &[usize]) {
     let keys = |names: Vec<&Name>, default: bool| -> HashSet<String> {
         names.into_iter().filter(|name| is_default(name) == default).map(Name::key).collect()
     };
-    let subsets = keys(declared.subsets.iter().map(|subset| &subset.name).collect(), false);
-    declared.subsets.retain(|subset| !is_default(&subset.name) || !subsets.contains(&subset.name.key()));
+    let subsets = keys(declared.subsets.iter().map(|(name, _)| name).collect(), false);
+    declared.subsets.retain(|(name, _)| !is_default(name) || !subsets.contains(&name.key()));
 
     let values = || declared.values.iter().map(|value| &value.1).collect();
     let taken = &keys(values(), false) & &keys(values(), true);

@@ -46,7 +46,7 @@ pub struct Model {
     pub rules: Rules,
     pub(crate) interactions: Interactions,
     pub topologies: Vec<Topology>,
-    pub subsets: Vec<Subset>,
+    pub subsets: indexmap::IndexMap<String, Subset>,
     pub(crate) defaults: Defaults,
     /// All decays of a particle, and the squared amplitudes of single two-body decays.
     pub(crate) known_decays: decay::Known<std::sync::Arc<[Decay]>>,
@@ -113,8 +113,8 @@ impl Model {
     }
 
     /// The subsets whose bits are set.
-    pub(crate) fn chosen_subsets(&self, bits: u64) -> impl Iterator<Item = &Subset> {
-        self.subsets.iter().enumerate().filter(move |(bit, _)| bits >> bit & 1 == 1).map(|(_, subset)| subset)
+    pub fn chosen_subsets(&self, bits: u64) -> impl Iterator<Item = &Subset> {
+        self.subsets.values().enumerate().filter(move |(bit, _)| bits >> bit & 1 == 1).map(|(_, subset)| subset)
     }
 
     /// Whether CP leaves the subsets with these bits, and the couplings of these fermion vertices, as they are.

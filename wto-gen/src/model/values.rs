@@ -212,6 +212,7 @@ impl Values {
                 };
                 Formula::Call(function, resolve(argument)?.into())
             }
+            ExprKind::If(..) => return Err(expr.mistake("`if` belongs in cards", "write a formula without cases")),
             ExprKind::Component(..) | ExprKind::Chain(..) => {
                 return Err(expr.mistake(
                     "a coupling is a plain number",

@@ -27,14 +27,21 @@ pub enum ExprKind {
     Component(Box<Expr>, Name),
     /// `<a| gamma(mu) slash(p) |b>`
     Chain(Name, Vec<Expr>, Name),
+    /// `if(condition, a, b)`, which only cards have.
+    If(Box<Logic>, Box<[Expr; 2]>),
 }
 
-/// A cut, with `not` worked in.
+/// A cut. `All` and `Any` have two parts or more.
 #[derive(Clone, Debug)]
-#[allow(clippy::large_enum_variant, reason = "most are comparisons")]
 pub enum Logic {
-    /// The first is below the second.
-    Less(Expr, Expr),
+    /// Each side is below the next.
+    Rising {
+        sides: Vec<Expr>,
+        /// For each link, whether equal sides fail it.
+        is_strict: Vec<bool>,
+    },
+    Equal(Box<[Expr; 2]>),
+    Not(Box<Logic>),
     All(Vec<Logic>),
     Any(Vec<Logic>),
 }
@@ -63,7 +70,7 @@ impl Expr {
             ExprKind::Call(_, parts) | ExprKind::Chain(_, parts, _) => {
                 parts.iter_mut().for_each(|part| part.names_mut(visit))
             }
-            ExprKind::Number(_) | ExprKind::Component(..) => {}
+            ExprKind::Number(_) | ExprKind::Component(..) | ExprKind::If(..) => {}
         }
     }
 

@@ -5,8 +5,8 @@ mod expression;
 mod parse;
 
 pub use expression::{Expr, ExprKind, Logic};
-pub(crate) use parse::parse_file;
 pub use parse::{parse_condition, parse_expression};
+pub(crate) use parse::{parse_file, parse_subset};
 
 use crate::diagnostic::{Mistake, Span};
 
@@ -67,7 +67,7 @@ pub(crate) struct Declarations {
     pub amendments: Vec<(Name, Settings)>,
     /// The files that begin with `defaults`.
     pub default_files: Vec<usize>,
-    pub subsets: Vec<Subset>,
+    pub subsets: Vec<(Name, Subset)>,
     pub topologies: Vec<Topology>,
     pub options: Vec<OptionalTerms>,
     pub families: Vec<Family>,
@@ -110,10 +110,23 @@ pub(crate) struct Rule {
 }
 
 pub(crate) struct Subset {
-    pub name: Name,
     pub without: bool,
-    pub timelike: bool,
-    pub bosons: Vec<Name>,
+    pub kind: LineKind,
+    pub wanted: Vec<Wanted>,
+}
+
+/// The lines that a subset looks at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum LineKind {
+    Any,
+    Timelike,
+    Spacelike,
+}
+
+/// `Z:A on (1,2)`
+pub(crate) struct Wanted {
+    pub alternatives: Vec<Name>,
+    pub products: Vec<Name>,
 }
 
 pub(crate) struct Topology {

@@ -29,7 +29,12 @@ pub fn parse_expression(text: &str) -> Result<Expr, Mistake> {
 
 /// Parses inequalities that `and`, `or` and `not` join.
 pub fn parse_condition(text: &str) -> Result<Logic, Mistake> {
-    parse(Rule::lone_condition, 0, text)?.child(Rule::any).logic(false)
+    parse(Rule::lone_condition, 0, text)?.child(Rule::any).logic()
+}
+
+/// Parses what follows the `=` of a subset.
+pub(crate) fn parse_subset(text: &str) -> Checked<Subset> {
+    Ok(parse(Rule::lone_selection, 0, text)?.child(Rule::selection).subset())
 }
 
 fn parse(rule: Rule, file: usize, text: &str) -> Checked<Node<'_>> {
@@ -64,7 +69,7 @@ fn syntax_error(file: usize, text: &str, error: &pest::error::Error<Rule>) -> Mi
     let expected = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => positives
             .iter()
-            .filter(|&&rule| ![Rule::unit, Rule::k_defaults].contains(&rule))
+            .filter(|&&rule| ![Rule::unit, Rule::k_defaults, Rule::k_if, Rule::conditional].contains(&rule))
             .map(|&rule| describe(rule))
             .unique()
             .join(", "),
@@ -95,8 +100,9 @@ fn describe(rule: Rule) -> String {
         | Rule::chain
         | Rule::quantity
         | Rule::quantified => "a value".into(),
-        Rule::species | Rule::field => "a particle".into(),
-        Rule::less | Rule::greater => "`<`, `>`".into(),
+        Rule::species | Rule::field | Rule::wanted => "a particle".into(),
+        Rule::less | Rule::greater | Rule::equal => "`<`, `>`".into(),
+        Rule::selection => "`with`, `without`".into(),
         Rule::negated | Rule::comparison => "an inequality".into(),
         Rule::leg => "a leg from 1 to 6".into(),
         Rule::legs => "six legs, as in `1 2, 3 4, 5 6`".into(),
@@ -250,30 +256,61 @@ impl<'a> Node<'a> {
         Ok(operands)
     }
 
-    fn logic(&self, negated: bool) -> Checked<Logic> {
-        let joined = |parts, all: bool| if all != negated { Logic::All(parts) } else { Logic::Any(parts) };
+    fn subset(&self) -> Subset {
+        let kind = match (self.find(Rule::k_timelike), self.find(Rule::k_spacelike)) {
+            (Some(_), _) => LineKind::Timelike,
+            (_, Some(_)) => LineKind::Spacelike,
+            _ => LineKind::Any,
+        };
+        let wanted = |node: Node| Wanted {
+            alternatives: node.words(Rule::species),
+            products: if node.find(Rule::k_on).is_some() { node.list() } else { Vec::new() },
+        };
+        let without = self.find(Rule::k_without).is_some();
+        Subset { without, kind, wanted: self.all(Rule::wanted).map(wanted).collect() }
+    }
+
+    fn logic(&self) -> Checked<Logic> {
         match self.rule() {
             Rule::negated => {
-                let inner = self.find(Rule::comparison).unwrap_or_else(|| self.child(Rule::any));
-                inner.logic(negated != (self.all(Rule::k_not).count() % 2 == 1))
+                let inner = self.find(Rule::comparison).unwrap_or_else(|| self.child(Rule::any)).logic()?;
+                Ok(if self.all(Rule::k_not).count() % 2 == 1 { Logic::Not(inner.into()) } else { inner })
             }
-            Rule::comparison => {
-                let mut sides: Vec<Expr> = self.all(Rule::sum).map(|sum| sum.expression()).try_collect()?;
-                let falls = self.find(Rule::greater).is_some();
-                if falls && self.find(Rule::less).is_some() {
-                    let hint = "write one like 70 < mass(3,4) < 90, or join two with `and`";
-                    return Err(Mistake::new(self.span(), "this is not an inequality in one direction", hint));
-                }
-                if falls != negated {
-                    sides.reverse();
-                }
-                Ok(joined(sides.into_iter().tuple_windows().map(|(low, high)| Logic::Less(low, high)).collect(), true))
-            }
+            Rule::comparison => self.comparison(),
             rule => {
                 let parts = self.all(if rule == Rule::any { Rule::all } else { Rule::negated });
-                Ok(joined(parts.map(|part| part.logic(negated)).try_collect()?, rule == Rule::all))
+                let mut parts: Vec<Logic> = parts.map(|part| part.logic()).try_collect()?;
+                Ok(match parts.len() {
+                    1 => parts.remove(0),
+                    _ if rule == Rule::all => Logic::All(parts),
+                    _ => Logic::Any(parts),
+                })
             }
         }
+    }
+
+    fn comparison(&self) -> Checked<Logic> {
+        if self.find(Rule::equal).is_some() {
+            return Ok(Logic::Equal(self.two_sums()?));
+        }
+        let falls = self.find(Rule::greater).is_some();
+        if falls && self.find(Rule::less).is_some() {
+            let hint = "write one like 70 < mass(3,4) < 90, or join two with `and`";
+            return Err(Mistake::new(self.span(), "this is not an inequality in one direction", hint));
+        }
+        let mut sides: Vec<Expr> = self.all(Rule::sum).map(|sum| sum.expression()).try_collect()?;
+        let signs = self.all(if falls { Rule::greater } else { Rule::less });
+        let mut is_strict = signs.map(|sign| ["<", ">"].contains(&sign.pair.as_str())).collect_vec();
+        if falls {
+            sides.reverse();
+            is_strict.reverse();
+        }
+        Ok(Logic::Rising { sides, is_strict })
+    }
+
+    fn two_sums(&self) -> Checked<Box<[Expr; 2]>> {
+        let [first, second] = self.all(Rule::sum).collect_array().expect("the grammar fixes the count");
+        Ok([first.expression()?, second.expression()?].into())
     }
 
     fn expression(&self) -> Checked<Expr> {
@@ -311,6 +348,7 @@ impl<'a> Node<'a> {
                 ExprKind::Chain(left, self.all(Rule::power).map(|factor| factor.expression()).try_collect()?, right)
             }
             Rule::call => ExprKind::Call(self.name(), self.children().skip(1).map(|a| a.expression()).try_collect()?),
+            Rule::conditional => ExprKind::If(self.child(Rule::any).logic()?.into(), self.two_sums()?),
             Rule::quantified => {
                 ExprKind::Call(self.child(Rule::quantifier).word(), vec![self.child(Rule::species).expression()?])
             }
@@ -377,12 +415,7 @@ fn declare(node: Node, all: &mut Declarations) -> Checked<()> {
         }
         Rule::amendment => all.amendments.push((node.child(Rule::species).word(), node.settings()?)),
         Rule::k_defaults => all.default_files.push(node.file),
-        Rule::subset => all.subsets.push(Subset {
-            name: node.name(),
-            without: has(Rule::k_without),
-            timelike: has(Rule::k_timelike),
-            bosons: node.list(),
-        }),
+        Rule::subset => all.subsets.push((node.name(), node.child(Rule::selection).subset())),
         Rule::topology => all.topologies.push(Topology {
             name: node.name(),
             ends: node.child(Rule::ends).words(Rule::name),

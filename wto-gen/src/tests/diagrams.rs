@@ -33,10 +33,15 @@ fn a_subset_selects_the_diagrams_that_it_contains() {
     for finals in ["b b~ mu- vm~ u d~", "ve ve~ W+ W- H"] {
         let all = graph_and_diagrams(&request(finals)).1;
         let mut proper_parts = 0;
-        for subsets in (0..model.subsets.len()).tuple_combinations().map(|(a, b)| 1 << a | 1 << b) {
-            let chosen = Request { selection: Selection { subsets, ..Selection::default() }, ..request(finals) };
+        let written = ["with Z Z:A", "with spacelike W", "without spacelike A:Z", "with timelike t t~"];
+        let written = written.map(|text| crate::model::Subset::parse(text, &model.particles).unwrap());
+        for subsets in model.subsets.values().chain(&written).cloned().combinations(2) {
+            let chosen = Request {
+                selection: Selection { subsets: subsets.clone(), ..Selection::default() },
+                ..request(finals)
+            };
             let found = graph_and_diagrams(&chosen).1.into_iter().map(|diagram| diagram.lines).sorted().collect_vec();
-            let is_in = |lines: &Vec<_>| model.chosen_subsets(subsets).all(|own| own.contains(lines, &model.particles));
+            let is_in = |lines: &Vec<_>| subsets.iter().all(|own| own.contains(lines, &model.particles));
             assert_eq!(found, all.iter().map(|diagram| diagram.lines.clone()).filter(is_in).sorted().collect_vec());
             proper_parts += usize::from((1..all.len()).contains(&found.len()));
         }

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use num_complex::Complex64;
-use wto_gen::internal::{Diagram, Gauge, Lines, Listed, Options, Request, Selection, Spin};
+use wto_gen::internal::{Diagram, Gauge, Lines, Listed, Model, Options, Request, Spin, Subset};
 
 use super::numbers::Numbers;
-use super::part::{Part, Recipe};
+use super::part::{Part, Recipe, Spins};
 use super::propagator::LineReader;
 use super::theory::FromRules;
 use super::{Amplitude, Physics, Process, Term};
@@ -21,8 +21,10 @@ pub(super) struct Assembly<'a> {
     pub process: Process,
     physics: &'a Physics,
     pub numbers: Numbers,
-    /// The subsets in all of which a diagram must be, as bits.
+    /// A diagram must be in all subsets. These are the ones that the kernels of the families know, as bits.
     subsets: u64,
+    /// With any other subset, the whole amplitude comes from the Feynman rules.
+    other_subsets: Vec<Subset>,
 }
 
 /// Kernels that add up to |M|², and their diagrams.
@@ -34,16 +36,24 @@ struct Kernels {
 impl<'a> Assembly<'a> {
     pub fn new(process: Process, physics: &'a Physics) -> Result<Self, Error> {
         let numbers = Numbers::new(process.theory, physics)?;
+        let Model { subsets: declared, particles, .. } = numbers.model;
         let mut subsets = 0;
-        for name in physics.subset.iter().chain(&physics.subsets) {
-            let place = numbers.model.subsets.iter().position(|subset| subset.name == *name);
-            subsets |= 1 << place.ok_or_else(|| Error::UnknownSubset(name.clone()))?;
+        let mut other_subsets = Vec::new();
+        for text in physics.subset.iter().chain(&physics.subsets) {
+            let subset = declared.get(text).cloned().or_else(|| Subset::parse(text, particles).ok());
+            let subset = subset.ok_or_else(|| Error::UnknownSubset(text.clone()))?;
+            match declared.values().position(|known| *known == subset && known.suits_families(particles)) {
+                Some(place) => subsets |= 1 << place,
+                None => other_subsets.push(subset),
+            }
         }
-        Ok(Self { process, physics, numbers, subsets })
+        Ok(Self { process, physics, numbers, subsets, other_subsets })
     }
 
     pub fn amplitude(self) -> Result<Amplitude, Error> {
-        if let Some(listed) = self.process.listed.filter(|_| !self.physics.fermion_masses) {
+        if let Some(listed) =
+            self.process.listed.filter(|_| !self.physics.fermion_masses && self.other_subsets.is_empty())
+        {
             let amplitude = self.of_family(listed)?;
             if !self.process.to_user.mirrored || self.serves_charge_conjugate(listed, &amplitude) {
                 return Ok(amplitude);
@@ -64,19 +74,22 @@ impl<'a> Assembly<'a> {
     /// The request for all diagrams of the process that are in the chosen subsets.
     pub fn request(&self) -> Request {
         let active = self.numbers.active.clone();
-        let request = match self.process.listed {
-            Some(listed) => listed.request(active, self.subsets),
-            None => {
-                let selection = Selection { subsets: self.subsets, ..Selection::default() };
-                Request { selection, ..Request::new(self.process.incoming(), active) }
-            }
+        let mut request = match self.process.listed {
+            Some(listed) => listed.request(active, 0),
+            None => Request::new(self.process.incoming(), active),
         };
+        let Process { particles: finals, to_user, .. } = self.process;
+        let legs = to_user.inverse().places.map(|place| place + 2);
+        let subsets = self.numbers.model.chosen_subsets(self.subsets).chain(&self.other_subsets);
+        let particles = &self.numbers.model.particles;
+        request.selection.subsets =
+            subsets.map(|own| own.in_process(&finals, &legs, to_user.mirrored, particles)).collect();
         Request { with_masses: self.physics.fermion_masses, ..request }
     }
 
     /// One part for each run of a kernel from the rules.
-    pub fn parts(&self, kernel: &Arc<FromRules>, polarisation: [f64; 2]) -> Vec<Part> {
-        let part = |&run| Part::new(Recipe::of_rules(kernel, run), &self.process, polarisation, &self.numbers);
+    pub fn parts(&self, kernel: &Arc<FromRules>, spins: &Spins) -> Vec<Part> {
+        let part = |&run| Part::new(Recipe::of_rules(kernel, run), &self.process, spins, &self.numbers);
         kernel.rules.runs.iter().map(part).collect()
     }
 
@@ -88,7 +101,7 @@ impl<'a> Assembly<'a> {
         if let Some(name) = self.numbers.opaque_coupling() {
             return Err(Error::BadValue(format!(
                 "the coupling `{name}` has terms that are no Feynman rule, and so works only in the diagrams that a family lists: \
-                 not with fermion masses, with other beams, or in {}; switch it off",
+                 not with fermion masses, with other beams, with a subset that the diagram files do not declare, or in {}; switch it off",
                 self.process
             )));
         }
@@ -105,7 +118,7 @@ impl<'a> Assembly<'a> {
                 kernel = precise;
             }
         }
-        let parts = self.parts(&kernel, self.physics.polarisation);
+        let parts = self.parts(&kernel, &Spins::of(self.physics));
         Ok(Amplitude { breaks_ward_identity, ..self.finish(Kernels { parts, diagrams })? })
     }
 
@@ -114,6 +127,7 @@ impl<'a> Assembly<'a> {
         let options = listed.needed_options(self.subsets, &self.numbers.values);
         let supplement = self.process.theory.supplement(listed, options, self.request());
         let mut amplitude = self.finish(self.family_kernels(listed, options, supplement.as_ref())?)?;
+        amplitude.family_subsets = Some(self.subsets);
 
         // The Yukawa couplings among the defaults are dear to compute and have few peaks, so they are a term apart.
         let further = supplement.iter().flat_map(|own| own.rules.diagrams(model));
@@ -151,7 +165,7 @@ impl<'a> Assembly<'a> {
             let code = self.process.theory.family_code(listed, options);
             let (sets, colour) = (kernel.kernel.sets.clone(), listed.colour_basis().into());
             let recipe = Recipe { code, products: products.into(), sets, colour, from_rules: None };
-            kernels.parts.push(Part::new(recipe, &self.process, self.physics.polarisation, &self.numbers));
+            kernels.parts.push(Part::new(recipe, &self.process, &Spins::of(self.physics), &self.numbers));
         }
         let Some(supplement) = supplement else { return Ok(kernels) };
 
@@ -167,7 +181,7 @@ impl<'a> Assembly<'a> {
         }
         kernels.parts.iter_mut().for_each(|part| part.give_up(taken_over));
         kernels.parts.retain(|part| !part.is_idle());
-        kernels.parts.extend(self.parts(supplement, self.physics.polarisation));
+        kernels.parts.extend(self.parts(supplement, &Spins::of(self.physics)));
         let is_new = |diagram: &&Diagram| diagram.has_own_vertex || !kernels.diagrams.contains(&diagram.lines);
         let new = supplement.rules.diagrams(model).iter().filter(is_new).map(|own| own.lines.clone()).collect_vec();
         kernels.diagrams.extend(new);
@@ -187,6 +201,7 @@ impl<'a> Assembly<'a> {
             beam_decay: None,
             breaks_ward_identity: false,
             values: self.numbers.values.clone(),
+            family_subsets: None,
         }
     }
 

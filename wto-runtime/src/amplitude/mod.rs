@@ -56,9 +56,12 @@ pub struct Physics {
     pub polarisation: [f64; 2],
     /// The instruction set.
     pub isa: Isa,
-    /// Further subsets, in all of which a diagram must be.
+    /// Further subsets, in all of which a diagram must be: by name, or written out.
     #[doc(hidden)]
     pub subsets: Vec<String>,
+    /// The places of some final particles, each with the only helicity that counts.
+    #[doc(hidden)]
+    pub final_helicities: Vec<(usize, i8)>,
     /// Whether the light fermions have their masses.
     #[doc(hidden)]
     pub fermion_masses: bool,
@@ -93,6 +96,7 @@ pub struct Amplitude {
     #[doc(hidden)]
     pub breaks_ward_identity: bool,
     values: Vec<Complex64>,
+    family_subsets: Option<u64>,
 }
 
 impl Amplitude {
@@ -161,6 +165,12 @@ impl Amplitude {
     #[doc(hidden)]
     pub fn process(&self) -> Process {
         self.process
+    }
+
+    /// The bits of the subsets that select among the diagrams of its family. `None` if all come from the rules.
+    #[doc(hidden)]
+    pub fn family_subsets(&self) -> Option<u64> {
+        self.family_subsets
     }
 
     /// Its kernel from the Feynman rules, if it has one.

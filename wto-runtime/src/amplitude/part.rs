@@ -6,11 +6,11 @@ use itertools::Itertools;
 use num_complex::Complex64;
 use wto_gen::internal::{ColourBasis, CouplingProduct, Helicities};
 
-use super::Process;
 use super::interpreter::Interpret;
 use super::kernel::{Batch, Couplings, Weight};
 use super::numbers::Numbers;
 use super::theory::{Code, FromRules};
+use super::{Physics, Process};
 use crate::kinematics::InvariantBlock;
 use crate::simd::{Column, Isa};
 
@@ -62,11 +62,32 @@ pub(super) struct Squares {
     pub flows: Vec<Column>,
 }
 
+/// What is asked of the helicities. The default is the unpolarised sum over all of them.
+#[derive(Default)]
+pub(super) struct Spins<'a> {
+    /// The mean helicities of the positive and the negative beam.
+    polarisation: [f64; 2],
+    /// The places of some final particles, each with the only helicity that counts.
+    finals: &'a [(usize, i8)],
+}
+
+impl<'a> Spins<'a> {
+    pub fn of(physics: &'a Physics) -> Self {
+        Self { polarisation: physics.polarisation, finals: &physics.final_helicities }
+    }
+
+    /// The share of a helicity set that counts.
+    fn share(&self, process: &Process, set: Helicities) -> f64 {
+        let legs = process.to_user.inverse();
+        let is_chosen = |&(place, helicity): &(usize, i8)| process.helicity(set, legs.leg(place + 2)) == helicity;
+        if self.finals.iter().all(is_chosen) { share_of_beams(process, self.polarisation, set) } else { 0.0 }
+    }
+}
+
 impl Part {
-    /// `polarisation` has the mean helicities of the positive and the negative beam.
-    pub fn new(recipe: Recipe, process: &Process, polarisation: [f64; 2], numbers: &Numbers) -> Self {
+    pub fn new(recipe: Recipe, process: &Process, spins: &Spins, numbers: &Numbers) -> Self {
         let symmetry = symmetry_factor(process);
-        let weight = |&set| Weight::new(symmetry * share_of_beams(process, polarisation, set), &recipe.colour);
+        let weight = |&set| Weight::new(symmetry * spins.share(process, set), &recipe.colour);
         let couplings = Couplings {
             constants: recipe.constants(&numbers.values),
             weights: recipe.sets.iter().map(weight).collect(),

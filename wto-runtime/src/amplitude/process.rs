@@ -1,7 +1,7 @@
 //! Final states, and the order in which their kernels have the particles.
 
 use itertools::Itertools;
-use wto_gen::internal::{Listed, Particle, Request, Species, Spin};
+use wto_gen::internal::{Helicities, Helicity, Listed, Particle, Request, Species, Spin};
 
 use super::Theory;
 use crate::Error;
@@ -114,6 +114,25 @@ impl Process {
         let finals = self.to_user.places.iter().map(|&place| self.particles[place]);
         let finals = finals.map(|own| if self.to_user.mirrored { own } else { anti(own) });
         [anti(self.beam), self.beam].into_iter().chain(finals).collect()
+    }
+
+    /// The helicity that a set of the kernel means for the particle on one of its legs: ±1, or 0 for a longitudinal vector.
+    pub(crate) fn helicity(&self, set: Helicities, leg: usize) -> i8 {
+        let user_leg = self.to_user.leg(leg);
+        let is_antifermion = match user_leg {
+            0 | 1 => user_leg == 0,
+            _ => {
+                let particle = &self.theory.model().particles[self.particles[user_leg - 2]];
+                particle.spin == Spin::Fermion && particle.is_anti
+            }
+        };
+        // The set has the chirality of a fermion's field, and a right-handed field has left-handed antifermions. CP turns
+        // an antifermion of the kernel into a fermion of the opposite helicity, so fermions need no more than that.
+        match set.of(leg) {
+            Helicity::Longitudinal => 0,
+            _ if set.is_right(leg) != is_antifermion => 1,
+            _ => -1,
+        }
     }
 
     #[doc(hidden)]

@@ -8,6 +8,7 @@ use wto_gen::internal::{Gauge, LegSet, Listed, Particle, Request, Species, Value
 
 use super::assembly::Assembly;
 use super::kernel::Pole;
+use super::part::Spins;
 use super::theory::FromRules;
 use super::{Physics, Theory};
 
@@ -19,7 +20,7 @@ const ROUNDING: f64 = 1e-16;
 impl Assembly<'_> {
     /// The unpolarised |M|² of a kernel at a generic point.
     fn probe(&self, kernel: &Arc<FromRules>) -> f64 {
-        let amplitude = self.bare(self.parts(kernel, [0.0; 2]));
+        let amplitude = self.bare(self.parts(kernel, &Spins::default()));
         amplitude.in_own_order(&[amplitude.masses.generic_point(0, 200.0)])[0]
     }
 

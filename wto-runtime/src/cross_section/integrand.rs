@@ -11,7 +11,7 @@ use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink, Summand
 use crate::kinematics::{Events, InvariantBlock, LegSet, Points, Relabelling};
 use crate::phase_space::multichannel::{Draft, Multichannel};
 use crate::phase_space::paper::Paper;
-use crate::phase_space::{FINAL_STATE, Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
+use crate::phase_space::{Beams, FINAL_STATE, Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
 use crate::simd::{BLOCK, Column};
 
 /// (ħc)² in pb GeV², which is exact in the SI.
@@ -38,6 +38,7 @@ pub struct Integrand {
     pub(super) symmetries: Vec<Relabelling>,
     filters: Vec<BlockFunction>,
     domain: Domain,
+    nominal_beams: [f64; 2],
 }
 
 /// The memory of one thread.
@@ -93,11 +94,14 @@ impl Integrand {
         }
         let like = like.map_or(&[][..], |other| &other.contributions);
         let (contributions, routes) = contributions(&setup, &cuts, &symmetries, like);
+        // The kernel of the charge conjugate has the beams the other way round.
+        let own_beams =
+            &Beams { rapidity: if from_user.mirrored { -beams.rapidity } else { beams.rapidity }, ..*beams };
         let sampler = |route: &Route| match setup.phase_space {
-            PhaseSpace::Multichannel => Ok(Sampler::Multichannel(Multichannel::new(route, beams, &cuts).into())),
+            PhaseSpace::Multichannel => Ok(Sampler::Multichannel(Multichannel::new(route, own_beams, &cuts).into())),
             PhaseSpace::Invariants(mut maps) => {
                 maps.pin = maps.pin.map(|pin| pin.relabelled(from_user)).transpose()?;
-                Ok(Sampler::Paper(Paper::new(route, beams, &cuts, maps).into()))
+                Ok(Sampler::Paper(Paper::new(route, own_beams, &cuts, maps).into()))
             }
         };
         let samplers = routes.iter().map(sampler).collect::<Result<_, Error>>()?;
@@ -124,7 +128,8 @@ impl Integrand {
         };
         let filters = setup.filters.iter().cloned().chain(setup.weights.iter().cloned().map(blockwise)).collect();
         let selection = Selection::new(&given);
-        Ok(Self { setup, contributions, routes, samplers, selection, symmetries, filters, domain })
+        let nominal_beams = beams.nominal();
+        Ok(Self { setup, contributions, routes, samplers, selection, symmetries, filters, domain, nominal_beams })
     }
 
     /// Whether another model has all the symmetries by which this one is folded.
@@ -158,10 +163,11 @@ impl Integrand {
     pub(super) fn sample(&self, channel: usize, block: &Block, work: &mut Workspace) {
         let (points, beams, cube, isa) = (&mut work.points, &self.setup.beams, &block.cube, self.domain.isa);
         points.finals.set_len(self.setup.amplitude.process.final_count());
-        (points.count, points.weight, points.beams) = (block.count, block.values, [Column([beams.energy; BLOCK]); 2]);
+        (points.count, points.weight) = (block.count, block.values);
+        points.beams = self.nominal_beams.map(|beam| Column([beam; BLOCK]));
         for point in (0..points.count).filter(|_| beams.is_spread()) {
-            [points.beams[0].0[point], points.beams[1].0[point]] =
-                beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
+            let shares = beams.spread_out(cube[SPREAD[0]].0[point], cube[SPREAD[1]].0[point]);
+            points.beams.iter_mut().zip(shares).for_each(|(beam, share)| beam.0[point] *= share);
         }
         work.contribution = self.contribution_of(channel);
         let contribution = &self.contributions[work.contribution];

@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use wto_gen::internal::{Flow, Helicities, Helicity, Particle, Spin};
+use wto_gen::internal::{Flow, Helicities, Particle, Spin};
 
 use crate::amplitude::{Amplitude, Propagator};
 use crate::kinematics::{Collision, Finals, Group, LegSet, OnPeak, Relabelling};
@@ -70,16 +70,8 @@ impl<'a> Labeller<'a> {
         let to_user = &self.amplitude.process.to_user;
         event.helicities.set_len(self.finals.len());
         for (leg, particle) in self.incoming.iter().enumerate() {
-            let is_beam = LegSet::BEAMS.contains(leg);
-            // The set has the chirality of a fermion's field, and a right-handed field has left-handed antifermions.
-            let is_antifermion = particle.spin == Spin::Fermion && particle.is_anti == is_beam;
-            let is_positive = set.is_right(leg) ^ is_antifermion ^ to_user.mirrored;
-            let helicity = match set.of(leg) {
-                Helicity::Longitudinal => 0,
-                _ if is_positive => 1,
-                _ => -1,
-            };
-            if is_beam {
+            let helicity = self.amplitude.process.helicity(set, leg);
+            if LegSet::BEAMS.contains(leg) {
                 event.beam_helicities[to_user.leg(leg)] = helicity;
             } else {
                 event.helicities[to_user.places[leg - 2]] = (particle.spin != Spin::Scalar).then_some(helicity);

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::Integrand;
 use crate::Error;
-use crate::integration::{self, Estimate, FixedRule, Monitor, Piece, Plan, Quantity, Target};
+use crate::integration::{self, Estimate, FixedRule, Function, Monitor, Piece, Plan, Quantity, Target};
 
 impl Integrand {
     /// Adapts, and integrates to the target.
@@ -25,7 +25,9 @@ impl Integrand {
         if self.setup.is_zero() {
             return Ok(Plan::idle(self));
         }
-        let alike = neighbours.iter().filter(|other| other.routes.len() == self.routes.len());
+        let alike = neighbours.iter().filter(|other| {
+            other.routes.len() == self.routes.len() && other.domain().dimensions == self.domain().dimensions
+        });
         integration::adapt(&std::iter::once(self).chain(alike).collect_vec(), target, monitor)
     }
 
@@ -70,7 +72,7 @@ impl Integrand {
 }
 
 impl Plan {
-    /// Whether it has the channels of `integrand`.
+    /// Whether it has the channels and the dimensions of `integrand`.
     pub fn fits(&self, integrand: &Integrand) -> bool {
         self.serves(integrand)
     }

@@ -171,9 +171,12 @@ impl Poles<'_> {
         let model = process.theory.model();
         let (name, mass) = (&self.inner(line)?.name, line.mass);
         if model.computed_widths().contains(&model.particles.either(Species(line.particle?))) {
+            let has_masses = cuts.masses.beam > 0.0;
+            let cure =
+                if has_masses { "" } else { "set model.fermion_masses = true to close its decays there too, or " };
             return Some(format!(
-                "{name} of {mass} GeV has no open decay, and so no width, but could be real in {process}; set \
-                 model.fermion_masses = true to close its decays there too, or give it a width"
+                "{name} of {mass} GeV has no open decay, and so no width, but could be real in {process}; {cure}write a \
+                 positive number as its width"
             ));
         }
         let cure = match products[..] {

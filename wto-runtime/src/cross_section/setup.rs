@@ -109,6 +109,9 @@ pub struct Setup {
     /// Whether channels that a symmetry relates are integrated once.
     #[doc(hidden)]
     pub is_folded: bool,
+    /// Whether the cuts are known to pass no point, so that σ is zero.
+    #[doc(hidden)]
+    pub is_cut_away: bool,
 }
 
 impl Setup {
@@ -134,6 +137,7 @@ impl Setup {
             variations: Vec::new(),
             splits_terms: false,
             is_folded: true,
+            is_cut_away: false,
         }
     }
 
@@ -144,15 +148,18 @@ impl Setup {
             return Err(Error::BadValue(cause));
         }
         super::peaks::check(self)?;
-        if self.is_below_threshold() {
+        if self.is_closed() {
             return Ok(());
         }
         let cuts = self.implied_cuts();
-        let needed = cuts.threshold().sqrt().max(cuts.energy.iter().map(|energy| energy.min).sum());
-        if needed >= self.beams.reach() {
-            let cause =
-                format!("the smallest energies and masses need {needed:.4} GeV, and there are {}", self.beams.energy);
-            return Err(Error::NoPhaseSpace(cause));
+        let energies: f64 = cuts.energy.iter().map(|energy| energy.min).sum();
+        let in_laboratory = self.beams.rapidity.cosh();
+        for (needed, factor) in [(cuts.threshold().sqrt(), 1.0), (energies, in_laboratory)] {
+            if needed >= factor * self.beams.reach() {
+                let present = (1e6 * factor * self.beams.energy).round() / 1e6;
+                let cause = format!("the smallest energies and masses need {needed:.4} GeV, and there are {present}");
+                return Err(Error::NoPhaseSpace(cause));
+            }
         }
         if cuts.clone().bounds().any(|bounds| bounds.min >= bounds.max) {
             return Err(Error::NoPhaseSpace("at this energy they contradict each other; loosen one".into()));
@@ -160,11 +167,11 @@ impl Setup {
         super::poles::check(self)
     }
 
-    /// Whether the energy is too low for the masses of the legs.
+    /// Whether the energy is too low for the masses of the legs, or the cuts are known to pass no point.
     #[doc(hidden)]
-    pub fn is_below_threshold(&self) -> bool {
+    pub fn is_closed(&self) -> bool {
         let masses = self.amplitude.masses;
-        masses.finals.iter().sum::<f64>().max(2.0 * masses.beam) >= self.beams.reach()
+        self.is_cut_away || masses.finals.iter().sum::<f64>().max(2.0 * masses.beam) >= self.beams.reach()
     }
 
     /// Whether the cross section is exactly zero in all its models.
@@ -173,7 +180,7 @@ impl Setup {
         let mut amplitudes = self.variations.iter().map(|other| &other.amplitude).chain([&self.amplitude]);
         let helicities = self.beam_helicities();
         let vanishes = |amplitude: &Amplitude| helicities.iter().all(|&own| amplitude.with_helicities(own).vanishes());
-        self.is_below_threshold() || amplitudes.all(vanishes)
+        self.is_closed() || amplitudes.all(vanishes)
     }
 
     /// Those of each state of the beams. Without a spectrum there is one.
@@ -188,7 +195,7 @@ impl Setup {
     /// `cuts` and `cut_set` together, with the masses of the amplitude, in the order of the process.
     #[doc(hidden)]
     pub fn all_cuts(&self) -> CutSet {
-        let mut cuts = self.cut_set.on(self.amplitude.masses());
+        let mut cuts = self.cut_set.on(self.amplitude.masses()).boosted(self.beams.boost());
         let particles = self.amplitude.process.particles();
         cuts.bosons = LegSet::of(
             (0..particles.len()).filter(|&place| particles[place].spin != Spin::Fermion).map(|place| place + 2),

@@ -33,7 +33,8 @@ impl<'a> Structure<'a> {
     /// `relabelling` acts on the particles in the order of the process.
     pub fn becomes(&self, other: &Self, relabelling: Relabelling) -> bool {
         let [positive, negative] = self.setup.beams.own_spreads();
-        let are_beams_alike = positive == negative && self.setup.spectrum.is_empty();
+        let are_beams_alike =
+            positive == negative && self.setup.spectrum.is_empty() && self.setup.beams.rapidity == 0.0;
         (are_beams_alike || !relabelling.mirrored)
             && self.is_worth_a_test(other, relabelling)
             && self.cuts.relabelled(relabelling).is_like(&other.cuts)

@@ -162,6 +162,13 @@ impl Quantity {
         self.deviations.iter().map(|deviation| deviation * deviation).sum::<f64>().sqrt()
     }
 
+    /// The correlation of its error with that of another result of the same run. It is 0 if either is exact.
+    #[doc(hidden)]
+    pub fn correlation(&self, other: &Self) -> f64 {
+        let covariance: f64 = self.deviations.iter().zip(&other.deviations).map(|(own, theirs)| own * theirs).sum();
+        Some(covariance / self.error() / other.error()).filter(|ratio| ratio.is_finite()).unwrap_or(0.0)
+    }
+
     /// The variance from each stratum.
     pub(super) fn variances(&self, shifts: usize) -> impl Iterator<Item = f64> {
         self.deviations.chunks(shifts).map(|stratum| stratum.iter().map(|deviation| deviation * deviation).sum())

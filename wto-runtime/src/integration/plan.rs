@@ -35,6 +35,8 @@ pub struct Plan {
     pub(super) points: u64,
     pub(super) vector: Fractions,
     pub(super) has_bins: bool,
+    /// The coordinates that it has maps for.
+    dimensions: Vec<usize>,
 }
 
 impl Plan {
@@ -58,6 +60,7 @@ impl Plan {
             points: 0,
             vector: EXTENSIBLE,
             has_bins: domain.has_bins,
+            dimensions: domain.dimensions.clone(),
         }
     }
 
@@ -84,9 +87,9 @@ impl Plan {
         Self { levels: self.levels.iter().map(thin).collect(), ..self.clone() }
     }
 
-    /// Whether it has the channels of `function`.
+    /// Whether it has the channels and the dimensions of `function`.
     pub(crate) fn serves(&self, function: &impl Function) -> bool {
-        self.alphas.len() == function.domain().channels()
+        self.alphas.len() == function.domain().channels() && self.dimensions == function.domain().dimensions
     }
 
     /// The points that the pilot stage took.

@@ -71,12 +71,16 @@ impl Momentum {
         self.boosted_by(Self { e: frame.e, ..frame * -1.0 })
     }
 
-    pub(crate) fn cross(self, other: Self) -> Self {
+    /// The vector product of the spatial parts.
+    #[doc(hidden)]
+    pub fn cross(self, other: Self) -> Self {
         let (a, b) = (self, other);
         Self { e: 0.0, x: a.y * b.z - a.z * b.y, y: a.z * b.x - a.x * b.z, z: a.x * b.y - a.y * b.x }
     }
 
-    pub(crate) fn direction(self) -> Self {
+    /// The unit vector along the spatial part.
+    #[doc(hidden)]
+    pub fn direction(self) -> Self {
         Self { e: 0.0, ..self * self.length().recip() }
     }
 }

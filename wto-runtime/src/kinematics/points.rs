@@ -21,7 +21,7 @@ impl<L: Lanes> LightCone<L> {
     }
 
     #[inline(always)]
-    pub(crate) fn get(at: At<L>, [plus, minus, x, y]: &[Column; 4]) -> Self {
+    pub fn get(at: At<L>, [plus, minus, x, y]: &[Column; 4]) -> Self {
         Self { plus: at.get(plus), minus: at.get(minus), x: at.get(x), y: at.get(y) }
     }
 
@@ -207,11 +207,28 @@ impl<'a> Events<'a> {
         Self { points, back: to_user.inverse(), count: points.count, isa }
     }
 
+    /// Shows `look` a block that has just this point.
+    pub fn of_one<T>(point: &Collision, isa: Isa, look: impl FnOnce(&Events<'_>) -> T) -> T {
+        let mut points = Points { count: 1, ..Points::new(point.finals.len()) };
+        points.set_collision(0, point);
+        look(&Events::new(&points, Relabelling::identity(point.finals.len()), isa))
+    }
+
     /// Of the final particle in this place.
     #[inline(always)]
     pub fn momentum<L: Lanes>(&self, at: At<L>, place: usize) -> LightCone<L> {
         let q = self.points.momentum(at, self.back.places[place]);
         if self.back.mirrored { LightCone { plus: q.minus, minus: q.plus, ..q } } else { q }
+    }
+
+    /// The momenta of the final particle in this place, point by point.
+    pub fn momenta(&self, place: usize) -> [Momentum; BLOCK] {
+        let [plus, minus, x, y] = &self.points.finals[self.back.places[place]];
+        let forward = if self.back.mirrored { -0.5 } else { 0.5 };
+        std::array::from_fn(|point| {
+            let (plus, minus) = (plus.0[point], minus.0[point]);
+            Momentum { e: (plus + minus) * 0.5, x: x.0[point], y: y.0[point], z: (plus - minus) * forward }
+        })
     }
 
     /// Twice the energy with which the positron, 0, or the electron, 1, annihilates.

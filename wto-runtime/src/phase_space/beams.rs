@@ -28,7 +28,7 @@ pub enum Isr {
     ThirdOrder,
 }
 
-/// Two beams of equal nominal energy.
+/// Two beams that meet head on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Beams {
@@ -52,6 +52,9 @@ pub struct Beams {
     /// The mass of what radiates.
     #[doc(hidden)]
     pub radiator: f64,
+    /// The rapidity of their centre of mass along the negative beam. It is zero if they have equal energies.
+    #[doc(hidden)]
+    pub rapidity: f64,
 }
 
 impl Beams {
@@ -66,6 +69,7 @@ impl Beams {
             alpha: ALPHA_0,
             scale: None,
             radiator: ELECTRON_MASS,
+            rapidity: 0.0,
         }
     }
 
@@ -76,6 +80,18 @@ impl Beams {
             15 => 1.776_86,
             _ => ELECTRON_MASS,
         }
+    }
+
+    /// Twice the nominal energies of the positive and the negative beam.
+    #[doc(hidden)]
+    pub fn nominal(&self) -> [f64; 2] {
+        [-self.rapidity, self.rapidity].map(|rapidity| self.energy * rapidity.exp())
+    }
+
+    /// The most by which an energy in the laboratory exceeds that in the centre of mass.
+    #[doc(hidden)]
+    pub fn boost(&self) -> f64 {
+        self.rapidity.abs().exp()
     }
 
     pub(crate) fn own_spreads(&self) -> [f64; 2] {
@@ -146,12 +162,12 @@ impl Beams {
         })
     }
 
-    /// Twice the energy of each beam, from two uniform numbers (Box and Muller).
+    /// The energy of each beam over its nominal one, from two uniform numbers (Box and Muller).
     pub(crate) fn spread_out(&self, radius: f64, angle: f64) -> [f64; 2] {
         let (spreads, deviation) = (self.own_spreads(), (-2.0 * radius.clamp(1e-17, 1.0).ln()).sqrt());
         // At angle 0 both beams move together.
         let (sin, cos) = (TAU * (angle + 0.125)).sin_cos();
-        [sin * spreads[0], cos * spreads[1]].map(|share| self.energy * (1.0 + deviation * share))
+        [sin * spreads[0], cos * spreads[1]].map(|share| 1.0 + deviation * share)
     }
 }
 

@@ -9,6 +9,8 @@ impl CutSet {
     /// With the bounds that these imply at energies up to `reach`. They pass the same points.
     pub fn implied(&self, reach: f64) -> Self {
         let (mut cuts, m) = (self.clone(), self.masses.beam);
+        // Twice the most energy that a beam has in the laboratory.
+        let reach = reach * self.boost;
         for leg in 0..self.count() {
             let (energy, theta, pt) = (&mut cuts.energy[leg], &mut cuts.theta[leg], self.pt[leg].min);
             let mut clear = [(pt / energy.max.min(reach / 2.0)).min(1.0).asin().to_degrees(); 2];
@@ -60,7 +62,7 @@ impl CutSet {
     pub(crate) fn least_product(&self, i: usize, j: usize, reach: f64) -> f64 {
         let squares = [i, j].map(|leg| self.masses.finals[leg].powi(2));
         // 2 p·q ≥ 2 E_q (E_p − |p|) ≥ E_q m_p² / E_p
-        let beside_mass = (self.energy[j].min * squares[0]).max(self.energy[i].min * squares[1]) / reach;
+        let beside_mass = (self.energy[j].min * squares[0]).max(self.energy[i].min * squares[1]) / (reach * self.boost);
         (self.pair_threshold(i, j) - squares[0] - squares[1]).max(beside_mass)
     }
 
@@ -75,7 +77,7 @@ impl CutSet {
     pub(crate) fn least_energy(&self, place: usize, reach: f64) -> f64 {
         let others = (0..self.count()).filter(|&other| other != place);
         let products: f64 = others.map(|other| self.least_product(place, other, reach)).sum();
-        self.energy[place].min.max(products / (2.0 * reach))
+        self.energy[place].min.max(products / (2.0 * reach * self.boost))
     }
 
     /// How far the cuts and the energy keep the mass of some particles from a value; zero if it can have that value.

@@ -86,6 +86,8 @@ pub struct CutSet {
     pub(crate) masses: Masses,
     /// The legs of those that are bosons.
     pub(crate) bosons: LegSet,
+    /// The most by which unequal beams raise an energy in the laboratory over that in the centre of mass.
+    pub(crate) boost: f64,
 }
 
 impl CutSet {
@@ -103,6 +105,7 @@ impl CutSet {
             recoil: vec![Bounds::POSITIVE; pair_count],
             masses: Masses::zero(count),
             bosons: LegSet::default(),
+            boost: 1.0,
         }
     }
 
@@ -152,6 +155,11 @@ impl CutSet {
     /// The same cuts on particles with these masses.
     pub fn on(&self, masses: Masses) -> Self {
         Self { masses, ..self.clone() }
+    }
+
+    /// The same cuts for beams with this [boost](crate::Beams::boost).
+    pub fn boosted(self, boost: f64) -> Self {
+        Self { boost, ..self }
     }
 
     /// All bounds, always in the same order.

@@ -46,8 +46,8 @@ pub(super) struct Kinematics<'a, L> {
     pub points: &'a mut Points,
     pub draft: &'a mut Draft,
     pub masses: &'a Masses,
-    /// The nominal √s.
-    pub energy: f64,
+    /// Twice the nominal energy of each beam.
+    pub nominal: [f64; 2],
 }
 
 impl<L: Lanes> Kinematics<'_, L> {
@@ -111,7 +111,7 @@ impl<L: Lanes> Kinematics<'_, L> {
     #[inline(always)]
     pub fn lost(&self) -> LightCone<L> {
         let (plus, minus) = (self.at.get(&self.points.beams[1]), self.at.get(&self.points.beams[0]));
-        LightCone { plus: -plus + self.energy, minus: -minus + self.energy, ..LightCone::zero(self.at.zero) }
+        LightCone { plus: -plus + self.nominal[1], minus: -minus + self.nominal[0], ..LightCone::zero(self.at.zero) }
     }
 
     /// The square of the sum of that and `p`, whose own is `square`.

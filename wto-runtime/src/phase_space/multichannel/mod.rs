@@ -19,8 +19,8 @@ use crate::simd::{Isa, Job, Lanes};
 pub(crate) struct Multichannel {
     channel: Channel,
     radiation: Option<Radiation>,
-    /// The nominal √s.
-    energy: f64,
+    /// Twice the nominal energy of each beam.
+    nominal: [f64; 2],
 }
 
 impl Multichannel {
@@ -28,7 +28,7 @@ impl Multichannel {
         Self {
             channel: Channel::new(route, cuts, beams.reach().powi(2)),
             radiation: Radiation::new(route, beams, cuts),
-            energy: beams.energy,
+            nominal: beams.nominal(),
         }
     }
 
@@ -77,6 +77,6 @@ struct Sample<'a> {
 impl Job for Sample<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        self.of.channel.sample(zero, self.of.energy, self.cube, self.points, self.draft);
+        self.of.channel.sample(zero, self.of.nominal, self.cube, self.points, self.draft);
     }
 }

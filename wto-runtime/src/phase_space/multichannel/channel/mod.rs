@@ -50,24 +50,31 @@ impl Channel {
     }
 
     #[inline(always)]
-    pub(super) fn sample<L: Lanes>(&self, zero: L, energy: f64, cube: &Cube, points: &mut Points, draft: &mut Draft) {
+    pub(super) fn sample<L: Lanes>(
+        &self,
+        zero: L,
+        nominal: [f64; 2],
+        cube: &Cube,
+        points: &mut Points,
+        draft: &mut Draft,
+    ) {
         let (count, masses) = (points.count, &self.legs);
         let (of_masses, of_angles) = FINAL_STATE.split_at(self.masses.len());
         for (mass, &dimension) in self.masses.iter().zip(of_masses) {
             for at in At::interleaved(zero, count) {
-                mass.sample(&mut Kinematics { at, points, draft, masses, energy }, at.get(&cube[dimension]));
+                mass.sample(&mut Kinematics { at, points, draft, masses, nominal }, at.get(&cube[dimension]));
             }
         }
         // Each cluster brings 1/2π, and each two-body step 1/8π.
         let factor = ((16.0 * PI * PI).powi(self.masses.len() as i32) * 8.0 * PI).recip();
         for at in At::interleaved(zero, count) {
             let u = at.get(&cube[of_angles[0]]);
-            self.production.sample(&mut Kinematics { at, points, draft, masses, energy }, u, factor);
+            self.production.sample(&mut Kinematics { at, points, draft, masses, nominal }, u, factor);
         }
         for (decay, &[polar, azimuth]) in self.decays.iter().zip(of_angles[1..].as_chunks().0) {
             for at in At::interleaved(zero, count) {
                 let (polar, azimuth) = (at.get(&cube[polar]), at.get(&cube[azimuth]));
-                decay.sample(&mut Kinematics { at, points, draft, masses, energy }, polar, azimuth);
+                decay.sample(&mut Kinematics { at, points, draft, masses, nominal }, polar, azimuth);
             }
         }
     }
