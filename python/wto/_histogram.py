@@ -1,16 +1,21 @@
 """Histograms, in the shape of the UHI plotting protocol."""
 
+from __future__ import annotations
+
 import copy
 import numbers
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._native import InputError
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 Floats = NDArray[np.float64]
 
@@ -34,9 +39,6 @@ class Axis:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Axis) and np.array_equal(self.edges, other.edges)
-
-
-_Self = TypeVar("_Self", bound="_Bins")
 
 
 class _Bins:
@@ -77,7 +79,7 @@ class _Bins:
         np.divide(self.values(flow) ** 2, variances, out=counts, where=variances > 0)
         return counts
 
-    def __mul__(self: _Self, factor: float) -> _Self:
+    def __mul__(self, factor: float) -> Self:
         if not isinstance(factor, numbers.Real):
             return NotImplemented
         scaled = copy.copy(self)
@@ -86,10 +88,10 @@ class _Bins:
 
     __rmul__ = __mul__
 
-    def __truediv__(self: _Self, divisor: float) -> _Self:
+    def __truediv__(self, divisor: float) -> Self:
         return self * (1 / divisor)
 
-    def __add__(self: _Self, other: "_Self | int") -> _Self:
+    def __add__(self, other: Self | int) -> Self:
         if not isinstance(other, _Bins):
             # `sum` starts from 0.
             return self if isinstance(other, int) and other == 0 else NotImplemented
@@ -106,7 +108,7 @@ class _Bins:
 
     __radd__ = __add__
 
-    def __sub__(self: _Self, other: _Self) -> _Self:
+    def __sub__(self, other: Self) -> Self:
         return self + other * -1
 
     def _to_boost_histogram_(self) -> Any:
