@@ -101,6 +101,23 @@ pub(super) enum Command {
         #[arg(long)]
         alone: bool,
     },
+    /// Print a UFO model as a diagram file
+    #[command(
+        after_help = "Example:\n  wto import SMEFTsim_U35_MwScheme_UFO --restriction massless --output smeft.wto"
+    )]
+    Import {
+        #[arg(value_name = "UFO_FOLDER")]
+        folder: PathBuf,
+        /// NAME of a restrict_NAME.dat in the folder, or `none` [default: default, if there is one]
+        #[arg(long, value_name = "NAME")]
+        restriction: Option<String>,
+        /// An SLHA card, whose values become the defaults of the file
+        #[arg(long, value_name = "FILE")]
+        param_card: Option<PathBuf>,
+        /// Write to a file
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
     /// Recompute the samples and tables of hep-ph/9602302
     Validate,
     /// Join the outputs of `wto run --shard`

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::input::card::Card;
-use crate::settings::files;
+use crate::settings::{files, ufo};
 
-/// The card's own file, if it has one, and the diagram files and the spectrum file that the card names.
+/// The card's own file, if it has one, and the files of the model and of the spectrum that the card names.
 pub(super) fn of_card(card: &Card, card_file: Option<&Path>) -> Result<Vec<PathBuf>> {
     let mut inputs: Vec<PathBuf> = card_file.map(Path::to_owned).into_iter().collect();
     for path in files::paths(card)? {
@@ -17,6 +17,7 @@ pub(super) fn of_card(card: &Card, card_file: Option<&Path>) -> Result<Vec<PathB
             Err(_) => inputs.push(path),
         }
     }
+    inputs.extend(ufo::paths(card)?);
     // A spectrum may also be the name of a built-in fit.
     let spectrum = card.value("beams.spectrum", |entry| Ok(entry.file(entry.text()?)))?;
     inputs.extend(spectrum.filter(|path| path.is_file()));

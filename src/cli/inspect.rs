@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use wto_gen::internal::read_sources;
 use wto_runtime::Theory;
 
@@ -12,11 +13,11 @@ use crate::output::file::Destination;
 use crate::output::{plot, show};
 use crate::report::{Report, read_json};
 use crate::run::setup::Tree;
-use crate::settings::{Study, files};
+use crate::settings::{Study, files, ufo};
 use crate::theory::THEORY;
 
 pub(super) fn list(card: &Card) -> Result<Status> {
-    let (_, theory) = files::read(card)?;
+    let theory = files::read(card)?.theory;
     Destination::Stdout.write(|out| show::list(theory, out)).map(|()| Status::Done)
 }
 
@@ -43,9 +44,14 @@ pub(super) fn show(card: &Card, card_file: Option<&Path>, code: bool, svg: Optio
 
 pub(super) fn check(paths: &[PathBuf], alone: bool) -> Result<Status> {
     let is_card = |path: &PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
-    let named =
-        paths.iter().map(|path| if is_card(path) { files::paths(&Card::read(path)?) } else { Ok(vec![path.clone()]) });
-    let given = read_sources(&named.collect::<Result<Vec<_>>>()?.concat())?;
+    let of_card = |path: &PathBuf| {
+        let card = Card::read(path)?;
+        let import = ufo::import(&card)?.map(|import| import.source);
+        Ok(import.into_iter().chain(read_sources(&files::paths(&card)?)?).collect::<Vec<_>>())
+    };
+    let (cards, others): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(is_card);
+    let given = [cards.iter().map(of_card).collect::<Result<Vec<_>>>()?.concat(), read_sources(&others)?].concat();
+    let given: Vec<_> = given.into_iter().unique_by(|source| source.parts().1.to_owned()).collect();
     let count = given.len();
     let theory = if alone { Theory::interpreted(wto_gen::compile(given)?) } else { THEORY.with_files(given)? };
     let (missing, mistakes) =
@@ -55,6 +61,25 @@ pub(super) fn check(paths: &[PathBuf], alone: bool) -> Result<Status> {
         (_, []) => Err(Error::Input(format!("diagrams are missing\n{}", missing.concat()))),
         _ => Err(Error::Input(format!("the files have mistakes\n{}{}", mistakes.concat(), missing.concat()))),
     }
+}
+
+/// Prints a UFO model as a diagram file, once it has compiled.
+pub(super) fn import(
+    folder: &Path,
+    restriction: Option<&str>,
+    param_card: Option<&Path>,
+    output: Option<&Path>,
+) -> Result<Status> {
+    let mut card = Card::default();
+    let values = [Some(folder.to_string_lossy()), restriction.map(Into::into), param_card.map(Path::to_string_lossy)];
+    for (key, value) in ufo::KEYS.into_iter().zip(values) {
+        value.map(|value| card.set(key, &toml::Value::from(&*value).to_string())).transpose()?;
+    }
+    let inputs = ufo::paths(&card)?;
+    let destination = Destination::new(output, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+    let loaded = files::read(&card)?;
+    super::terminal::warn(&loaded.warnings);
+    destination.write(|out| out.write_all(loaded.texts[0].1.as_bytes())).map(|()| Status::Done)
 }
 
 pub(super) fn plot(files: &[PathBuf], path: &Path, logarithmic: bool) -> Result<Status> {

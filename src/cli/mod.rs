@@ -77,6 +77,9 @@ fn execute(command: Command) -> Result<Status> {
             inspect::show(&model.card(Some(process.join(" ")))?, model.card_file.as_deref(), code, svg.as_deref())
         }
         Command::Check { files, alone } => inspect::check(&files, alone),
+        Command::Import { folder, restriction, param_card, output } => {
+            inspect::import(&folder, restriction.as_deref(), param_card.as_deref(), output.as_deref())
+        }
         Command::Init => print(keys::commented_card().as_bytes()),
         Command::Keys => print(keys::table().as_bytes()),
         Command::Translate { file } => print(Card::read(file)?.to_toml().as_bytes()),

@@ -6,7 +6,6 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use serde_json::Value;
 
-use crate::physics::beams::BeamParticle;
 use crate::report::{Measured, Report, Row, SUM, Term};
 use crate::text::{plain, printable};
 
@@ -86,10 +85,7 @@ fn single(row: &Row, interrupted: bool, out: &mut dyn Write) -> Result<()> {
         (false, true) => "",
     };
     writeln!(out, "sigma = {} pb{mark}", with_error(row.sigma_pb, row.error_pb))?;
-    let beams = match row.inputs.beams {
-        BeamParticle::Electron => "e+ e-",
-        BeamParticle::Muon => "mu+ mu-",
-    };
+    let beams = row.inputs.beams.label();
     writeln!(out, "for {beams} -> {} at {} GeV", printable(&row.process), plain(&row.energy.into()))?;
     let (relative, passed) = (
         row.error_pb / row.sigma_pb.abs().max(f64::MIN_POSITIVE),

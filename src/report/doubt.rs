@@ -14,6 +14,7 @@ pub(crate) enum Cause {
     RunningWidths,
     AlphaScheme,
     Subset,
+    FixedWidths,
 }
 
 /// A part of σ that is in doubt.
@@ -27,13 +28,20 @@ pub(crate) struct Doubt {
 }
 
 impl Cause {
-    const ALL: [Self; 6] =
-        [Self::FermionMasses, Self::Hadrons, Self::RealPhotons, Self::RunningWidths, Self::AlphaScheme, Self::Subset];
+    const ALL: [Self; 7] = [
+        Self::FermionMasses,
+        Self::Hadrons,
+        Self::RealPhotons,
+        Self::RunningWidths,
+        Self::AlphaScheme,
+        Self::Subset,
+        Self::FixedWidths,
+    ];
 
     /// The share of σ above which this cause is worth a warning.
     pub fn tolerance(self) -> f64 {
         match self {
-            Self::FermionMasses | Self::RealPhotons => 0.01,
+            Self::FermionMasses | Self::RealPhotons | Self::FixedWidths => 0.01,
             Self::RunningWidths => 0.02,
             Self::Hadrons => 0.05,
             // The two schemes differ by some percent at any energy.
@@ -68,6 +76,10 @@ impl Doubt {
             Cause::Subset => format!(
                 "diagrams: the diagrams that this subset leaves out cancel about {percent} of its σ of {place}. So it breaks \
                  gauge invariance or a strong interference, and is no cross section by itself; take all diagrams, and cut"
+            ),
+            Cause::FixedWidths => format!(
+                "model: the widths of this model break gauge invariance, and change σ of {place} by about {percent} where \
+                 nothing is on its peak; set the widths of undecayed particles to 0, or let those decay"
             ),
             Cause::AlphaScheme => format!(
                 "model.scheme: the scheme \"alpha\" breaks the gauge cancellation at high energy: {excess} scheme = \"gmu\"; \

@@ -60,8 +60,9 @@ impl<'de> Deserialize<'de> for Inputs {
         }
         let record = Box::<RawValue>::deserialize(deserializer)?;
         let named = serde_json::from_str::<Record>(record.get());
-        let has_muons = named.is_ok_and(|named| named.beams.particle == BeamParticle::Muon.name());
-        Ok(Self { record, beams: if has_muons { BeamParticle::Muon } else { BeamParticle::Electron } })
+        let beams =
+            named.ok().and_then(|named| BeamParticle::all().into_iter().find(|own| own.name() == named.beams.particle));
+        Ok(Self { record, beams: beams.unwrap_or_default() })
     }
 }
 

@@ -143,7 +143,8 @@ fn of_lacking_particles(study: &Study, trees: &[Tree]) -> Option<String> {
 /// Measured masses are defined for running widths, but a given one goes into the propagator as it is.
 fn of_mass_convention(card: &Card, study: &Study, trees: &[Tree]) -> Option<String> {
     let model = &study.states[0].model;
-    if model.widths.run() || model.preset != Preset::Pdg || card.get("model.mass_convention").is_some() {
+    let is_whole = study.states[0].process.theory().model().is_whole();
+    if is_whole || model.widths.run() || model.preset != Preset::Pdg || card.get("model.mass_convention").is_some() {
         return None;
     }
     let is_meant = |&(mass, pdg): &(Number, i32)| {
@@ -171,12 +172,16 @@ fn of_low_energy(study: &Study, trees: &[Tree]) -> Option<String> {
     let excess = (ALPHA_0 * numbers[ALPHA_INVERSE]).powi(-2 * most as i32) - 1.0;
     let is_chosen =
         study.states[0].model.scheme == Scheme::Alpha && study.states[0].model.given.get(ALPHA_INVERSE).is_some();
+    let (key, cure) = match study.states[0].process.theory().model().is_whole() {
+        true => ("model", "set the model's own 1/α to 137.036"),
+        false => ("model.scheme", "set model.scheme = \"alpha\" and model.alpha_inverse = 137.036"),
+    };
     (lowest < LOW_ENERGY * numbers[MZ] && excess > 0.02 && !is_chosen).then(|| {
         format!(
-            "model.scheme: photons couple with α = 1/{:.1}, which belongs to the weak scale. At {lowest} GeV that makes σ \
-             up to {:.0}% too large; set model.scheme = \"alpha\" and model.alpha_inverse = 137.036, or to 1/α at the \
-             masses of the photons",
+            "{key}: photons couple with α = 1/{:.1}, which belongs to the weak scale. At {} GeV that makes σ \
+             up to {:.0}% too large; {cure}, or to 1/α at the masses of the photons",
             numbers[ALPHA_INVERSE],
+            crate::text::digits(lowest, 5),
             100.0 * excess
         )
     })

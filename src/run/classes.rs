@@ -73,7 +73,7 @@ fn precisions_at(tasks: &[Task], classes: &[Class], monitor: &Monitor) -> Result
     for (state, task) in tasks.iter().enumerate().filter(|&(state, task)| leaders[state] == state && !task.is_zero()) {
         sigmas[state] = match Integrand::new(task.main.clone())?.integrate(Target::new(ROUGH), monitor) {
             Err(wto_runtime::Error::NoPhaseSpace(_)) => 0.0,
-            estimate => estimate?.sigma().value().abs(),
+            estimate => estimate?.scale(),
         };
     }
     let wanted = tasks[0].settings.integration.precision;

@@ -29,7 +29,7 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
     let warning = |species: Species| {
         let particle = &model.particles[species];
         let width = tree.pole(species)[1];
-        let key = WIDTHS.into_iter().find(|known| known.0 == particle.pdg);
+        let key = WIDTHS.into_iter().find(|known| known.0 == particle.pdg && !model.is_whole());
         let is_vector = [W, Z].contains(&particle.pdg);
         let is_given =
             key.map_or(!model.computed_widths().contains(&species), |key| state.model.given.get(key.1).is_some());
@@ -41,6 +41,9 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
             return None;
         }
         let sum = tree.decays(species).total();
+        if model.is_whole() {
+            return of_whole_model(species, [width, sum], state);
+        }
         let name = particle.name.trim_end_matches('+');
         let Some((_, key)) = key else {
             // A new particle may have decays that its file does not hold.
@@ -69,6 +72,36 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
         (sum > 0.0 && (sum / width - 1.0).abs() > TOLERANCE).then(|| (format!("model.{}", key.0), text))
     };
     tree.massive_particles().into_iter().filter_map(warning).chain(of_fixed_ratios(state, tree)).collect()
+}
+
+/// A card's widths for the Standard Model's particles are measured ones, or hold more than tree-level decays. So only
+/// a width that is far too small is worth a word.
+fn of_whole_model(species: Species, [width, sum]: [f64; 2], state: &Settings) -> Option<(String, String)> {
+    let model = state.process.theory().model();
+    let particle = &model.particles[species];
+    let tolerance = if particle.pdg == HIGGS {
+        0.5
+    } else if is_standard(particle.pdg) {
+        FIXED_TOLERANCE
+    } else {
+        TOLERANCE
+    };
+    let key = model
+        .values
+        .parameter_in(particle.width?)
+        .map_or_else(|| format!("the width of {}", particle.name), |own| format!("model.{own}"));
+    let cure = if state.ufo.is_empty() {
+        format!("`width({})` in its diagram file", particle.name)
+    } else {
+        "\"auto\"".into()
+    };
+    let text = format!(
+        "{} GeV is below the sum of the decays of {}, {} GeV, so σ on its peak is too large; raise it, or write {cure}",
+        digits(width, 5),
+        particle.name,
+        digits(sum, 5)
+    );
+    (width < (1.0 - tolerance) * sum).then_some((key, text))
 }
 
 /// Where resonances compete, the factor that holds the branching ratios is good only for small changes of a width.

@@ -83,7 +83,7 @@ impl Stencil {
 /// The scale of a number where nothing narrower is near.
 fn widest_scale(by: Number, centre: f64, tree: &Tree) -> f64 {
     if by == ENERGY {
-        return tree.parameters[GAMMA_W].max(1.0).min(centre / 2.0);
+        return tree.derived.numbers[GAMMA_W].max(1.0).min(centre / 2.0);
     }
     let mass = tree.derived.numbers.get(by).unwrap_or(centre);
     match tree.features.lines().find(|line| line.mass == mass && line.width > 0.0) {
@@ -100,7 +100,7 @@ fn change_of_m2(own: &Tree, moved: &Tree, energy: f64) -> f64 {
         tree.amplitude.m2_at(&points).iter().sum::<f64>()
     });
     // |M|² may hold a coupling to the fourth power.
-    if before > 0.0 { (after / before - 1.0).abs() / 4.0 } else { 0.0 }
+    if before != 0.0 { (after / before - 1.0).abs() / 4.0 } else { 0.0 }
 }
 
 /// All edges of a row, in an order that does not depend on its numbers.

@@ -158,18 +158,30 @@ impl Expansion {
         probe.hold_widths(&generic);
         // Steps that change |M|² by about itself keep the linear system well conditioned.
         let origin = probe.bare_m2(&vec![0.0; count])?;
-        let size = if origin > 0.0 {
-            origin
+        let size = if origin != 0.0 {
+            origin.abs()
         } else {
             WEAK / settings.energy.powi(2 * settings.process.final_count() as i32 - 4)
         };
-        for axis in 0..count {
-            let is_felt = |&x: &f64| probe.bare_m2(&along(axis, x)).is_ok_and(|m2| (m2 - origin).abs() > 0.3 * size);
-            probe.scales[axis] = (-24..8).map(|power| 4_f64.powi(power)).find(is_felt).unwrap_or(1.0);
+        // Most coefficients of a large model do not enter a given process.
+        let everywhere =
+            Tree::new(&probe.settings_at(&generic)).ok().filter(|_| settings.process.theory().model().is_whole());
+        let enters = |axis: usize| {
+            everywhere.as_ref().is_none_or(|tree| tree.amplitude.depends_on(settings.model.expand[axis].0))
+        };
+        for axis in (0..count).filter(|&axis| enters(axis)) {
+            let change = |x: f64| probe.bare_m2(&along(axis, x)).map_or(0.0, |m2| (m2 - origin).abs() / size);
+            probe.scales[axis] = scale(change);
         }
 
-        let degrees: Vec<u32> = (0..count).map(|axis| probe.degree(&generic, &along(axis, 1.0))).try_collect()?;
         let total = probe.degree(&vec![0.0; count], &generic)?;
+        let degree = |axis: usize| match total {
+            _ if !enters(axis) => Ok(0),
+            // A sum of linear terms has one in each parameter that it changes with.
+            1 => probe.m2(&along(axis, 1.0)).and_then(|m2| Ok(u32::from(m2 != probe.m2(&along(axis, 0.0))?))),
+            _ => probe.degree(&generic, &along(axis, 1.0)),
+        };
+        let degrees: Vec<u32> = (0..count).map(degree).try_collect()?;
         let powers = monomials(&degrees, total).ok_or_else(|| {
             input!("model.expand: more monomials than the limit of {MOST_MONOMIALS}; name fewer parameters")
         })?;
@@ -207,6 +219,22 @@ impl Expansion {
             caution: probe.caution(&generic),
         })
     }
+}
+
+/// The power of 4 at which a parameter first changes |M|² by a good part of itself, or 1 if none does. `change` gives
+/// that part, which for a polynomial grows with the parameter.
+fn scale(change: impl Fn(f64) -> f64) -> f64 {
+    const POWERS: std::ops::Range<i32> = -24..8;
+    let is_felt = |power: i32| change(4_f64.powi(power)) > 0.3;
+    // A large value may leave the range of the model, so the search goes up from 1, and bisects only below.
+    let Some(felt) = (0..POWERS.end)
+        .find(|&power| is_felt(power))
+        .or_else(|| (POWERS.start..0).rev().step_by(4).find(|&power| is_felt(power)))
+    else {
+        return 1.0;
+    };
+    let below = (POWERS.start..if felt > 0 { POWERS.start } else { felt }).collect_vec();
+    4_f64.powi(below.get(below.partition_point(|&power| !is_felt(power))).copied().unwrap_or(felt))
 }
 
 /// All powers up to these degrees, the lowest first; `None` if they are too many.

@@ -14,6 +14,7 @@ use crate::physics::model::decays::Decays;
 use crate::physics::model::numbers::{GAMMA_H, GAMMA_T, SQRT_S};
 use crate::settings::Settings;
 use crate::settings::keys::KEYS;
+use crate::settings::whole_model::applies;
 
 pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     let mut inputs = json!({
@@ -25,7 +26,9 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
     });
     let mut put = |key: &str, value: Value| *key.split('.').fold(&mut inputs, |table, part| &mut table[part]) = value;
     let mut options = settings.options.clone();
-    for key in KEYS.iter().filter(|key| !key.name.starts_with("events.")) {
+    for key in
+        KEYS.iter().filter(|key| !key.name.starts_with("events.") && applies(key.name, settings.process.theory()))
+    {
         key.value(&mut options).into_iter().for_each(|value| put(key.name, value));
     }
     for (number, value) in tree.parameters.0.iter().filter(|(number, _)| *number != SQRT_S) {
@@ -50,6 +53,10 @@ pub(crate) fn record(settings: &Settings, tree: &Tree, setup: &Setup) -> Value {
             |path: &str| std::path::Path::new(path).file_name().unwrap_or_default().to_string_lossy().into_owned();
         put("diagram_files", settings.files.iter().map(|file| name(&file.0)).collect());
         put("diagram_files_crc32", settings.files.iter().map(|file| checksum(&file.1)).collect());
+    }
+    settings.ufo.iter().for_each(|(key, value)| put(key, json!(value)));
+    if !settings.model.orders.is_empty() {
+        put("model.orders", json!(settings.model.orders));
     }
     if !settings.model.expand.is_empty() {
         put("model.expand", settings.model.expand.iter().map(|number| number.0).collect());
@@ -123,7 +130,7 @@ fn particle(species: Species, settings: &Settings, tree: &Tree) -> Value {
     let adds_up = match settings.process.theory().particles()[species.0].pdg {
         _ if width == 0.0 => true,
         W | Z => settings.model.branching_ratios == BranchingRatios::Fixed,
-        TOP => settings.model.given.get(GAMMA_T).is_none(),
+        TOP => !settings.process.theory().model().is_whole() && settings.model.given.get(GAMMA_T).is_none(),
         _ => false,
     };
     let total = if adds_up { decays.total() } else { width };

@@ -158,7 +158,7 @@ impl<'a> Integrator<'a> {
                 }
             }
             // A derivative has the points of σ, and so gets more precise only together with that.
-            let (shortfall, reached) = (task.shortfall(&further), main.sigma().error() / main.sigma().value().abs());
+            let (shortfall, reached) = (task.shortfall(&further), main.sigma().error() / main.scale());
             match &mut rule {
                 Rule::Adaptive(target)
                     if shortfall > 1.0 && reached <= target.precision && !self.monitor.is_stopped() =>

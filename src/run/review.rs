@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::input::card::Card;
 use crate::input::particles::{is_fermion, is_four_fermions};
 use crate::physics::beams::Radiation;
+use crate::physics::expression::Expression;
 use crate::physics::model::numbers::{self, Number};
 use crate::physics::model::{BranchingRatios, Widths};
 use crate::physics::observables::Kind;
@@ -94,7 +95,10 @@ const LIMITED: [Limited; 8] = [
 /// In a sum, switches options off for the processes that lack them. Returns the warnings.
 pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
     let first = &study.states[0];
-    let mut warnings = if first.files.is_empty() { Vec::new() } else { first.process.theory().findings() };
+    let (theory, mut warnings) = (first.process.theory(), study.warnings.clone());
+    if card.get("diagram_files").is_some() && !first.files.is_empty() {
+        warnings.extend(theory.findings());
+    }
     let mut trees: Vec<Tree> = study.states.iter().map(first_tree).collect::<Result<_>>()?;
     for Limited { key, needs, remove, applies } in LIMITED {
         let (count, mut lacking) = (study.states.len(), Vec::new());
@@ -112,7 +116,8 @@ pub(crate) fn review(card: &Card, study: &mut Study) -> Result<Vec<String>> {
             _ => {}
         }
     }
-    for number in numbers::declared(study.states[0].process.theory()) {
+    warnings.extend(of_idle_parameters(study, &trees));
+    for number in numbers::declared(theory).filter(|_| !theory.model().is_whole()) {
         let observables = study.states.iter().flat_map(|state| &state.observables);
         let derivatives =
             observables.filter(|observable| matches!(observable.kind, Kind::Derivative { by } if by == number));
@@ -180,6 +185,24 @@ fn first_tree(state: &Settings) -> Result<Tree> {
         state.model.widths = Widths::Running;
     }
     Tree::new(&state)
+}
+
+/// A card for a whole model sets many parameters, and serves many processes. So one without effect is no mistake.
+fn of_idle_parameters(study: &Study, trees: &[Tree]) -> Option<String> {
+    let first = &study.states[0];
+    let given = first
+        .model
+        .given
+        .0
+        .iter()
+        .filter(|own| first.process.theory().model().is_whole() && (own.1 != 0.0 || first.varied.contains(&own.0)));
+    let is_idle = |&&(number, _): &&(Number, f64)| {
+        let enters = |tree: &Tree| tree.amplitude.depends_on(number.0);
+        !trees.iter().any(enters)
+            && !study.states.iter().any(|state| state.has(&|part| *part == Expression::Parameter(number)))
+    };
+    let names = given.filter(is_idle).map(|own| own.0.0.to_owned()).reduce(|a, b| format!("{a}, {b}"))?;
+    Some(format!("model: no diagram that is taken for {} depends on {names}", first.process))
 }
 
 /// Whether a parameter changes the amplitude when none of the others is zero.

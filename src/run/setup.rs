@@ -3,8 +3,7 @@
 use itertools::Itertools;
 use std::f64::consts::PI;
 use std::sync::Arc;
-use wto_gen::internal::Particle;
-use wto_gen::internal::Species;
+use wto_gen::internal::{LightFermions, Particle, Rates, Species};
 
 use wto_runtime::{Amplitude, BlockFunction, CutSet, Cuts, Line, Physics, Setup};
 
@@ -55,6 +54,9 @@ impl Tree {
         let (model, theory, naive_qcd) = (&settings.model, settings.process.theory(), settings.corrections.naive_qcd);
         let (physics, derived) = settings.physics(qcd_on_pairs)?;
         let amplitude = Amplitude::new(settings.process, &physics).map_err(|error| match error {
+            wto_runtime::Error::NoDiagrams(state) if !model.orders.is_empty() => {
+                input!("model.orders: no diagram of {state} with couplings that are not zero has the orders \"{}\"; set a coefficient, or loosen them", model.orders)
+            }
             wto_runtime::Error::NoDiagrams(state) if model.ckm == Ckm::Diagonal && mixes_quarks(settings) => {
                 input!("process: quark generation is not conserved in {state}, so it needs model.ckm = \"standard\"")
             }
@@ -67,7 +69,12 @@ impl Tree {
 
         let mut parameters = derived.numbers.clone();
         let is_given = |number| model.given.get(number).is_some();
+        if theory.model().is_whole() {
+            let is_read_off = |number: &Number| numbers::POLES.iter().any(|pole| pole.1.contains(number));
+            parameters.0.retain(|(number, _)| is_read_off(number));
+        }
         match &derived.higgs {
+            _ if theory.model().is_whole() => {}
             _ if !features.has(HIGGS) => parameters.remove(&higgs::NUMBERS),
             Err(cause) if naive_qcd || !is_given(YUKAWA_MB) || !is_given(GAMMA_H) => return Err(input!("{cause}")),
             _ => {}
@@ -77,7 +84,8 @@ impl Tree {
             parameters.remove(&numbers::LIGHT_MASSES);
         }
         derived.unconverted.0.iter().for_each(|&(number, value)| parameters.set(number, value));
-        for number in numbers::declared(theory).chain([Number("e"), Number("g")]) {
+        let couplings = [Number("e"), Number("g")].into_iter().filter(|_| !theory.model().is_whole());
+        for number in numbers::declared(theory).chain(couplings) {
             amplitude.value(number.0).into_iter().for_each(|value| parameters.set(number, value.re));
         }
         parameters.set(SQRT_S, settings.energy);
@@ -104,7 +112,7 @@ impl Tree {
     /// The mass and the width that the propagator of a particle has.
     pub fn pole(&self, species: Species) -> [f64; 2] {
         let particle = &self.amplitude.process().theory().model().particles[species];
-        [particle.mass, particle.width].map(|slot| slot.map_or(0.0, |slot| self.amplitude.values()[slot].re))
+        [particle.mass, particle.width].map(|slot| slot.map_or(0.0, |slot| self.amplitude.values()[slot].re.abs()))
     }
 
     /// The same, but an undecayed particle has the width that it would decay with.
@@ -118,11 +126,18 @@ impl Tree {
     /// The partial widths of a particle.
     pub fn decays(&self, species: Species) -> Decays {
         let model = self.amplitude.process().theory().model();
+        let values = self.amplitude.values();
         match (model.particles[species].pdg, &self.derived.higgs) {
+            // Three-body decays would take seconds in a large model, and matter only if there is no other.
+            _ if model.is_whole() && !model.computed_widths().contains(&species) => {
+                let two_body = Rates::new(model, values, LightFermions::Massive).two_body(species);
+                Decays::of(&if two_body.is_empty() { model.decays(species, values).to_vec() } else { two_body }, model)
+            }
+            _ if model.is_whole() => Decays::of(&model.decays(species, values), model),
             (W, _) => self.derived.vectors[0].clone(),
             (Z, _) => self.derived.vectors[1].clone(),
             (HIGGS, Ok(decays)) => decays.by_products(model),
-            _ => Decays::of(&model.decays(species, self.amplitude.values()), model),
+            _ => Decays::of(&model.decays(species, values), model),
         }
     }
 
@@ -281,6 +296,9 @@ pub(crate) fn setup(settings: &Settings) -> Result<Setup> {
 
 /// Whether the state has a diagram once the quarks mix.
 fn mixes_quarks(settings: &Settings) -> bool {
+    if settings.process.theory().model().is_whole() {
+        return false;
+    }
     let mut mixed = settings.clone();
     mixed.model.ckm = Ckm::Standard;
     Tree::new(&mixed).is_ok()

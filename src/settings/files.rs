@@ -1,4 +1,4 @@
-//! The key `diagram_files`.
+//! The key `diagram_files`, and the theory that it makes, perhaps with a UFO model.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -8,6 +8,7 @@ use wto_gen::Source;
 use wto_gen::internal::read_sources;
 use wto_runtime::Theory;
 
+use super::ufo;
 use crate::error::Result;
 use crate::input::card::{Card, Entry};
 use crate::theory::THEORY;
@@ -26,27 +27,42 @@ pub(crate) fn paths(card: &Card) -> Result<Vec<PathBuf>> {
         .collect()
 }
 
-/// The files of a card, and the theory that they make of the built-in one.
-pub(crate) fn read(card: &Card) -> Result<(Texts, &'static Theory)> {
+/// What a card makes of the built-in theory.
+pub(crate) struct Loaded {
+    /// Its diagram files. A UFO model is the first of them.
+    pub texts: Texts,
+    pub theory: &'static Theory,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) fn read(card: &Card) -> Result<Loaded> {
     // A theory is never freed, so a program that runs many cards must not load one twice.
     static LOADED: Mutex<BTreeMap<Texts, &'static Theory>> = Mutex::new(BTreeMap::new());
-    let Some(entry) = card.get("diagram_files") else { return Ok((Texts::new(), &THEORY)) };
-    let texts = match &card.kept_files {
-        Some(texts) => texts.clone(),
-        None => {
-            let sources = read_sources(&paths(card)?).map_err(|cause| entry.error(cause))?;
-            sources.iter().map(Source::parts).map(|(name, text)| (name.into(), text.into())).collect()
-        }
+    let (import, own) = match &card.kept_files {
+        Some(texts) => (None, texts.iter().map(|(name, text)| Source::new(name, text)).collect()),
+        None => (ufo::import(card)?, own_files(card)?),
     };
-    if let Some((name, _)) = texts.iter().find(|(_, text)| text.trim().is_empty()) {
-        return Err(entry.error(format!("{name} is empty, and so changes nothing; save it again, or remove it")));
-    }
+    let sources = import.iter().map(|import| &import.source).chain(&own);
+    let texts: Texts = sources.map(Source::parts).map(|(name, text)| (name.into(), text.into())).collect();
     let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
-    let theory = match loaded.get(&texts) {
+    let theory = match (loaded.get(&texts), &import) {
         _ if texts.is_empty() => &THEORY,
-        Some(known) => known,
-        None => THEORY.with_files(texts.iter().map(|(name, text)| Source::new(name, text)).collect())?,
+        (Some(known), _) => known,
+        (None, Some(import)) => THEORY.with_import(import, own)?,
+        (None, None) => THEORY.with_files(own)?,
     };
     loaded.insert(texts.clone(), theory);
-    Ok((texts, theory))
+    let warnings = import.into_iter().flat_map(|import| import.warnings).map(|own| format!("model.param_card: {own}"));
+    Ok(Loaded { texts, theory, warnings: warnings.collect() })
+}
+
+fn own_files(card: &Card) -> Result<Vec<Source>> {
+    let Some(entry) = card.get("diagram_files") else { return Ok(Vec::new()) };
+    let sources = read_sources(&paths(card)?).map_err(|cause| entry.error(cause))?;
+    match sources.iter().map(Source::parts).find(|(_, text)| text.trim().is_empty()) {
+        Some((name, _)) => {
+            Err(entry.error(format!("{name} is empty, and so changes nothing; save it again, or remove it")))
+        }
+        None => Ok(sources),
+    }
 }

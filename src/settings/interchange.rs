@@ -86,7 +86,7 @@ fn reordered_cuts(card: &Card, state: &Settings, order: &Order) -> BTreeSet<Form
     let theory = state.process.theory();
     let names = order.map(|from| state.process.particles()[from].name.as_str());
     let mut cuts = Acceptance::with_preset(state.cuts.preset);
-    let process = theory.process_from(state.beams.particle.of(theory), &names);
+    let process = theory.collision(state.beams.particle.of(theory), &names);
     if !process.is_ok_and(|process| keys::read(card, &process, &state.vocabulary, &mut cuts).is_ok()) {
         return BTreeSet::new();
     }

@@ -12,7 +12,9 @@ mod spelling;
 mod study;
 mod subsets;
 mod ties;
+pub(crate) mod ufo;
 mod variations;
+pub(crate) mod whole_model;
 
 use wto_gen::internal::Species;
 use wto_runtime::{FixedRule, InvariantMaps, PhaseSpace, Physics, Process, Target};
@@ -108,6 +110,8 @@ pub(crate) struct Options {
     pub energy: f64,
     pub subsets: Vec<String>,
     pub files: std::sync::Arc<files::Texts>,
+    /// The keys `model.ufo`, `model.restriction` and `model.param_card`, as far as the card has them.
+    pub ufo: Vec<(&'static str, String)>,
     pub model: Model,
     pub ties: ties::Ties,
     pub vocabulary: std::sync::Arc<Vocabulary>,
@@ -143,10 +147,14 @@ impl Settings {
         let derived = model.derive_for(&self.process, context)?;
         let mut physics = Physics::default();
         physics.values = model.inputs(&derived.numbers, theory);
-        let is_input = |name: &String| physics.values.iter().any(|value| value.0 == *name);
+        let is_input = |name: &String| {
+            theory.kind_of(name).is_some()
+                && (theory.model().is_whole() || physics.values.iter().any(|value| value.0 == *name))
+        };
         physics.varied = self.varied.iter().map(|number| number.0.to_owned()).filter(is_input).collect();
         physics.held_widths.clone_from(&model.held.widths);
         physics.held_widths.extend(self.undecayed_with_computed_widths().into_iter().map(|species| (species, 0.0)));
+        physics.orders.clone_from(&model.orders);
         physics.without_cp_images = !self.integration.shortcuts;
         (physics.subsets, physics.polarisation, physics.isa) = (self.subsets.clone(), self.beams.polarisation, isa()?);
         if model.widths.run() {

@@ -28,9 +28,9 @@ pub(super) fn read(card: &Card, theory: &'static Theory, options: &Options) -> R
     }
     let (mut processes, mut classes, mut has_classes) = (Vec::<Process>::new(), Vec::new(), false);
     for element in elements {
-        let beam = options.beams.particle.of(theory);
+        let beams = options.beams.particle.of(theory);
         let (mut states, is_class) =
-            particles::states(theory, beam, &word(&element.value)).map_err(|cause| element.error(cause))?;
+            particles::states(theory, beams, &word(&element.value)).map_err(|cause| element.error(cause))?;
         if is_class {
             states.retain(|&process| exists(process, options));
             if states.is_empty() {

@@ -6,10 +6,11 @@ use wto_runtime::Theory;
 use super::keys::KEYS;
 use super::scan::{self, Axis, MAX_ROWS};
 use super::{
-    Options, Settings, define, files, interchange, observables, processes, spelling, subsets, ties, variations,
+    Options, Settings, define, files, interchange, observables, processes, spelling, subsets, ties, ufo, variations,
+    whole_model,
 };
 use crate::error::{Result, input};
-use crate::input::card::Card;
+use crate::input::card::{Card, Entry};
 use crate::physics::beams::BeamParticle;
 use crate::physics::beams::spectrum::Spectrum;
 use crate::physics::cuts;
@@ -26,6 +27,8 @@ pub(crate) struct Study {
     pub states: Vec<Settings>,
     /// If there are any, the precision is that of each, and equal states are integrated once.
     pub classes: Vec<super::Class>,
+    /// About the files that it has read.
+    pub warnings: Vec<String>,
     /// The numbers with several values. The last changes fastest.
     axes: Vec<Axis>,
 }
@@ -33,7 +36,13 @@ pub(crate) struct Study {
 impl Study {
     /// The energy is NaN if the card has none.
     pub fn read(card: &Card) -> Result<Self> {
-        let (texts, theory) = files::read(card)?;
+        let files::Loaded { texts, theory, warnings } = files::read(card)?;
+        // The import has taken care of the widths that are to be computed.
+        let mut card = card.clone();
+        let is_imported = card.get("model.ufo").is_some();
+        card.entries.retain(|entry| !(is_imported && ufo::is_auto(entry)));
+        let card = &card;
+        whole_model::check(card, theory)?;
         spelling::check(card, theory)?;
         let mut axes = scan::axes(card, theory)?;
         let card = &scan::at_first_point(card, &axes);
@@ -69,7 +78,7 @@ impl Study {
             }
         }
         axes.retain(|axis| axis.values.len() > 1);
-        Ok(Self { states, classes, axes })
+        Ok(Self { states, classes, warnings, axes })
     }
 
     /// Refuses more bins than the limits, if each has so many monomials besides its value.
@@ -143,12 +152,25 @@ impl Study {
 fn options(card: &Card, theory: &'static Theory) -> Result<Options> {
     let mut options = Options { energy: f64::NAN, ..Options::default() };
     KEYS.iter().try_for_each(|key| key.read(card, &mut options))?;
+    whole_model::set_defaults(card, theory, &mut options)?;
+    for (key, entry) in ufo::KEYS.into_iter().filter_map(|key| Some((key, card.get(key)?))) {
+        options.ufo.push((key, entry.text()?.into()));
+    }
+    options.model.orders = subsets::orders(card, theory)?;
     options.model.running_alpha = card.get("model.alpha_inverse").is_some_and(scan::is_running);
     options.beams.spectrum = Spectrum::read(card, options.beams.spectrum_energy)?.map(Into::into);
-    if let Some(entry) = card.get("beams.spectrum").filter(|_| options.beams.particle == BeamParticle::Muon) {
+    if let Some(entry) = card.get("beams.spectrum").filter(|_| options.beams.particle.are_muons()) {
         return Err(entry.error(
             "the spectra are those of electron machines, and muons have no beamstrahlung to speak of; remove it",
         ));
+    }
+    let is_fit = |entry: &&Entry| !entry.text().is_ok_and(|name| entry.file(name).is_file());
+    if let Some(entry) =
+        card.get("beams.spectrum").filter(is_fit).filter(|_| options.beams.particle != BeamParticle::Electron)
+    {
+        return Err(
+            entry.error("the built-in spectra are those of e+ e-, and equal charges repel; give a file, or remove it")
+        );
     }
     read_beam_energies(card, &mut options)?;
     define::read(card, theory, &mut options)?;

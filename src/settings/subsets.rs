@@ -1,4 +1,4 @@
-//! The key `diagrams`.
+//! The keys that select diagrams: `diagrams` and `model.orders`.
 
 use itertools::Itertools;
 use wto_gen::internal::Subset;
@@ -26,4 +26,16 @@ pub(super) fn read(card: &Card, theory: &'static Theory) -> Result<Vec<String>> 
         }
     }
     Ok(subsets)
+}
+
+/// The limits on coupling orders, as one text.
+pub(super) fn orders(card: &Card, theory: &'static Theory) -> Result<String> {
+    let Some(entry) = card.get("model.orders") else { return Ok(String::new()) };
+    let texts: Vec<String> = entry.elements()?.iter().map(|element| element.text().map(Into::into)).try_collect()?;
+    let text = texts.join(" ");
+    let wrong = |mistake: wto_gen::internal::Mistake| {
+        entry.error(format!("{}; {}. Limits are written as in \"NP<=1 NP^2==1\"", mistake.message, mistake.hint))
+    };
+    theory.model().orders.limits(&text).map_err(wrong)?;
+    Ok(text)
 }

@@ -16,7 +16,10 @@ const MOST_WEIGHTS: usize = 200;
 fn on_same_points(entry: &Entry, number: Number, theory: &'static Theory, model: &Model) -> Result<Number> {
     let is_mass =
         numbers::standard(theory, number).is_some() && LIGHT_MASSES.iter().chain(&[MB, MC]).any(|mass| *mass == number);
-    match is_mass && model.fermion_masses {
+    let own = theory.model();
+    let mut light_masses =
+        own.particles.all.iter().filter_map(|particle| own.values.parameter_in(particle.light_mass?));
+    match (is_mass || light_masses.any(|name| name == number.0)) && model.fermion_masses {
         true => Err(entry.error("the mass of a fermion changes the phase space, so it needs a run of its own")),
         false => Ok(number),
     }
@@ -55,6 +58,16 @@ pub(super) fn expansion(card: &Card, theory: &'static Theory, options: &Options)
     let mut chosen = Vec::new();
     for entry in card.value("model.expand", Entry::elements)?.unwrap_or_default() {
         let name = entry.text()?.trim().to_lowercase();
+        if let Some(order) = theory.model().orders.find(&name).filter(|_| theory.kind_of(&name).is_none()) {
+            let coefficients = theory.model().coefficients_of(order).into_iter().map(Number);
+            let free: Vec<Number> =
+                coefficients.filter(|own| !chosen.contains(own) && !options.ties.has(*own)).collect();
+            if free.is_empty() {
+                return Err(entry.error("no parameter belongs to this order alone; name the parameters"));
+            }
+            chosen.extend(free);
+            continue;
+        }
         let unknown = || {
             entry.error(format!(
                 "no number of [model] is called `{name:.30}`; {}",
@@ -80,5 +93,7 @@ pub(super) fn numbers(card: &Card, theory: &'static Theory, options: &Options) -
     let names: Vec<&str> = derivatives.filter_map(|entry| entry.text().ok()).collect();
     let derived_by = numbers::all(theory).filter(|number| names.iter().any(|name| name.eq_ignore_ascii_case(number.0)));
     let weighted = options.events.weights.iter().flat_map(|weight| &weight.1.0).map(|given| given.0);
-    derived_by.chain(weighted).chain(options.model.expand.iter().copied()).collect()
+    // Each model of an expansion has few parameters that are not zero, and in a whole model a far smaller kernel.
+    let expanded = options.model.expand.iter().copied().filter(|_| !theory.model().is_whole());
+    derived_by.chain(weighted).chain(expanded).collect()
 }

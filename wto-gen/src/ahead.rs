@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::algebra::currents::Request;
+use crate::algebra::currents::{Request, RuleKernel};
 use crate::algebra::kernel::Kernel;
 use crate::emit::tape::Tape;
 use crate::family::Listed;
@@ -16,6 +16,24 @@ struct Candidate {
     is_in_catalogue: bool,
     operations: usize,
     fingerprint: u64,
+}
+
+impl Candidate {
+    fn new(kernel: Kernel, is_in_catalogue: bool) -> Self {
+        let tape = Tape::new(&kernel);
+        Self { kernel, is_in_catalogue, operations: tape.operations, fingerprint: tape.fingerprint() }
+    }
+}
+
+/// A whole model has no families, so a state of its catalogue has the kernel that a card without further keys asks for.
+fn of_whole_model(finals: &[Species], active: &[bool], model: &Model) -> Option<Candidate> {
+    let (particles, beam) = (&model.particles, model.particles.electron?);
+    let outgoing = particles.kernel_order(finals).into_iter().map(|place| particles[finals[place]].anti);
+    let mut request = Request::new([particles[beam].anti, beam].into_iter().chain(outgoing).collect(), active.into());
+    request.with_masses = true;
+    request.selection.limits = model.orders.limits("").ok()?;
+    let kernel = RuleKernel::new(&request, model).kernel;
+    (!kernel.sets.is_empty()).then(|| Candidate::new(kernel, true))
 }
 
 /// The supplements of the listed states at the default values, each with its fingerprint: those of the catalogue
@@ -32,12 +50,13 @@ pub(crate) fn kernels<'a>(
         let request = Request { with_defaults: false, ..listed.request(active.clone(), 0) };
         let of_family = listed.family.kernel(listed.needed_options(0, &values), model);
         let kernel = listed.supplement(of_family, &request)?.kernel;
-        let tape = Tape::new(&kernel);
         let finals = listed.finals();
         let is_in_catalogue = catalogue.iter().any(|(_, own)| own.iter().sorted().eq(finals.iter().sorted()));
-        Some(Candidate { kernel, is_in_catalogue, operations: tape.operations, fingerprint: tape.fingerprint() })
+        Some(Candidate::new(kernel, is_in_catalogue))
     };
-    let ranked = states.filter_map(candidate).sorted_by_key(|own| (!own.is_in_catalogue, own.operations));
+    let whole =
+        catalogue.iter().filter(|_| model.is_whole()).filter_map(|(_, finals)| of_whole_model(finals, &active, model));
+    let ranked = states.filter_map(candidate).chain(whole).sorted_by_key(|own| (!own.is_in_catalogue, own.operations));
     let mut chosen = Vec::new();
     let mut operations = 0;
     for candidate in ranked.unique_by(|own| own.fingerprint) {

@@ -19,9 +19,21 @@ pub struct Compiled {
 
 /// Checks a set of diagram files, and does their algebra. Their order does not matter.
 pub fn compile(sources: Vec<Source>) -> Result<Compiled, Error> {
-    let compiled = Compiled::read(sources)?;
-    compiled.check().map_err(|mistake| Error(mistake.render(&compiled.sources, Severity::Error)))?;
+    compile_blaming(sources, &|_, _| None)
+}
+
+/// Gives the error for a mistake in a file that a program has written, in the terms of what it was written from.
+type Blame<'a> = &'a dyn Fn(&Mistake, &Source) -> Option<Error>;
+
+pub(crate) fn compile_blaming(sources: Vec<Source>, blame: Blame<'_>) -> Result<Compiled, Error> {
+    let compiled = Compiled::read_blaming(sources, blame)?;
+    compiled.check().map_err(|mistake| error(&mistake, &compiled.sources, blame))?;
     Ok(compiled)
+}
+
+fn error(mistake: &Mistake, sources: &[Source], blame: Blame<'_>) -> Error {
+    let blamed = sources.get(mistake.span.file).and_then(|source| blame(mistake, source));
+    blamed.unwrap_or_else(|| Error(mistake.render(sources, Severity::Error)))
 }
 
 impl Compiled {
@@ -59,6 +71,10 @@ impl Compiled {
 impl Compiled {
     /// Reads the model and the statements of the families, which is quick. The files must have been compiled before.
     pub fn read(sources: Vec<Source>) -> Result<Self, Error> {
+        Self::read_blaming(sources, &|_, _| None)
+    }
+
+    fn read_blaming(sources: Vec<Source>, blame: Blame<'_>) -> Result<Self, Error> {
         let mut sources = sources.into_iter().flat_map(overlay::sections).collect_vec();
         // The base comes first, so that a clash is blamed on the file that adds to it, and its particles keep their numbers.
         let is_base = |source: &Source| {
@@ -78,7 +94,7 @@ impl Compiled {
         };
         match resolve() {
             Ok((model, families, catalogue)) => Ok(Self { sources, model, families, catalogue }),
-            Err(mistake) => Err(Error(mistake.render(&sources, Severity::Error))),
+            Err(mistake) => Err(error(&mistake, &sources, blame)),
         }
     }
 
@@ -115,6 +131,7 @@ impl Compiled {
         left_out
             .unique_by(|own| (own.span.file, own.span.start))
             .chain(&lints)
+            .chain(&checks::lints_of_whole_model(&self.model))
             .map(|lint| lint.render(&self.sources, Severity::Warning))
             .collect()
     }

@@ -23,16 +23,24 @@ impl Source {
         (&self.name, &self.text)
     }
 
+    /// Whether it begins with `model`, and so needs no other file.
+    #[doc(hidden)]
+    pub fn is_whole_model(&self) -> bool {
+        let mut words =
+            self.text.lines().flat_map(|line| line.split('#').next().unwrap_or_default().split_whitespace());
+        words.next().is_some_and(|word| word.eq_ignore_ascii_case("model"))
+    }
+
     /// Reads a file in any of the usual encodings.
     pub fn read(path: &std::path::Path) -> Result<Self, Error> {
         let name = path.display().to_string();
-        let text = crate::text::read(path).map_err(|cause| Error(format!("cannot read {name}: {cause}")))?;
+        let text = crate::text::read_model(path).map_err(|cause| Error(format!("cannot read {name}: {cause}")))?;
         Ok(Self::new(name, text))
     }
 }
 
 /// A stretch of one of the sources.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     pub(crate) file: usize,
     pub(crate) start: usize,

@@ -19,6 +19,7 @@
 //! | `syntax` | parses diagram files, with pest |
 //! | `lorentz` | expands Lorentz structures into products |
 //! | `model` | looks up the names: particles, values and Feynman rules |
+//! | `ufo` | writes a UFO model as a diagram file |
 //! | `graph` | finds all diagrams of a process, as off-shell currents with their colour flows and signs |
 //! | `algebra` | lowers those to straight-line arithmetic, in components or in spinor brackets |
 //! | `family` | selects the diagrams that a family lists, and makes its kernels |
@@ -43,6 +44,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod text;
+mod ufo;
 
 pub use compiled::{Compiled, compile};
 pub use diagnostic::{Error, Source};
@@ -63,4 +65,5 @@ pub mod internal {
     pub use crate::script::read_sources;
     pub use crate::syntax::{Expr, ExprKind, Logic, Name, Spin, ValueKind, parse_condition, parse_expression};
     pub use crate::text::*;
+    pub use crate::ufo::{Import, ParamCard, Ufo};
 }

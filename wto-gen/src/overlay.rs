@@ -27,9 +27,12 @@ pub(crate) fn sections(source: Source) -> Vec<Source> {
     texts.into_iter().map(|text| Source { name: source.name.clone(), text, ..source }).collect()
 }
 
-/// `given`, and those sections of `built_in` of which none of them is an edited copy.
+/// `given`, and those sections of `built_in` of which none of them is an edited copy. A whole model replaces all.
 pub fn overlay(given: Vec<Source>, built_in: Vec<Source>) -> Vec<Source> {
     let given: Vec<Source> = given.into_iter().flat_map(sections).collect();
+    if given.iter().any(Source::is_whole_model) {
+        return given;
+    }
     let outlines: Vec<Outline> = given.iter().map(Outline::of).collect();
     let is_replaced = |source: &Source| {
         let original = Outline::of(source);

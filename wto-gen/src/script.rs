@@ -23,7 +23,12 @@ pub fn build_all(paths: impl IntoIterator<Item = impl AsRef<Path>>) {
 fn generate(paths: &[PathBuf]) -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or("OUT_DIR is not set: call this from a build script")?);
     paths.iter().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
-    let compiled = compile(read_sources(paths)?)?;
+    let mut sources = read_sources(paths)?;
+    if let Some(model) = sources.iter().find(|source| source.is_whole_model()).filter(|_| sources.len() > 1) {
+        println!("cargo::warning={} is a whole model, so the other diagram files are left out", model.name);
+        sources.retain(Source::is_whole_model);
+    }
+    let compiled = compile(sources)?;
     for line in [compiled.missing_diagrams(), compiled.lints()].concat().iter().flat_map(|finding| finding.lines()) {
         println!("cargo::warning={line}");
     }

@@ -9,12 +9,25 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 /// The largest file that a person is taken to have typed, in bytes.
 pub const MAX_FILE_SIZE: usize = 1 << 20;
 
+/// The largest file of a model. That of SMEFTsim has 0.6 MiB.
+const MAX_MODEL_SIZE: usize = 32 << 20;
+
 /// Reads a typed file of at most [`MAX_FILE_SIZE`] bytes.
 pub fn read(path: &Path) -> io::Result<String> {
+    read_within(path, MAX_FILE_SIZE, "a typed file")
+}
+
+/// Reads a file of a model, which a program may have written.
+pub fn read_model(path: &Path) -> io::Result<String> {
+    read_within(path, MAX_MODEL_SIZE, "a file of a model")
+}
+
+fn read_within(path: &Path, limit: usize, kind: &str) -> io::Result<String> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > MAX_FILE_SIZE {
-        return Err(io::Error::other("it is larger than the limit of 1 MiB for a typed file; is it the right one?"));
+    std::fs::File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limit {
+        let message = format!("it is larger than the limit of {} MiB for {kind}; is it the right one?", limit >> 20);
+        return Err(io::Error::other(message));
     }
     Ok(decode(&bytes))
 }

@@ -42,7 +42,8 @@ impl Card {
             .as_ref()
             .parent()
             .filter(|_| path.as_ref().is_file() && !path.as_ref().starts_with("/dev/fd") && name != "/dev/stdin");
-        let names_files = |entry: &&mut Entry| ["diagram_files", "beams.spectrum"].contains(&entry.key().as_str());
+        const FILES: [&str; 4] = ["diagram_files", "beams.spectrum", "model.ufo", "model.param_card"];
+        let names_files = |entry: &&mut Entry| FILES.contains(&entry.key().as_str());
         card.entries.iter_mut().filter(names_files).for_each(|entry| entry.folder = folder.map(Into::into));
         Ok(card)
     }

@@ -9,7 +9,7 @@ use wto_gen::internal::{Particle, Spin};
 use wto_runtime::{Process, Theory};
 
 pub(crate) use names::{both_charges, named, symbol};
-pub(crate) use places::{Breadth, Selection, beam_of, is_class_word, select};
+pub(crate) use places::{Breadth, Selection, beam_of, check_q2, is_class_word, select};
 pub(crate) use states::{COUNTS, class_members, sorted_codes, states};
 
 pub(crate) fn anti(theory: &'static Theory, particle: &Particle) -> &'static Particle {

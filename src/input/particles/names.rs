@@ -23,8 +23,16 @@ pub(super) fn declared(theory: &'static Theory, name: &str) -> Option<&'static P
     all(theory).find(|particle| particle.name == name)
 }
 
+/// The particle of a whole model that has exactly this name. No other spelling takes precedence over those.
+fn of_whole_model(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
+    declared(theory, name).filter(|_| theory.model().is_whole())
+}
+
 /// The particle that has this name, without regard to case.
 pub(super) fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
+    if let Some(particle) = of_whole_model(theory, name) {
+        return Some(particle);
+    }
     let name = name
         .to_lowercase()
         .replace('⁻', "-")
@@ -50,12 +58,14 @@ pub(super) fn spelled(theory: &'static Theory, name: &str) -> Option<&'static Pa
         stems.filter_map(|stem| plain(&stem)).next()
     };
     let opposite = || if name == "positron" { plain("e-") } else { plain(&format!("{}-", name.strip_suffix('+')?)) };
+    let opposite = || opposite().or_else(|| plain(&format!("{}+", name.strip_suffix('-')?)));
     plain(&name).or_else(|| barred().or_else(opposite).map(|particle| anti(theory, particle)))
 }
 
 /// The particle that has this name, where a capital marks an antiparticle as in WHIZARD.
 pub(super) fn spelled_with_case(theory: &'static Theory, name: &str) -> Option<&'static Particle> {
     let is_anti = WHIZARD.contains(&name.to_lowercase().as_str()) && name.starts_with(char::is_uppercase);
+    let is_anti = is_anti && of_whole_model(theory, name).is_none();
     spelled(theory, name).map(|particle| if is_anti { anti(theory, particle) } else { particle })
 }
 

@@ -86,3 +86,13 @@ pub(crate) fn select(word: &str, process: &Process) -> Result<Selection, String>
 pub(crate) fn beam_of(process: &Process, place: usize) -> Option<usize> {
     process.beams().iter().position(|beam| beam.name == process.particles()[place].name)
 }
+
+/// Refuses `q2` if a particle can come from either beam.
+pub(crate) fn check_q2(process: &Process) -> Result<(), String> {
+    match process.beams().map(|beam| &beam.name) {
+        [first, second] if first == second => {
+            Err(format!("both beams are {first}, so `q2` has no meaning; use `theta` or `pt`"))
+        }
+        _ => Ok(()),
+    }
+}

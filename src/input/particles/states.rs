@@ -52,30 +52,19 @@ fn class(theory: &'static Theory, word: &str) -> Option<Result<Vec<&'static Part
 }
 
 /// The states of a catalogue number, or of two to six particles or classes, perhaps after `e+ e- >`; and whether the text
-/// has a class. `beam` is the name of the negative beam.
-pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<(Vec<Process>, bool), String> {
+/// has a class. `beams` has the names of the two.
+pub(crate) fn states(theory: &'static Theory, beams: [&str; 2], text: &str) -> Result<(Vec<Process>, bool), String> {
     if let Ok(number) = text.trim().parse::<i64>() {
         let found = theory.catalogue().find(|entry| i64::from(entry.0) == number);
         let found = found.ok_or_else(|| format!("the catalogue has no number {number}; `wto list` shows it"))?;
-        return Ok((vec![find(theory, beam, &found.1.particles())?], false));
+        return Ok((vec![find(theory, beams, &found.1.particles())?], false));
     }
     let text = text.replace(['→', '⇒'], ">").replace("-->", " >").replace(" ->", " >").replace("=>", ">");
-    let (beams, finals) = text.split_once('>').map_or((None, text.as_str()), |(beams, finals)| (Some(beams), finals));
-    if let Some(beams) = beams {
-        let beams = beams.to_lowercase().replace("e+e-", "e+ e-").replace("e-e+", "e- e+").replace("e1", "e-");
-        let codes: Vec<Option<i32>> =
-            words(&beams).map(|name| spelled(theory, name).map(|particle| particle.pdg.abs())).collect();
-        let same_charge = words(&beams).all(|name| name == "e+")
-            || !text.to_lowercase().contains("e1") && words(&beams).all(|name| name == "e-");
-        if codes != [spelled(theory, beam).map(|beam| beam.pdg); 2] || same_charge {
-            let (positive, hint) =
-                (beam.replace('-', "+"), if codes == [Some(13); 2] { "; set beams.particle = \"mu\"" } else { "" });
-            return Err(format!("the beams are {positive} {beam}, not `{:.30}`{hint}", beams.trim()));
-        }
-    }
+    let (written, finals) = text.split_once('>').map_or((None, text.as_str()), |(beams, finals)| (Some(beams), finals));
+    written.into_iter().try_for_each(|written| check_beams(theory, beams, written))?;
     let names: Vec<&str> = words(finals).collect();
     if let Some(members) = members(theory, &names)? {
-        let states = combinations(&members).into_iter().filter_map(|names| theory.process_from(beam, &names).ok());
+        let states = combinations(&members).into_iter().filter_map(|names| theory.collision(beams, &names).ok());
         return Ok((states.collect(), true));
     }
     let read = |spelled: fn(&'static Theory, &str) -> Option<&'static Particle>| {
@@ -89,12 +78,40 @@ pub(crate) fn states(theory: &'static Theory, beam: &str, text: &str) -> Result<
             let hint = suggestion(&names).filter(|_| count == 1);
             return Err([cause].into_iter().chain(hint).join("; "));
         }
-        find(theory, beam, &particles)
+        find(theory, beams, &particles)
     };
     // `U` is an antiquark to WHIZARD and a quark to those who type in capitals; charge and flavour tell which.
     let process = read(spelled_with_case).or_else(|_| read(spelled));
     // A boson of a diagram file may differ from a fermion only by case.
     Ok((vec![process.or_else(|cause| read(declared).map_err(|_| cause))?], false))
+}
+
+/// Beams that are written before a `>` must be those of the card.
+fn check_beams(theory: &'static Theory, beams: [&str; 2], written: &str) -> Result<(), String> {
+    let codes = |names: &mut dyn Iterator<Item = &str>| {
+        names.map(|name| spelled(theory, name).map_or(0, |own| own.pdg)).sorted().collect_vec()
+    };
+    let text = written.to_lowercase().replace("e+e-", "e+ e-").replace("e-e+", "e- e+");
+    let (given, own) = (codes(&mut words(&text)), codes(&mut beams.into_iter()));
+    // WHIZARD's `e1 E1`, and names without a sign, leave the charges open.
+    let is_unsigned =
+        !text.contains(['+', '-']) && given.iter().map(|code| code.abs()).eq(own.iter().map(|code| code.abs()));
+    if given == own || is_unsigned {
+        return Ok(());
+    }
+    let choices = [
+        ([-11, 11], "e"),
+        ([-13, 13], "mu"),
+        ([11, 11], "e- e-"),
+        ([-11, -11], "e+ e+"),
+        ([13, 13], "mu- mu-"),
+        ([-13, -13], "mu+ mu+"),
+    ];
+    let hint = choices
+        .iter()
+        .find(|choice| given == choice.0)
+        .map(|choice| format!("; set beams.particle = \"{}\"", choice.1));
+    Err(format!("the beams are {}, not `{:.30}`{}", beams.join(" "), text.trim(), hint.unwrap_or_default()))
 }
 
 /// The ways to take one of the names that each place allows. Of those that differ only in their order, it keeps the first.
@@ -130,18 +147,23 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || ",;\"'[]()".contains(c)).filter(|word| !word.is_empty())
 }
 
-fn find(theory: &'static Theory, beam: &str, particles: &[&'static Particle]) -> Result<Process, String> {
+fn find(theory: &'static Theory, beams: [&str; 2], particles: &[&'static Particle]) -> Result<Process, String> {
     let names = particles.iter().map(|particle| particle.name.as_str()).collect_vec();
-    theory.process_from(beam, &names).map_err(|error| {
+    theory.collision(beams, &names).map_err(|error| {
         let (state, charge) = (names.join(" "), particles.iter().map(|particle| particle.charge).sum::<f64>());
         let fermions = particles.iter().copied().filter(|particle| is_fermion(particle)).collect_vec();
         let number = |of: &Particle| {
             let doublet = |particle: &&&Particle| (particle.pdg.abs() + 1) / 2 == (of.pdg.abs() + 1) / 2;
             fermions.iter().filter(doublet).map(|particle| particle.pdg.signum()).sum::<i32>()
         };
-        if charge.abs() > 1e-9 {
+        let of_beams: f64 = beams.iter().filter_map(|beam| declared(theory, beam)).map(|beam| beam.charge).sum();
+        if of_beams != 0.0 && (charge - of_beams).abs() > 1e-9 {
+            format!("charge is not conserved in {state}: the charges add up to {charge:.2}, and those of the beams to {of_beams}")
+        } else if of_beams != 0.0 {
+            format!("the vertices of the model allow no diagram for {} -> {state}", beams.join(" "))
+        } else if charge.abs() > 1e-9 {
             format!("charge is not conserved in {state}: the charges add up to {charge:.2}; check the signs and bars")
-        } else if let Some(odd) = fermions.iter().find(|particle| number(particle) != 0) {
+        } else if let Some(odd) = fermions.iter().find(|particle| particle.pdg.abs() <= 16 && number(particle) != 0) {
             let kind = if odd.colours == 1 { "lepton number" } else { "quark flavour" };
             format!("{kind} is not conserved in {state}: {} has no partner; check the flavours and bars", odd.name)
         } else {

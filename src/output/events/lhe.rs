@@ -29,10 +29,10 @@ impl Writer for LesHouches<'_> {
             writeln!(out, "</weightgroup>\n</initrwgt>")?;
         }
         let recipe = &generator.first().recipe;
-        let code = recipe.beam_code;
+        let [second, first] = recipe.beam_codes;
         // Herwig drops an event whose beam has more energy than is declared here.
         let [positive, negative] = recipe.collider.highest;
-        writeln!(out, "</header>\n<init>\n{code} {} {negative:e} {positive:e} 0 0 0 0 3 {}", -code, rows.len())?;
+        writeln!(out, "</header>\n<init>\n{first} {second} {negative:e} {positive:e} 0 0 0 0 3 {}", rows.len())?;
         rows.iter()
             .zip(1..)
             .try_for_each(|(row, number)| writeln!(out, "{:e} {:e} 1.0 {number}", row.sigma_pb, row.error_pb))?;

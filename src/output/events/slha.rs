@@ -19,7 +19,7 @@ pub(super) fn write(all: &[NewParticle], out: &mut dyn Write) -> Result<()> {
             Spin::Fermion => 2,
             Spin::Vector => 3,
         };
-        let colours = if particle.colours == 3 && particle.is_anti { -3 } else { i32::from(particle.colours) };
+        let colours = if particle.is_antitriplet { -3 } else { i32::from(particle.colours) };
         writeln!(out, "BLOCK QNUMBERS {} # {names}", particle.pdg)?;
         writeln!(out, "  1 {} # 3 times the charge", (3.0 * particle.charge).round() as i32)?;
         writeln!(out, "  2 {states} # 2S + 1\n  3 {colours} # colours")?;

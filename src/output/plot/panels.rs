@@ -53,7 +53,7 @@ fn shown_rows(report: &Report) -> Vec<Row> {
 
 /// The reaction, and the values of some further keys.
 fn title(process: Option<&str>, class: Option<&str>, beams: BeamParticle, inputs: &Inputs, keys: &[&str]) -> String {
-    let beams = if beams == BeamParticle::Muon { "μ⁺μ⁻" } else { "e⁺e⁻" };
+    let beams = beams.label().replace("mu", "μ").replace('+', "⁺").replace('-', "⁻").replace(' ', "");
     let states = process.filter(|&process| process != SUM).or(class).map_or("several states".into(), notation::process);
     let settings = keys.iter().unique().filter_map(|key| Some(notation::setting(key, Some(inputs.get(*key)?))));
     [format!("{beams} → {states}")].into_iter().chain(settings).join(",  ")

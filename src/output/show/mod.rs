@@ -124,7 +124,8 @@ pub(crate) fn describe(amplitude: &Amplitude, out: &mut dyn Write) -> Result<()>
 fn row(diagram: &Diagram, number: usize, process: &Process) -> Vec<String> {
     let line =
         |&(legs, species): &Line| format!("{} -> {}", inner(process, species).name, legs_label(process, legs.iter()));
-    let strong = (diagram.orders.qcd > 0).then(|| format!("gs^{}", diagram.orders.qcd));
+    let [strong, _] = diagram.orders.gauge_powers();
+    let strong = (strong > 0).then(|| format!("gs^{strong}"));
     let own = diagram.has_own_vertex.then(|| "with a vertex of its own structure".into());
     vec![number.to_string(), diagram.lines.iter().map(line).join(", "), strong.into_iter().chain(own).join(", ")]
 }

@@ -13,12 +13,42 @@ use crate::input::choices;
 use spectrum::Spectrum;
 
 choices!(Radiation { Beta = "beta", Eta = "eta", Mixed = "mixed", ThirdOrder = "third-order", None = "none" });
-choices!(BeamParticle { Electron = "e", Muon = "mu" });
+choices!(BeamParticle {
+    Electron = "e",
+    Muon = "mu",
+    TwoElectrons = "e- e-",
+    TwoPositrons = "e+ e+",
+    TwoMuons = "mu- mu-",
+    TwoAntimuons = "mu+ mu+",
+});
 
 impl BeamParticle {
-    /// The negative one, as the diagram files name it.
-    pub fn of(self, theory: &'static wto_runtime::Theory) -> &'static str {
-        if self == Self::Muon { "mu-" } else { theory.beam().map_or("", |beam| &beam.name) }
+    /// The PDG codes of the positive and the negative beam, or of the first and the second of two alike.
+    fn codes(self) -> [i32; 2] {
+        [[-11, 11], [-13, 13], [11, 11], [-11, -11], [13, 13], [-13, -13]][self as usize]
+    }
+
+    /// The two, as the diagram files name them.
+    pub fn of(self, theory: &'static wto_runtime::Theory) -> [&'static str; 2] {
+        let particles = &theory.model().particles;
+        let negative = if self.are_muons() { particles.with_code(13) } else { particles.electron };
+        let own = |code: i32| negative.map(|negative| if code > 0 { negative } else { particles[negative].anti });
+        self.codes().map(|code| own(code).map_or("", |own| &particles[own].name))
+    }
+
+    pub fn are_muons(self) -> bool {
+        self.codes()[0].abs() == 13
+    }
+
+    /// As in `e+ e-`.
+    pub fn label(self) -> String {
+        let stem = if self.are_muons() { "mu" } else { "e" };
+        self.codes().map(|code| format!("{stem}{}", if code > 0 { '-' } else { '+' })).join(" ")
+    }
+
+    /// All kinds of beams.
+    pub fn all() -> [Self; 6] {
+        [Self::Electron, Self::Muon, Self::TwoElectrons, Self::TwoPositrons, Self::TwoMuons, Self::TwoAntimuons]
     }
 }
 

@@ -7,7 +7,9 @@ use wto_runtime::{Bounds, CutSet, Process, pairs};
 use super::{Acceptance, CutPreset, Requirement};
 use crate::error::Result;
 use crate::input::card::{ANGLE, COSINE, Card, Entry, Range};
-use crate::input::particles::{Breadth, Selection, beam_of, both_charges, is_lepton, is_parton, is_photon, select};
+use crate::input::particles::{
+    Breadth, Selection, beam_of, both_charges, check_q2, is_lepton, is_parton, is_photon, select,
+};
 use crate::physics::expression::{Condition, Expression, Measure, Mistake, Reader, Vocabulary};
 
 const ENERGY: Range = Range::new(0.0, 1e9, Unit::GeV, "give GeV");
@@ -151,6 +153,9 @@ impl<'a> Key<'a> {
         let is_infinite = entry.value.as_str().is_some_and(|text| text.trim_start_matches('+') == "inf");
         let value = if is_max && is_infinite && range.high > 180.0 { f64::INFINITY } else { entry.within(range)? };
         let mut selection = targets(entry, process).map_err(|cause| entry.error(cause))?;
+        if quantity == "q2" {
+            check_q2(process).map_err(|cause| entry.error(cause))?;
+        }
         selection.places.retain(|&place| quantity != "q2" || beam_of(process, place).is_some());
         Ok(match quantity {
             "cos_theta" => {

@@ -6,6 +6,7 @@ pub(crate) mod higgs;
 pub(crate) mod numbers;
 mod strong;
 pub(crate) mod vectors;
+mod whole;
 
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -90,6 +91,8 @@ pub(crate) struct Model {
     pub higgs_to_gluons: bool,
     /// Of the Standard Model, and of the diagram files.
     pub given: Parameters,
+    /// The limits on coupling orders, as typed.
+    pub orders: String,
     /// The parameters in which σ is to be expanded.
     pub expand: Vec<Number>,
     pub held: Held,
@@ -151,7 +154,8 @@ impl Model {
         if known.len() == MOST_KNOWN {
             known.clear();
         }
-        let derived = self.derived_anew(context)?;
+        let derived =
+            if context.theory.model().is_whole() { whole::derive(self, context) } else { self.derived_anew(context)? };
         known.insert(question, derived.clone());
         Ok(derived)
     }
@@ -160,6 +164,9 @@ impl Model {
     /// quark needs its width only where it is timelike.
     pub fn derive_for(&self, process: &Process, context: Context) -> Result<Derived> {
         let mut derived = self.derive(context)?;
+        if context.theory.model().is_whole() {
+            return Ok(derived);
+        }
         let is_given = |width: Number| self.given.get(width).is_some() && standard(context.theory, width).is_some();
         let top = decays::find(context.theory.model(), decays::TOP).filter(|_| !is_given(GAMMA_T));
         if let Some(top) = top.filter(|&top| process.can_produce(top)) {

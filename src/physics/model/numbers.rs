@@ -126,6 +126,10 @@ pub(crate) const OPTIONAL_YUKAWAS: [Number; 3] = [YUKAWA_ME, YUKAWA_MUP, YUKAWA_
 /// The PDG code of each unstable particle, and its width.
 pub(crate) const WIDTHS: [(i32, Number); 4] = [(24, GAMMA_W), (23, GAMMA_Z), (25, GAMMA_H), (6, GAMMA_T)];
 
+/// The same with the masses.
+pub(crate) const POLES: [(i32, [Number; 2]); 4] =
+    [(24, [MW, GAMMA_W]), (23, [MZ, GAMMA_Z]), (25, [MH, GAMMA_H]), (6, [MT, GAMMA_T])];
+
 /// The mass of a fermion of the Standard Model, by its PDG code.
 pub(crate) fn mass_of(pdg: i32) -> Option<Number> {
     [(11, ME), (13, MMU), (15, MTAU), (1, MD), (2, MUP), (3, MS), (4, MC), (5, MB)]
@@ -139,13 +143,21 @@ pub(crate) fn declared(theory: &'static Theory) -> impl Iterator<Item = Number> 
     named.filter(|&(_, &kind)| kind == ValueKind::Parameter).map(|(name, _)| Number(name))
 }
 
-/// The declaration of a number, unless a diagram file has taken its name for a parameter.
+/// The declaration of a number, unless a diagram file has taken its name for a parameter. A whole model has none.
 pub(crate) fn standard(theory: &'static Theory, number: Number) -> Option<&'static Standard> {
-    STANDARD.iter().find(|standard| standard.number == number).filter(|_| declared(theory).all(|other| other != number))
+    let is_free = !theory.model().is_whole() && theory.kind_of(number.0) != Some(ValueKind::Parameter);
+    STANDARD.iter().find(|standard| standard.number == number).filter(|_| is_free)
 }
 
 /// Every number that a card may give under `[model]`.
 pub(crate) fn all(theory: &'static Theory) -> impl Iterator<Item = Number> {
     let own = STANDARD.iter().map(|standard| standard.number).filter(move |&number| standard(theory, number).is_some());
     own.chain(declared(theory))
+}
+
+/// Every number of the model that an expression may name. A whole model has the usual names for the poles too.
+pub(crate) fn readable(theory: &'static Theory) -> impl Iterator<Item = Number> {
+    let is_extra =
+        move |number: &Number| theory.model().is_whole() && theory.kind_of(number.0) != Some(ValueKind::Parameter);
+    all(theory).chain(POLES.into_iter().flat_map(|pole| pole.1).filter(is_extra))
 }

@@ -60,6 +60,13 @@ impl Generator {
             settings.model.expand.clear();
             settings.corrections.theory_band = false;
             let task = Task::new(settings)?;
+            if task.main.amplitude.is_signed() {
+                return Err(input!(
+                    "model.orders: a limit on the squared orders lets |M|² of {} be negative, and events have no sign; \
+                     limit the amplitude alone, as in NP<=1, and get the terms from events.weights",
+                    task.settings.process
+                ));
+            }
             if task.is_zero() {
                 rows.push(task.zero_row());
                 processes.push(None);

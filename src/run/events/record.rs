@@ -74,8 +74,8 @@ pub(crate) struct Record {
 /// How the events of one process become records.
 pub(crate) struct Recipe {
     process: usize,
-    /// Of the negative beam.
-    pub beam_code: i32,
+    /// Of the positive and the negative beam.
+    pub beam_codes: [i32; 2],
     /// Of the final particles.
     pub codes: Vec<i32>,
     fermions: Fermions,
@@ -97,7 +97,7 @@ impl Recipe {
     pub fn new(task: &Task, process: usize) -> Self {
         let (settings, numbers) = (&task.settings, &task.tree.derived.numbers);
         let particles = settings.process.particles();
-        let beam_code = settings.process.beams()[1].pdg;
+        let beam_codes = settings.process.beams().map(|beam| beam.pdg);
         let is_scalar_to_taus = |line: &Line| {
             let is_resonance = line.beam.is_none() && line.mass < task.main.beams.reach();
             let is_tau_pair =
@@ -107,12 +107,12 @@ impl Recipe {
         let can_give_taus = |particle: &&Particle| particle.spin == Spin::Scalar || particle.pdg == Z;
         Self {
             process,
-            beam_code,
+            beam_codes,
             codes: particles.iter().map(|particle| particle.pdg).collect(),
             fermions: Fermions::new(task),
             lifetimes: Lifetimes::new(task),
             present_beam: task.main.amplitude.masses().beam,
-            real_beam: numbers::mass_of(beam_code).map_or(0.0, |mass| numbers[mass]),
+            real_beam: numbers::mass_of(beam_codes[1]).map_or(0.0, |mass| numbers[mass]),
             has_masses: settings.model.fermion_masses,
             couplings: [numbers[ALPHA_INVERSE].recip(), numbers[ALPHA_S]],
             radiator: settings.events.photon_pt.then_some(task.main.beams),
@@ -128,7 +128,7 @@ impl Recipe {
         let gets_mass = !self.has_masses && leptons == LightLeptons::OnShell && has_room;
         let mass = if gets_mass { self.real_beam } else { self.present_beam };
         let [positive, negative] = collider::on_shell(energies, mass);
-        [(self.beam_code, negative), (-self.beam_code, positive)].map(|(code, momentum)| Entry {
+        [(self.beam_codes[1], negative), (self.beam_codes[0], positive)].map(|(code, momentum)| Entry {
             code,
             role: Role::Beam,
             momentum,

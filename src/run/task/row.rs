@@ -74,7 +74,7 @@ impl Task {
     /// The row for the estimates of the main and the further integrals. After an interruption `further` may end early.
     pub fn row(&self, main: &Estimate, further: &[Estimate], doubts: Vec<Doubt>) -> Result<Row> {
         let reached = |estimate: &Estimate, precision: Option<f64>| {
-            let is_precise = |precision: f64| estimate.sigma().error() <= precision * estimate.sigma().value().abs();
+            let is_precise = |precision: f64| estimate.sigma().error() <= precision * estimate.scale();
             let is_fixed = matches!(self.rule, Rule::Fixed(_));
             !estimate.interrupted && (is_fixed || is_precise(precision.unwrap_or(self.settings.integration.precision)))
         };

@@ -2,6 +2,7 @@
 
 mod regions;
 mod subset;
+mod widths;
 
 use std::sync::Arc;
 
@@ -26,11 +27,13 @@ pub(super) fn doubts(
     (integrand, plan): (&Integrand, &Plan),
     monitor: &Monitor,
 ) -> Result<Vec<Doubt>> {
-    if setup.amplitude.vanishes() {
+    // A share of σ has no meaning if its parts have both signs.
+    if setup.amplitude.vanishes() || setup.amplitude.is_signed() {
         return Ok(Vec::new());
     }
     let mut doubts = of_approximations(settings, tree, setup, (integrand, plan), monitor)?;
     doubts.extend(subset::doubt(settings, tree, setup, (integrand, plan), monitor)?);
+    doubts.extend(widths::doubt(settings, tree, setup, (integrand, plan), monitor)?);
     doubts.retain(|doubt| doubt.share > doubt.cause.tolerance());
     Ok(doubts)
 }
@@ -78,7 +81,10 @@ fn of_approximations(
 /// The settings after each step that restores the gauge cancellation.
 fn gauge_invariant(settings: &Settings, tree: &Tree) -> Vec<(Cause, Settings)> {
     let (mut steps, mut mended, model) = (Vec::new(), settings.clone(), &settings.model);
-    if settings.energy < HIGH_ENERGY * tree.derived.numbers[numbers::MW] || !tree.features.has(W) {
+    if settings.process.theory().model().is_whole()
+        || settings.energy < HIGH_ENERGY * tree.derived.numbers[numbers::MW]
+        || !tree.features.has(W)
+    {
         return steps;
     }
     if model.widths.run() {

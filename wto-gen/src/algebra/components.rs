@@ -327,9 +327,3 @@ fn determinant<R: Ring>(ring: &mut R, [a, b, c, d]: [Four<R::Number>; 4]) -> Opt
     }
     ring.bilinear(terms)
 }
-
-/// The sign of a pairing of rows with columns, against the one that keeps both in order.
-pub(crate) fn pairing_sign<T: Ord + Copy>(pairs: impl IntoIterator<Item = [T; 2]>) -> f64 {
-    let inversions = pairs.into_iter().sorted().tuple_combinations().filter(|(a, b)| a[1] > b[1]).count();
-    if inversions % 2 == 0 { 1.0 } else { -1.0 }
-}

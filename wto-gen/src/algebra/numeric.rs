@@ -3,8 +3,9 @@
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use super::components::{Four, Leg, Open, Ring, contract, pairing_sign};
-use crate::model::{Model, Rule, RuleTerm, Species};
+use super::components::{Four, Leg, Open, Ring, as_row, contract};
+use crate::graph::fermions::sign_of_order;
+use crate::model::{LegSet, Model, Rule, RuleTerm, Species};
 use crate::syntax::Spin;
 
 /// The complex numbers.
@@ -32,12 +33,16 @@ impl Ring for Numbers {
     }
 }
 
-/// One term of a rule without its coupling, on legs that are given in the order of [`Rule::particles`].
+/// One term of a rule without its coupling, on legs that are given in the order of [`Rule::particles`]. All fermions
+/// are columns, and anticommute: the value is the factor of their product in that order.
 pub(crate) fn structure(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>], model: &Model) -> Complex64 {
     let places = rule.sorted_places();
-    let legs = places.iter().map(|&place| sorted[place]).collect_vec();
+    let mut legs = places.iter().map(|&place| sorted[place]).collect_vec();
+    let chains = &term.structure.chains;
+    chains.iter().for_each(|chain| legs[chain.ends[0]].wave = as_row::<Numbers>(legs[chain.ends[0]].wave));
     let scalars = rule.legs.iter().positions(|&leg| model.particles[leg].spin == Spin::Scalar).collect_vec();
-    let sign = pairing_sign(term.structure.chains.iter().map(|chain| chain.ends.map(|end| places[end])));
+    let sign =
+        sign_of_order(&chains.iter().flat_map(|chain| chain.ends).map(|end| LegSet::single(places[end])).collect_vec());
     contract(&mut Numbers, &term.structure, &legs, &scalars, Open::None)
         .map_or(Complex64::ZERO, |(number, _)| number * sign)
 }
@@ -97,11 +102,11 @@ fn cancel(a: &[Complex64], b: &[Complex64], sign: f64) -> bool {
     difference <= 1e-9 * size || !size.is_finite()
 }
 
-/// Whether two sums of rules with the same particles are the same.
-pub(crate) fn are_equal(first: &[&Rule], second: &[&Rule], model: &Model, values: &[Complex64]) -> bool {
-    let legs = generic_legs(first[0].legs.len());
+/// Whether two sums of rules with the same particles are the same. Each comes with the values of its slots.
+pub(crate) fn are_equal(sums: [(&[&Rule], &[Complex64]); 2], model: &Model) -> bool {
+    let legs = generic_legs(sums[0].0[0].legs.len());
     let [a, b] =
-        [first, second].map(|rules| rules.iter().flat_map(|rule| terms(rule, &legs, model, values)).collect_vec());
+        sums.map(|(rules, values)| rules.iter().flat_map(|rule| terms(rule, &legs, model, values)).collect_vec());
     cancel(&a, &b, 1.0)
 }
 

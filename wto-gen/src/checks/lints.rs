@@ -3,65 +3,41 @@
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use crate::algebra::numeric;
+use super::rules;
 use crate::diagnostic::{Checked, Mistake};
 use crate::family::Family;
-use crate::model::{Model, Origin, Rule, generic, vertices};
+use crate::model::{Model, Rule, generic, vertices};
 use crate::syntax::Spin;
 use crate::text::suggest;
 
-/// The lints. What no earlier release took, and what is plainly wrong, is an error.
-pub(crate) fn lints(model: &Model, families: &[Family]) -> Checked<Vec<Mistake>> {
+/// Beyond so many legs, the check of an imported model's vertices would take longer than most runs.
+const MOST_CHECKED_LEGS: usize = 4;
+
+/// Each slot, and what it is in a conjugate vertex, where no parameter is zero.
+fn generic_values(model: &Model) -> Vec<[Complex64; 2]> {
     // Copies of the first release's model have the widths in their couplings as a plain i, which is no mistake.
     let adjust =
         |name: &str, kind, default| Some(if name == "complex_mass" { 0.0 } else { generic(name, kind, default) });
     // What a particle decays into depends on the card, so a computed width is no mistake of a file.
-    let pairs = model.values.evaluate(&adjust, &|_| 1.0);
-    check_rules(model, &pairs.iter().map(|pair| pair[0]).collect_vec())?;
+    model.values.evaluate(&adjust, &|_| 1.0)
+}
+
+/// The lints. What no earlier release took, and what is plainly wrong, is an error.
+pub(crate) fn lints(model: &Model, families: &[Family]) -> Checked<Vec<Mistake>> {
+    let pairs = generic_values(model);
+    if let Some(mistake) = rules::mistakes(model, &pairs, |rule| !model.is_in_whole_file(rule.span)).into_iter().next()
+    {
+        return Err(mistake);
+    }
     let lints =
         unused_couplings(model, families).chain(unequal_conjugates(model, &pairs)).chain(particles(model, &pairs));
     Ok(lints.unique_by(|lint| (lint.span.file, lint.span.start)).collect())
 }
 
-fn check_rules(model: &Model, values: &[Complex64]) -> Checked<()> {
-    let rules = &model.rules;
-    for (rule, conjugate) in rules.written.iter().map(|(index, conjugate)| (&rules.all[*index], conjugate)) {
-        let is_peer = |other: &Rule, like: &Rule| {
-            (other.origin, other.span.file) == (like.origin, like.span.file) && other.particles() == like.particles()
-        };
-        let written = rules.all.iter().filter(|other| is_peer(other, conjugate)).collect_vec();
-        let following =
-            rules.written.iter().map(|pair| &pair.1).filter(|other| is_peer(other, conjugate)).collect_vec();
-        if !numeric::are_equal(&written, &following, model, values) {
-            let (message, hint) = match rule.particles() == conjugate.particles() {
-                true => (
-                    "this vertex is its own conjugate, but is not Hermitian",
-                    "leave out the i of the Feynman rule; each momentum brings a −i",
-                ),
-                false => (
-                    "this vertex is not the conjugate of the one with its antiparticles",
-                    "remove one of them: it follows from the other",
-                ),
-            };
-            return Err(Mistake::new(rule.span, message, hint));
-        }
-    }
-    let own = rules.all.iter().filter(|rule| rule.origin != Origin::Named && !rule.legs.iter().all_unique());
-    for rule in own.clone() {
-        let peers = own
-            .clone()
-            .filter(|other| other.origin == rule.origin && other.particles() == rule.particles())
-            .collect_vec();
-        if let Some(twin) = numeric::asymmetry(&peers, model, values) {
-            let message = format!("this vertex does not treat its two `{}` alike", model.particles[twin].name);
-            return Err(Mistake::new(
-                rule.span,
-                message,
-                "add the terms with the two exchanged; the sign for fermions is automatic",
-            ));
-        }
-    }
-    Ok(())
+/// The rules of a whole model stop no run, since a public one must work as it is.
+pub(crate) fn lints_of_whole_model(model: &Model) -> Vec<Mistake> {
+    let is_checked = |rule: &Rule| model.is_in_whole_file(rule.span) && rule.legs.len() <= MOST_CHECKED_LEGS;
+    if model.is_whole() { rules::mistakes(model, &generic_values(model), is_checked) } else { Vec::new() }
 }
 
 fn unused_couplings(model: &Model, families: &[Family]) -> impl Iterator<Item = Mistake> {
@@ -124,7 +100,9 @@ fn particles(model: &Model, pairs: &[[Complex64; 2]]) -> impl Iterator<Item = Mi
         // The program sets a width that comes from the defaults.
         // A computed width may be zero at the default parameters alone, and a run says so if it matters.
         let is_computed = model.computed_widths().contains(&crate::model::Species(index));
+        // A whole model may have stable particles.
         let is_stable = !is_computed
+            && !model.is_in_whole_file(particle.span)
             && particle.width.is_some_and(|slot| pairs[slot][0].re <= 0.0 && !model.is_default_input(slot));
         let pole = is_stable.then(|| {
             let message =

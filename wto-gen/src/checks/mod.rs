@@ -3,7 +3,8 @@
 mod completeness;
 mod helicities;
 mod lints;
+mod rules;
 
 pub(crate) use completeness::missing_diagrams;
 pub(crate) use helicities::check_kernels;
-pub(crate) use lints::lints;
+pub(crate) use lints::{lints, lints_of_whole_model};

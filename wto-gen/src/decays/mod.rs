@@ -17,9 +17,10 @@ use std::f64::consts::PI;
 use itertools::Itertools;
 use num_complex::Complex64;
 
+use crate::algebra::components::Leg;
 use crate::model::{Decay, Model, Species, total_width};
 use crate::syntax::Spin;
-use states::{Flight, spin_states};
+use states::Flight;
 use vertex::Vertex;
 
 /// The three-body form fades out between so many widths of X above the threshold.
@@ -37,6 +38,7 @@ pub enum LightFermions {
 /// The vertices of a model at one set of values, from which decay rates follow.
 pub struct Rates<'a> {
     model: &'a Model,
+    /// With their signs.
     masses: Vec<f64>,
     /// For each particle, the sum of its two-body decays.
     inner_widths: Vec<OnceCell<f64>>,
@@ -51,8 +53,14 @@ impl<'a> Rates<'a> {
             let light_mass = particle.light_mass.filter(|_| light_fermions == LightFermions::Massive);
             particle.mass.or(light_mass).map_or(0.0, |slot| values[slot].re)
         };
+        let is_real = |&leg: &Species| model.particles[leg].width_shift.is_none();
         let mut vertices = BTreeMap::new();
-        for rule in model.rules.all.iter().filter(|rule| rule.legs.len() <= 4) {
+        for rule in model
+            .rules
+            .all
+            .iter()
+            .filter(|rule| rule.legs.len() <= 4 && rule.unsupported.is_none() && rule.legs.iter().all(is_real))
+        {
             for term in rule.terms.iter().filter(|term| values[term.slot] != Complex64::ZERO) {
                 vertices.entry(rule.particles()).or_insert_with(|| Vertex::new(model)).add(
                     rule,
@@ -67,7 +75,11 @@ impl<'a> Rates<'a> {
 
     /// In GeV.
     pub fn mass(&self, species: Species) -> f64 {
-        self.masses[species.0]
+        self.masses[species.0].abs()
+    }
+
+    fn spin_states(&self, species: Species, flight: Flight) -> Vec<Leg<Complex64>> {
+        states::spin_states(&self.model.particles[species], self.masses[species.0] < 0.0, flight)
     }
 
     fn anti(&self, species: Species) -> Species {
@@ -128,10 +140,11 @@ impl<'a> Rates<'a> {
         legs.sort_by_key(|leg| leg.0);
         let Some(vertex) = self.vertices.get(&legs.map(|leg| leg.0)[..]) else { return (0.0, 0.0) };
         let compute = || {
-            let states = legs.iter().map(|&(species, flight)| spin_states(&self.model.particles[species], flight));
-            states.multi_cartesian_product().map(|legs| vertex.closed(&legs, None).norm_sqr()).sum()
+            let states = legs.iter().map(|&(species, flight)| self.spin_states(species, flight));
+            states.multi_cartesian_product().map(|legs| vertex.closed(&legs)[0].norm_sqr()).sum()
         };
         let numbers = vertex.couplings().chain([mass, masses[0], masses[1]].map(Complex64::from));
+        let numbers = numbers.chain(legs.map(|leg| self.masses[leg.0.0].signum().into()));
         let square = self.model.known_squares.recall(&[parent, products[0], products[1]], numbers, compute);
         (square, vertex.size(mass).powi(2))
     }

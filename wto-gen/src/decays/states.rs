@@ -36,7 +36,8 @@ fn light_cone([t, x, y, z]: [f64; 4]) -> Four<Complex64> {
 }
 
 /// Each spin state as a leg of a vertex. `particle` is what enters the vertex, so the antiparticle of a product.
-pub(super) fn spin_states(particle: &Particle, flight: Flight) -> Vec<Leg<Complex64>> {
+/// A fermion is a column, and has a negative mass if `is_negative`.
+pub(super) fn spin_states(particle: &Particle, is_negative: bool, flight: Flight) -> Vec<Leg<Complex64>> {
     let Flight { mass, x, z, is_incoming } = flight;
     let length = x.hypot(z);
     let energy = length.hypot(mass);
@@ -54,9 +55,9 @@ pub(super) fn spin_states(particle: &Particle, flight: Flight) -> Vec<Leg<Comple
         Spin::Fermion => {
             let (sin, cos) = (theta / 2.0).sin_cos();
             let large = (energy + length).sqrt();
-            let halves = [large, mass / large].map(|omega| [cos, sin].map(|part| Some((omega * part).into())));
-            let is_v = particle.is_anti == is_incoming;
-            [false, true].map(|is_right| Numbers.spinor(halves, is_right, is_v, particle.is_anti)).into()
+            let small = if is_negative { -mass } else { mass } / large;
+            let halves = [large, small].map(|omega| [cos, sin].map(|part| Some((omega * part).into())));
+            [false, true].map(|is_right| Numbers.spinor(halves, is_right, !is_incoming, false)).into()
         }
     };
     let sign = if is_incoming { 1.0 } else { -1.0 };

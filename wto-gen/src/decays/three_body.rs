@@ -4,12 +4,13 @@ use itertools::Itertools;
 use num_complex::Complex64;
 
 use super::dalitz::{self, Pole};
-use super::states::{Flight, spin_states};
-use super::vertex::Vertex;
+use super::states::Flight;
+use super::vertex::{Flows, Vertex};
 use super::{Rates, smooth_step};
-use crate::algebra::components::{DUAL, Four, Leg, Ring, pairing_sign};
+use crate::algebra::components::{DUAL, Four, Leg, Ring, as_column};
 use crate::algebra::numeric::Numbers;
-use crate::model::{Decay, Species};
+use crate::graph::fermions::sign_of_order;
+use crate::model::{Decay, LegSet, Particle, Species};
 use crate::syntax::Spin;
 
 /// If both products of a two-body decay are unstable, either can be the one off its shell, and above the threshold the
@@ -17,9 +18,6 @@ use crate::syntax::Spin;
 const SHARING: [f64; 2] = [-0.5, 1.0];
 /// A vector boson this many times lighter than the parent is radiated like a photon.
 const RADIATED: f64 = 3.0;
-
-/// The shares of the two ways in which colour can connect two quark lines.
-type Flows = [f64; 2];
 
 /// The flows of two quark lines that exchange an octet or a singlet.
 fn flows(is_crossed: bool, is_octet: bool) -> Flows {
@@ -35,7 +33,7 @@ struct End<'a> {
     legs: [Option<usize>; 3],
 }
 
-/// A diagram with a propagator. That carries `inner` from the first end into the second, and never an antifermion.
+/// A diagram with a propagator. That carries `inner` from the first end into the second.
 struct Exchange<'a> {
     ends: [End<'a>; 2],
     inner: Species,
@@ -134,23 +132,19 @@ impl<'a> Channel<'a> {
     fn exchange(&self, spectator: usize, inner: Species) -> Option<Exchange<'a>> {
         let (rates, particles) = (self.rates, &self.rates.model.particles);
         let pole = Pole { spectator, mass: rates.mass(inner), width: rates.inner_width(inner) };
-        let mut sides =
-            [[self.parent, self.products[spectator]], [1, 2].map(|step| self.products[(spectator + step) % 3])];
-        let mut inner = inner;
-        if particles[inner].spin == Spin::Fermion && particles[inner].is_anti {
-            sides.reverse();
-            inner = rates.anti(inner);
-        }
+        let sides = [[self.parent, self.products[spectator]], [1, 2].map(|step| self.products[(spectator + step) % 3])];
         let end = |side: [usize; 2], open: Species| {
             let mut legs = [(self.legs[side[0]], Some(side[0])), (self.legs[side[1]], Some(side[1])), (open, None)];
             legs.sort();
             Some(End { vertex: rates.vertices.get(&legs.map(|leg| leg.0)[..])?, legs: legs.map(|leg| leg.1) })
         };
         let ends = [end(sides[0], rates.anti(inner))?, end(sides[1], inner)?];
-        let line = |[a, b]: [usize; 2]| if particles[self.legs[a]].is_anti { [a, b] } else { [b, a] };
-        let has_two_lines = self.legs.iter().all(|&leg| particles[leg].spin == Spin::Fermion);
-        let sign = if has_two_lines { pairing_sign(sides.map(line)) } else { 1.0 };
-        let is_crossed = self.has_two_quark_lines() && sign < 0.0;
+        let fermions = LegSet::of(self.legs.iter().positions(|&leg| particles[leg].spin == Spin::Fermion));
+        let sign = sign_of_order(&sides.map(|side| LegSet::of(side) & fermions));
+        let first = |has: fn(&Particle) -> bool| self.legs.iter().position(|&leg| has(&particles[leg]));
+        let is_near = |leg: Option<usize>| leg.is_some_and(|leg| sides[0].contains(&leg));
+        let is_crossed = self.has_two_quark_lines()
+            && is_near(first(Particle::has_colour)) != is_near(first(Particle::has_anticolour));
         let is_octet = self.has_two_quark_lines() && particles[inner].colours == 8;
         let flows = flows(is_crossed, is_octet).map(|flow| flow * sign);
         Some(Exchange { ends, inner, pole, flows, is_counted: false })
@@ -173,17 +167,10 @@ impl<'a> Channel<'a> {
 
     /// Σ |M|² over spins and colours, less that of the diagrams which are counted elsewhere.
     fn square(&self, flights: [Flight; 4]) -> f64 {
-        let particles = &self.rates.model.particles;
-        let states = (0..4).map(|leg| spin_states(&particles[self.legs[leg]], flights[leg]));
+        let states = (0..4).map(|leg| self.rates.spin_states(self.legs[leg], flights[leg]));
         let mut sum = 0.0;
         for legs in states.multi_cartesian_product() {
-            let mut all = match self.contact() {
-                Some(vertex) if self.has_two_quark_lines() => {
-                    [false, true].map(|crossed| vertex.closed(&legs, Some(crossed)))
-                }
-                Some(vertex) => [vertex.closed(&legs, None), Complex64::ZERO],
-                None => [Complex64::ZERO; 2],
-            };
+            let mut all = self.contact().map_or([Complex64::ZERO; 2], |vertex| vertex.closed(&legs));
             let mut counted = [Complex64::ZERO; 2];
             for exchange in &self.exchanges {
                 let amplitude = self.amplitude(exchange, &legs);
@@ -211,10 +198,15 @@ impl<'a> Channel<'a> {
     fn amplitude(&self, exchange: &Exchange<'_>, legs: &[Leg<Complex64>]) -> Complex64 {
         let entering = exchange.ends[0].legs.iter().flatten().map(|&leg| plain(legs[leg].momentum));
         let momentum = entering.fold([Complex64::ZERO; 4], |sum, own| std::array::from_fn(|k| sum[k] + own[k]));
+        let is_fermion = |species: Species| self.rates.model.particles[species].spin == Spin::Fermion;
         let current = |end: &End<'_>, sign: f64| {
             let open = Leg { momentum: momentum.map(|component| Some(component * sign)), wave: [None; 4] };
             let place = end.legs.iter().position(Option::is_none).unwrap_or_default();
-            end.vertex.open(end.legs.map(|leg| leg.map_or(open, |leg| legs[leg])), place)
+            let factors = end.vertex.open(end.legs.map(|leg| leg.map_or(open, |leg| legs[leg])), place);
+            // An open fermion counts as standing before the other one.
+            let is_passed =
+                is_fermion(exchange.inner) && end.legs[..place].iter().flatten().any(|&leg| is_fermion(self.legs[leg]));
+            factors.map(|factor| if is_passed { -factor } else { factor })
         };
         let from = current(&exchange.ends[0], -1.0);
         let into = current(&exchange.ends[1], 1.0);
@@ -225,8 +217,10 @@ impl<'a> Channel<'a> {
         let numerator = match self.rates.model.particles[exchange.inner].spin {
             Spin::Scalar => -from[0] * into[0],
             Spin::Fermion => {
-                let slashed = plain(Numbers.slash(momentum.map(Some), from.map(Some), false));
-                -product(into, slashed) - product(into, from) * mass
+                // This is minus the column that leaves the first vertex.
+                let column = as_column::<Numbers>(from.map(Some));
+                let slashed = plain(Numbers.slash(momentum.map(Some), column, false));
+                product(into, slashed) + product(into, plain(column)) * self.rates.masses[exchange.inner.0]
             }
             Spin::Vector => {
                 let transverse = product(into, DUAL.map(|(component, factor)| from[component] * factor));

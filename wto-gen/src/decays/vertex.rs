@@ -9,13 +9,31 @@ use num_complex::Complex64;
 use crate::algebra::components::{Four, Leg};
 use crate::algebra::numeric::structure;
 use crate::lorentz::Slot;
-use crate::model::{Model, Rule, RuleTerm};
+use crate::model::{Links, Model, Rule, RuleTerm};
 use crate::syntax::Spin;
+
+/// The shares of the two ways in which colour can connect four triplets: in the order of their legs, and crossed. Other
+/// legs have only one colour structure, whose factor is the first.
+pub(super) type Flows = [f64; 2];
+
+/// The flows of a term, against the structure of which `Rates::colour_sum` gives the square.
+fn flows(rule: &Rule, term: &RuleTerm, model: &Model) -> Flows {
+    let count = |colours: u8| rule.legs.iter().filter(|&&leg| model.particles[leg].colours == colours).count();
+    let products = term.colour.on(&rule.sorted_places()).0;
+    if count(3) < 4 {
+        // Octets alone have a trace, with a factor of 2.
+        let unit = if count(3) == 0 && count(8) > 0 { 2.0 } else { 1.0 };
+        return [products.iter().min_by_key(|own| &own.links).map_or(0.0, |own| own.factor / unit), 0.0];
+    }
+    let is_crossed = |own: &Links| own.links[0][1] > own.links[1][1];
+    [false, true].map(|crossed| products.iter().filter(|own| is_crossed(own) == crossed).map(|own| own.factor).sum())
+}
 
 struct Term<'a> {
     rule: &'a Rule,
     term: &'a RuleTerm,
     coupling: Complex64,
+    flows: Flows,
     /// The powers of momenta in it.
     derivatives: i32,
 }
@@ -44,7 +62,13 @@ impl<'a> Vertex<'a> {
         let slots = structure.chains.iter().flat_map(|chain| &chain.gammas);
         let slots = slots.chain(structure.metrics.iter().flatten()).chain(structure.epsilons.iter().flatten());
         let momenta = slots.filter(|slot| matches!(slot, Slot::Momentum(_))).count();
-        self.terms.push(Term { rule, term, coupling, derivatives: (momenta + 2 * structure.scalars.len()) as i32 });
+        self.terms.push(Term {
+            rule,
+            term,
+            coupling,
+            flows: flows(rule, term, self.model),
+            derivatives: (momenta + 2 * structure.scalars.len()) as i32,
+        });
     }
 
     /// The slot and the coupling of each term, which tell it from every other vertex of the same particles.
@@ -58,19 +82,20 @@ impl<'a> Vertex<'a> {
         self.terms.iter().map(size).sum()
     }
 
-    fn value(&self, own: &Term, legs: &[Leg<Complex64>]) -> Complex64 {
+    fn without_colour(&self, own: &Term, legs: &[Leg<Complex64>]) -> Complex64 {
         own.coupling * structure(own.rule, own.term, legs, self.model)
     }
 
-    /// Its value. With `is_crossed`, only those terms count whose two fermion lines are crossed, or are not.
-    pub fn closed(&self, legs: &[Leg<Complex64>], is_crossed: Option<bool>) -> Complex64 {
-        let crosses = |own: &Term| {
-            let places = own.rule.sorted_places();
-            let lines = own.term.structure.chains.iter().map(|chain| chain.ends.map(|end| places[end]));
-            crate::algebra::components::pairing_sign(lines) < 0.0
-        };
-        let counts = |own: &&Term| is_crossed.is_none_or(|wanted| crosses(own) == wanted);
-        self.terms.iter().filter(counts).map(|own| self.value(own, legs)).sum()
+    fn value(&self, own: &Term, legs: &[Leg<Complex64>]) -> Complex64 {
+        self.without_colour(own, legs) * own.flows[0]
+    }
+
+    /// Its value in each colour flow.
+    pub fn closed(&self, legs: &[Leg<Complex64>]) -> [Complex64; 2] {
+        self.terms.iter().fold([Complex64::ZERO; 2], |sum, own| {
+            let value = self.without_colour(own, legs);
+            [0, 1].map(|flow| sum[flow] + value * own.flows[flow])
+        })
     }
 
     /// For three legs: what multiplies each component of the leg `open`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::{LightFermions, Rates};
-use crate::model::{Adjust, Decay, Model, Species, total_width};
+use crate::model::{Adjust, Decay, Model, Rule, Species, total_width};
 use crate::syntax;
 
 impl Model {
@@ -17,7 +17,7 @@ impl Model {
     /// The same, but `width(X)` has a fixed value for the particles in `held`.
     pub fn evaluate_holding(&self, adjust: Adjust<'_>, held: &[(Species, f64)]) -> Vec<Complex64> {
         let first = self.evaluate_without_widths(adjust);
-        if self.values.slots.iter().all(|formula| formula.widths().is_empty()) {
+        if self.computed_widths().is_empty() {
             return first;
         }
         let width = |name: &syntax::Name| {
@@ -28,10 +28,25 @@ impl Model {
                 Some(&(_, width)) => width,
                 None if self.is_coupled(species, &first) => total_width(&self.decays(species, &first)),
                 // Any width will do for a particle that nothing makes.
-                None => self.particles[species].mass.map_or(0.0, |slot| 1e-9 * first[slot].re),
+                None => self.particles[species].mass.map_or(0.0, |slot| 1e-9 * first[slot].re.abs()),
             }
         };
         self.values.evaluate(adjust, &width).into_iter().map(|pair| pair[0]).collect()
+    }
+
+    /// Names a vertex that wto cannot compute, if a computed width would need it.
+    pub fn obstacle_to_width(&self, parent: Species, values: &[Complex64]) -> Option<String> {
+        let mass = |leg: Species| self.particles[leg].mass.map_or(0.0, |slot| values[slot].re.abs());
+        let is_open = |rule: &Rule| rule.legs.iter().map(|&leg| mass(leg)).sum::<f64>() < 2.0 * mass(parent);
+        let mut rules = self.rules.all.iter().filter(|rule| rule.legs.len() <= 4 && rule.legs.contains(&parent));
+        let rule = rules.find(|rule| {
+            rule.unsupported.is_some() && values[rule.terms[0].slot] != Complex64::ZERO && is_open(rule)
+        })?;
+        Some(format!(
+            "the vertex {}, and wto does not support {}",
+            self.particles.names(rule.legs.clone()),
+            rule.unsupported.as_ref()?
+        ))
     }
 
     fn is_coupled(&self, species: Species, values: &[Complex64]) -> bool {

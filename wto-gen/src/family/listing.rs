@@ -125,7 +125,7 @@ struct StateGraph {
 
 impl StateGraph {
     fn new(state: State, model: &Model) -> Self {
-        let graph = Graph::new(model, &state.incoming(model), |own| own.named.is_some(), &Selection::default());
+        let graph = Graph::new(model, &state.incoming(model), |own, _| own.named.is_some(), &Selection::default());
         let diagrams = graph.diagrams(&Survival::uniform(&graph, HelicityMask::ALL), model);
         let found = diagrams.into_iter().filter_map(|diagram| as_tree(diagram, &graph, model)).collect_vec();
         let places = found.iter().enumerate().map(|(place, own)| (own.tree.canonical(), place)).into_group_map();

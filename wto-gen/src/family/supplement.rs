@@ -23,7 +23,7 @@ impl Listed<'_> {
     pub fn request(self, active: Vec<bool>, subsets: u64) -> Request {
         let listed = || self.diagrams(0).map(|(_, realisation)| realisation.lines.clone()).collect();
         let subsets = self.model.chosen_subsets(subsets).cloned().collect();
-        let selection = Selection { subsets, only: (!self.family.is_complete).then(listed), through: None };
+        let selection = Selection { subsets, only: (!self.family.is_complete).then(listed), ..Selection::default() };
         Request { selection, ..Request::new(self.incoming(), active) }
     }
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::colour::{self, Flow, Flows};
-use super::{CurrentId, Graph};
+use super::{CurrentId, Graph, Junction};
 use crate::model::{Helicities, LegSet, Line, Lines, MAX_LEGS, Model, Orders, Origin, RuleTerm};
 
 /// A set of helicity sets. It tells only which legs are right-handed, since chirality alone makes diagrams vanish.
@@ -120,9 +120,13 @@ impl Graph {
     fn diagram(&self, closure: usize, junctions: &[usize], sets: HelicityMask, model: &Model) -> Diagram {
         let interactions = || junctions.iter().map(|&own| &model.interactions.all[self.junctions[own].interaction]);
         let lines = junctions[1..].iter().map(|&junction| self.line(self.junctions[junction].output, model));
+        let orders = |&own: &usize| {
+            let Junction { interaction, rules, .. } = &self.junctions[own];
+            rules.first().map_or(&model.interactions.all[*interaction].orders, |&rule| &model.rules.all[rule].orders)
+        };
         Diagram {
             lines: lines.sorted().collect(),
-            orders: interactions().map(|interaction| interaction.orders).sum(),
+            orders: junctions.iter().map(orders).sum(),
             has_own_vertex: interactions().any(|interaction| interaction.origin == Origin::Own),
             has_default_vertex: interactions().any(|interaction| interaction.origin == Origin::Default),
             sets,
@@ -131,8 +135,8 @@ impl Graph {
         }
     }
 
-    /// The lines of all diagrams, each once.
-    pub fn lines(&self, model: &Model) -> Vec<Line> {
+    /// For each current, whether some diagram has it.
+    fn needed_currents(&self) -> Vec<bool> {
         let mut is_needed = vec![false; self.currents.len()];
         for closure in &self.closures {
             is_needed[closure.current] = true;
@@ -144,6 +148,18 @@ impl Graph {
                 junction.inputs.iter().for_each(|&input| is_needed[input] = true);
             }
         }
+        is_needed
+    }
+
+    /// The places of the rules of all diagrams.
+    pub fn rules(&self) -> impl Iterator<Item = usize> {
+        let is_needed = self.needed_currents();
+        self.junctions.iter().filter(move |own| is_needed[own.output]).flat_map(|own| own.rules.iter().copied())
+    }
+
+    /// The lines of all diagrams, each once.
+    pub fn lines(&self, model: &Model) -> Vec<Line> {
+        let is_needed = self.needed_currents();
         let inner =
             (self.incoming.len()..self.currents.len()).filter(|&id| is_needed[id] && !self.currents[id].is_amputated);
         inner.map(|current| self.line(current, model)).unique().collect()
@@ -184,7 +200,7 @@ impl Graph {
         let mut inputs = junction.inputs.iter().map(|&input| Some(input)).collect_vec();
         // Three colourless bosons may have no Feynman rule. They need no structure to tell their colour and their sign.
         let mut term = &RuleTerm::colourless();
-        if let Some(&rule) = model.interactions.all[junction.interaction].rules.first() {
+        if let Some(&rule) = junction.rules.first() {
             inputs = self.place(&model.rules.all[rule], &junction.inputs);
             term = &model.rules.all[rule].terms[0];
         }

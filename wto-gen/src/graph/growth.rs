@@ -1,29 +1,44 @@
 //! Grows the graph from the external particles inward, the smaller sets of legs first.
 
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-use super::selection::{Progress, Selector};
+use super::selection::{Powers, Progress, Selector};
 use super::{Closure, Current, CurrentId, Graph, Junction, Selection};
 use crate::model::{Interaction, LegSet, Model, Species};
 use crate::syntax::Spin;
 
 impl Graph {
-    /// The selected diagrams of some incoming particles, from the interactions that `is_taken` accepts.
+    /// The selected diagrams of some incoming particles, from those rules of each interaction that `is_taken` accepts.
     pub fn new(
         model: &Model,
         incoming: &[Species],
-        is_taken: impl Fn(&Interaction) -> bool,
+        is_taken: impl Fn(&Interaction, &[usize]) -> bool,
         selection: &Selection,
     ) -> Self {
         let count = incoming.len();
         let fermions = LegSet::of(incoming.iter().positions(|&leg| model.particles[leg].spin == Spin::Fermion));
+        let selector = Selector::new(selection, count - 2, model);
+        let variants_of = |interaction: &Interaction| {
+            let mut by_powers: IndexMap<Powers, Vec<usize>> =
+                IndexMap::from([(selector.powers(&interaction.orders), Vec::new())]);
+            for &rule in &interaction.rules {
+                by_powers.entry(selector.powers(&model.rules.all[rule].orders)).or_default().push(rule);
+            }
+            by_powers.retain(|_, rules| is_taken(interaction, rules));
+            by_powers.into_iter().map(|(powers, rules)| Variant { powers, rules: rules.into() }).collect()
+        };
+        let (currents, junctions, closures, interfere) = Default::default();
         let mut growth = Growth {
             model,
-            is_taken: model.interactions.all.iter().map(is_taken).collect(),
-            selector: Selector::new(selection, model),
-            graph: Self { incoming: incoming.into(), fermions, currents: vec![], junctions: vec![], closures: vec![] },
+            variants: model.interactions.all.iter().map(variants_of).collect(),
+            selector,
+            graph: Self { incoming: incoming.into(), fermions, currents, junctions, closures, interfere },
             progress: Vec::new(),
             branches: Vec::new(),
+            classes: IndexSet::new(),
         };
         for (leg, &species) in incoming.iter().enumerate() {
             growth.add_current(LegSet::single(leg), species, false, growth.selector.start());
@@ -33,25 +48,36 @@ impl Graph {
             growth.close(legs, &currents);
             growth.branches.extend(currents);
         }
-        growth.graph
+        let Growth { mut graph, selector, classes, .. } = growth;
+        graph.interfere = classes.iter().map(|a| classes.iter().map(|b| selector.interfere(a, b)).collect()).collect();
+        graph.closures.retain(|closure| graph.interfere[closure.class].contains(&true));
+        graph
     }
+}
+
+/// The rules of one interaction that have the same powers of the limited orders.
+struct Variant {
+    powers: Powers,
+    rules: Arc<[usize]>,
 }
 
 struct Growth<'a> {
     model: &'a Model,
     /// For each interaction of the model.
-    is_taken: Vec<bool>,
+    variants: Vec<Vec<Variant>>,
     selector: Selector<'a>,
     graph: Graph,
     /// For each current. Currents of the same legs and particle stay apart if they differ in this.
     progress: Vec<Progress>,
     /// The currents that vertices can take so far.
     branches: Vec<CurrentId>,
+    classes: IndexSet<Powers>,
 }
 
 /// A junction whose current is not made yet.
 struct Meeting {
     interaction: usize,
+    rules: Arc<[usize]>,
     inputs: Vec<CurrentId>,
     /// The particle that leaves the vertex.
     species: Species,
@@ -92,7 +118,9 @@ impl Growth<'_> {
         }
         for (&current, rest) in currents.iter().cartesian_product(rests) {
             if self.fits(current, self.graph.currents[rest].species, &self.progress[rest]) {
-                self.graph.closures.push(Closure { current, rest });
+                let whole = self.selector.joined([&self.progress[current], &self.progress[rest]]);
+                let (class, _) = self.classes.insert_full(self.selector.class(&whole));
+                self.graph.closures.push(Closure { current, rest, class });
             }
         }
     }
@@ -105,7 +133,7 @@ impl Growth<'_> {
 
     /// Adds a meeting to the one of the `currents` that it belongs to, or to a new one.
     fn add_junction(&mut self, legs: LegSet, is_amputated: bool, meeting: Meeting, currents: &mut Vec<CurrentId>) {
-        let Meeting { interaction, inputs, species, progress } = meeting;
+        let Meeting { interaction, rules, inputs, species, progress } = meeting;
         let is_same = |&id: &CurrentId| self.graph.currents[id].species == species && self.progress[id] == progress;
         let output = currents.iter().copied().find(is_same).unwrap_or_else(|| {
             let new = self.add_current(legs, species, is_amputated, progress);
@@ -113,7 +141,7 @@ impl Growth<'_> {
             new
         });
         self.graph.currents[output].junctions.push(self.graph.junctions.len());
-        self.graph.junctions.push(Junction { interaction, inputs, output });
+        self.graph.junctions.push(Junction { interaction, rules, inputs, output });
     }
 
     /// All ways in which one vertex can join branches that have exactly these legs.
@@ -144,10 +172,18 @@ impl Growth<'_> {
         let mut particles = inputs.iter().map(|&input| self.graph.currents[input].species).collect_vec();
         particles.sort();
         for &(interaction, open) in self.model.interactions.completing(&particles) {
-            if self.is_taken[interaction] {
-                let progress = self.selector.joined(inputs.iter().map(|&input| &self.progress[input]));
-                let species = self.model.particles[open].anti;
-                meetings.push(Meeting { interaction, inputs: inputs.into(), species, progress });
+            for Variant { powers, rules } in &self.variants[interaction] {
+                let joined = self.selector.joined(inputs.iter().map(|&input| &self.progress[input]));
+                if let Some(progress) = self.selector.with_vertex(joined, powers) {
+                    let species = self.model.particles[open].anti;
+                    meetings.push(Meeting {
+                        interaction,
+                        rules: rules.clone(),
+                        inputs: inputs.into(),
+                        species,
+                        progress,
+                    });
+                }
             }
         }
     }

@@ -23,6 +23,8 @@ pub use diagrams::Diagram;
 pub(crate) use diagrams::{HelicityMask, Survival};
 pub use selection::Selection;
 
+use std::sync::Arc;
+
 use crate::model::{LegSet, Line, Model, Rule, Species};
 use crate::syntax::Spin;
 
@@ -42,6 +44,8 @@ pub(crate) struct Current {
 /// One way to make a current: a vertex, with smaller currents on all its other legs.
 pub(crate) struct Junction {
     pub interaction: usize,
+    /// Those of its rules that have the same powers of the limited orders.
+    pub rules: Arc<[usize]>,
     pub inputs: Vec<CurrentId>,
     pub output: CurrentId,
 }
@@ -52,6 +56,8 @@ pub(crate) struct Closure {
     pub current: CurrentId,
     /// The amputated current of all other legs.
     pub rest: CurrentId,
+    /// Diagrams are of one class unless a limit on the orders of |M|² tells them apart.
+    pub class: usize,
 }
 
 pub(crate) struct Graph {
@@ -62,6 +68,8 @@ pub(crate) struct Graph {
     pub currents: Vec<Current>,
     pub junctions: Vec<Junction>,
     pub closures: Vec<Closure>,
+    /// For each two classes, whether |M|² has the products of their diagrams.
+    pub interfere: Vec<Vec<bool>>,
 }
 
 impl Graph {

@@ -24,7 +24,7 @@ pub(super) fn check_size(expr: &Expr, monomials: &[Monomial], count: usize) -> C
         gammas
             + monomial.matrix.gammas.len()
             + monomial.epsilons.len()
-            + monomial.structure_constants.len()
+            + monomial.colours.len()
             + monomial.couplings.len() / 4
             + monomial.metrics.len()
             + monomial.scalars.len()

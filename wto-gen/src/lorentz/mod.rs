@@ -7,6 +7,7 @@ pub(crate) mod rule;
 pub(crate) mod scope;
 pub(crate) mod term;
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -53,6 +54,20 @@ pub(crate) struct Shared {
     pub depth: usize,
 }
 
+impl Shared {
+    fn on(&self, legs: &[usize; ENDS]) -> Self {
+        let product =
+            |(factor, scalars): &(f64, Vec<Self>)| (*factor, scalars.iter().map(|own| own.on(legs)).collect());
+        Self::from(match &*self.scalar {
+            Scalar::Dot(p, q) => Scalar::Dot(p.on(legs), q.on(legs)),
+            Scalar::Sum(terms) => Scalar::Sum(terms.iter().map(product).collect()),
+            Scalar::Inverse(operand) => Scalar::Inverse(operand.on(legs)),
+            Scalar::Sqrt(operand) => Scalar::Sqrt(operand.on(legs)),
+            Scalar::Log(operand) => Scalar::Log(operand.on(legs)),
+        })
+    }
+}
+
 impl From<Scalar> for Shared {
     fn from(scalar: Scalar) -> Self {
         let operands = match &scalar {
@@ -82,6 +97,26 @@ impl PartialEq for Slot {
             (Self::Momentum(p), Self::Momentum(q)) => p == q,
             (Self::Leg(a), Self::Leg(b)) => a == b,
             _ => false,
+        }
+    }
+}
+
+/// A tensor of SU(3). Each of its arguments is a leg or a summed index.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ColourTensor {
+    /// f^abc
+    StructureConstant([Slot; 3]),
+    /// T^a_ij, as in q̄_i T^a_ij q_j.
+    Generator([Slot; 3]),
+    /// δ of a triplet and an antitriplet, or of two octets.
+    Delta([Slot; 2]),
+}
+
+impl ColourTensor {
+    pub fn arguments(&self) -> &[Slot] {
+        match self {
+            Self::StructureConstant(slots) | Self::Generator(slots) => slots,
+            Self::Delta(slots) => slots,
         }
     }
 }
@@ -122,8 +157,7 @@ pub(crate) struct Monomial {
     pub metrics: Vec<[Slot; 2]>,
     // The rest occurs only in rules.
     pub epsilons: Vec<[Slot; 4]>,
-    /// The structure constants f of SU(3). Each argument is a leg or a summed index.
-    pub structure_constants: Vec<[Slot; 3]>,
+    pub colours: Vec<ColourTensor>,
     /// Factors that are numbers of the model, each with whether it divides; and the power of i that σ brings.
     pub couplings: Vec<(bool, Expr)>,
     pub imaginary: u8,
@@ -145,7 +179,7 @@ impl Monomial {
     pub fn is_scalar(&self) -> bool {
         let has_tensor = !(self.chains.is_empty() && self.metrics.is_empty() && self.epsilons.is_empty());
         let has_coupling = !self.couplings.is_empty() || self.imaginary != 0;
-        !has_tensor && !has_coupling && self.structure_constants.is_empty() && self.matrix.is_unit()
+        !has_tensor && !has_coupling && self.colours.is_empty() && self.matrix.is_unit()
     }
 
     /// Whether it depends on momenta.
@@ -161,6 +195,42 @@ impl Monomial {
             && (&self.epsilons, &self.scalars) == (&other.epsilons, &other.scalars)
     }
 
+    /// A number that those share for which [`Self::has_structure_of`] holds, and few others.
+    pub fn structure_hash(&self) -> u64 {
+        let mut hasher = rustc_hash::FxHasher::default();
+        (self.factor.abs().to_bits(), self.scalars.len()).hash(&mut hasher);
+        self.chains.iter().for_each(|chain| (chain.ends, chain.hand).hash(&mut hasher));
+        let gammas = self.chains.iter().flat_map(|chain| &chain.gammas);
+        for slot in gammas.chain(self.metrics.iter().flatten()).chain(self.epsilons.iter().flatten()) {
+            match slot {
+                Slot::Leg(leg) => leg.hash(&mut hasher),
+                Slot::Momentum(momentum) => momentum.0.map(|coefficient| coefficient as i8).hash(&mut hasher),
+                Slot::Index(_) => {}
+            }
+        }
+        hasher.finish()
+    }
+
+    /// The number of the structure constants in it, each of which brings an i.
+    pub fn structure_constants(&self) -> usize {
+        self.colours.iter().filter(|tensor| matches!(tensor, ColourTensor::StructureConstant(_))).count()
+    }
+
+    /// The same Lorentz structure with `legs[i]` in the place of leg i.
+    pub fn on(&self, legs: &[usize; ENDS]) -> Self {
+        let mut moved = self.clone();
+        moved.chains.iter_mut().for_each(|chain| chain.ends = chain.ends.map(|end| legs[end]));
+        moved.scalars = self.scalars.iter().map(|scalar| scalar.on(legs)).collect();
+        for slot in moved.slots() {
+            match slot {
+                Slot::Leg(leg) => *leg = legs[*leg],
+                Slot::Momentum(momentum) => *momentum = momentum.on(legs),
+                Slot::Index(_) => {}
+            }
+        }
+        moved
+    }
+
     pub fn times(&self, other: &Self) -> Self {
         let matrix = self.matrix.times(&other.matrix);
         Self {
@@ -169,7 +239,7 @@ impl Monomial {
             chains: [&self.chains[..], &other.chains].concat(),
             metrics: [&self.metrics[..], &other.metrics].concat(),
             epsilons: [&self.epsilons[..], &other.epsilons].concat(),
-            structure_constants: [&self.structure_constants[..], &other.structure_constants].concat(),
+            colours: [&self.colours[..], &other.colours].concat(),
             couplings: [&self.couplings[..], &other.couplings].concat(),
             imaginary: (self.imaginary + other.imaginary) % 4,
             matrix: matrix.unwrap_or_default(),

@@ -3,13 +3,13 @@
 use itertools::Itertools;
 
 use super::scope::Scope;
-use super::{Chain, Momentum, Monomial, Polynomial, Slot, number};
+use super::{Chain, ColourTensor, Momentum, Monomial, Polynomial, Slot, number};
 use crate::diagnostic::Checked;
 use crate::syntax::{Expr, ExprKind};
 
 /// What makes an expression of a rule more than a number.
 const MATRICES: [&str; 3] = ["pl", "pr", "gamma5"];
-const TENSORS: [&str; 7] = ["gamma", "slash", "sigma", "epsilon", "metric", "dot", "f"];
+const TENSORS: [&str; 9] = ["gamma", "slash", "sigma", "epsilon", "metric", "dot", "f", "t", "delta"];
 
 /// Expands a rule with these indices on its legs. Legs are numbers, and their incoming momenta `p1`, `p2` and so on.
 pub(crate) fn expand(expr: &Expr, indices: Vec<Option<String>>) -> Checked<Polynomial> {
@@ -67,14 +67,15 @@ impl Scope<'_> {
         }
     }
 
-    /// An argument of f: the number of a leg, or the name of a summed index.
-    fn octet(&self, expr: &Expr) -> Checked<Slot> {
+    /// An argument of a colour tensor: the number of a leg, or the name of a summed index.
+    fn colour_slot(&self, expr: &Expr) -> Checked<Slot> {
         if let ExprKind::Name(name) = &expr.kind {
             return Ok(Slot::Index(name.clone()));
         }
         let leg = (0..self.ends.len()).find(|&leg| expr.constant() == Some(leg as f64 + 1.0));
-        let neither =
-            || expr.mistake("expected a leg or an index here", "write f(1, 2, 3), or f(1, 2, x) * f(3, 4, x)");
+        let neither = || {
+            expr.mistake("expected a leg or an index here", "write delta(1, 2), T(3, 1, 2), or f(1, 2, x) * f(3, 4, x)")
+        };
         leg.map(Slot::Leg).ok_or_else(neither)
     }
 
@@ -84,6 +85,7 @@ impl Scope<'_> {
             matrix: Chain { gammas, hand, ends: [0; 2] },
             ..number(factor)
         };
+        let colour = |tensor| vec![Monomial { colours: vec![tensor], ..number(1.0) }];
         Ok(Some(match &expr.kind {
             _ if self.indices.is_none() || expr.constant().is_some() => return Ok(None),
             _ if self.is_coupling(expr) => vec![Monomial { couplings: vec![(false, expr.clone())], ..number(1.0) }],
@@ -106,14 +108,19 @@ impl Scope<'_> {
                         ..number(1.0)
                     }]
                 }
-                ("f", [a, b, c]) => {
-                    let arguments = [self.octet(a)?, self.octet(b)?, self.octet(c)?];
-                    vec![Monomial { structure_constants: vec![arguments], ..number(1.0) }]
+                (tensor @ ("f" | "t"), [a, b, c]) => {
+                    let slots = [self.colour_slot(a)?, self.colour_slot(b)?, self.colour_slot(c)?];
+                    colour(if tensor == "f" {
+                        ColourTensor::StructureConstant(slots)
+                    } else {
+                        ColourTensor::Generator(slots)
+                    })
                 }
+                ("delta", [a, b]) => colour(ColourTensor::Delta([self.colour_slot(a)?, self.colour_slot(b)?])),
                 ("metric" | "dot", [_, _]) => return Ok(None),
                 _ => {
-                    let hint = "a rule has gamma(mu), slash(p), sigma(mu, nu), epsilon(mu, nu, rho, tau), metric(mu, nu), dot(p, q) \
-                                and f(1, 2, 3), and is a polynomial in the momenta";
+                    let hint = "a rule has gamma(mu), slash(p), sigma(mu, nu), epsilon(mu, nu, rho, tau), metric(mu, nu), dot(p, q), \
+                                delta(1, 2), T(3, 1, 2) and f(1, 2, 3), and is a polynomial in the momenta";
                     return Err(expr.mistake(format!("`{}` cannot take these arguments", name.text), hint));
                 }
             },

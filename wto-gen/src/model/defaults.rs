@@ -59,6 +59,7 @@ fn displace(declared: &mut Declarations, files: &[usize]) {
         .chain(declared.particles.iter_mut().map(|particle| &mut particle.settings));
     let exprs = (settings.flatten().map(|setting| &mut setting.1))
         .chain(declared.values.iter_mut().map(|value| &mut value.2))
+        .chain(declared.rescalings.iter_mut().map(|rescaling| &mut rescaling.factor))
         .chain(declared.rules.iter_mut().map(|rule| &mut rule.expr));
     exprs.for_each(|expr| expr.names_mut(&mut rename));
 }

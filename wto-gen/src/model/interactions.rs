@@ -5,20 +5,7 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{Model, Origin, Species};
-
-/// The powers of the strong and of the electroweak coupling.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Orders {
-    pub qcd: usize,
-    pub qed: usize,
-}
-
-impl std::iter::Sum for Orders {
-    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
-        all.fold(Self::default(), |sum, own| Self { qcd: sum.qcd + own.qcd, qed: sum.qed + own.qed })
-    }
-}
+use super::{Model, Orders, Origin, Species};
 
 /// All rules of one origin for the same particles.
 pub(crate) struct Interaction {
@@ -27,6 +14,7 @@ pub(crate) struct Interaction {
     pub named: Option<usize>,
     /// Their places among all rules. A named vertex has none if its terms are no Feynman rules.
     pub rules: Vec<usize>,
+    /// Those of its first rule.
     pub orders: Orders,
 }
 
@@ -56,7 +44,9 @@ impl Interactions {
                 interactions.completions.entry(others).or_default().push(completion);
             }
             interactions.most_legs = interactions.most_legs.max(particles.len());
-            interactions.all.push(Interaction { orders: orders(&particles, model), origin, named, rules });
+            let first = rules.first().map(|&rule| model.rules.all[rule].orders.clone());
+            let orders = first.unwrap_or_else(|| Orders::counted(&particles, &model.particles));
+            interactions.all.push(Interaction { orders, origin, named, rules });
         }
         interactions
     }
@@ -65,11 +55,4 @@ impl Interactions {
     pub fn completing(&self, particles: &[Species]) -> &[(usize, Species)] {
         self.completions.get(particles).map_or(&[], Vec::as_slice)
     }
-}
-
-/// A vertex of n legs counts as n − 2 gauge couplings, of which there is a strong one for each octet.
-fn orders(particles: &[Species], model: &Model) -> Orders {
-    let total = particles.len() - 2;
-    let qcd = particles.iter().filter(|&&species| model.particles[species].colours == 8).count().min(total);
-    Orders { qcd, qed: total - qcd }
 }

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::defaults::Defaults;
-use super::values::{Values, no_particles};
+use super::values::{Formula, Function, Values, no_particles};
 use crate::diagnostic::{Checked, Mistake, Span};
-use crate::syntax::{self, Declarations, Name, Ranges, Spin};
+use crate::syntax::{self, Declarations, Expr, Name, Ranges, Spin};
 
 /// A particle or an antiparticle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,6 +24,8 @@ pub struct Particle {
     pub charge: f64,
     pub isospin: f64,
     pub colours: u8,
+    /// Whether its colours are those of an antiquark.
+    pub is_antitriplet: bool,
     pub partner: Option<Species>,
     /// Slots of the values.
     pub mass: Option<usize>,
@@ -32,6 +34,10 @@ pub struct Particle {
     pub light_mass: Option<usize>,
     /// What stands for the mass in the numerator p̸ + m of a fermion, if that is not `mass` itself.
     pub numerator_mass: Option<usize>,
+    /// −iM δΓ, if its propagator is the first-order change of the usual one with the width.
+    pub width_shift: Option<usize>,
+    /// What wto cannot compute with, as in `spin 2`. Such a particle may be declared, and a process that needs it is refused.
+    pub unsupported: Option<&'static str>,
     pub(crate) span: Span,
 }
 
@@ -47,19 +53,55 @@ pub struct Particles {
 /// The particles that the letters of a pattern stand for.
 pub(crate) type Binding = Vec<(String, Species)>;
 
-const PROPERTIES: [&str; 7] = ["pdg", "charge", "colours", "mass", "width", "light_mass", "numerator_mass"];
-const MAX_PARTICLES: usize = 200;
+const PROPERTIES: [&str; 9] =
+    ["pdg", "charge", "colours", "spin", "mass", "width", "light_mass", "numerator_mass", "width_shift"];
+/// Kernels name a particle by one byte.
+const MAX_PARTICLES: usize = 254;
 const MAX_BINDINGS: usize = 10_000;
 
 impl Particle {
     /// Whether it brings a colour into a vertex, as a quark or a gluon does.
     pub fn has_colour(&self) -> bool {
-        self.colours == 8 || self.colours == 3 && !self.is_anti
+        self.colours == 8 || self.colours == 3 && !self.is_antitriplet
     }
 
     /// Whether it brings an anticolour, as an antiquark or a gluon does.
     pub fn has_anticolour(&self) -> bool {
-        self.colours == 8 || self.colours == 3 && self.is_anti
+        self.colours == 8 || self.colours == 3 && self.is_antitriplet
+    }
+
+    /// Sets one property of its declaration.
+    fn set(&mut self, key: &Name, expr: &Expr, values: &mut Values) -> Checked<()> {
+        let number = || {
+            let plain = expr.constant().filter(|value| value.abs() < 1e9);
+            plain.ok_or_else(|| expr.mistake(format!("`{}` must be a plain number", key.text), "write one like -1/3"))
+        };
+        let is_fermion = self.spin == Spin::Fermion;
+        let mut slot = || values.add(expr, &no_particles).map(Some);
+        match key.key().as_str() {
+            "pdg" => self.pdg = number()? as i32,
+            "charge" => self.charge = number()?,
+            "colours" => match number()? {
+                colours @ (1.0 | 3.0 | -3.0 | 8.0) => {
+                    (self.colours, self.is_antitriplet) = (colours.abs() as u8, colours < 0.0)
+                }
+                6.0 | -6.0 => (self.colours, self.unsupported) = (6, Some("colour sextets")),
+                _ => return Err(expr.mistake("this colour representation is not supported", "write 1, 3, -3 or 8")),
+            },
+            "spin" => match (number()?, self.spin) {
+                (0.0, Spin::Scalar) | (0.5, Spin::Fermion) | (1.0, Spin::Vector) => {}
+                (1.5, Spin::Fermion) => self.unsupported = Some("spin 3/2"),
+                (2.0, Spin::Scalar | Spin::Vector) => self.unsupported = Some("spin 2"),
+                _ => return Err(expr.mistake("this spin does not fit the first word", "leave it out")),
+            },
+            "mass" => self.mass = slot()?,
+            "width" => self.width = slot()?,
+            "width_shift" => self.width_shift = slot()?,
+            "light_mass" if is_fermion => self.light_mass = slot()?,
+            "numerator_mass" if is_fermion => self.numerator_mass = slot()?,
+            _ => return Err(key.unknown("property", PROPERTIES)),
+        }
+        Ok(())
     }
 }
 
@@ -75,7 +117,8 @@ impl Particles {
     pub(crate) fn new(declared: &Declarations, values: &mut Values, defaults: &mut Defaults) -> Checked<Self> {
         let mut particles = Self::default();
         for particle in &declared.particles {
-            particles.declare(particle, values)?;
+            let tells_case = declared.headings.iter().any(|heading| heading.0.span.file == particle.name.span.file);
+            particles.declare(particle, tells_case, values)?;
         }
         let is_default = |name: &Name| declared.default_files.contains(&name.span.file);
         // The first to set a property wins. Defaults come last, and the built-in ones, which are read first, last of all.
@@ -116,7 +159,8 @@ impl Particles {
         Ok(particles)
     }
 
-    fn declare(&mut self, declared: &syntax::Particle, values: &mut Values) -> Checked<()> {
+    /// With `tells_case`, its names may differ from earlier ones only by letter case, as those of a UFO model may.
+    fn declare(&mut self, declared: &syntax::Particle, tells_case: bool, values: &mut Values) -> Checked<()> {
         let name = &declared.name;
         if self.all.len() >= MAX_PARTICLES {
             return Err(Mistake::new(
@@ -136,52 +180,28 @@ impl Particles {
             charge: 0.0,
             isospin: 0.0,
             colours: 1,
+            is_antitriplet: false,
             partner: None,
             mass: None,
             width: None,
             light_mass: None,
             numerator_mass: None,
+            width_shift: None,
+            unsupported: None,
             span: name.span,
         };
         for (key, expr) in &declared.settings {
-            let number = || {
-                let plain = expr.constant().filter(|value| value.abs() < 1e9);
-                plain.ok_or_else(|| {
-                    expr.mistake(format!("`{}` must be a plain number", key.text), "write one like -1/3")
-                })
-            };
-            match key.key().as_str() {
-                "pdg" => particle.pdg = number()? as i32,
-                "charge" => particle.charge = number()?,
-                "colours" => match (number()?, declared.spin) {
-                    (1.0, _) | (3.0, Spin::Fermion) | (8.0, Spin::Vector | Spin::Scalar) => {
-                        particle.colours = number()? as u8
-                    }
-                    _ => {
-                        return Err(expr.mistake(
-                            "this colour representation is not supported",
-                            "a fermion has 1 or 3, a boson 1 or 8",
-                        ));
-                    }
-                },
-                "mass" => particle.mass = Some(values.add(expr, &no_particles)?),
-                "width" => particle.width = Some(values.add(expr, &no_particles)?),
-                "light_mass" if declared.spin == Spin::Fermion => {
-                    particle.light_mass = Some(values.add(expr, &no_particles)?)
-                }
-                "numerator_mass" if declared.spin == Spin::Fermion => {
-                    particle.numerator_mass = Some(values.add(expr, &no_particles)?)
-                }
-                _ => return Err(key.unknown("property", PROPERTIES)),
-            }
+            particle.set(key, expr, values)?;
         }
-        if declared.anti.is_none() && (declared.spin == Spin::Fermion || particle.charge != 0.0) {
-            let majorana = if particle.charge == 0.0 { ": Majorana fermions are not supported" } else { "" };
-            return Err(Mistake::new(
-                name.span,
-                format!("`{}` needs an antiparticle{majorana}", name.text),
-                "give a second name",
-            ));
+        if declared.anti.is_none() && (particle.charge != 0.0 || particle.colours == 3) {
+            let hint = "give a second name; only a neutral singlet or octet can be its own";
+            return Err(Mistake::new(name.span, format!("`{}` needs an antiparticle", name.text), hint));
+        }
+        if let Some(shift) = &mut particle.width_shift {
+            let lacking = || Mistake::new(name.span, "a `width_shift` needs a `mass` and a `width`", "give both");
+            let (mass, _) = particle.mass.zip(particle.width).ok_or_else(lacking)?;
+            let product = Formula::Number(-1.0).times(Formula::Slot(mass)).times(Formula::Slot(*shift));
+            *shift = values.push(Formula::Call(Function::Absorptive, product.into()), name.span)?;
         }
         if declared.spin != Spin::Fermion && particle.mass.is_some() != particle.width.is_some() {
             return Err(Mistake::new(name.span, "a massive boson needs a mass and a width", "give both or neither"));
@@ -191,8 +211,13 @@ impl Particles {
         }
         let names = std::iter::once(name).chain(&declared.aliases).map(|name| (name, own));
         for (name, species) in names.chain(declared.anti.iter().map(|anti| (anti, particle.anti))) {
-            if self.names.insert(name.key(), species).is_some() {
-                return Err(name.repeated("particle"));
+            let Some(&earlier) = self.names.get(&name.key()) else {
+                self.names.insert(name.key(), species);
+                continue;
+            };
+            let earlier = self.all.get(earlier.0).map_or(&declared.name.text, |particle| &particle.name);
+            if !tells_case || *earlier == name.text || self.named(&name.text).is_some() {
+                return Err(name.taken_by(earlier, "particle"));
             }
         }
         self.all.push(particle.clone());
@@ -201,6 +226,7 @@ impl Particles {
             aliases: Vec::new(),
             anti: own,
             is_anti: true,
+            is_antitriplet: particle.colours == 3 && !particle.is_antitriplet,
             pdg: -particle.pdg,
             charge: -particle.charge,
             ..particle
@@ -250,6 +276,28 @@ impl Particles {
         self.all.iter().position(|particle| particle.pdg == 22 && particle.mass.is_none()).map(Species)
     }
 
+    /// The particle with this PDG code.
+    pub fn with_code(&self, pdg: i32) -> Option<Species> {
+        self.all.iter().position(|particle| particle.pdg == pdg).map(Species)
+    }
+
+    /// Whether it is a fermion that is its own antiparticle.
+    pub fn is_majorana(&self, species: Species) -> bool {
+        self[species].spin == Spin::Fermion && self[species].anti == species
+    }
+
+    /// The places of some final particles in the order of their kernel: fermions and antifermions in turn, leptons
+    /// before quarks, and then the bosons.
+    pub fn kernel_order(&self, finals: &[Species]) -> Vec<usize> {
+        let particle = |place: usize| &self[finals[place]];
+        let order = (0..finals.len()).sorted_by_key(|&place| (particle(place).colours, particle(place).pdg.abs()));
+        let (fermions, bosons): (Vec<_>, Vec<_>) = order.partition(|&place| particle(place).spin == Spin::Fermion);
+        let (antifermions, fermions): (Vec<_>, Vec<_>) =
+            fermions.into_iter().partition(|&place| particle(place).is_anti);
+        let bosons = bosons.into_iter().sorted_by_key(|&place| finals[place]);
+        fermions.into_iter().interleave(antifermions).chain(bosons).collect()
+    }
+
     /// One label for a particle and its antiparticle.
     pub fn either(&self, species: Species) -> Species {
         species.min(self[species].anti)
@@ -268,6 +316,9 @@ impl Particles {
     /// Reads a name, a PDG code or a letter of `binding`, with `'` for the doublet partner and `~` for the antiparticle.
     pub(crate) fn bound(&self, name: &Name, binding: &[(String, Species)]) -> Checked<Species> {
         let key = name.key();
+        if let Some(exact) = self.named(&name.text).filter(|_| binding.is_empty()) {
+            return Ok(exact);
+        }
         let plain = |key: &str| {
             let letter = binding.iter().find(|(letter, _)| letter == key).map(|&(_, species)| species);
             let code = || self.all.iter().position(|p| p.pdg != 0 && key.parse() == Ok(p.pdg)).map(Species);
@@ -298,7 +349,7 @@ impl Particles {
             return Err(Mistake::new(
                 name.span,
                 message,
-                "pairs are written fermion first, as in `mu- mu+` or `u d~`; vertices that break fermion number are not supported",
+                "pairs are written fermion first, as in `mu- mu+` or `u d~`; write other vertices with a structure of their own",
             ));
         }
         Ok(if anti { self[species].anti } else { species })

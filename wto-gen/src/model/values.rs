@@ -9,10 +9,10 @@ use crate::syntax::{Expr, ExprKind, Name, ValueKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Function {
-    Sqrt,
-    Log,
-    Exp,
-    Conj,
+    /// One that commutes with complex conjugation.
+    Analytic(fn(Complex64) -> Complex64),
+    /// One whose value is real, and so the same in a conjugate vertex.
+    Real(fn(Complex64) -> f64),
     /// i x, where the i comes from a width, and so stays in a conjugate vertex.
     Absorptive,
     /// The coupling of the conjugate vertex.
@@ -41,15 +41,34 @@ impl Formula {
         Self::Call(Function::Hermitian, self.into())
     }
 
-    /// The particles whose widths it takes.
-    pub(crate) fn widths(&self) -> Vec<&Name> {
+    pub(crate) fn times(self, other: Self) -> Self {
+        Self::Product(vec![(false, self), (false, other)])
+    }
+
+    /// The slots that stand in its denominators.
+    pub(crate) fn divisors(&self) -> Vec<usize> {
+        let slots = |formula: &Self| {
+            let mut slots = Vec::new();
+            formula.leaves(&mut |leaf| slots.extend(if let Self::Slot(slot) = leaf { Some(*slot) } else { None }));
+            slots
+        };
+        let of_factor = |(divides, factor): &(bool, Self)| if *divides { slots(factor) } else { factor.divisors() };
         match self {
-            Self::Width(name) => vec![name],
-            Self::Sum(terms) => terms.iter().flat_map(|term| term.1.widths()).collect(),
-            Self::Product(factors) => factors.iter().flat_map(|factor| factor.1.widths()).collect(),
-            Self::Power(base, exponent) => [base.widths(), exponent.widths()].concat(),
-            Self::Call(_, argument) => argument.widths(),
+            Self::Sum(terms) => terms.iter().flat_map(|term| term.1.divisors()).collect(),
+            Self::Product(factors) => factors.iter().flat_map(of_factor).collect(),
+            Self::Power(inner, _) | Self::Call(_, inner) => inner.divisors(),
             _ => Vec::new(),
+        }
+    }
+
+    /// Shows `visit` each part that has no parts itself.
+    pub(crate) fn leaves<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        match self {
+            Self::Sum(terms) => terms.iter().for_each(|term| term.1.leaves(visit)),
+            Self::Product(factors) => factors.iter().for_each(|factor| factor.1.leaves(visit)),
+            Self::Power(base, exponent) => [base, exponent].into_iter().for_each(|part| part.leaves(visit)),
+            Self::Call(_, argument) => argument.leaves(visit),
+            leaf => visit(leaf),
         }
     }
 
@@ -72,10 +91,8 @@ impl Formula {
             }),
             Self::Power(base, exponent) => both(of(base), of(exponent), &power),
             Self::Call(function, argument) => match (function, of(argument)) {
-                (Function::Sqrt, x) => x.map(Complex64::sqrt),
-                (Function::Log, x) => x.map(Complex64::ln),
-                (Function::Exp, x) => x.map(Complex64::exp),
-                (Function::Conj, x) => x.map(|x| x.conj()),
+                (Function::Analytic(function), x) => x.map(function),
+                (Function::Real(function), [plain, _]) => [function(plain).into(); 2],
                 (Function::Absorptive, x) => x.map(|x| x * Complex64::I),
                 (Function::Hermitian, [plain, conjugate]) => [conjugate, plain],
             },
@@ -101,10 +118,38 @@ pub struct Values {
 /// Gives `charge(f)` and `isospin(f)` their values, where particles are in scope.
 pub(crate) type Properties<'a> = &'a dyn Fn(&str, &Name) -> Checked<f64>;
 
-const MAX_VALUES: usize = 10_000;
+const MAX_VALUES: usize = 2_000_000;
 const MAX_CHAIN: usize = 64;
-const MAX_OPERANDS: usize = 200;
-const FUNCTIONS: [&str; 8] = ["sqrt", "log", "exp", "conj", "absorptive", "width", "charge", "isospin"];
+const MAX_OPERANDS: usize = 5000;
+const FUNCTIONS: [(&str, Function); 17] = [
+    ("sqrt", Function::Analytic(Complex64::sqrt)),
+    ("log", Function::Analytic(Complex64::ln)),
+    ("exp", Function::Analytic(Complex64::exp)),
+    ("sin", Function::Analytic(Complex64::sin)),
+    ("cos", Function::Analytic(Complex64::cos)),
+    ("tan", Function::Analytic(|x| of_real(x, f64::tan, Complex64::tan))),
+    ("asin", Function::Analytic(|x| of_real(x, f64::asin, Complex64::asin))),
+    ("acos", Function::Analytic(|x| of_real(x, f64::acos, Complex64::acos))),
+    ("atan", Function::Analytic(|x| of_real(x, f64::atan, Complex64::atan))),
+    ("sinh", Function::Analytic(Complex64::sinh)),
+    ("cosh", Function::Analytic(Complex64::cosh)),
+    ("tanh", Function::Analytic(|x| of_real(x, f64::tanh, Complex64::tanh))),
+    ("conj", Function::Analytic(|x| x.conj())),
+    ("abs", Function::Real(Complex64::norm)),
+    ("re", Function::Real(|x| x.re)),
+    ("im", Function::Real(|x| x.im)),
+    ("absorptive", Function::Absorptive),
+];
+
+/// The complex forms of some functions lose the digits of a small angle, and leave a tiny imaginary part.
+fn of_real(x: Complex64, real: fn(f64) -> f64, complex: fn(Complex64) -> Complex64) -> Complex64 {
+    Some(real(x.re)).filter(|value| x.im == 0.0 && value.is_finite()).map_or_else(|| complex(x), Into::into)
+}
+
+/// Whether values can call a function of this name.
+pub(crate) fn is_function(name: &str) -> bool {
+    FUNCTIONS.iter().any(|function| function.0 == name)
+}
 
 type Pending<'a> = IndexMap<String, &'a (ValueKind, Name, Expr)>;
 
@@ -112,8 +157,10 @@ impl Values {
     pub(crate) fn new(declared: &[(ValueKind, Name, Expr)], defaults: &mut Defaults) -> Checked<Self> {
         let mut pending = Pending::new();
         for declaration @ (_, name, _) in declared {
-            if ["i", "pi"].contains(&name.key().as_str()) || pending.insert(name.key(), declaration).is_some() {
-                return Err(name.repeated("name"));
+            let constant = ["i", "pi"].into_iter().find(|&constant| constant == name.key());
+            if let Some(earlier) = constant.or(pending.insert(name.key(), declaration).map(|earlier| &*earlier.1.text))
+            {
+                return Err(name.taken_by(earlier, "name"));
             }
         }
         let mut values = Self::default();
@@ -143,6 +190,37 @@ impl Values {
         self.named.insert(key, *kind);
         self.files.push(declared.span.file);
         Ok(())
+    }
+
+    /// The particles of which some formula takes the width.
+    pub(crate) fn widths(&self) -> Vec<&Name> {
+        let mut names = Vec::new();
+        for formula in &self.slots {
+            formula.leaves(&mut |leaf| names.extend(if let Formula::Width(name) = leaf { Some(name) } else { None }));
+        }
+        names
+    }
+
+    /// For each slot, whether the formulas of the `wanted` ones need it, at once or through others.
+    pub fn needed_by(&self, wanted: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        let mut is_needed = vec![false; self.slots.len()];
+        wanted.into_iter().for_each(|slot| is_needed[slot] = true);
+        for (slot, formula) in self.slots.iter().enumerate().rev() {
+            if is_needed[slot] {
+                formula.leaves(&mut |leaf| {
+                    if let Formula::Slot(used) = leaf {
+                        is_needed[*used] = true;
+                    }
+                });
+            }
+        }
+        is_needed
+    }
+
+    /// The name of the parameter that a slot holds, if it is just that.
+    pub fn parameter_in(&self, slot: usize) -> Option<&str> {
+        let Formula::Slot(named) = self.slots[slot] else { return None };
+        self.named.get_index(named).filter(|own| *own.1 == ValueKind::Parameter).map(|own| own.0.as_str())
     }
 
     /// Gives `expr` a slot.
@@ -200,17 +278,18 @@ impl Values {
                 let [argument] = &arguments[..] else {
                     return Err(expr.mistake(format!("`{}` takes one argument", name.text), "decimals need a point"));
                 };
-                let function = match name.key().as_str() {
-                    "sqrt" => Function::Sqrt,
-                    "log" => Function::Log,
-                    "exp" => Function::Exp,
-                    "conj" => Function::Conj,
-                    "absorptive" => Function::Absorptive,
-                    "width" => return Ok(Formula::Width(argument.name()?.clone())),
-                    key @ ("charge" | "isospin") => return Ok(Formula::Number(properties(key, argument.name()?)?)),
-                    _ => return Err(name.unknown("function", FUNCTIONS)),
-                };
-                Formula::Call(function, resolve(argument)?.into())
+                match name.key().as_str() {
+                    "width" => Formula::Width(argument.name()?.clone()),
+                    key @ ("charge" | "isospin") => Formula::Number(properties(key, argument.name()?)?),
+                    key => {
+                        let known = FUNCTIONS.iter().map(|function| function.0).chain(["width", "charge", "isospin"]);
+                        let function = FUNCTIONS.iter().find(|function| function.0 == key);
+                        Formula::Call(
+                            function.ok_or_else(|| name.unknown("function", known))?.1,
+                            resolve(argument)?.into(),
+                        )
+                    }
+                }
             }
             ExprKind::If(..) => return Err(expr.mistake("`if` belongs in cards", "write a formula without cases")),
             ExprKind::Component(..) | ExprKind::Chain(..) => {

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{Defaults, Formula, Particles, Species, Values};
+use super::{Defaults, Formula, Particles, Rescalings, Species, Values};
 use crate::diagnostic::{Checked, Mistake, Span};
 use crate::syntax::{self, Declarations, Name, Spin, Statement};
 
@@ -56,6 +56,23 @@ impl Vertices {
         let mut vertices = Self { base: declared.beams.first().map(|beams| beams[0].span.file), ..Self::default() };
         couplings.into_iter().try_for_each(|coupling| vertices.add(coupling, particles, values))?;
         Ok(vertices)
+    }
+
+    /// A rescaled coupling still counts as one of the file that declared it.
+    pub(crate) fn rescale(
+        &mut self,
+        rescalings: &Rescalings,
+        particles: &Particles,
+        values: &mut Values,
+    ) -> Checked<()> {
+        for (&key, vertex) in self.all.iter_mut().chain(&mut self.defaults) {
+            for slot in vertex.values_mut() {
+                let span = self.spans[slot];
+                *slot = rescalings.apply(&incoming(key, particles), *slot, values)?;
+                self.spans.insert(*slot, span);
+            }
+        }
+        Ok(())
     }
 
     fn add(
@@ -221,12 +238,17 @@ fn legs(vertex: &syntax::Vertex, particles: &Particles, binding: &[(String, Spec
         let hint = format!("with all three outgoing they are {}", particles.names(outgoing));
         return Err(Mistake::new(vertex.span, "charge is not conserved at this vertex", hint));
     }
-    match outgoing.map(|species| particles[species].colours) {
-        [1, 1, 1] | [1 | 8, 3, 3] => Ok(key),
-        _ => Err(Mistake::new(
-            vertex.span,
-            "the colour structure of this vertex is not supported",
-            "colour runs along quark lines only",
-        )),
+    let is_plain = |own: Species| !particles.is_majorana(own) && particles[own].unsupported.is_none();
+    let has_line = vertex.fermionic && particles[key[1]].is_antitriplet == particles[key[2]].is_antitriplet;
+    let has_plain_colour = match key.map(|species| particles[species].colours) {
+        [1 | 8, 3, 3] => has_line,
+        colours => colours == [1; 3],
+    };
+    if !has_plain_colour || !key.into_iter().all(is_plain) {
+        let message = "named couplings serve Dirac fermions and colour along a quark line, and not these particles";
+        let hint =
+            "write the vertex with a structure of its own, as in `vertex W+[mu] N e- = g * <2| gamma(mu) PL |3>`";
+        return Err(Mistake::new(vertex.span, message, hint));
     }
+    Ok(key)
 }

@@ -5,8 +5,8 @@ mod expression;
 mod parse;
 
 pub use expression::{Expr, ExprKind, Logic};
+pub(crate) use parse::{is_keyword, parse_file, parse_limits, parse_subset};
 pub use parse::{parse_condition, parse_expression};
-pub(crate) use parse::{parse_file, parse_subset};
 
 use crate::diagnostic::{Mistake, Span};
 
@@ -25,6 +25,15 @@ impl Name {
 
     pub(crate) fn unknown<S: AsRef<str>>(&self, what: &str, known: impl IntoIterator<Item = S>) -> Mistake {
         Mistake::new(self.span, format!("unknown {what} `{}`", self.text), crate::text::suggest(&self.text, known))
+    }
+
+    /// The mistake of a name that an `earlier` one has taken.
+    pub(crate) fn taken_by(&self, earlier: &str, what: &str) -> Mistake {
+        if earlier == self.text || !earlier.eq_ignore_ascii_case(&self.text) {
+            return self.repeated(what);
+        }
+        let message = format!("the {what} `{}` differs from `{earlier}` only by letter case", self.text);
+        Mistake::new(self.span, message, "names ignore case, so choose another")
     }
 
     pub(crate) fn repeated(&self, what: &str) -> Mistake {
@@ -56,6 +65,8 @@ pub(crate) type Ranges = Vec<(Name, Vec<Name>)>;
 /// The declarations of all files, by kind.
 #[derive(Default)]
 pub(crate) struct Declarations {
+    /// The name of each file that is a whole model, and the limits on its orders.
+    pub headings: Vec<(Name, Vec<Limit>)>,
     pub values: Vec<(ValueKind, Name, Expr)>,
     pub particles: Vec<Particle>,
     pub doublets: Vec<[Name; 2]>,
@@ -63,6 +74,7 @@ pub(crate) struct Declarations {
     pub classes: Vec<Class>,
     pub vertices: Vec<Vertex>,
     pub rules: Vec<Rule>,
+    pub rescalings: Vec<Rescaling>,
     /// `extend fermion`
     pub amendments: Vec<(Name, Settings)>,
     /// The files that begin with `defaults`.
@@ -107,6 +119,29 @@ pub(crate) struct Rule {
     pub fields: Vec<(Name, Option<Name>)>,
     pub ranges: Ranges,
     pub expr: Expr,
+    /// Whether the expression is to be summed over the exchanges of identical particles.
+    pub is_symmetrised: bool,
+    /// Whether it ends with `+ h.c.`
+    pub adds_conjugate: bool,
+    /// Empty if it names no coupling order.
+    pub orders: Vec<(Name, i32)>,
+}
+
+/// `vertex H Z Z *= kappa`
+pub(crate) struct Rescaling {
+    pub span: Span,
+    pub particles: Vec<Name>,
+    /// Whether all particles but the first are outgoing.
+    pub has_arrow: bool,
+    pub ranges: Ranges,
+    pub factor: Expr,
+}
+
+/// `NP <= 1`, or `NP^2 == 1`
+pub(crate) struct Limit {
+    pub order: Name,
+    pub is_squared: bool,
+    pub powers: std::ops::RangeInclusive<i32>,
 }
 
 pub(crate) struct Subset {

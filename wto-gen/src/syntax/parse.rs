@@ -37,6 +37,16 @@ pub(crate) fn parse_subset(text: &str) -> Checked<Subset> {
     Ok(parse(Rule::lone_selection, 0, text)?.child(Rule::selection).subset())
 }
 
+/// Whether the language keeps a word for itself.
+pub(crate) fn is_keyword(word: &str) -> bool {
+    Grammar::parse(Rule::keyword, word).is_ok()
+}
+
+/// Parses limits on coupling orders.
+pub(crate) fn parse_limits(text: &str) -> Checked<Vec<Limit>> {
+    Ok(parse(Rule::lone_limits, 0, text)?.child(Rule::limits).limits())
+}
+
 fn parse(rule: Rule, file: usize, text: &str) -> Checked<Node<'_>> {
     check_depth(file, text)?;
     match Grammar::parse(rule, text) {
@@ -64,15 +74,22 @@ fn check_depth(file: usize, text: &str) -> Checked<()> {
 }
 
 fn syntax_error(file: usize, text: &str, error: &pest::error::Error<Rule>) -> Mistake {
+    const RARE: [Rule; 8] = [
+        Rule::unit,
+        Rule::k_defaults,
+        Rule::k_model,
+        Rule::k_if,
+        Rule::conditional,
+        Rule::k_symmetrised,
+        Rule::conjugate,
+        Rule::k_order,
+    ];
     let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
     let end = start + text[start..].find(char::is_whitespace).unwrap_or(text.len() - start);
     let expected = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => positives
-            .iter()
-            .filter(|&&rule| ![Rule::unit, Rule::k_defaults, Rule::k_if, Rule::conditional].contains(&rule))
-            .map(|&rule| describe(rule))
-            .unique()
-            .join(", "),
+        ErrorVariant::ParsingError { positives, .. } => {
+            positives.iter().filter(|rule| !RARE.contains(rule)).map(|&rule| describe(rule)).unique().join(", ")
+        }
         ErrorVariant::CustomError { message } => message.clone(),
     };
     let digit_before = text[..start].trim_end_matches(',').ends_with(|c: char| c.is_ascii_digit());
@@ -102,6 +119,8 @@ fn describe(rule: Rule) -> String {
         | Rule::quantified => "a value".into(),
         Rule::species | Rule::field | Rule::wanted => "a particle".into(),
         Rule::less | Rule::greater | Rule::equal => "`<`, `>`".into(),
+        Rule::relation | Rule::squared => "`<=`, `==`, `>`, `^2`".into(),
+        Rule::whole => "a whole number".into(),
         Rule::selection => "`with`, `without`".into(),
         Rule::negated | Rule::comparison => "an inequality".into(),
         Rule::leg => "a leg from 1 to 6".into(),
@@ -256,6 +275,41 @@ impl<'a> Node<'a> {
         Ok(operands)
     }
 
+    fn whole(&self) -> i32 {
+        self.pair.as_str().parse().expect("the grammar allows only a few digits")
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        let limit = |node: Node| {
+            let power = node.child(Rule::whole).whole();
+            let powers = match node.child(Rule::relation).pair.as_str() {
+                "==" => power..=power,
+                "<" => i32::MIN..=power - 1,
+                ">" => power + 1..=i32::MAX,
+                ">=" | "≥" => power..=i32::MAX,
+                // As in MadGraph, `=` is an upper limit.
+                _ => i32::MIN..=power,
+            };
+            Limit { order: node.name(), is_squared: node.find(Rule::squared).is_some(), powers }
+        };
+        self.all(Rule::limit).map(limit).collect()
+    }
+
+    fn feynman_rule(&self) -> Checked<super::Rule> {
+        let field = |field: Node| (field.child(Rule::species).word(), field.find(Rule::name).map(|index| index.word()));
+        let orders =
+            |node: Node<'a>| node.words(Rule::name).into_iter().zip(node.all(Rule::whole).map(|own| own.whole()));
+        Ok(super::Rule {
+            span: self.span(),
+            fields: self.all(Rule::field).map(field).collect(),
+            ranges: self.ranges(),
+            expr: self.child(Rule::sum).expression()?,
+            is_symmetrised: self.find(Rule::k_symmetrised).is_some(),
+            adds_conjugate: self.find(Rule::conjugate).is_some(),
+            orders: self.all(Rule::orders).flat_map(orders).collect(),
+        })
+    }
+
     fn subset(&self) -> Subset {
         let kind = match (self.find(Rule::k_timelike), self.find(Rule::k_spacelike)) {
             (Some(_), _) => LineKind::Timelike,
@@ -396,6 +450,10 @@ fn declare(node: Node, all: &mut Declarations) -> Checked<()> {
         Rule::doublets => all.doublets.extend(node.words(Rule::species).into_iter().tuples().map(|(u, d)| [u, d])),
         Rule::beams => all.beams.push(node.array(Rule::species)),
         Rule::class => all.classes.push(Class { name: node.name(), grows: has(Rule::grows), members: node.list() }),
+        Rule::vertex if has(Rule::orders) => {
+            let hint = "write it with a structure of its own, as in `vertex Z[mu] e+ e- = c * <2| gamma(mu) PL |3> order NP = 1`";
+            return Err(Mistake::new(node.child(Rule::orders).span(), "named couplings cannot have an `order`", hint));
+        }
         Rule::vertex => {
             let (particles, (couplings, adds)) = (node.array(Rule::species), node.assignments()?);
             all.vertices.push(Vertex {
@@ -407,11 +465,17 @@ fn declare(node: Node, all: &mut Declarations) -> Checked<()> {
                 adds,
             });
         }
-        Rule::feynman_rule => {
-            let field =
-                |field: Node| (field.child(Rule::species).word(), field.find(Rule::name).map(|index| index.word()));
-            let (fields, expr) = (node.all(Rule::field).map(field).collect(), node.child(Rule::sum).expression()?);
-            all.rules.push(super::Rule { span: node.span(), fields, ranges: node.ranges(), expr });
+        Rule::feynman_rule => all.rules.push(node.feynman_rule()?),
+        Rule::rescaling => all.rescalings.push(Rescaling {
+            span: node.span(),
+            particles: node.words(Rule::species),
+            has_arrow: has(Rule::arrow),
+            ranges: node.ranges(),
+            factor: node.child(Rule::sum).expression()?,
+        }),
+        Rule::heading => {
+            let limits = node.find(Rule::limits).map(|limits| limits.limits());
+            all.headings.push((node.child(Rule::title).word(), limits.unwrap_or_default()));
         }
         Rule::amendment => all.amendments.push((node.child(Rule::species).word(), node.settings()?)),
         Rule::k_defaults => all.default_files.push(node.file),

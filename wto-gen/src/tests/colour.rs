@@ -37,10 +37,10 @@ fn gluons_from_a_quark_line_have_the_casimir_factors() {
 #[test]
 fn a_gluon_between_two_quark_lines_obeys_the_fierz_identity() {
     // Tr(T^a T^b) Tr(T^a T^b) = 2. An octet does not interfere with a singlet, which has N².
-    assert_eq!(ninths(&products("u u~ c c~", |diagram| diagram.orders.qcd == 2)), [18]);
+    assert_eq!(ninths(&products("u u~ c c~", |diagram| diagram.orders.gauge_powers()[0] == 2)), [18]);
     assert_eq!(ninths(&products("u u~ c c~", |_| true)), [0, 18, 81]);
     // With identical quarks, Tr(T^a T^b T^a T^b) = −2/3.
-    assert_eq!(ninths(&products("u u~ u u~", |diagram| diagram.orders.qcd == 2)), [6, 18]);
+    assert_eq!(ninths(&products("u u~ u u~", |diagram| diagram.orders.gauge_powers()[0] == 2)), [6, 18]);
 }
 
 #[test]

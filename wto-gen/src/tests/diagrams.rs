@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::*;
 use crate::algebra::currents::RuleKernel;
 use crate::graph::Selection;
-use crate::model::{Helicities, Orders};
+use crate::model::Helicities;
 
 #[test]
 fn every_tree_is_found_once() {
@@ -22,9 +22,10 @@ fn every_tree_is_found_once() {
 
 #[test]
 fn a_diagram_has_the_orders_of_its_vertices() {
-    let orders = graph_and_diagrams(&request("u u~ c c~ G")).1.into_iter().map(|diagram| diagram.orders).unique();
-    let expected = [Orders { qcd: 1, qed: 4 }, Orders { qcd: 3, qed: 2 }];
-    assert_eq!(orders.sorted_by_key(|own| own.qcd).collect_vec(), expected);
+    let orders =
+        graph_and_diagrams(&request("u u~ c c~ G")).1.into_iter().map(|diagram| diagram.orders.gauge_powers()).unique();
+    let expected = [[1, 4], [3, 2]];
+    assert_eq!(orders.sorted_by_key(|own| own[0]).collect_vec(), expected);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use num_complex::Complex64;
-use wto_gen::internal::{Diagram, Gauge, Lines, Listed, Model, Options, Request, Spin, Subset};
+use wto_gen::internal::{Diagram, Gauge, LegSet, Limit, Lines, Listed, Model, Options, Request, Spin, Subset};
 
 use super::numbers::Numbers;
 use super::part::{Part, Recipe, Spins};
@@ -25,6 +25,8 @@ pub(super) struct Assembly<'a> {
     subsets: u64,
     /// With any other subset, the whole amplitude comes from the Feynman rules.
     other_subsets: Vec<Subset>,
+    /// So it does with limits on the coupling orders.
+    limits: Vec<Limit>,
 }
 
 /// Kernels that add up to |M|², and their diagrams.
@@ -47,13 +49,18 @@ impl<'a> Assembly<'a> {
                 None => other_subsets.push(subset),
             }
         }
-        Ok(Self { process, physics, numbers, subsets, other_subsets })
+        let limits =
+            numbers.model.orders.limits(&physics.orders).map_err(|mistake| Error::BadValue(mistake.message))?;
+        Ok(Self { process, physics, numbers, subsets, other_subsets, limits })
     }
 
     pub fn amplitude(self) -> Result<Amplitude, Error> {
-        if let Some(listed) =
-            self.process.listed.filter(|_| !self.physics.fermion_masses && self.other_subsets.is_empty())
-        {
+        if let Some(obstacle) = self.request().obstacle(self.numbers.model) {
+            let cure = "set its coupling to zero, or leave its diagrams out with a subset";
+            return Err(Error::BadValue(format!("{} needs {obstacle}; {cure}", self.process)));
+        }
+        let suits_families = !self.physics.fermion_masses && self.other_subsets.is_empty() && self.limits.is_empty();
+        if let Some(listed) = self.process.listed.filter(|_| suits_families) {
             let amplitude = self.of_family(listed)?;
             if !self.process.to_user.mirrored || self.serves_charge_conjugate(listed, &amplitude) {
                 return Ok(amplitude);
@@ -84,7 +91,9 @@ impl<'a> Assembly<'a> {
         let particles = &self.numbers.model.particles;
         request.selection.subsets =
             subsets.map(|own| own.in_process(&finals, &legs, to_user.mirrored, particles)).collect();
-        Request { with_masses: self.physics.fermion_masses, ..request }
+        request.selection.limits.clone_from(&self.limits);
+        let negative_masses = LegSet::of(request.incoming.iter().positions(|&leg| self.numbers.signed_mass(leg) < 0.0));
+        Request { with_masses: self.physics.fermion_masses, negative_masses, ..request }
     }
 
     /// One part for each run of a kernel from the rules.

@@ -59,13 +59,16 @@ pub struct Physics {
     /// Further subsets, in all of which a diagram must be: by name, or written out.
     #[doc(hidden)]
     pub subsets: Vec<String>,
+    /// Limits on coupling orders, as in `NP<=1 NP^2==1`.
+    #[doc(hidden)]
+    pub orders: String,
     /// The places of some final particles, each with the only helicity that counts.
     #[doc(hidden)]
     pub final_helicities: Vec<(usize, i8)>,
     /// Whether the light fermions have their masses.
     #[doc(hidden)]
     pub fermion_masses: bool,
-    /// Inputs that a study takes to other values. Their diagrams stay even where they are zero.
+    /// Inputs, and parameters of a whole model, that a study takes to other values. Their diagrams stay even where they are zero.
     #[doc(hidden)]
     pub varied: Vec<String>,
     /// The particles whose `width(X)` is not computed, each with its width.
@@ -143,9 +146,44 @@ impl Amplitude {
                 let beam = self.process.to_user.leg(leg);
                 // A right-handed field annihilates a right-handed electron and a left-handed positron.
                 if helicities[beam] != 0 {
-                    part.polarise(leg, (helicities[beam] > 0) == (beam == 1));
+                    part.polarise(leg, (helicities[beam] > 0) != self.process.beams()[beam].is_anti);
                 }
             }
+        }
+        amplitude
+    }
+
+    /// Whether limits on the orders of |M|² have left out some of its terms, so that it may be negative.
+    #[doc(hidden)]
+    pub fn is_signed(&self) -> bool {
+        self.rule_kernel().is_some_and(RuleKernel::is_signed)
+    }
+
+    /// Whether a coupling, a mass or a width in it may depend on a named value. A computed width depends on all.
+    #[doc(hidden)]
+    pub fn depends_on(&self, name: &str) -> bool {
+        let model = self.process.theory.model();
+        let lines = self.diagrams.iter().flatten().filter_map(|line| line.particle).map(Species);
+        let particles =
+            lines.chain(self.process.incoming()).map(|own| model.particles.either(own)).unique().collect_vec();
+        let poles =
+            particles.iter().map(|&own| &model.particles[own]).flat_map(|own| [own.mass, own.light_mass, own.width]);
+        let couplings =
+            self.parts.iter().flat_map(|part| part.recipe.products.iter()).flat_map(|own| own.slots.clone());
+        let is_needed = model.values.needed_by(couplings.chain(poles.flatten()));
+        particles.iter().any(|own| model.computed_widths().contains(own))
+            || model.values.named.get_index_of(name).is_some_and(|slot| is_needed[slot])
+    }
+
+    /// The same with no width in any propagator.
+    #[doc(hidden)]
+    pub fn without_widths(&self) -> Self {
+        let mut amplitude = Self { terms: Vec::new(), ..self.clone() };
+        for part in &mut amplitude.parts {
+            let stable = |pole: kernel::Pole| {
+                if pole.mass == 0.0 { pole } else { kernel::Pole { constant: 0.0, slope: 0.0, ..pole } }
+            };
+            part.couplings.poles = part.couplings.poles.map(stable).into();
         }
         amplitude
     }

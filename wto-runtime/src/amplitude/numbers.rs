@@ -38,7 +38,14 @@ impl Numbers {
         Ok(numbers)
     }
 
+    /// That of a boson is as it is given, since a negative one is refused.
     pub fn mass(&self, species: Species) -> f64 {
+        let mass = self.signed_mass(species);
+        if self.model.particles[species].spin == Spin::Fermion { mass.abs() } else { mass }
+    }
+
+    /// A fermion's mass may be negative, as that of a neutralino is if its mixing matrix is real.
+    pub fn signed_mass(&self, species: Species) -> f64 {
         let particle = &self.model.particles[species];
         let slot = particle.mass.or(particle.light_mass.filter(|_| self.with_masses));
         slot.map_or(0.0, |slot| self.values[slot].re)
@@ -71,6 +78,6 @@ impl Numbers {
             Widths::Running if particle.spin == Spin::Vector => (0.0, width / mass),
             _ => (mass * width, 0.0),
         };
-        Pole { mass, mass_squared: mass * mass, constant, slope }
+        Pole { mass: self.signed_mass(species), mass_squared: mass * mass, constant, slope }
     }
 }

@@ -149,12 +149,8 @@ fn symmetry_factor(process: &Process) -> f64 {
 }
 
 /// The share of the collisions in which the beams have the helicities of a set.
-fn share_of_beams(process: &Process, [positive, negative]: [f64; 2], set: Helicities) -> f64 {
-    // A left-handed field annihilates a left-handed electron and a right-handed positron.
-    let left_handed = [(1.0 + positive) / 2.0, (1.0 - negative) / 2.0];
-    let share = |leg: usize| {
-        let left = left_handed[process.to_user.leg(leg)];
-        if set.is_right(leg) { 1.0 - left } else { left }
-    };
+fn share_of_beams(process: &Process, polarisation: [f64; 2], set: Helicities) -> f64 {
+    let share =
+        |leg: usize| (1.0 + f64::from(process.helicity(set, leg)) * polarisation[process.to_user.leg(leg)]) / 2.0;
     share(0) * share(1)
 }

@@ -13,8 +13,8 @@ pub struct Process {
     pub(crate) theory: &'static Theory,
     /// `None` if no family has it.
     pub(crate) listed: Option<Listed<'static>>,
-    /// The negative one.
-    beam: Species,
+    /// The positive and the negative one, or the first and the second of two alike.
+    beams: [Species; 2],
     pub(crate) particles: Finals<Species>,
     /// From the kernel's legs to the user's. A state that only its charge conjugate declares is mirrored: CP relates them.
     pub(crate) to_user: Relabelling,
@@ -30,30 +30,47 @@ impl Theory {
     #[doc(hidden)]
     pub fn process_from(&'static self, beam: &str, names: &[&str]) -> Result<Process, Error> {
         let particles = &self.model().particles;
+        let anti = particles.named(beam).map_or("", |beam| &particles[particles[beam].anti].name);
+        self.collision([anti, beam], names)
+    }
+
+    /// The same from any two beams of fermions with the same mass.
+    #[doc(hidden)]
+    pub fn collision(&'static self, beams: [&str; 2], names: &[&str]) -> Result<Process, Error> {
+        let particles = &self.model().particles;
         let look_up = || {
-            let beam = particles.named(beam).filter(|&beam| particles[beam].spin == Spin::Fermion)?;
+            let [first, second] =
+                beams.map(|beam| particles.named(beam).filter(|&beam| particles[beam].spin == Spin::Fermion));
+            let beams =
+                Some([first?, second?]).filter(|beams| particles.either(beams[0]) == particles.either(beams[1]))?;
             let names = Some(names).filter(|names| (2..=MAX_FINALS).contains(&names.len()))?;
-            self.find(names.iter().map(|name| particles.named(name)).collect::<Option<_>>()?, beam)
+            self.find(names.iter().map(|name| particles.named(name)).collect::<Option<_>>()?, beams)
         };
         look_up().ok_or_else(|| Error::UnknownProcess(names.join(" ")))
     }
 
+    /// The beams that the families are written for.
+    pub(super) fn usual_beams(&self) -> Option<[Species; 2]> {
+        let particles = &self.model().particles;
+        particles.electron.map(|beam| [particles[beam].anti, beam])
+    }
+
     /// The numbered processes.
     pub fn catalogue(&'static self) -> impl Iterator<Item = (u32, Process)> {
-        let beam = self.model().particles.electron;
+        let beams = self.usual_beams();
         let numbered = self.compiled().catalogue().iter();
         numbered
-            .filter_map(move |(number, finals)| Some((*number, self.find(finals.iter().copied().collect(), beam?)?)))
+            .filter_map(move |(number, finals)| Some((*number, self.find(finals.iter().copied().collect(), beams?)?)))
     }
 
     /// `None` if no family has the state, and the vertices allow no diagram.
-    pub(super) fn find(&'static self, particles: Finals<Species>, beam: Species) -> Option<Process> {
+    pub(super) fn find(&'static self, particles: Finals<Species>, beams: [Species; 2]) -> Option<Process> {
         let model = self.model();
         let process =
-            Process { theory: self, listed: None, beam, particles, to_user: Relabelling::identity(particles.len()) };
-        let listed = (model.particles.electron == Some(beam)).then(|| process.as_listed()).flatten();
+            Process { theory: self, listed: None, beams, particles, to_user: Relabelling::identity(particles.len()) };
+        let listed = (self.usual_beams() == Some(beams)).then(|| process.as_listed()).flatten();
         listed.or_else(|| {
-            let unlisted = Some(process.unlisted()).filter(|_| model.particles.conserves_charge(particles))?;
+            let unlisted = Some(process.unlisted()).filter(|own| model.particles.conserves_charge(own.incoming()))?;
             unlisted.full_request().has_diagrams(model).then_some(unlisted)
         })
     }
@@ -94,16 +111,9 @@ impl Process {
         })
     }
 
-    /// The same process in the order of a kernel from the Feynman rules, which is never mirrored: fermions and
-    /// antifermions in turn, leptons before quarks, and then the bosons.
+    /// The same process in the order of a kernel from the Feynman rules, which is never mirrored.
     pub(super) fn unlisted(self) -> Self {
-        let particles = self.particles();
-        let order = (0..particles.len()).sorted_by_key(|&place| (particles[place].colours, particles[place].pdg.abs()));
-        let (fermions, bosons): (Vec<_>, Vec<_>) = order.partition(|&place| particles[place].spin == Spin::Fermion);
-        let (antifermions, fermions): (Vec<_>, Vec<_>) =
-            fermions.into_iter().partition(|&place| particles[place].is_anti);
-        let bosons = bosons.into_iter().sorted_by_key(|&place| self.particles[place]);
-        let places = fermions.into_iter().interleave(antifermions).chain(bosons).collect();
+        let places = self.theory.model().particles.kernel_order(&self.particles).into_iter().collect();
         Self { listed: None, to_user: Relabelling { places, mirrored: false }, ..self }
     }
 
@@ -113,18 +123,17 @@ impl Process {
         let anti = |species: Species| self.theory.model().particles[species].anti;
         let finals = self.to_user.places.iter().map(|&place| self.particles[place]);
         let finals = finals.map(|own| if self.to_user.mirrored { own } else { anti(own) });
-        [anti(self.beam), self.beam].into_iter().chain(finals).collect()
+        self.beams.into_iter().chain(finals).collect()
     }
 
     /// The helicity that a set of the kernel means for the particle on one of its legs: ±1, or 0 for a longitudinal vector.
     pub(crate) fn helicity(&self, set: Helicities, leg: usize) -> i8 {
         let user_leg = self.to_user.leg(leg);
-        let is_antifermion = match user_leg {
-            0 | 1 => user_leg == 0,
-            _ => {
-                let particle = &self.theory.model().particles[self.particles[user_leg - 2]];
-                particle.spin == Spin::Fermion && particle.is_anti
-            }
+        let particles = &self.theory.model().particles;
+        let is_antifermion = match user_leg.checked_sub(2).map(|place| self.particles[place]) {
+            None => particles[self.beams[user_leg]].is_anti,
+            // A final Majorana fermion enters the kernel as a fermion, and so leaves it as an antifermion does.
+            Some(own) => particles[own].spin == Spin::Fermion && !particles[particles[own].anti].is_anti,
         };
         // The set has the chirality of a fermion's field, and a right-handed field has left-handed antifermions. CP turns
         // an antifermion of the kernel into a fermion of the opposite helicity, so fermions need no more than that.
@@ -140,11 +149,10 @@ impl Process {
         self.theory
     }
 
-    /// The positive beam and the negative one.
+    /// The positive beam and the negative one, or the first and the second of two alike.
     #[doc(hidden)]
     pub fn beams(&self) -> [&'static Particle; 2] {
-        let particles = &self.theory.model().particles;
-        [&particles[particles[self.beam].anti], &particles[self.beam]]
+        self.beams.map(|beam| &self.theory.model().particles[beam])
     }
 
     /// Whether its family has a kernel for an option of the diagram files.

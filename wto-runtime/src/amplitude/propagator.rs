@@ -106,6 +106,11 @@ impl<'a> LineReader<'a> {
             let message = format!("the mass and the width of {} must be positive and finite", particle.name);
             return Err(Error::BadValue(message));
         }
+        let Numbers { model, values, .. } = self.numbers;
+        let is_computed = model.computed_widths().contains(&model.particles.either(species));
+        if let Some(obstacle) = is_computed.then(|| model.obstacle_to_width(species, values)).flatten() {
+            return Err(Error::BadValue(format!("the width of {} needs {obstacle}; give that width", particle.name)));
+        }
         let mut propagator = Propagator { legs, mass, width, particle: Some(species.0) };
         // The masses of the final particles on the side of the line that it is named by, and on the other.
         let [near, far] = [legs, legs.complement(self.process.final_count() + 2)]

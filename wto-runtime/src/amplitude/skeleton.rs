@@ -53,7 +53,7 @@ impl Skeleton {
         let values = original.values.iter().zip(factors).map(replaced).collect_vec();
         let mut amplitude = original.clone();
         let poles = Arc::new(original.parts[0].couplings.poles.map(|pole| {
-            let mass = stand_in(pole.mass);
+            let mass = stand_in(pole.mass).copysign(pole.mass);
             Pole { mass, mass_squared: mass * mass, constant: stand_in(pole.constant), slope: stand_in(pole.slope) }
         }));
         for part in &mut amplitude.parts {
@@ -81,6 +81,6 @@ impl Skeleton {
                 .m2_at(&images())
                 .iter()
                 .zip(&self.m2)
-                .all(|(theirs, own)| (theirs - own).abs() <= ROUNDING * own)
+                .all(|(theirs, own)| (theirs - own).abs() <= ROUNDING * own.abs())
     }
 }

@@ -9,7 +9,7 @@ use std::hash::Hash;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use wto_gen::internal::tape::Tape;
-use wto_gen::internal::{Kernel, Listed, Model, Options, Particle, Request, RuleKernel, ValueKind, overlay};
+use wto_gen::internal::{Import, Kernel, Listed, Model, Options, Particle, Request, RuleKernel, ValueKind, overlay};
 use wto_gen::{Compiled, Source};
 
 use super::kernel::{Batch, Isa};
@@ -72,6 +72,11 @@ impl Theory {
     pub fn with_files(&self, files: Vec<Source>) -> Result<&'static Self, wto_gen::Error> {
         let compiled = wto_gen::compile(overlay(files, self.compiled().sources().into()))?;
         Ok(Self::kept(compiled, self.built_kernels))
+    }
+
+    /// An imported model, with further files laid over it. It has the kernels that the build has compiled for the same.
+    pub fn with_import(&self, import: &Import, files: Vec<Source>) -> Result<&'static Self, wto_gen::Error> {
+        Ok(Self::kept(import.compile(files)?, self.built_kernels))
     }
 
     /// A theory of which every kernel is interpreted.

@@ -27,7 +27,7 @@ impl Assembly<'_> {
     /// Whether two kernels that differ only in their gauge give the same.
     pub fn is_gauge_invariant(&self, first: &Arc<FromRules>, second: &Arc<FromRules>) -> bool {
         let [first, second] = [first, second].map(|kernel| self.probe(kernel));
-        (first - second).abs() <= AGREEMENT * first
+        (first - second).abs() <= AGREEMENT * first.abs()
     }
 }
 
@@ -60,7 +60,7 @@ impl Theory {
     fn culprits(&'static self, state: Listed, suspects: &mut Vec<Species>, physics: &Physics) -> Option<Vec<Species>> {
         let model = self.model();
         let photon = model.particles.photon().filter(|_| !suspects.is_empty())?;
-        let process = self.find(state.finals().into(), model.particles.electron?)?.unlisted();
+        let process = self.find(state.finals().into(), self.usual_beams()?)?.unlisted();
         let mut assembly = Assembly::new(process, physics).ok()?;
         // Fixed widths break the identity by themselves.
         assembly.numbers.poles = Arc::new(assembly.numbers.poles.map(|pole| Pole { constant: 0.0, ..pole }));

@@ -69,7 +69,7 @@ pub(crate) fn refine<F: Function>(
         let levels: Vec<u32> =
             run.lattices.iter().map(|lattice| lattice.level).collect::<Option<_>>().ok_or(Error::Interrupted)?;
         let mut estimate = Estimate::new(run.lattices.iter().map(Lattice::stratum).collect(), plan.points, interrupted);
-        let allocation = Allocation::new(plan, &run.lattices, target, estimate.sigma().value());
+        let allocation = Allocation::new(plan, &run.lattices, target, estimate.scale());
         estimate.trusted = allocation.outliers().next().is_none();
         let mut step = allocation.for_integral();
         if step.levels == levels || interrupted {

@@ -9,6 +9,9 @@ pub(super) fn variance_of_mean(samples: impl Iterator<Item = f64> + Clone) -> f6
     samples.map(|sample| (sample - mean).powi(2)).sum::<f64>() / (count * (count - 1.0))
 }
 
+/// An integral counts as at least this share of its negative part. One that vanishes would else never be precise.
+pub(super) const UNCANCELLED: f64 = 0.1;
+
 /// An independent part of an integral.
 #[derive(Clone, Debug)]
 pub(super) struct Stratum {
@@ -25,7 +28,9 @@ impl Stratum {
 
     /// From plain sums over points, and the least variance to ascribe to the integral.
     pub fn of_means(mut shifts: Vec<Tally>, least: f64) -> Self {
-        shifts.iter_mut().for_each(|tally| tally.sums.iter_mut().for_each(|sum| *sum /= tally.points as f64));
+        for tally in &mut shifts {
+            tally.sums.iter_mut().chain([&mut tally.negative]).for_each(|sum| *sum /= tally.points as f64);
+        }
         let seen = variance_of_mean(shifts.iter().map(|tally| tally.sums[0]));
         Self { shifts, widening: if seen > 0.0 { (least / seen).max(1.0).sqrt() } else { 1.0 } }
     }
@@ -38,6 +43,8 @@ pub struct Estimate {
     strata: Vec<Stratum>,
     /// A further factor on the scatter of the first sum.
     widening: f64,
+    /// The integral of the negative weights alone.
+    negative: f64,
     /// The points that entered the estimate.
     pub points: u64,
     /// Those that passed the cuts.
@@ -57,7 +64,11 @@ impl Estimate {
         let mut all = Tally::default();
         strata.iter().flat_map(|stratum| &stratum.shifts).for_each(|tally| all.add(tally, 1.0));
         let Tally { points, passed, not_finite, .. } = all;
-        Self { strata, widening: 1.0, points, passed, not_finite, pilot_points, interrupted, trusted: true }
+        let mean = |stratum: &Stratum| {
+            stratum.shifts.iter().map(|own| own.negative).sum::<f64>() / stratum.shifts.len() as f64
+        };
+        let negative = strata.iter().map(mean).sum();
+        Self { strata, widening: 1.0, negative, points, passed, not_finite, pilot_points, interrupted, trusted: true }
     }
 
     /// Takes all sums from other strata on the same points. The integral keeps its error, which more shifts have given.
@@ -104,6 +115,12 @@ impl Estimate {
     #[doc(hidden)]
     pub fn meets(&self, goal: &Goal) -> bool {
         self.asked(goal).all(|quantity| quantity.error() <= goal.precision * quantity.value.abs())
+    }
+
+    /// What a precision is a share of: the size of the integral, unless its weights of both signs nearly cancel.
+    #[doc(hidden)]
+    pub fn scale(&self) -> f64 {
+        self.sigma().value().abs().max(-UNCANCELLED * self.negative)
     }
 
     /// The cross section in pb.

@@ -49,7 +49,7 @@ impl FixedRule {
                     points,
                     passed,
                     not_finite,
-                    largest: 0.0,
+                    ..Tally::default()
                 })
                 .collect_vec();
             let mut sum = Tally::new(tallies[0].sums.len());

@@ -177,7 +177,8 @@ impl Pilot<'_> {
 }
 
 fn integral(surveys: &[Survey]) -> f64 {
-    surveys.iter().map(|survey| survey.mean(0).abs()).sum()
+    let negative: f64 = surveys.iter().map(|survey| survey.negative / survey.points).sum();
+    surveys.iter().map(|survey| survey.mean(0).abs()).sum::<f64>().max(-super::estimate::UNCANCELLED * negative)
 }
 
 fn hit_rate(surveys: &[Survey]) -> f64 {

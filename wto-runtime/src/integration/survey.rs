@@ -18,6 +18,8 @@ pub(super) struct Survey {
     /// Those whose weight is not zero.
     pub hits: f64,
     sum: f64,
+    /// The sum of the negative values.
+    pub negative: f64,
     pub square: f64,
     fourth_power: f64,
     /// The function's own sums, if it has goals.
@@ -36,7 +38,18 @@ impl Survey {
         let moments = [[0.0; FEATURES]; DIMENSIONS + 1];
         let overlaps = vec![0.0; domain.channels()];
         let sums = vec![0.0; if domain.goals.is_empty() { 1 } else { domain.slots }];
-        Self { points: 0.0, hits: 0.0, sum: 0.0, square: 0.0, fourth_power: 0.0, sums, overlaps, binned, moments }
+        Self {
+            points: 0.0,
+            hits: 0.0,
+            sum: 0.0,
+            negative: 0.0,
+            square: 0.0,
+            fourth_power: 0.0,
+            sums,
+            overlaps,
+            binned,
+            moments,
+        }
     }
 
     /// Adds the points of another survey, with their weights times `scale`.
@@ -48,6 +61,7 @@ impl Survey {
         self.points += other.points;
         self.hits += other.hits;
         self.sum += scale * other.sum;
+        self.negative += scale * other.negative;
         self.square += square * other.square;
         self.fourth_power += square * square * other.fourth_power;
         add(&mut self.sums, &other.sums, scale);
@@ -65,6 +79,7 @@ impl Survey {
             let square = weight * weight;
             (weights.0[origin], squares.0[point]) = (weight, square * block.share_unit.0[point]);
             self.sums[0] += value;
+            self.negative += value.min(0.0);
             self.hits += f64::from(weight != 0.0);
             self.sum += weight;
             self.square += square;

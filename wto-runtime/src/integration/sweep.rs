@@ -76,6 +76,8 @@ pub(super) struct Tally {
     pub not_finite: u64,
     /// The largest absolute weight.
     pub largest: f64,
+    /// The sum of the negative weights.
+    pub negative: f64,
 }
 
 impl Tally {
@@ -86,6 +88,7 @@ impl Tally {
     pub fn add(&mut self, other: &Self, factor: f64) {
         self.sums.iter_mut().zip(&other.sums).for_each(|(sum, other)| *sum += factor * other);
         self.points += other.points;
+        self.negative += factor * other.negative;
         self.passed += other.passed;
         self.not_finite += other.not_finite;
         self.largest = self.largest.max(factor * other.largest);
@@ -137,6 +140,9 @@ pub(super) fn tally(function: &impl Function, plan: &Plan, row: Row, slots: usiz
         if values.iter().fold(false, |found, value| found | (value.abs() > tally.largest)) {
             let sizes = values.iter().filter(|value| value.is_finite()).map(|value| value.abs());
             tally.largest = sizes.fold(tally.largest, f64::max);
+        }
+        if values.iter().fold(false, |found, &value| found | (value < 0.0)) {
+            tally.negative += values.iter().filter(|&&value| value < 0.0 && value.is_finite()).sum::<f64>();
         }
         tally.sums[0] += total;
         tally.passed += values.len() as u64;

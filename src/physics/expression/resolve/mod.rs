@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
             .into_iter()
             .chain(objects::WORDS)
             .chain(OF_BEAMS.map(|own| own.0));
-        let numbers = numbers::all(theory).chain([SQRT_S]).map(|number| number.0);
+        let numbers = numbers::readable(theory).chain([SQRT_S]).map(|number| number.0);
         functions().chain(words).chain(numbers).any(|known| known == word)
     }
 
@@ -212,8 +212,9 @@ impl<'a> Reader<'a> {
         if let Some(&(_, measure)) = OF_BEAMS.iter().find(|known| known.0 == key) {
             return self.process().map(|_| Expression::Measure(measure, Vec::new()));
         }
-        let numbers =
-            || [SQRT_S].into_iter().chain(numbers::all(self.theory)).chain(self.vocabulary.constants.iter().copied());
+        let numbers = || {
+            [SQRT_S].into_iter().chain(numbers::readable(self.theory)).chain(self.vocabulary.constants.iter().copied())
+        };
         let defined = self.vocabulary.definitions.iter().map(|(name, _)| name.as_str());
         let names = OF_BEAMS.iter().map(|known| known.0).chain(numbers().map(|number| number.short())).chain(defined);
         let unknown = || format!("unknown name `{key:.30}`; {}", suggest(key, names));

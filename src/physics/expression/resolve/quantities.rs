@@ -52,6 +52,7 @@ impl Reader<'_> {
             (Measure::Q2(_), Some(&[place])) => {
                 let unlike =
                     || format!("`q2` is of a particle like one of the beams, and particle {} is not", place + 1);
+                particles::check_q2(&self.process()?)?;
                 let beam = particles::beam_of(&self.process()?, place).ok_or_else(|| Mistake::Absent(unlike()))?;
                 return Ok(Expression::Measure(Measure::Q2(beam), vec![place]));
             }

@@ -54,7 +54,11 @@ impl Evaluation<'_> {
             Spin::Scalar => [Some(Value::ONE), None, None, None],
             Spin::Fermion => {
                 // The column of an antifermion has the other chirality than its field. A final particle enters as v.
-                let halves = [0, 1].map(|half| self.helicity_spinor(leg, half));
+                let mut halves = [0, 1].map(|half| self.helicity_spinor(leg, half));
+                if self.request.negative_masses.contains(leg) {
+                    // The smaller half is in proportion to the mass.
+                    halves[1] = halves[1].map(|entry| entry.map(|entry| entry.scaled(-1.0)));
+                }
                 self.program.spinor(halves, is_right != particle.is_anti, !is_beam, false)
             }
             Spin::Vector if helicity == Helicity::Longitudinal => self.longitudinal(leg),

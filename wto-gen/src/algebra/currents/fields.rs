@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use crate::graph::colour::{self, Flow};
-use crate::graph::{CurrentId, Graph};
+use crate::graph::{ColourBasis, CurrentId, Graph};
 use crate::model::{LegSet, Model, Rule, RuleTerm};
 use crate::syntax::Spin;
 
@@ -55,7 +55,7 @@ pub(super) struct Pair {
     pub factor: f64,
 }
 
-/// The amplitude of one colour flow.
+/// The amplitude of one colour flow, from the diagrams of one class.
 #[derive(Default)]
 pub(super) struct Amplitude<'a> {
     pub pairs: Vec<Pair>,
@@ -65,8 +65,8 @@ pub(super) struct Amplitude<'a> {
 
 pub(super) struct Fields<'a> {
     pub all: Vec<Field<'a>>,
-    /// In the order of the flows.
-    pub amplitudes: Vec<(Flow, Amplitude<'a>)>,
+    /// Each with its class and its flow, and in the order of those.
+    pub amplitudes: Vec<((usize, Flow), Amplitude<'a>)>,
 }
 
 impl<'a> Fields<'a> {
@@ -74,7 +74,7 @@ impl<'a> Fields<'a> {
     pub fn new(graph: &Graph, active: &[bool], model: &'a Model) -> Self {
         let mut planner =
             Planner { model, graph, active, all: Vec::new(), of_current: vec![None; graph.currents.len()] };
-        let mut amplitudes: IndexMap<Flow, Amplitude> = IndexMap::new();
+        let mut amplitudes: IndexMap<(usize, Flow), Amplitude> = IndexMap::new();
         let mut closed = Plan::default();
         for (index, closure) in graph.closures.iter().enumerate() {
             if graph.currents[closure.current].legs.len() <= 2 {
@@ -87,19 +87,25 @@ impl<'a> Fields<'a> {
             for (current, rest) in planner.fields(closure.current).cartesian_product(planner.fields(closure.rest)) {
                 if let Some((flow, loops)) = colour::closed(planner.all[current].flow, planner.all[rest].flow) {
                     let pair = Pair { closure: index, current, rest, factor: sign * loops };
-                    amplitudes.entry(flow).or_default().pairs.push(pair);
+                    amplitudes.entry((closure.class, flow)).or_default().pairs.push(pair);
                 }
             }
         }
         for (key, contraction) in closed {
-            amplitudes.entry(key.flow).or_default().contractions.push(contraction);
+            amplitudes.entry((key.class, key.flow)).or_default().contractions.push(contraction);
         }
         amplitudes.sort_keys();
         Self { all: planner.all, amplitudes: amplitudes.into_iter().collect() }
     }
 
-    pub fn flows(&self) -> Vec<Flow> {
-        self.amplitudes.iter().map(|&(flow, _)| flow).collect()
+    /// How the products of the amplitudes count. Those that the limits on the orders leave out count as zero.
+    pub fn basis(&self, graph: &Graph, model: &Model) -> ColourBasis {
+        let (classes, flows): (Vec<usize>, Vec<Flow>) = self.amplitudes.iter().map(|own| own.0).unzip();
+        let mut basis = ColourBasis::new(flows, &graph.incoming, model);
+        for (row, &a) in basis.matrix.iter_mut().zip(&classes) {
+            row.iter_mut().zip(&classes).filter(|(_, b)| !graph.interfere[a][**b]).for_each(|(entry, _)| *entry = 0.0);
+        }
+        basis
     }
 
     /// The contractions in a kernel, if those of some legs are made so many times.
@@ -124,6 +130,8 @@ enum Input {
 /// What the terms of one contraction have in common.
 #[derive(PartialEq, Eq, Hash)]
 struct Key {
+    /// That of the closure, if the vertex has no open leg.
+    class: usize,
     flow: Flow,
     shape: usize,
     inputs: Vec<Input>,
@@ -169,7 +177,11 @@ impl<'a> Planner<'a, '_> {
         let has_octet_propagator = !output.is_amputated && model.particles[output.species].colours == 8;
         let currents =
             own.inputs.iter().copied().chain(closure.map(|index| graph.closures[index].current)).collect_vec();
-        for rule in model.interactions.all[own.interaction].rules.iter().map(|&rule| &model.rules.all[rule]) {
+        let class = closure.map_or(0, |index| graph.closures[index].class);
+        for rule in own.rules.iter().map(|&rule| &model.rules.all[rule]) {
+            if rule.unsupported.is_some() || !rule.is_active(self.active) {
+                continue;
+            }
             let placed = graph.place(rule, &currents);
             let summed = self.leg_to_sum(rule, &placed);
             let choices = placed.iter().map(|current| match *current {
@@ -186,7 +198,7 @@ impl<'a> Planner<'a, '_> {
                         flows = colour::through_octet(flows);
                     }
                     for (flow, factor) in flows {
-                        let key = Key { flow, shape: term.shape, inputs: self.described(inputs, summed) };
+                        let key = Key { class, flow, shape: term.shape, inputs: self.described(inputs, summed) };
                         let new = || Contraction { rule, term, inputs: inputs.clone(), summed, shares: Vec::new() };
                         let boson = summed.and_then(|leg| inputs[leg]);
                         let share = Share { rule, term, factor: sign * factor, boson, junction, closure };

@@ -17,7 +17,7 @@ use itertools::Itertools;
 
 use super::kernel::{CouplingProduct, Kernel};
 use crate::graph::{ColourBasis, Diagram, Graph, Selection, Survival};
-use crate::model::{Helicities, Helicity, Interaction, LegSet, Line, Model, Origin, Species};
+use crate::model::{Helicities, Helicity, Interaction, LegSet, Line, Model, Origin, Rule, Species};
 use evaluation::Evaluation;
 use fields::Fields;
 
@@ -48,6 +48,8 @@ pub struct Request {
     pub with_defaults: bool,
     /// Whether the light fermions have their masses.
     pub with_masses: bool,
+    /// The fermions on its legs whose masses are negative.
+    pub negative_masses: LegSet,
     pub gauge: Gauge,
     pub selection: Selection,
 }
@@ -55,16 +57,26 @@ pub struct Request {
 impl Request {
     /// For all diagrams, with massless light fermions.
     pub fn new(incoming: Vec<Species>, active: Vec<bool>) -> Self {
-        let (gauge, selection) = Default::default();
-        Self { incoming, active, with_defaults: true, with_masses: false, gauge, selection }
+        let (negative_masses, gauge, selection) = Default::default();
+        Self { incoming, active, with_defaults: true, with_masses: false, negative_masses, gauge, selection }
     }
 
     pub(crate) fn graph(&self, model: &Model) -> Graph {
-        let is_taken = |interaction: &Interaction| {
-            let mut terms = interaction.rules.iter().flat_map(|&rule| &model.rules.all[rule].terms);
-            (self.with_defaults || interaction.origin != Origin::Default) && terms.any(|term| self.active[term.slot])
+        let is_taken = |interaction: &Interaction, rules: &[usize]| {
+            (self.with_defaults || interaction.origin != Origin::Default)
+                && rules.iter().any(|&rule| model.rules.all[rule].is_active(&self.active))
         };
         Graph::new(model, &self.incoming, is_taken, &self.selection)
+    }
+
+    /// Names a vertex of its diagrams that wto cannot compute, if there is one.
+    pub fn obstacle(&self, model: &Model) -> Option<String> {
+        let describe = |rule: &Rule| {
+            let what = rule.unsupported.as_ref().filter(|_| rule.is_active(&self.active))?;
+            Some(format!("the vertex {}, and wto does not support {what}", model.particles.names(rule.legs.clone())))
+        };
+        model.rules.all.iter().find_map(describe)?;
+        self.graph(model).rules().find_map(|rule| describe(&model.rules.all[rule]))
     }
 
     /// Whether the vertices allow any diagram. It may still vanish for all helicities.
@@ -149,13 +161,19 @@ impl RuleKernel {
         kernel.legend = constants.values().cloned().collect();
         Self {
             kernel,
-            colour: ColourBasis::new(fields.flows(), &graph.incoming, model),
+            colour: fields.basis(&graph, model),
             runs: request.sets(switched, model),
             constants: constants.into_keys().collect(),
             graph,
             survival,
             diagrams: OnceLock::new(),
         }
+    }
+
+    /// Whether it lacks the products of some of its diagrams with others.
+    pub fn is_signed(&self) -> bool {
+        let classes = self.graph.closures.iter().map(|closure| closure.class).unique().collect_vec();
+        classes.iter().cartesian_product(&classes).any(|(&a, &b)| !self.graph.interfere[a][b])
     }
 
     /// What its constants are made of in one of its [`runs`](Self::runs).

@@ -7,7 +7,8 @@ use super::{Constant, Gauge};
 use crate::algebra::components::{Four, Ring};
 use crate::algebra::program::{Function, Node, Value};
 use crate::graph::Current;
-use crate::model::{Helicities, LegSet, Origin, Species};
+use crate::lorentz::Slot;
+use crate::model::{Helicities, LegSet, RuleTerm, Species};
 use crate::syntax::Spin;
 
 impl Evaluation<'_> {
@@ -19,8 +20,13 @@ impl Evaluation<'_> {
     pub fn propagated(&mut self, mut parts: Vec<Part>, current: &Current, set: Helicities) -> Vec<Part> {
         let particles = &self.model.particles;
         let pole = self.is_massive(current.species).then(|| particles.either(current.species));
-        let is_real = particles[current.species].width.is_none();
-        let over_denominator = self.program.intern(Node::Propagator(current.legs, pole), is_real);
+        let particle = &particles[current.species];
+        let is_real = pole.is_none() || particle.width.is_none();
+        let mut over_denominator = self.program.intern(Node::Propagator(current.legs, pole), is_real);
+        if let Some(slot) = particle.width_shift {
+            let shift = self.constant(Constant::Slot(slot), || format!("-i M dGamma of {}", particle.name));
+            over_denominator = self.program.product_of(vec![over_denominator, over_denominator, shift]);
+        }
         let spin = self.spin(current.species);
         if spin == Spin::Fermion {
             return vec![(Value::ONE, self.fermion(&parts, current, over_denominator.scaled(-1.0), set))];
@@ -71,10 +77,10 @@ impl Evaluation<'_> {
     /// Whether p · J vanishes, as it does for γ^μ between two massless external fermions.
     fn is_conserved(&self, current: &Current) -> bool {
         let is_chiral = |leg: usize| self.graph.fermions.contains(leg) && !self.is_massive(self.graph.incoming[leg]);
+        let is_gamma = |term: &RuleTerm| matches!(&term.structure.chains[..], [chain] if matches!(chain.gammas[..], [Slot::Leg(_)]));
         let is_plain = |&junction: &usize| {
-            let interaction = &self.model.interactions.all[self.graph.junctions[junction].interaction];
-            let mut terms = interaction.rules.iter().flat_map(|&rule| &self.model.rules.all[rule].terms);
-            interaction.origin == Origin::Named || terms.all(|term| !term.has_own_slot)
+            let terms = self.graph.junctions[junction].rules.iter().flat_map(|&rule| &self.model.rules.all[rule].terms);
+            terms.filter(|term| self.request.active[term.slot]).all(is_gamma)
         };
         current.legs.len() == 2 && current.legs.iter().all(is_chiral) && current.junctions.iter().all(is_plain)
     }

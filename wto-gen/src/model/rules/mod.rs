@@ -5,9 +5,11 @@
 pub(crate) mod named;
 mod written;
 
+use std::collections::{HashMap, HashSet};
+
 use itertools::Itertools;
 
-use super::{ColourStructure, Defaults, Formula, Links, Model, Species, Values};
+use super::{ColourStructure, Defaults, Formula, Links, Model, Orders, Rescalings, Species, Values};
 use crate::diagnostic::{Checked, Span};
 use crate::lorentz::{Monomial, Slot};
 use crate::syntax::{Declarations, Spin};
@@ -46,6 +48,9 @@ pub(crate) struct Rule {
     pub origin: Origin,
     /// The vertex with named couplings that it is a part of, if families can use it.
     pub named: Option<usize>,
+    pub orders: Orders,
+    /// What wto cannot compute in it. Its one term then only tells whether its coupling is zero.
+    pub unsupported: Option<String>,
     pub span: Span,
 }
 
@@ -54,8 +59,8 @@ pub struct Rules {
     pub(crate) all: Vec<Rule>,
     /// The couplings whose terms are no Feynman rule, as those of a loop, with their names.
     pub opaque: Vec<(usize, String)>,
-    /// Each rule that a file has written out, as its place in `all`, and its conjugate.
-    pub(crate) written: Vec<(usize, Rule)>,
+    /// The places of the written-out rules whose conjugates their own file declares, and must have right.
+    pub(crate) with_declared_conjugates: Vec<usize>,
 }
 
 impl RuleTerm {
@@ -73,6 +78,11 @@ impl Rule {
         self.legs.iter().copied().sorted().collect()
     }
 
+    /// Whether one of its terms counts, by a flag for each slot.
+    pub fn is_active(&self, active: &[bool]) -> bool {
+        self.terms.iter().any(|term| active[term.slot])
+    }
+
     /// The place of each leg in [`Self::particles`].
     pub fn sorted_places(&self) -> Vec<usize> {
         let mut places = vec![0; self.legs.len()];
@@ -80,6 +90,33 @@ impl Rule {
             places[leg] = place;
         }
         places
+    }
+
+    /// The rule of the Hermitian conjugate, but for its couplings: derivatives change their sign, and chains are read backwards.
+    pub fn reversed(&self, model: &Model) -> Self {
+        let mut rule = self.clone();
+        rule.legs.iter_mut().for_each(|leg| *leg = model.particles[*leg].anti);
+        for RuleTerm { structure, colour, .. } in &mut rule.terms {
+            let momenta = structure.slots().filter(|slot| matches!(slot, Slot::Momentum(_))).count();
+            structure.factor *= if momenta % 2 == 1 { -1.0 } else { 1.0 };
+            for chain in &mut structure.chains {
+                chain.ends.reverse();
+                chain.gammas.reverse();
+                chain.hand = chain.hand.map(|hand| hand == (chain.gammas.len() % 2 == 1));
+            }
+            *colour = colour.conjugate();
+        }
+        rule
+    }
+
+    /// The rule of the Hermitian conjugate.
+    fn conjugate(&self, model: &Model, values: &mut Values) -> Checked<Self> {
+        let origin = if self.origin == Origin::Named { Origin::Own } else { self.origin };
+        let mut rule = Self { named: None, origin, ..self.reversed(model) };
+        for term in &mut rule.terms {
+            term.slot = values.push(Formula::Slot(term.slot).hermitian(), self.span)?;
+        }
+        Ok(rule)
     }
 }
 
@@ -93,6 +130,7 @@ impl Rules {
     pub(crate) fn new(
         declared: &Declarations,
         model: &Model,
+        rescalings: &Rescalings,
         values: &mut Values,
         defaults: &mut Defaults,
     ) -> Checked<Self> {
@@ -103,64 +141,59 @@ impl Rules {
         for (&key, couplings) in &model.vertices.defaults {
             rules.add_named(key, couplings, None, model);
         }
-        let of_bosons =
-            rules.all.iter().positions(|rule| model.particles[rule.legs[1]].spin != Spin::Fermion).collect_vec();
-        let first_own = rules.all.len();
-        for rule in &declared.rules {
-            let origin = if declared.default_files.contains(&rule.span.file) { Origin::Default } else { Origin::Own };
-            let own = defaults.excuse(rule.span, written::rules(rule, origin, model, values))?;
-            rules.all.extend(own.into_iter().flatten());
-        }
-        let mut following = Vec::new();
-        for index in of_bosons.into_iter().chain(first_own..rules.all.len()) {
-            let rule = &rules.all[index];
-            let antiparticles = rule.legs.iter().map(|&leg| model.particles[leg].anti).sorted().collect_vec();
-            let is_peer =
-                |other: &&Rule| other.origin == rule.origin && (index < first_own || other.span.file == rule.span.file);
-            let is_declared = rules.all.iter().filter(is_peer).any(|other| other.particles() == antiparticles);
-            match (is_declared, index < first_own) {
-                (false, _) => following.push(conjugate(rule, model, values)?),
-                (true, false) => rules.written.push((index, conjugate(rule, model, values)?)),
-                (true, true) => {}
+        let first_written = rules.all.len();
+        let mut with_conjugates = Vec::new();
+        for declaration in &declared.rules {
+            let is_default = declared.default_files.contains(&declaration.span.file);
+            let origin = if is_default { Origin::Default } else { Origin::Own };
+            let read = defaults.excuse(declaration.span, written::rules(declaration, origin, model, values))?;
+            for mut rule in read.into_iter().flatten() {
+                for term in &mut rule.terms {
+                    term.slot = rescalings.apply(&rule.legs, term.slot, values)?;
+                }
+                if declaration.adds_conjugate {
+                    with_conjugates.extend([rule.conjugate(model, values)?, rule]);
+                } else {
+                    rules.all.push(rule);
+                }
             }
         }
-        rules.all.extend(following);
-
+        rules.add_conjugates(first_written, model, values)?;
+        rules.all.extend(with_conjugates);
         rules.number_shapes();
         Ok(rules)
     }
 
+    /// Adds the conjugates that are not declared. That of a written-out rule counts only if it is in the same file.
+    fn add_conjugates(&mut self, first_written: usize, model: &Model, values: &mut Values) -> Checked<()> {
+        let files = |rule: &Rule| [None, Some(rule.span.file)].map(|file| (rule.particles(), rule.origin, file));
+        let declared: HashSet<_> = self.all.iter().flat_map(files).collect();
+        for index in 0..self.all.len() {
+            let (rule, is_written) = (&self.all[index], index >= first_written);
+            if !is_written && model.particles[rule.legs[1]].spin == Spin::Fermion {
+                continue;
+            }
+            let antiparticles = rule.legs.iter().map(|&leg| model.particles[leg].anti).sorted().collect_vec();
+            if !declared.contains(&(antiparticles, rule.origin, is_written.then_some(rule.span.file))) {
+                self.all.push(rule.conjugate(model, values)?);
+            } else if is_written {
+                self.with_declared_conjugates.push(index);
+            }
+        }
+        Ok(())
+    }
+
     fn number_shapes(&mut self) {
-        let mut shapes: Vec<Monomial> = Vec::new();
+        let mut shapes: HashMap<u64, Vec<(Monomial, usize)>> = HashMap::new();
+        let mut count = 0;
         for term in self.all.iter_mut().flat_map(|rule| &mut rule.terms) {
+            let alike = shapes.entry(term.structure.structure_hash()).or_default();
             term.shape =
-                shapes.iter().position(|known| known.has_structure_of(&term.structure)).unwrap_or(shapes.len());
-            if term.shape == shapes.len() {
-                shapes.push(term.structure.clone());
+                alike.iter().find(|known| known.0.has_structure_of(&term.structure)).map_or(count, |known| known.1);
+            if term.shape == count {
+                alike.push((term.structure.clone(), count));
+                count += 1;
             }
         }
     }
-}
-
-/// The rule of the Hermitian conjugate: derivatives change their sign, and chains are read backwards.
-fn conjugate(rule: &Rule, model: &Model, values: &mut Values) -> Checked<Rule> {
-    let term = |term: &RuleTerm| {
-        let mut structure = term.structure.clone();
-        let momenta = structure.slots().filter(|slot| matches!(slot, Slot::Momentum(_))).count();
-        structure.factor *= if momenta % 2 == 1 { -1.0 } else { 1.0 };
-        for chain in &mut structure.chains {
-            chain.ends.reverse();
-            chain.gammas.reverse();
-            chain.hand = chain.hand.map(|hand| hand == (chain.gammas.len() % 2 == 1));
-        }
-        let slot = values.push(Formula::Slot(term.slot).hermitian(), rule.span)?;
-        Ok(RuleTerm { slot, structure, colour: term.colour.conjugate(), ..term.clone() })
-    };
-    Ok(Rule {
-        legs: rule.legs.iter().map(|&leg| model.particles[leg].anti).collect(),
-        terms: rule.terms.iter().map(term).try_collect()?,
-        named: None,
-        origin: if rule.origin == Origin::Named { Origin::Own } else { rule.origin },
-        span: rule.span,
-    })
 }

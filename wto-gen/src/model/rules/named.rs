@@ -7,18 +7,19 @@ use itertools::Itertools;
 
 use super::{Origin, Rule, RuleTerm, Rules};
 use crate::lorentz::{Chain, Momentum, Monomial, Scalar, Shared, Slot, number};
-use crate::model::{ColourStructure, Model, Species, Topology, Vertex, vertices};
+use crate::model::{ColourStructure, Model, Orders, Species, Topology, Vertex, vertices};
 use crate::syntax::Spin;
 
 impl Rules {
     /// Adds a rule for each coupling of a vertex. `named` is its place among those that families can use.
     pub(super) fn add_named(&mut self, key: [Species; 3], couplings: &Vertex, named: Option<usize>, model: &Model) {
         let legs = vertices::incoming(key, &model.particles);
-        let colours = legs.map(|leg| model.particles[leg].colours);
+        let particles = legs.map(|leg| &model.particles[leg]);
+        let orders = Orders::counted(&legs, &model.particles);
         let origin = if named.is_some() { Origin::Named } else { Origin::Default };
         for (name, &slot) in couplings {
             let term = |(structure, is_optional): (Monomial, bool)| {
-                let colour = ColourStructure::of(&structure, &colours).ok()?;
+                let colour = ColourStructure::of(&structure, &particles).ok()?;
                 Some(RuleTerm {
                     slot,
                     structure,
@@ -32,7 +33,15 @@ impl Rules {
             let terms = structures(key, name, model).and_then(|all| all.into_iter().map(term).collect());
             let span = model.vertices.spans[&slot];
             match terms {
-                Some(terms) => self.all.push(Rule { legs: legs.into(), terms, origin, named, span }),
+                Some(terms) => self.all.push(Rule {
+                    legs: legs.into(),
+                    terms,
+                    origin,
+                    named,
+                    orders: orders.clone(),
+                    unsupported: None,
+                    span,
+                }),
                 None => self.opaque.push((slot, name.clone())),
             }
         }

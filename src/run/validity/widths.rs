@@ -1,0 +1,84 @@
+//! How much of σ comes from widths that break gauge invariance.
+//!
+//! The couplings of a whole model do not hold its widths. Far from every peak a width should change next to nothing. If
+//! it does change |M|² there, it has spoilt a cancellation between diagrams.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use wto_runtime::simd::Column;
+use wto_runtime::{Events, Goal, Integrand, Monitor, Plan, Recorder, Setup, Sink};
+
+use super::glance;
+use crate::error::Result;
+use crate::report::{Cause, Doubt};
+use crate::run::setup::Tree;
+use crate::settings::Settings;
+
+/// In widths. Beyond this, a width changes the square of a propagator by less than a thousandth.
+const OFF_PEAK: f64 = 16.0;
+
+pub(super) fn doubt(
+    settings: &Settings,
+    tree: &Tree,
+    setup: &Setup,
+    maps: (&Integrand, &Plan),
+    monitor: &Monitor,
+) -> Result<Option<Doubt>> {
+    let has_widths = tree.features.lines().any(|line| line.width > 0.0);
+    if !settings.process.theory().model().is_whole() || !has_widths {
+        return Ok(None);
+    }
+    let all_places = (0..settings.process.final_count()).collect_vec();
+    let peak = |line: &wto_runtime::Line| Peak {
+        places: if line.finals.is_empty() { all_places.clone() } else { line.finals.clone() },
+        mass: line.mass,
+        width: line.width,
+    };
+    let peaks =
+        tree.features.resonances().map(peak).unique_by(|own| (own.places.clone(), own.mass.to_bits())).collect();
+    let mut without = setup.variation();
+    without.amplitude = without.amplitude.without_widths();
+    let mut probe = setup.clone();
+    (probe.recorder, probe.variations) = (Some(Arc::new(Change { peaks }) as _), vec![without]);
+    let estimate = glance(probe, maps, monitor)?;
+    let share = (estimate.observed(0).value() / estimate.sigma().value()).abs();
+    Ok(Some(Doubt { cause: Cause::FixedWidths, share, cut: String::new() }))
+}
+
+struct Peak {
+    places: Vec<usize>,
+    mass: f64,
+    width: f64,
+}
+
+/// Sums what the widths add to the weights of the points that are far from all peaks.
+struct Change {
+    peaks: Vec<Peak>,
+}
+
+impl Recorder for Change {
+    fn slots(&self) -> usize {
+        1
+    }
+
+    fn goals(&self) -> Vec<Goal> {
+        Vec::new()
+    }
+
+    fn record(&self, events: &Events<'_>, weights: &[Column], sink: &mut Sink<'_>) {
+        let mut change = weights[0];
+        change.combine(&weights[1], |with, without| with - without);
+        for (point, change) in change.0[..events.count].iter_mut().enumerate() {
+            let finals = events.collision(point).finals;
+            let mass =
+                |peak: &Peak| peak.places.iter().map(|&place| finals[place]).sum::<wto_runtime::Momentum>().mass();
+            if !change.is_finite()
+                || self.peaks.iter().any(|peak| (mass(peak) - peak.mass).abs() < OFF_PEAK * peak.width)
+            {
+                *change = 0.0;
+            }
+        }
+        sink.add_all(&change.0[..events.count], 1);
+    }
+}
