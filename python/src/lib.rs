@@ -59,6 +59,10 @@ mod _native {
             job.run(|watch| self.0.run_watched(watch)).map(Report)
         }
 
+        fn final_codes(&self, job: Job<'_>) -> PyResult<Vec<i32>> {
+            job.run(|_| self.0.final_codes())
+        }
+
         fn m2<'py>(
             &self,
             py: Python<'py>,

@@ -61,6 +61,10 @@ def _m2(momenta: "ArrayLike | Events", card: _native.Card, threads: int | None) 
         raise InputError(f"momenta: expected a shape like (n, 6, 4), not {points.shape}; the beams come first")
     flat = np.require(points.reshape(-1), requirements=["C", "A"])
     with job(threads) as own:
+        if isinstance(momenta, Events):
+            codes = card.final_codes(own)
+            if any(own != codes for own in np.unique(momenta.pdg, axis=0).tolist()):
+                raise InputError(f"process: not all events have its particles {codes} in this order; name theirs")
         return card.m2(flat, points.shape[-2], own).reshape(points.shape[:-2])
 
 

@@ -60,6 +60,14 @@ class _Bins:
         self.values_pb: Floats = self._values[self._inside]
         self.errors_pb: Floats = self._errors[self._inside]
 
+    def _share_errors(self, parts: "list[Histogram | Histogram2d]") -> None:
+        """Makes the errors those of the rows that it is the sum of, so that they cancel in a difference."""
+        errors: dict[bytes, Floats] = {}
+        for part in parts:
+            errors |= {key: errors.get(key, 0.0) + own for key, own in part._parts.items()}
+        if errors:
+            self._fill(self._values, errors, self._sparse)
+
     def values(self, flow: bool = False) -> Floats:
         """The bins; with `flow`, between the underflow and the overflow."""
         return self._values if flow else self.values_pb

@@ -110,7 +110,12 @@ class Report:
     def _sum(self, fields: dict[str, Any]) -> Sum:
         inputs = self.results[fields["rows"][0]].inputs
         numbers = fields["energy"], fields["sigma_pb"], fields["error_pb"], fields["rows"]
-        return Sum(*numbers, _observables(fields, inputs), _expansion(fields, inputs), fields.get("process", "sum"))
+        observables = _observables(fields, inputs)
+        for name, total in observables.items():
+            parts = [self.results[row].observables.get(name) for row in fields["rows"]]
+            if not isinstance(total, Number):
+                total._share_errors([part for part in parts if isinstance(part, Histogram | Histogram2d)])
+        return Sum(*numbers, observables, _expansion(fields, inputs), fields.get("process", "sum"))
 
     @property
     def table(self) -> dict[str, list[Any]]:

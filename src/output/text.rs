@@ -193,8 +193,13 @@ fn inputs(common: &IndexMap<String, Value>, out: &mut dyn Write) -> Result<()> {
     };
     let mut sections: IndexMap<&str, Vec<String>> = IndexMap::new();
     for (key, value) in common.iter().filter(|(key, _)| !is_shown_elsewhere(key)) {
+        // A list of names has its key only once.
+        let listed =
+            key.rsplit_once('.').filter(|(list, _)| list.starts_with("diagram_files") || *list == "model.expand");
+        let (key, place) = listed.unwrap_or((key, "0"));
         let (section, name) = key.split_once('.').unwrap_or(("process", key));
-        sections.entry(section).or_default().push(format!("{} = {}", printable(name), plain(value)));
+        let item = if place == "0" { format!("{} = {}", printable(name), plain(value)) } else { plain(value) };
+        sections.entry(section).or_default().push(item);
     }
     writeln!(out)?;
     for (section, items) in sections {

@@ -14,6 +14,8 @@ const HIGHEST_DEGREE: u32 = 8;
 const MOST_MONOMIALS: usize = 300;
 /// A polynomial must reproduce |M|² this well where it was not fitted.
 const EXACT: f64 = 1e-8;
+/// A smaller share of |M|² is noise.
+const ROUNDING: f64 = 1e-13;
 /// The size of a weak |M|², made a pure number by a power of s. It sets the scales of the parameters where there is no term without them.
 const WEAK: f64 = 0.1;
 
@@ -141,7 +143,7 @@ impl Probe<'_> {
         let size = values.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
         let is_last = |_: &u32| {
             values = values.windows(2).map(|pair| (pair[1] - pair[0]) / 2.0).collect();
-            values.iter().all(|value| value.abs() <= 1e-13 * size)
+            values.iter().all(|value| value.abs() <= ROUNDING * size)
         };
         (0..=HIGHEST_DEGREE)
             .find(is_last)
@@ -178,7 +180,9 @@ impl Expansion {
         let degree = |axis: usize| match total {
             _ if !enters(axis) => Ok(0),
             // A sum of linear terms has one in each parameter that it changes with.
-            1 => probe.m2(&along(axis, 1.0)).and_then(|m2| Ok(u32::from(m2 != probe.m2(&along(axis, 0.0))?))),
+            1 => probe
+                .m2(&along(axis, 1.0))
+                .and_then(|m2| Ok(u32::from((m2 - probe.m2(&along(axis, 0.0))?).abs() > ROUNDING * size))),
             _ => probe.degree(&generic, &along(axis, 1.0)),
         };
         let degrees: Vec<u32> = (0..count).map(degree).try_collect()?;

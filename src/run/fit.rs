@@ -22,7 +22,7 @@ pub struct Fit {
 impl Card {
     /// Sets the card up for a fit, with the points that its precision needs at its own parameters.
     pub fn fit(&self, watch: &Watch) -> Result<Fit> {
-        let (run, mut plans) = (Run::new(self)?, Vec::new());
+        let (run, mut plans) = (Run::new(&Card { is_for_fit: true, ..self.clone() })?, Vec::new());
         for row in 0..run.outline.rows {
             let task = Task::new(run.study.row(row))?;
             if !task.further.is_empty() {
@@ -36,7 +36,7 @@ impl Card {
             }
             plans.push(both);
         }
-        let card = Card { kept_files: Some(run.study.states[0].files.to_vec()), ..self.clone() };
+        let card = Card { kept_files: Some(run.study.states[0].files.to_vec()), is_for_fit: true, ..self.clone() };
         Ok(Fit { card, run, plans })
     }
 }
@@ -118,6 +118,11 @@ impl Card {
     pub fn restored(text: &str) -> Result<Self> {
         let stored: StoredCard =
             serde_json::from_str(text).map_err(|cause| input!("this is no stored fit: {cause}"))?;
-        Ok(Self { entries: stored.entries, kept_files: Some(stored.diagram_files), has_keywords: true })
+        Ok(Self {
+            entries: stored.entries,
+            kept_files: Some(stored.diagram_files),
+            has_keywords: true,
+            ..Self::default()
+        })
     }
 }

@@ -31,6 +31,12 @@ impl Card {
         self.m2_of_any_state(points.as_flattened(), 6)
     }
 
+    /// The PDG codes of the final particles of the one process that [`Self::m2`] takes.
+    #[doc(hidden)]
+    pub fn final_codes(&self) -> Result<Vec<i32>> {
+        Ok(amplitude(self)?.0.process().particles().iter().map(|particle| particle.pdg).collect())
+    }
+
     /// [`Self::m2`] for points of `legs` momenta each: the two beams, and then the final particles of the process.
     #[doc(hidden)]
     pub fn m2_of_any_state(&self, momenta: &[[f64; 4]], legs: usize) -> Result<Vec<f64>> {
@@ -59,7 +65,9 @@ pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
     };
     if study.states.len() > 1 || study.scanned().any(|(number, _)| matters(number)) {
         let how = if card.has_keywords { "keywords" } else { "--set" };
-        return Err(input!("m2 takes one process and one value of each parameter; set them with {how}"));
+        return Err(input!(
+            "m2 takes one process, and no class or list, and one value of each parameter; set them with {how}"
+        ));
     }
     if study.states[0].model.running_alpha && study.states[0].energy.is_nan() {
         return Err(input!("model.alpha_inverse: \"running\" needs `energy` as its scale; give that too"));

@@ -190,12 +190,9 @@ fn first_tree(state: &Settings) -> Result<Tree> {
 /// A card for a whole model sets many parameters, and serves many processes. So one without effect is no mistake.
 fn of_idle_parameters(study: &Study, trees: &[Tree]) -> Option<String> {
     let first = &study.states[0];
-    let given = first
-        .model
-        .given
-        .0
-        .iter()
-        .filter(|own| first.process.theory().model().is_whole() && (own.1 != 0.0 || first.varied.contains(&own.0)));
+    let given = first.model.given.0.iter().filter(|own| {
+        first.process.theory().model().is_whole() && (own.1 != 0.0 || study.scanned().any(|axis| axis.0 == own.0))
+    });
     let is_idle = |&&(number, _): &&(Number, f64)| {
         let enters = |tree: &Tree| tree.amplitude.depends_on(number.0);
         !trees.iter().any(enters)

@@ -260,7 +260,7 @@ impl Tree {
         if self.amplitude.breaks_ward_identity && self.features.goes_forward(&setup.implied_cuts(), FORWARD) {
             return Err(input!(
                 "the diagrams of {process} break the photon's Ward identity, which makes σ far too large where a beam goes on at a small \
-         angle; take all `diagrams` and run `wto check` on your files, or keep it {FORWARD} degrees away"
+         angle; take all `diagrams`, give no width to an undecayed charged particle, and run `wto check` on your files, or keep it {FORWARD} degrees away"
             ));
         }
         if let Some(cone) = corrections.fsr_cone {
@@ -282,9 +282,13 @@ impl Tree {
         let cause = error.to_string();
         let is_meant =
             |line: &&Line| line.width == 0.0 && cause.starts_with(&format!("{} has no width", line.particle.name));
-        let key = |line: &Line| numbers::WIDTHS.into_iter().find(|&(pdg, _)| pdg == line.particle.pdg.abs());
+        let model = self.amplitude.process().theory().model();
+        let key = |line: &Line| match model.is_whole() {
+            true => model.values.parameter_in(line.particle.width?),
+            false => numbers::WIDTHS.into_iter().find(|&(pdg, _)| pdg == line.particle.pdg.abs()).map(|own| own.1.0),
+        };
         match self.features.lines().find(is_meant).and_then(key) {
-            Some((_, width)) => input!("model.{}: {cause}", width.0),
+            Some(width) => input!("model.{width}: {cause}"),
             None => error.into(),
         }
     }

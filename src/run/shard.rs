@@ -221,7 +221,7 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
         .filter(|entry| !entry.path.is_empty() && !entry.key().starts_with("beams.spectrum"))
         .cloned()
         .collect();
-    let mut card = Card { entries, kept_files: Some(shards[0].1.diagram_files.clone()), has_keywords: false };
+    let mut card = Card { entries, kept_files: Some(shards[0].1.diagram_files.clone()), ..Card::default() };
     if shards[0].1.version.is_none() {
         earlier::restore_defaults(&mut card)?;
     }

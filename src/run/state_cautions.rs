@@ -130,7 +130,7 @@ fn of_given_widths(state: &Settings) -> Vec<String> {
 fn is_pair_with_gmu(state: &Settings) -> bool {
     let particles = state.process.particles();
     let is_pair = particles.len() == 2 && particles.iter().all(|particle| is_fermion(particle) && !is_top(particle));
-    is_pair && state.model.scheme == Scheme::Gmu
+    is_pair && state.model.scheme == Scheme::Gmu && !state.process.theory().model().is_whole()
 }
 
 fn of_the_z_peak(state: &Settings, tree: &Tree, energy: f64) -> Option<String> {

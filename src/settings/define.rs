@@ -31,8 +31,9 @@ pub(super) fn read(card: &Card, theory: &'static Theory, options: &mut Options) 
                 "`{name}` means a particle, a number or a function already; choose another name, such as my_{name}"
             )));
         }
-        // A place or a number that is typed as a string is written out, and so can stand for a particle.
-        match constant(entry).filter(|_| !entry.text().is_ok_and(|text| text.parse::<u8>().is_ok())) {
+        // `"3"` is written out where it is used, and so can be a place. A plain `3` is a number that can be scanned.
+        let is_place = entry.text().is_ok_and(|text| text.parse::<u8>().is_ok());
+        match constant(entry).filter(|_| !is_place) {
             Some(value) => {
                 vocabulary.constants.push(Number::of_key(&entry.key()));
                 options.constants.set(Number::of_key(&entry.key()), value);

@@ -34,6 +34,13 @@ pub(super) fn with_warning(card: &Card, mut states: Vec<Settings>, classes: &[Cl
         if orders.is_empty() {
             continue;
         }
+        let is_by_place =
+            |subset: &&String| subset.split_once('(').is_some_and(|(_, places)| places.contains(char::is_numeric));
+        let moves_flavours = |order: &&Order| order.map(|from| names(&state.process)[from]) != names(&state.process);
+        if let Some((subset, order)) = state.subsets.iter().find(is_by_place).zip(orders.iter().find(moves_flavours)) {
+            unequal_cuts.insert(format!("diagrams = \"{subset}\""));
+            example.get_or_insert_with(|| reason(&state.process, class, order));
+        }
         let by_place = keys::by_place(card, &state.process, &state.cuts)?;
         if by_place.is_empty() {
             continue;

@@ -24,7 +24,7 @@ const NEIGHBOURHOOD_IN_ENERGY: f64 = 1.06;
 pub(super) struct Axis {
     pub name: Number,
     pub values: Vec<f64>,
-    /// For each value, the one in the middle of its neighbourhood.
+    /// For each value, the place of the one in the middle of its neighbourhood.
     pub anchors: Vec<usize>,
     pub source: Entry,
 }

@@ -59,7 +59,8 @@ impl Ties {
         let mut all = Vec::new();
         while let Some(first) = pending.first() {
             let free = pending.iter().position(|tie| !pending.iter().any(|other| tie.uses(other.number)));
-            let circular = || first.source.error("these formulas depend on themselves; give one of them a number");
+            let circular =
+                || first.source.error("this formula depends on itself, at once or through others; give a number");
             all.push(pending.remove(free.ok_or_else(circular)?));
         }
         Ok(Self { all, theory: Some(theory), failure: None })

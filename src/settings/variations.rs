@@ -95,5 +95,20 @@ pub(super) fn numbers(card: &Card, theory: &'static Theory, options: &Options) -
     let weighted = options.events.weights.iter().flat_map(|weight| &weight.1.0).map(|given| given.0);
     // Each model of an expansion has few parameters that are not zero, and in a whole model a far smaller kernel.
     let expanded = options.model.expand.iter().copied().filter(|_| !theory.model().is_whole());
-    derived_by.chain(weighted).chain(expanded).collect()
+    derived_by.chain(weighted).chain(expanded).chain(of_fit(card, theory, options)).collect()
+}
+
+/// The parameters of a whole model whose diagrams a fit keeps: those that the card names, and the coefficients of the
+/// orders that it limits.
+fn of_fit(card: &Card, theory: &'static Theory, options: &Options) -> Vec<Number> {
+    let model = theory.model();
+    if !card.is_for_fit || !model.is_whole() {
+        return Vec::new();
+    }
+    let words = options.model.orders.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let orders = words
+        .filter(|word| !["QCD", "QED"].contains(&&*word.to_uppercase()))
+        .filter_map(|word| model.orders.find(word));
+    let coefficients = orders.flat_map(|order| model.coefficients_of(order)).map(Number);
+    options.model.given.0.iter().map(|given| given.0).chain(coefficients).collect()
 }

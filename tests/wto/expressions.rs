@@ -195,3 +195,30 @@ fn mistakes_are_named() {
         assert!(error.contains(words), "{settings}: {error}");
     }
 }
+
+#[test]
+fn no_particle_is_counted_twice_in_a_sum() {
+    let mean = |text: &str| card(&format!("process=2; integration.precision=0.1; observables.x.mean={text}")).run();
+    for text in
+        ["cos_theta_star(by_energy(quark,1), sum quark)", "mass(by_energy(quark,1), 3)", "mass(missing, neutrino)"]
+    {
+        assert!(mean(text).err().unwrap().to_string().contains("twice"), "{text}");
+    }
+    for text in [
+        "mass(by_pt(quark,1), by_pt(quark,2))",
+        "mass(by_pt(quark), others(quark, by_pt(quark)))",
+        "angle(3, sum quark)",
+    ] {
+        assert!(mean(text).is_ok(), "{text}");
+    }
+}
+
+#[test]
+fn what_is_missing_of_a_visible_state_points_along_a_beam() {
+    for isr in ["beta", "none"] {
+        let row = row(&format!(
+            "process=mu- mu+ u u~; beams.isr={isr}; integration.precision=0.1; observables.x.mean=abs(cos_theta(missing))"
+        ));
+        assert_near(scalar(&row, "x").0, 1.0, 1e-12, isr);
+    }
+}

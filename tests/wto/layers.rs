@@ -29,6 +29,7 @@ const WTO_GEN: &[&str] = &[
     "ahead",
     "overlay",
     "compiled",
+    "ufo",
     "script",
     "tests",
 ];

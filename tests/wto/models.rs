@@ -15,7 +15,15 @@ fn m2_with(text: &str, settings: &str) -> f64 {
 
 #[test]
 fn the_gallery_is_checked_and_runs() {
-    for name in ["heavy_neutral_lepton", "triple_gauge", "four_fermion", "charged_scalar", "higgs_vector_vector"] {
+    for name in [
+        "heavy_neutral_lepton",
+        "triple_gauge",
+        "four_fermion",
+        "charged_scalar",
+        "higgs_vector_vector",
+        "majorana_neutrino",
+        "leptoquark",
+    ] {
         let card = repository(&format!("examples/models/{name}.toml")).display().to_string();
         let report = json(
             &Folder::new().ok(&format!("wto check '{card}' >&2; wto run '{card}' --precision 1e-2 --format json")),
@@ -35,7 +43,7 @@ fn check_refuses_silent_mistakes_and_points_into_the_file() {
         ("vector X { pdg = 23, mass = 100, width = 1 }".into(), "23"),
         ("vector X { pdg = 32, mass = 100, width = 0 }".into(), "width"),
         ("vertex Z -> b b~ { left = 0.1 }".into(), "+="),
-        ("vertex Z[mu] e- e- = <2| gamma(mu) |3>".into(), "fermion number"),
+        ("vertex Z[mu] e- e- = <2| gamma(mu) |3>".into(), "charge is not conserved"),
         (scalar.into(), "Ward"),
         (format!("{scalar}vertex A[mu] S+ S- = -e * (p2 - p3)[mu]"), "Ward"),
     ];

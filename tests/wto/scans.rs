@@ -171,7 +171,7 @@ fn a_tied_number_follows_in_scans_expansions_and_derivatives() {
     );
 
     for (settings, words) in [
-        ("model.lambda_z='lambda_gamma'; model.lambda_gamma='2 * lambda_z'", "depend on themselves"),
+        ("model.lambda_z='lambda_gamma'; model.lambda_gamma='2 * lambda_z'", "depends on itself"),
         ("model.mw='40 * gamma_w'", "computed from it"),
         ("model.mw='-mz'", "lies outside"),
         ("model.mw='pt(1)'", "cannot depend on the particles"),

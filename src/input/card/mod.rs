@@ -19,6 +19,8 @@ pub struct Card {
     pub(crate) entries: Vec<Entry>,
     /// The names and texts of its diagram files, if a shard has kept them.
     pub(crate) kept_files: Option<Vec<(String, String)>>,
+    /// Whether a fit will take its parameters to other values.
+    pub(crate) is_for_fit: bool,
     /// Whether keys are set over it by Python's keywords, and not on a command line.
     pub(crate) has_keywords: bool,
 }

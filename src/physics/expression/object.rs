@@ -6,6 +6,9 @@ use wto_runtime::simd::{BLOCK, Column};
 use super::{Expression, Measure, Scene};
 use crate::physics::model::Parameters;
 
+/// A share of the beams' energy below which a difference of momenta is noise.
+const ROUNDING: f64 = 1e-13;
+
 /// A momentum for each point of a block.
 pub(super) type Momenta = [Momentum; BLOCK];
 
@@ -76,7 +79,21 @@ impl Object {
     pub(super) fn momenta(&self, scene: &Scene<'_>) -> Momenta {
         let [positive, negative] = scene.frame.beams.map(|twice| twice / 2.0);
         let beams = Momentum { e: positive + negative, x: 0.0, y: 0.0, z: negative - positive };
-        self.added_up(&|place| scene.events.momenta(place), beams, scene)
+        let momenta = self.added_up(&|place| scene.events.momenta(place), beams, scene);
+        if !matches!(self, Self::Recoil(seen) if seen.len() == scene.events.final_count()) {
+            return momenta;
+        }
+        // Only radiation is missing then, which goes along a beam however soft it is. Rounding must not turn it.
+        let least = ROUNDING * beams.e;
+        momenta.map(|p| {
+            let is_soft = p.z.abs() < least;
+            Momentum {
+                e: if is_soft { p.e.max(least) } else { p.e },
+                x: 0.0,
+                y: 0.0,
+                z: if is_soft { least } else { p.z },
+            }
+        })
     }
 
     /// `charges` has that of the particle in each place.

@@ -96,7 +96,7 @@ impl Task {
         for (index, observable) in self.settings.observables.iter().enumerate() {
             let undefined = || {
                 input!(
-                    "observables.{}: the expression is not finite at some points; look for a root, a logarithm or a division",
+                    "observables.{}: the expression is not finite at some points; look for a root, a logarithm, a division, or the direction or the rest frame of what has none",
                     observable.name
                 )
             };

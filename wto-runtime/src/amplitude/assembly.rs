@@ -207,7 +207,7 @@ impl<'a> Assembly<'a> {
             masses: self.numbers.masses(&self.process),
             diagrams: Vec::new(),
             decays: Vec::new(),
-            beam_decay: None,
+            beam_decays: Vec::new(),
             breaks_ward_identity: false,
             values: self.numbers.values.clone(),
             family_subsets: None,
@@ -218,7 +218,7 @@ impl<'a> Assembly<'a> {
         let mut reader = LineReader::new(&self.process, &self.numbers);
         let diagrams = reader.diagrams(&kernels.diagrams)?;
         let amplitude =
-            Amplitude { diagrams, decays: reader.decays, beam_decay: reader.beam_decay, ..self.bare(kernels.parts) };
+            Amplitude { diagrams, decays: reader.decays, beam_decays: reader.beam_decays, ..self.bare(kernels.parts) };
         if !amplitude.parts.iter().flat_map(|part| &part.couplings.constants).all(|constant| constant.is_finite()) {
             return Err(Error::BadValue("a coupling is not finite: check the parameters of the model".into()));
         }

@@ -93,8 +93,7 @@ pub struct Amplitude {
     pub(crate) diagrams: Vec<Vec<Propagator>>,
     /// The lines on which a light fermion with this mass could be real.
     pub(crate) decays: Vec<(LegSet, f64)>,
-    /// Why σ is infinite, if a beam can decay into a real particle.
-    pub(crate) beam_decay: Option<String>,
+    pub(crate) beam_decays: Vec<propagator::BeamDecay>,
     /// Whether a beam exchanges a photon whose Ward identity fails. It is tested only with masses.
     #[doc(hidden)]
     pub breaks_ward_identity: bool,

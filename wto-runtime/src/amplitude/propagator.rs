@@ -71,6 +71,14 @@ impl Propagator {
     }
 }
 
+/// A way in which a beam can decay into a real particle and some final ones, which makes σ infinite.
+#[derive(Clone, PartialEq)]
+pub(crate) struct BeamDecay {
+    /// The places of the final ones, in the order of the process.
+    pub products: Vec<usize>,
+    pub message: String,
+}
+
 /// Gives the lines of diagrams their masses and widths, and notes what those mean for a cross section.
 pub(super) struct LineReader<'a> {
     process: &'a Process,
@@ -78,13 +86,12 @@ pub(super) struct LineReader<'a> {
     masses: Masses,
     /// The lines on which a light fermion with this mass could be real, and decay.
     pub decays: Vec<(LegSet, f64)>,
-    /// Why σ is infinite, if a beam can decay into a real particle.
-    pub beam_decay: Option<String>,
+    pub beam_decays: Vec<BeamDecay>,
 }
 
 impl<'a> LineReader<'a> {
     pub fn new(process: &'a Process, numbers: &'a Numbers) -> Self {
-        Self { process, numbers, masses: numbers.masses(process), decays: Vec::new(), beam_decay: None }
+        Self { process, numbers, masses: numbers.masses(process), decays: Vec::new(), beam_decays: Vec::new() }
     }
 
     pub fn diagrams(&mut self, all: &[Lines]) -> Result<Vec<Vec<Propagator>>, Error> {
@@ -116,11 +123,21 @@ impl<'a> LineReader<'a> {
         let [near, far] = [legs, legs.complement(self.process.final_count() + 2)]
             .map(|side| side.finals().into_iter().map(|place| self.masses.finals[place]).sum::<f64>());
         let products = if legs.includes(LegSet::BEAMS) { far } else { near };
-        if !legs.is_timelike() && mass + near.min(far) < self.masses.beam {
-            self.beam_decay.get_or_insert(format!(
-                "in {} a beam can decay, and the real {} from that makes σ infinite; run this state without model.fermion_masses",
+        // An electron decays only into quarks that a model takes as massless, at a rate that no precision can see.
+        let is_electron = self.process.beams()[0].pdg.abs() == 11;
+        let is_artefact = is_electron && particle.pdg.abs() <= 22 && mass + near.min(far) == 0.0;
+        if !legs.is_timelike() && mass + near.min(far) < self.masses.beam && !is_artefact {
+            let lighter = if near <= far { legs } else { legs.complement(self.process.final_count() + 2) };
+            let message = format!(
+                "in {} a beam can decay, and the real {} from that makes σ infinite; run this state without model.fermion_masses, \
+                 or give a least mass to each pair of the light particles",
                 self.process, particle.name
-            ));
+            );
+            let decay = BeamDecay {
+                products: lighter.finals().into_iter().map(|leg| self.process.to_user.places[leg]).collect(),
+                message,
+            };
+            self.beam_decays.extend(Some(decay).filter(|decay| !self.beam_decays.contains(decay)));
         } else if legs.is_timelike() && mass > products && particle.mass.is_none() {
             self.decays.extend(Some((legs, mass)).filter(|decay| !self.decays.contains(decay)));
             propagator.mass = 0.0;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::Variation;
 use crate::Error;
 use crate::amplitude::Amplitude;
@@ -144,8 +146,12 @@ impl Setup {
     /// Refuses a state that is not four fermions, beams out of range, open poles, and cuts that plainly leave nothing.
     pub fn check(&self) -> Result<(), Error> {
         self.beams.check()?;
-        if let Some(cause) = self.amplitudes().find_map(|amplitude| amplitude.beam_decay.clone()) {
-            return Err(Error::BadValue(cause));
+        let too_heavy = |products: &[usize]| {
+            let (cuts, beam) = (self.all_cuts(), self.amplitude.masses.beam);
+            products.iter().tuple_combinations().any(|(&i, &j)| cuts.pair_threshold(i, j) > beam * beam)
+        };
+        if let Some(decay) = self.amplitudes().flat_map(|own| &own.beam_decays).find(|own| !too_heavy(&own.products)) {
+            return Err(Error::BadValue(decay.message.clone()));
         }
         super::peaks::check(self)?;
         if self.is_closed() {

@@ -10,7 +10,8 @@ use crate::physics::expression::{Condition, Expression};
 const SAME: f64 = 1e-9;
 
 impl Reader<'_> {
-    /// The parts of a condition that must all hold, each for all cases of its `each`.
+    /// The parts of a condition that must all hold, each for all cases of its `each`. A part fails by itself if the state
+    /// lacks its particles, and the others then still apply.
     pub fn conditions(&mut self, text: &str) -> Result<Vec<Result<Condition, Mistake>>, Mistake> {
         let (mut pending, mut parts) = (vec![self.parsed(text, parse_condition)?], Vec::new());
         while let Some(logic) = pending.pop() {

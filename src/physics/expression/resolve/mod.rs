@@ -1,4 +1,7 @@
 //! From expressions as typed to expressions of one process: names become places, and `each` and `any` are unrolled.
+//!
+//! To unroll them, the reader reads the same expression again and again. Its [`Variables`] count through the particles
+//! like the wheels of an odometer, and each reading gives one case.
 
 mod conditions;
 mod objects;
@@ -216,7 +219,8 @@ impl<'a> Reader<'a> {
             [SQRT_S].into_iter().chain(numbers::readable(self.theory)).chain(self.vocabulary.constants.iter().copied())
         };
         let defined = self.vocabulary.definitions.iter().map(|(name, _)| name.as_str());
-        let names = OF_BEAMS.iter().map(|known| known.0).chain(numbers().map(|number| number.short())).chain(defined);
+        let of_beams = OF_BEAMS.iter().map(|known| known.0).filter(|_| self.process.is_some());
+        let names = of_beams.chain(numbers().map(|number| number.short())).chain(defined);
         let unknown = || format!("unknown name `{key:.30}`; {}", suggest(key, names));
         Ok(Expression::Parameter(numbers().find(|number| number.short() == key).ok_or_else(unknown)?))
     }
@@ -227,11 +231,11 @@ impl<'a> Reader<'a> {
 
     fn call(&mut self, name: &str, arguments: &[Expr]) -> Result<Expression, Mistake> {
         if let Some(&(_, function)) = UNARY.iter().find(|known| known.0 == name) {
-            let [argument] = arguments else { return takes(name, "one argument") };
+            let [argument] = arguments else { return takes(name, "one argument; decimals need a point") };
             return Ok(Expression::Unary(function, self.expression(argument)?.into()));
         }
         if let Some(&(_, function)) = BINARY.iter().find(|known| known.0 == name) {
-            let [first, second] = arguments else { return takes(name, "two arguments") };
+            let [first, second] = arguments else { return takes(name, "two arguments; decimals need a point") };
             return Ok(Expression::Binary(function, [self.expression(first)?, self.expression(second)?].into()));
         }
         if objects::FUNCTIONS.contains(&name) {
@@ -251,5 +255,5 @@ fn functions() -> impl Iterator<Item = &'static str> {
 }
 
 fn takes<T>(function: &str, what: &str) -> Result<T, Mistake> {
-    Err(format!("`{function}` takes {what}; decimals need a point").into())
+    Err(format!("`{function}` takes {what}").into())
 }

@@ -38,6 +38,29 @@ impl Object {
         Some(places.collect::<Option<Vec<_>>>()?.into_iter().flatten().sorted().collect())
     }
 
+    /// Whether some point can have a particle in both. The process has `count` final particles.
+    fn can_overlap(&self, other: &Self, count: usize) -> bool {
+        let unseen = |seen: &[usize]| Self::Particles((0..count).filter(|place| !seen.contains(place)).collect());
+        match (self, other) {
+            (Self::Particles(own), Self::Particles(theirs)) => own.iter().any(|place| theirs.contains(place)),
+            (Self::Recoil(seen), other) | (other, Self::Recoil(seen)) => unseen(seen).can_overlap(other, count),
+            (Self::Sum(parts), other) | (other, Self::Sum(parts)) => {
+                parts.iter().any(|part| part.can_overlap(other, count))
+            }
+            // With the same scores, equal ranks pick the same candidate, and different ranks different ones.
+            (Self::Picked { candidates: own, rank }, Self::Picked { candidates: theirs, rank: their_rank })
+                if own.iter().map(|own| &own.score).eq(theirs.iter().map(|own| &own.score)) =>
+            {
+                let choices = (0..own.len()).cartesian_product(0..own.len());
+                let mut possible = choices.filter(|(a, b)| (a == b) == (rank == their_rank));
+                possible.any(|(a, b)| own[a].object.can_overlap(&theirs[b].object, count))
+            }
+            (Self::Picked { candidates, .. }, other) | (other, Self::Picked { candidates, .. }) => {
+                candidates.iter().any(|own| own.object.can_overlap(other, count))
+            }
+        }
+    }
+
     pub(super) fn sum(objects: Vec<Self>) -> Self {
         match Self::places_of(&objects) {
             Some(places) => Self::Particles(places),
@@ -71,12 +94,20 @@ impl<'a> Reader<'a> {
             });
         }
         let fixed = objects.iter().filter_map(|object| Object::places_of(std::slice::from_ref(object)));
-        if !fixed.flatten().all_unique() {
-            match variables.iter().map(|(quantifier, _)| quantifier.as_str()).min() {
-                None => return Err("a particle stands twice in one sum; remove one".into()),
-                Some("any") => return Err(Mistake::Unseen("`any` is a particle that is named already".into())),
-                Some(_) => self.repeats = true,
+        if !variables.is_empty() && !fixed.flatten().all_unique() {
+            if variables.iter().any(|(quantifier, _)| quantifier == "any") {
+                return Err(Mistake::Unseen("`any` is a particle that is named already".into()));
             }
+            self.repeats = true;
+            return Ok(objects);
+        }
+        // An angle may be between a sum and one of its parts.
+        let is_sum = !["angle", "delta_phi", "delta_r"].contains(&function);
+        let count = self.process()?.final_count();
+        if objects.iter().tuple_combinations().any(|(a, b)| a == b || is_sum && a.can_overlap(b, count)) {
+            return Err(
+                "a particle stands twice in one sum, or can; remove one, or write `others(CLASS, PARTICLE)`".into()
+            );
         }
         Ok(objects)
     }
@@ -198,6 +229,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The object that `choice` makes of the places that the `objects` turn out to be, together with those `so_far`.
+    /// For `by_pt(others(quark, by_energy(quark, 1)))` that is one choice by p_T for each quark that can be the hardest.
     fn for_each_choice(
         &mut self,
         objects: &[Object],

@@ -213,6 +213,16 @@ impl Channel {
             outside: Content { mass: lone_mass, ..Content::default() },
             ..Mass::new(SECOND, triple, range, offset)
         };
+        let masses = if triple.is_some_and(Propagator::is_resonance) {
+            // The pair must fit into the resonance. Drawn first, it would hardly ever be light enough for a light one.
+            let least = (pair.range.min + rest).max((pair.range.min.sqrt() + spectator_mass).powi(2));
+            let three =
+                Mass { outside: three.outside, ..Mass::new(SECOND, triple, Bounds { min: least, max: s }, offset) };
+            let outside = Content { clusters: Vec::new(), mass: spectator_mass, square: rest };
+            vec![three, Mass { within: Some(SECOND), outside, ..pair }]
+        } else {
+            vec![pair, three]
+        };
         let production = Production {
             products: [lone, SECOND],
             beam,
@@ -223,6 +233,6 @@ impl Channel {
             recoils: [Bounds::POSITIVE; 2],
         };
         let decays = vec![inner.with_windows(&[lone], cuts, s), last];
-        Self { masses: vec![pair, three], production, decays, legs: cuts.masses }
+        Self { masses, production, decays, legs: cuts.masses }
     }
 }

@@ -1,0 +1,18 @@
+from object_library import all_couplings, Coupling
+
+GC_1 = Coupling(name = 'GC_1', value = '-ee*complex(0,1)', order = {'QED':1})
+GC_2 = Coupling(name = 'GC_2', value = '-gw*complex(0,1)/(2.*cw)', order = {'QED':1})
+GC_3 = Coupling(name = 'GC_3', value = 'gw*sw2*complex(0,1)/cw', order = {'QED':1})
+GC_4 = Coupling(name = 'GC_4', value = 'gw*complex(0,1)/(2.*cw)', order = {'QED':1})
+GC_5 = Coupling(name = 'GC_5', value = '2/3*ee*complex(0,1)', order = {'QED':1})
+GC_6 = Coupling(name = 'GC_6', value = '-2/3*gw*sw2*complex(0,1)/cw', order = {'QED':1})
+GC_7 = Coupling(name = 'GC_7', value = 'complex(0,1)*G', order = {'QCD':1})
+GC_8 = Coupling(name = 'GC_8', value = '-1/3*ee*complex(0,1)', order = {'QED':1})
+GC_9 = Coupling(name = 'GC_9', value = '1/3*gw*sw2*complex(0,1)/cw', order = {'QED':1})
+GC_10 = Coupling(name = 'GC_10', value = 'gw*complex(0,1)/cmath.sqrt(2)', order = {'QED':1})
+GC_11 = Coupling(name = 'GC_11', value = 'gw*VmuN*complex(0,1)/cmath.sqrt(2)', order = {'QED':1})
+GC_12 = Coupling(name = 'GC_12', value = 'gw*VmuN*complex(0,1)/(2.*cw)', order = {'QED':1})
+GC_13 = Coupling(name = 'GC_13', value = 'ee*complex(0,1)', order = {'QED':1})
+GC_14 = Coupling(name = 'GC_14', value = 'ee*cWtil*MW**2*complex(0,1)/Lambda**2', order = {'NP':1,'QED':1})
+GC_15 = Coupling(name = 'GC_15', value = 'gw*cw*complex(0,1)', order = {'QED':1})
+GC_16 = Coupling(name = 'GC_16', value = 'clq*complex(0,1)/Lambda**2', order = {'NP':1,'QED':2})
