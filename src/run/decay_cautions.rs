@@ -17,6 +17,8 @@ const TOLERANCE: f64 = 0.01;
 /// With fixed branching ratios, by how much a given width may miss the computed one where resonances compete. The
 /// factor on σ is then off by up to a fifth of that.
 const FIXED_TOLERANCE: f64 = 0.1;
+/// By what factor the width of a new particle in a whole model may exceed its decays.
+const MOST_EXCESS: f64 = 2.0;
 /// In GeV. Light quarks and gluons below this mass are hadrons, of which the π⁰ is the lightest.
 const HADRONIC: f64 = 2.0;
 const PION: f64 = 0.135;
@@ -42,7 +44,7 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
         }
         let sum = tree.decays(species).total();
         if model.is_whole() {
-            return of_whole_model(species, [width, sum], state);
+            return of_whole_model(species, [width, sum], state, tree);
         }
         let name = particle.name.trim_end_matches('+');
         let Some((_, key)) = key else {
@@ -75,8 +77,8 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
 }
 
 /// A card's widths for the Standard Model's particles are measured ones, or hold more than tree-level decays. So only
-/// a width that is far too small is worth a word.
-fn of_whole_model(species: Species, [width, sum]: [f64; 2], state: &Settings) -> Option<(String, String)> {
+/// one that is far too small is worth a word. That of a new particle is often left over from another mass.
+fn of_whole_model(species: Species, [width, sum]: [f64; 2], state: &Settings, tree: &Tree) -> Option<(String, String)> {
     let model = state.process.theory().model();
     let particle = &model.particles[species];
     let tolerance = if particle.pdg == HIGGS {
@@ -95,6 +97,17 @@ fn of_whole_model(species: Species, [width, sum]: [f64; 2], state: &Settings) ->
     } else {
         "\"auto\"".into()
     };
+    if !is_standard(particle.pdg) && width > MOST_EXCESS * sum {
+        let sum = total_width(&model.decays(species, tree.amplitude.values()));
+        let text = format!(
+            "{} GeV is far above the sum of the decays of {}, {} GeV, and σ on its peak is smaller by that factor; \
+             unless it has decays that the model lacks, write {cure}",
+            digits(width, 5),
+            particle.name,
+            digits(sum, 5)
+        );
+        return (width > MOST_EXCESS * sum).then_some((key, text));
+    }
     let text = format!(
         "{} GeV is below the sum of the decays of {}, {} GeV, so σ on its peak is too large; raise it, or write {cure}",
         digits(width, 5),
@@ -132,17 +145,21 @@ pub(super) fn of_decays(state: &Settings, tree: &Tree) -> Vec<String> {
 fn of_hadrons(species: Species, state: &Settings, tree: &Tree) -> Option<String> {
     let model = state.process.theory().model();
     let mass = tree.pole(species)[0];
-    if !(PION..2.0 * HADRONIC).contains(&mass) {
+    if mass == 0.0 || mass >= 2.0 * HADRONIC {
         return None;
     }
-    // The effective masses of the quarks say nothing about where hadrons begin.
+    // The effective masses of the quarks say nothing about where hadrons begin. Below the pion there are no hadrons,
+    // and the width is wrong only if it has partons all the same.
+    let (quarks, least) = if mass < PION { (LightFermions::Massive, 0.0) } else { (LightFermions::Massless, PION) };
     let massive = Rates::new(model, tree.amplitude.values(), LightFermions::Massive);
-    let decays = Rates::new(model, tree.amplitude.values(), LightFermions::Massless).decays(species, &|_| false);
     let is_parton = |product: &Species| matches!(model.particles[*product].pdg.abs(), 1..=3 | 21);
-    let is_hadronic = |decay: &&Decay| {
-        let others: f64 = decay.products.iter().filter(|own| !is_parton(own)).map(|&own| massive.mass(own)).sum();
-        decay.products.iter().any(is_parton) && (PION..HADRONIC).contains(&(mass - others))
+    let left_for_partons = |decay: &Decay| {
+        mass - decay.products.iter().filter(|own| !is_parton(own)).map(|&own| massive.mass(own)).sum::<f64>()
     };
+    let mut decays = Rates::new(model, tree.amplitude.values(), quarks).decays(species, &|_| false);
+    decays.retain(|decay| left_for_partons(decay) > 0.0);
+    let is_hadronic =
+        |decay: &&Decay| decay.products.iter().any(is_parton) && (least..HADRONIC).contains(&left_for_partons(decay));
     let hadronic: f64 = decays.iter().filter(is_hadronic).map(|decay| decay.width).sum();
     let name = &model.particles[species].name;
     (hadronic > TOLERANCE * total_width(&decays)).then(|| {

@@ -48,13 +48,8 @@ impl Probe<'_> {
 
     fn at(&self, place: &[f64]) -> Result<(Settings, Tree)> {
         let other = self.settings_at(place);
-        let keeps_poles = |tree: &Tree| {
-            let mut particles = tree.massive_particles().into_iter().chain(self.own.massive_particles());
-            particles.all(|own| tree.pole(own) == self.own.pole(own))
-                && tree.amplitude.masses() == self.own.amplitude.masses()
-        };
-        let refusal = || self.refusal("a mass or a width changes with it; give that width, or scan the parameter");
-        let tree = Tree::new(&other).ok().filter(keeps_poles).ok_or_else(refusal)?;
+        let tree = Tree::new(&other).map_err(|error| self.refusal(&format!("at other values, {error}")))?;
+        self.check_poles(&tree)?;
         let is_moved = self.own.moved_in(&tree);
         if other.has(&is_moved) {
             return Err(
@@ -63,6 +58,16 @@ impl Probe<'_> {
         }
         drop(is_moved);
         Ok((other, tree))
+    }
+
+    fn check_poles(&self, tree: &Tree) -> Result<()> {
+        let mut particles = tree.massive_particles().into_iter().chain(self.own.massive_particles());
+        if particles.all(|species| tree.pole(species) == self.own.pole(species))
+            && tree.amplitude.masses() == self.own.amplitude.masses()
+        {
+            return Ok(());
+        }
+        Err(self.refusal("a mass or a width changes with it; give that width, or scan the parameter"))
     }
 
     /// Holds the widths of W, Z and H against the parameters of diagram files, and a `width(X)` whose two-body decays
@@ -168,6 +173,7 @@ impl Expansion {
         // Most coefficients of a large model do not enter a given process.
         let everywhere =
             Tree::new(&probe.settings_at(&generic)).ok().filter(|_| settings.process.theory().model().is_whole());
+        everywhere.iter().try_for_each(|tree| probe.check_poles(tree))?;
         let enters = |axis: usize| {
             everywhere.as_ref().is_none_or(|tree| tree.amplitude.depends_on(settings.model.expand[axis].0))
         };

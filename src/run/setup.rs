@@ -52,8 +52,14 @@ impl Tree {
 
     fn with(settings: &Settings, qcd_on_pairs: bool) -> Result<Self> {
         let (model, theory, naive_qcd) = (&settings.model, settings.process.theory(), settings.corrections.naive_qcd);
-        let (physics, derived) = settings.physics(qcd_on_pairs)?;
-        let amplitude = Amplitude::new(settings.process, &physics).map_err(|error| match error {
+        let (mut physics, derived) = settings.physics(qcd_on_pairs)?;
+        let mut amplitude = Amplitude::new(settings.process, &physics);
+        // A polynomial is zero at some values of its parameters, and there needs the diagrams of the other values.
+        if matches!(amplitude, Err(wto_runtime::Error::NoDiagrams(_))) && theory.model().is_whole() {
+            physics.varied.extend(model.expand.iter().map(|number| number.0.to_owned()));
+            amplitude = Amplitude::new(settings.process, &physics);
+        }
+        let amplitude = amplitude.map_err(|error| match error {
             wto_runtime::Error::NoDiagrams(state) if !model.orders.is_empty() => {
                 input!("model.orders: no diagram of {state} with couplings that are not zero has the orders \"{}\"; set a coefficient, or loosen them", model.orders)
             }
@@ -252,9 +258,10 @@ impl Tree {
             && settings.model.widths.run()
             && self.features.goes_forward(&setup.implied_cuts(), FORWARD)
         {
+            let others = if process.theory().model().is_whole() { "" } else { "\"complex-mass\" or " };
             return Err(input!(
                 "model.widths: running widths break gauge invariance, by orders of magnitude where a beam goes on at a small angle, as in \
-         {process}; use \"complex-mass\" or \"fixed\", or keep it {FORWARD} degrees away"
+         {process}; use {others}\"fixed\", or keep it {FORWARD} degrees away"
             ));
         }
         if self.amplitude.breaks_ward_identity && self.features.goes_forward(&setup.implied_cuts(), FORWARD) {

@@ -1,4 +1,5 @@
-//! What a card may say with a whole model, which has its own inputs, masses and couplings.
+//! What a card may say with a whole model. That is a UFO model, or a diagram file that begins with `model`: it replaces
+//! the built-in model, and has its own inputs, masses and couplings.
 
 use wto_gen::internal::ValueKind;
 use wto_runtime::Theory;
@@ -39,6 +40,11 @@ pub(super) fn check(card: &Card, theory: &'static Theory) -> Result<()> {
     for entry in card.under(&["model"]).into_iter().filter(|entry| entry.path.len() > 1) {
         let name = entry.path[1].as_str();
         match theory.kind_of(name) {
+            Some(ValueKind::Parameter) if card.get("model.ufo").is_none() && entry.value.as_str() == Some("auto") => {
+                return Err(entry.error(format!(
+                    "\"auto\" is for model.ufo; in a diagram file write `parameter {name} = width(X)`, with X its particle"
+                )));
+            }
             Some(ValueKind::Parameter) => {}
             Some(_) => {
                 return Err(entry.error(format!(

@@ -227,11 +227,12 @@ fn what_is_not_supported_is_refused_only_where_it_is_needed() {
 
 #[test]
 fn mistakes_name_their_cure() {
-    let cases: [(&str, &[&str]); 7] = [
+    let cases: [(&str, &[&str]); 8] = [
         ("scalar a { pdg = 36, mass = 1, width = 1 }", &["`a`", "`A`", "letter case"]),
         ("parameter G = 1", &["`G`", "`g`", "letter case"]),
         ("vertex H Z[mu] Z[nu] = p1[mu] * p2[nu]", &["symmetrised"]),
         ("vertex H mu+ mu- = <2| PL |3>", &["h.c."]),
+        ("vertex H Z Z *= i", &["must be real"]),
         ("vertex H A A *= 2", &["no vertex"]),
         ("vertex Z -> b b~ { left += 1 } order NP = 1", &["structure of its own"]),
         ("vertex G[mu] u~ u = T(1, 3, 2) * <2| gamma(mu) |3>", &["antitriplet"]),

@@ -69,6 +69,9 @@ fn the_imported_file_gives_the_same_and_can_be_edited() {
     let half = sigma("--set diagram_files=edited.wto");
     assert_eq!(sigma("--set model.ufo=toy --set model.param_card=card.dat --set diagram_files=half.wto"), half);
     assert!(half < 0.5 * direct);
+    folder.refuses(&format!("{} --set diagram_files=toy.wto", run("u u~")), &["two files are whole models"]);
+    folder
+        .refuses("wto run --process 'u u~' --energy 91 --set diagram_files=toy.wto --set model.wz=auto", &["width(X)"]);
 }
 
 #[test]
@@ -104,6 +107,11 @@ fn coefficients_can_be_scanned_and_expanded_in() {
     let [constant, term] = &fields["expansion"].as_array().unwrap()[..] else { panic!("{fields}") };
     assert_eq!([&constant["powers"], &term["powers"]].map(ToString::to_string), ["{}", r#"{"clq":1}"#]);
     assert_agree((term["sigma_pb"].as_f64().unwrap(), term["error_pb"].as_f64().unwrap()), linear, "the expansion");
+
+    // Alone, the interference has no diagram where its coefficient is zero.
+    let fields = serde_json::to_value(row(&format!("{settings}; model.expand=clq; model.orders=NP^2==1"))).unwrap();
+    let term = fields["expansion"].as_array().unwrap().last().unwrap();
+    assert_agree((term["sigma_pb"].as_f64().unwrap(), term["error_pb"].as_f64().unwrap()), linear, "that term alone");
 
     let fit = card(&format!("{settings}; model.orders=NP<=1")).fit(&Default::default()).unwrap();
     let moved = fit.at(&[("model.clq", 1.0)], &Default::default()).unwrap();
@@ -151,6 +159,20 @@ fn widths_that_break_gauge_invariance_are_warned_of() {
     assert!(warnings("").contains("break gauge invariance"));
     assert!(!warnings("; model.ww=0").contains("break gauge invariance"));
     assert_eq!(card(&format!("process=mu- vm~ u d~; energy=3000; {}", toy())).run().unwrap().warnings, [""; 0]);
+    let radiating = card(&format!("process=W+ W- a; energy=500; integration.precision=0.02; {}", toy()));
+    assert!(radiating.run().unwrap().warnings.join("\n").contains("break gauge invariance"));
+}
+
+#[test]
+fn a_width_far_from_the_decays_is_warned_of() {
+    let warnings = |width: &str| {
+        let model = format!("{}; model.mn=20; model.vmun=0.01; model.wn={width}", toy());
+        card(&format!("process=mu+ vm~ d u~; energy=91; integration.precision=0.05; {model}")).run().unwrap().warnings
+    };
+    for (width, word) in [("1", "far above"), ("1e-12", "below")] {
+        assert!(warnings(width).iter().any(|text| text.starts_with("model.wn") && text.contains(word)), "{width}");
+    }
+    assert!(warnings("auto").iter().all(|text| !text.contains("width")));
 }
 
 #[test]
@@ -212,6 +234,7 @@ fn what_cannot_be_read_is_refused_with_its_place() {
                 .into(),
             "MX",
         ),
+        ("particles.py", "import os; os.getcwd()".into(), "as data"),
         ("vertices.py", vertex("P.e__plus__, P.e__minus__, P.nothing"), "nothing"),
         ("vertices.py", vertex("P.e__plus__, P.ve, P.Z"), "charge is not conserved"),
         ("restrict_default.dat", " 23 ninety".to_owned(), "ninety"),
@@ -230,6 +253,7 @@ fn what_cannot_be_read_is_refused_with_its_place() {
         ("model.widths=complex-mass", &["fixed"]),
         ("model.restriction=massles", &["default"]),
         ("model.MZ=auto", &["no width"]),
+        ("model.Lambda=0 --set model.clq=1", &["not finite"]),
         ("model.ufo=.", &["particles.py"]),
     ] {
         folder.refuses(&format!("{} --set {setting}", run("u u~")), words);

@@ -16,7 +16,8 @@ const FILES: [&str; 8] = [
 ];
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let sources: Vec<Source> = FILES.into_iter().zip(text.split('\u{c}')).map(|(name, text)| Source::new(name, text)).collect();
+    let sources: Vec<Source> =
+        FILES.into_iter().zip(text.split('\u{c}')).map(|(name, text)| Source::new(name, text)).collect();
     let cards = Vec::from_iter(sources.get(FILES.len() - 1).and_then(|card| ParamCard::new(card).ok()));
     let _ = Ufo::new("fuzz", &sources).and_then(|ufo| ufo.import(&cards, &[])?.compile(Vec::new()));
 });

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use wto_runtime::simd::Column;
-use wto_runtime::{Events, Goal, Integrand, Monitor, Plan, Recorder, Setup, Sink};
+use wto_runtime::{Events, Goal, Integrand, Line, Monitor, Plan, Recorder, Setup, Sink};
 
 use super::glance;
 use crate::error::Result;
@@ -17,6 +17,8 @@ use crate::settings::Settings;
 
 /// In widths. Beyond this, a width changes the square of a propagator by less than a thousandth.
 const OFF_PEAK: f64 = 16.0;
+/// As a share of s, a squared mass from momenta is no better than this. A peak may be far narrower.
+const ROUNDING: f64 = 1e-12;
 
 pub(super) fn doubt(
     settings: &Settings,
@@ -30,13 +32,16 @@ pub(super) fn doubt(
         return Ok(None);
     }
     let all_places = (0..settings.process.final_count()).collect_vec();
-    let peak = |line: &wto_runtime::Line| Peak {
+    let peak = |line: &Line| Peak {
         places: if line.finals.is_empty() { all_places.clone() } else { line.finals.clone() },
         mass: line.mass,
-        width: line.width,
+        reach: OFF_PEAK * line.width + ROUNDING * settings.energy.powi(2) / line.mass,
     };
-    let peaks =
-        tree.features.resonances().map(peak).unique_by(|own| (own.places.clone(), own.mass.to_bits())).collect();
+    // An undecayed particle that radiates is near its pole, but never on a peak. There its width does most harm.
+    let finals = settings.process.particles();
+    let decays = |line: &&Line| line.finals.iter().all(|&place| finals[place].pdg.abs() != line.particle.pdg.abs());
+    let peaks = tree.features.resonances().filter(decays).map(peak);
+    let peaks = peaks.unique_by(|peak| (peak.places.clone(), peak.mass.to_bits())).collect();
     let mut without = setup.variation();
     without.amplitude = without.amplitude.without_widths();
     let mut probe = setup.clone();
@@ -49,7 +54,8 @@ pub(super) fn doubt(
 struct Peak {
     places: Vec<usize>,
     mass: f64,
-    width: f64,
+    /// How far from the mass a point is still on it.
+    reach: f64,
 }
 
 /// Sums what the widths add to the weights of the points that are far from all peaks.
@@ -73,9 +79,7 @@ impl Recorder for Change {
             let finals = events.collision(point).finals;
             let mass =
                 |peak: &Peak| peak.places.iter().map(|&place| finals[place]).sum::<wto_runtime::Momentum>().mass();
-            if !change.is_finite()
-                || self.peaks.iter().any(|peak| (mass(peak) - peak.mass).abs() < OFF_PEAK * peak.width)
-            {
+            if !change.is_finite() || self.peaks.iter().any(|peak| (mass(peak) - peak.mass).abs() < peak.reach) {
                 *change = 0.0;
             }
         }

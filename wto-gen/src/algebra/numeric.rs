@@ -49,7 +49,11 @@ pub(crate) fn structure(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>],
 
 /// Each term of a rule with its coupling, on such legs.
 fn terms(rule: &Rule, sorted: &[Leg<Complex64>], model: &Model, values: &[Complex64]) -> Vec<Complex64> {
-    let value = |term| structure(rule, term, sorted, model) * colour(rule, term, sorted, model) * values[term.slot];
+    // The legs are of order 1. A structure that momentum conservation cancels, as ε(μ, p₁, p₂, p₃), leaves only rounding.
+    let value = |term| match structure(rule, term, sorted, model) * colour(rule, term, sorted, model) {
+        factor if factor.norm() < 1e-12 => Complex64::ZERO,
+        factor => factor * values[term.slot],
+    };
     rule.terms.iter().map(value).collect()
 }
 

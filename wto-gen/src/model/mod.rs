@@ -63,6 +63,9 @@ pub struct Model {
 
 impl Model {
     pub(crate) fn new(declared: &Declarations) -> Checked<Self> {
+        if let Some((second, _)) = declared.headings.get(1) {
+            return Err(Mistake::new(second.span, "two files are whole models", "choose one of them"));
+        }
         let mut defaults = Defaults { files: declared.default_files.clone(), left_out: Vec::new() };
         let mut values = Values::new(&declared.values, &mut defaults)?;
         let particles = Particles::new(declared, &mut values, &mut defaults)?;
@@ -71,9 +74,6 @@ impl Model {
         vertices.rescale(&rescalings, &particles, &mut values)?;
         let topologies = topology::resolve(declared, &vertices)?;
         let subsets = subsets::resolve(declared, &particles, &mut defaults)?;
-        if let Some((second, _)) = declared.headings.get(1) {
-            return Err(Mistake::new(second.span, "two files are whole models", "choose one of them"));
-        }
         let (title, orders) = (declared.headings.first().map(|heading| heading.0.clone()), OrderNames::new(declared)?);
         let mut model = Self { title, orders, particles, vertices, topologies, subsets, ..Self::default() };
         model.rules = Rules::new(declared, &model, &rescalings, &mut values, &mut defaults)?;

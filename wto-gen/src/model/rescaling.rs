@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use itertools::Itertools;
 
-use super::{Formula, Particles, Species, Values};
+use super::{Formula, Particles, Species, Values, generic};
 use crate::diagnostic::{Checked, Mistake, Span};
 use crate::syntax::Declarations;
 
@@ -29,13 +29,25 @@ impl Rescalings {
             for binding in particles.bindings(&own.ranges, own.span)? {
                 let mut legs: Vec<Species> =
                     own.particles.iter().map(|name| particles.bound(name, &binding)).try_collect()?;
-                legs.iter_mut().skip(1).filter(|_| own.has_arrow).for_each(|leg| *leg = particles[*leg].anti);
+                if own.has_arrow {
+                    // The particles after the arrow go out, so their antiparticles come in.
+                    legs[1..].iter_mut().for_each(|leg| *leg = particles[*leg].anti);
+                }
                 legs.sort();
                 let slot = values.add(&own.factor, &|property, name| particles.property(property, name, &binding))?;
                 let conjugate = legs.iter().map(|&leg| particles[leg].anti).sorted().collect_vec();
                 if conjugate != legs {
                     let slot = values.push(Formula::Slot(slot).hermitian(), own.span)?;
                     factors.push(Factor { legs: conjugate, slot, declaration });
+                } else if let [factor, conjugate] = values.evaluate(&|a, b, c| Some(generic(a, b, c)), &|_| 1.0)[slot]
+                    && (factor - conjugate).norm() > 1e-9 * factor.norm()
+                {
+                    let hint = "a term that breaks CP needs a vertex of its own";
+                    return Err(Mistake::new(
+                        own.span,
+                        "this vertex is its own conjugate, so its factor must be real",
+                        hint,
+                    ));
                 }
                 factors.push(Factor { legs, slot, declaration });
             }

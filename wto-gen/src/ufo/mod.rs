@@ -29,7 +29,8 @@ use particles::Particles;
 use python::Value;
 use vertices::Vertices;
 
-/// The files that are read. The last two may be missing.
+const OPTIONAL_FILES: [&str; 2] = ["coupling_orders.py", "propagators.py"];
+/// The files that are read.
 const FILES: [&str; 7] = [
     "particles.py",
     "parameters.py",
@@ -80,22 +81,21 @@ impl Ufo {
 
     /// The model of some files, which are told apart by the ends of their names.
     pub fn new(name: &str, sources: &[Source]) -> Result<Self, Error> {
-        let file =
-            |(place, wanted): (usize, &&str)| match sources.iter().find(|own| Path::new(&own.name).ends_with(wanted)) {
-                Some(source) => File::new(source),
-                None if place >= FILES.len() - 2 => Ok(File::empty(wanted)),
-                None => Err(Error(format!(
-                    "{name} has no {wanted}, so it is no UFO model; is it the folder above or below?"
-                ))),
-            };
-        let files: Vec<File> = FILES.iter().enumerate().map(file).try_collect()?;
+        let file = |wanted: &&str| match sources.iter().find(|own| Path::new(&own.name).ends_with(wanted)) {
+            Some(source) => File::new(source),
+            None if OPTIONAL_FILES.contains(wanted) => Ok(File::empty(wanted)),
+            None => {
+                Err(Error(format!("{name} has no {wanted}, so it is no UFO model; is it the folder above or below?")))
+            }
+        };
+        let files: Vec<File> = FILES.iter().map(file).try_collect()?;
         Ok(Self { name: name.into(), files: files.into_iter().collect_array().expect("there is one for each name") })
     }
 
     /// The diagram file, with the values of some cards as its defaults. Later cards win. The width parameters that
     /// `computed` names, in lower case, are `auto`.
     pub fn import(&self, cards: &[ParamCard], computed: &[String]) -> Result<Import, Error> {
-        let [particles_file, parameters_file, vertices_file, couplings_file, lorentz_file, _, propagators] =
+        let [particles_file, parameters_file, vertices_file, couplings_file, lorentz_file, orders_file, propagators] =
             &self.files;
         let mut taken = names::Taken::new();
         let parameters = Parameters::new(parameters_file, cards, computed, &mut taken)?;
@@ -132,7 +132,7 @@ impl Ufo {
         let cards_used = cards.iter().map(|card| format!(", and the values of {}", card.name)).join("");
         text.comment(&format!("From the UFO model {}{cards_used}.", self.name));
         text.line(&format!("model {}", names::plain(&self.name)));
-        let limits = self.limits()?;
+        let limits = Self::limits(orders_file)?;
         text.section(
             "Unless a card names them, these orders go no higher.",
             limits.iter().map(|limits| format!("orders {limits}")),
@@ -156,9 +156,9 @@ impl Ufo {
     }
 
     /// As in `NP <= 2, HIG <= 1`.
-    fn limits(&self) -> Result<Option<String>, Error> {
+    fn limits(orders_file: &File) -> Result<Option<String>, Error> {
         let mut limits = Vec::new();
-        for order in self.files[5].objects().filter(|object| object.class == "CouplingOrder") {
+        for order in orders_file.objects().filter(|object| object.class == "CouplingOrder") {
             if let Some(highest @ 0..UNLIMITED) = order.get("expansion_order").and_then(Value::whole) {
                 limits.push(format!("{} <= {highest}", names::plain(&order.text("name")?)));
             }
@@ -167,7 +167,8 @@ impl Ufo {
     }
 }
 
-/// The built-in subsets, as far as the model has their particles.
+/// The built-in subsets, as far as the model has their particles. X stands for the particle with the PDG code, and Y for
+/// its antiparticle.
 fn subsets(particles: &Particles) -> Vec<String> {
     let all = [
         (24, "cc03 = with timelike X Y"),

@@ -84,7 +84,8 @@ impl<'a> Parameters<'a> {
         ))
     }
 
-    /// The error of a formula. If it needs a parameter that has failed, that one is to blame.
+    /// The error of a formula. `cause` names what is unknown in backticks; if that is a parameter which has failed,
+    /// that one is to blame.
     pub fn error(&self, object: Object<'_>, cause: &str) -> Error {
         cause.split('`').nth(1).and_then(|name| self.failures.get(name)).cloned().unwrap_or_else(|| object.error(cause))
     }
@@ -123,11 +124,12 @@ impl<'a> Parameters<'a> {
         self.external.iter().map(line).collect()
     }
 
-    /// Names the parameters that the user's own card leaves at their defaults, and that no restriction has fixed.
+    /// Names the parameters that the user's own card leaves at their defaults, but for those that a restriction has
+    /// switched off or on: MadGraph leaves them out of the cards that it writes.
     pub fn unset(&self, cards: &[ParamCard]) -> Option<String> {
         let card = cards.last().filter(|card| !card.is_restriction)?;
-        let is_frozen = |own: &External| cards.len() > 1 && [0.0, 1.0].map(Setting::Number).contains(&own.setting);
-        let unset = self.external.iter().filter(|own| !card.settings.contains_key(&own.place) && !is_frozen(own));
+        let is_restricted = |own: &External| cards.len() > 1 && [0.0, 1.0].map(Setting::Number).contains(&own.setting);
+        let unset = self.external.iter().filter(|own| !card.settings.contains_key(&own.place) && !is_restricted(own));
         let names = unset.filter_map(|own| self.name(own.object).ok()).collect_vec();
         let more =
             if names.len() > MOST_NAMED { format!(" and {} more", names.len() - MOST_NAMED) } else { String::new() };

@@ -7,6 +7,7 @@ use super::formula::fraction;
 use super::names;
 use super::objects::{File, Object};
 use super::parameters::Parameters;
+use super::propagators::{Propagator, recognise};
 use super::python::Value;
 use crate::diagnostic::Error;
 
@@ -35,8 +36,8 @@ const USUAL_NAMES: [(i32, &str); 17] = [
 pub(super) struct Particle {
     pub names: [String; 2],
     pub pdg: i32,
-    /// 2s + 1
-    pub spin: i32,
+    /// 2s + 1, which is UFO's `spin`.
+    pub states: i32,
     colours: i32,
     charge: f64,
     /// `mass`, `width` and the like, each with its parameter.
@@ -98,7 +99,7 @@ impl Particles {
         let mut particle = Particle {
             names,
             pdg: sign * pdg,
-            spin,
+            states: spin,
             colours: if [1, 8].contains(&colours) { colours } else { sign * colours },
             charge: f64::from(sign) * object.read("charge", "a number", Value::number)? + 0.0,
             properties: Vec::new(),
@@ -157,43 +158,41 @@ impl Particle {
         let parameter = |key| object.follow(object.read(key, "a parameter", Some)?, file);
         let (mass, width) = (parameter("mass")?, parameter("width")?);
         let is_zero = parameters.setting(mass) == Some(Setting::Number(0.0));
-        let is_light = self.spin == 2 && (is_zero || matches!(self.pdg, 1..=5 | 11..=16));
-        match (parameters.name(mass)?, parameters.name(width)?) {
-            ("0", _) => {}
-            (mass, "0") if is_light => self.properties.push(("light_mass", mass.into())),
-            (mass, width) if is_light => self.properties.extend([("light_mass", mass.into()), ("width", width.into())]),
-            // A boson without mass has fewer states, so a run cannot give it one.
-            _ if is_zero => {}
-            (mass, "0") if self.spin % 2 == 0 => self.properties.push(("mass", mass.into())),
-            (mass, width) => self.properties.extend([("mass", mass.into()), ("width", width.into())]),
+        let is_fermion = self.states % 2 == 0;
+        let is_light = self.states == 2 && (is_zero || matches!(self.pdg, 1..=5 | 11..=16));
+        let (mass, width) = (parameters.name(mass)?, parameters.name(width)?);
+        // A boson without mass has fewer states, so a run cannot give it one.
+        let is_massless = mass == "0" || is_zero && !is_light;
+        let has_width = !is_massless && (width != "0" || !is_fermion);
+        if !is_massless {
+            self.properties.push((if is_light { "light_mass" } else { "mass" }, mass.into()));
         }
-        match object.get("propagator") {
-            None => {}
-            Some(reference @ Value::Name(_)) => {
-                match super::propagators::shift(object.follow(reference, propagators)?, self)? {
-                    Some(None) => {}
-                    Some(Some(shift)) => {
-                        let known =
-                            parameters.known.get(&shift).filter(|_| self.properties.len() == 2 && self.has_mass());
-                        self.has_odd_propagator = known.is_none();
-                        self.properties.extend(known.map(|known| ("width_shift", known.name.clone())));
-                    }
-                    None => self.has_odd_propagator = true,
-                }
+        if has_width {
+            self.properties.push(("width", width.into()));
+        }
+        let propagator = match object.get("propagator") {
+            None => Propagator::Usual,
+            Some(reference @ Value::Name(_)) => recognise(object.follow(reference, propagators)?, self)?,
+            Some(_) => Propagator::Unknown,
+        };
+        match propagator {
+            Propagator::Usual => {}
+            Propagator::Shifted(shift) if has_width && !is_light && parameters.known.contains_key(&shift) => {
+                self.properties.push(("width_shift", parameters.known[&shift].name.clone()));
             }
-            Some(_) => self.has_odd_propagator = true,
+            Propagator::Shifted(_) | Propagator::Unknown => self.has_odd_propagator = true,
         }
         Ok(())
     }
 
     fn declaration(&self) -> String {
-        let kind = ["scalar", "fermion", "vector", "fermion", "scalar"][self.spin as usize - 1];
+        let kind = ["scalar", "fermion", "vector", "fermion", "scalar"][self.states as usize - 1];
         let names = if self.names[0] == self.names[1] { self.names[0].clone() } else { self.names.join(" ") };
         let numbers = [
             (true, "pdg", self.pdg.to_string()),
             (self.charge != 0.0, "charge", fraction(self.charge)),
             (self.colours != 1, "colours", self.colours.to_string()),
-            (self.spin > 3, "spin", fraction(f64::from(self.spin - 1) / 2.0)),
+            (self.states > 3, "spin", fraction(f64::from(self.states - 1) / 2.0)),
         ];
         let properties =
             numbers.into_iter().filter(|own| own.0).map(|own| (own.1, own.2)).chain(self.properties.clone());

@@ -62,7 +62,8 @@ pub(super) fn is_skipped(statement: &str) -> bool {
     let first = code.split([' ', ':', '=', '\n', '\t']).next().unwrap_or_default();
     let only_imports = || !code.contains(['=', '(']);
     match first {
-        "" | "import" | "from" => true,
+        "" => true,
+        "import" | "from" => !code.contains(';'),
         "try" | "except" => only_imports(),
         _ => first.starts_with("__") || first.ends_with(".counterterm") || first.ends_with(".loop_particles"),
     }

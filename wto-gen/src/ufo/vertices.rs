@@ -58,13 +58,13 @@ impl Vertices<'_> {
         let Some(legs) = legs else { return Ok(()) };
         let field = |(leg, (particle, name)): (usize, &(&Particle, &str))| match INDICES
             .get(leg)
-            .filter(|_| particle.spin == 3)
+            .filter(|_| particle.states == 3)
         {
             Some(index) => format!("{name}[{index}]"),
             None => (*name).to_owned(),
         };
         let fields = legs.iter().enumerate().map(field).join(" ");
-        let odd = legs.iter().find_map(|(particle, _)| match particle.spin {
+        let odd = legs.iter().find_map(|(particle, _)| match particle.states {
             4.. => Some("higher_spins"),
             _ => particle.has_odd_propagator.then_some("custom_propagators"),
         });

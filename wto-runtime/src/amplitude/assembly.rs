@@ -220,7 +220,10 @@ impl<'a> Assembly<'a> {
         let amplitude =
             Amplitude { diagrams, decays: reader.decays, beam_decays: reader.beam_decays, ..self.bare(kernels.parts) };
         if !amplitude.parts.iter().flat_map(|part| &part.couplings.constants).all(|constant| constant.is_finite()) {
-            return Err(Error::BadValue("a coupling is not finite: check the parameters of the model".into()));
+            let mut named = self.numbers.model.values.named.keys().zip(self.numbers.values.iter());
+            let first = named.find(|(_, value)| !value.is_finite());
+            let cause = first.map_or(String::new(), |(name, _)| format!(", beginning with those in `{name}`"));
+            return Err(Error::BadValue(format!("a coupling is not finite: check the parameters of the model{cause}")));
         }
         if !amplitude.masses.finals.iter().all(|mass| (0.0..f64::INFINITY).contains(mass)) {
             return Err(Error::BadValue(format!("the masses of {} must be finite, and not negative", self.process)));
