@@ -60,7 +60,7 @@ class _Bins:
         self.values_pb: Floats = self._values[self._inside]
         self.errors_pb: Floats = self._errors[self._inside]
 
-    def _share_errors(self, parts: "list[Histogram | Histogram2d]") -> None:
+    def _share_errors(self, parts: list[Histogram | Histogram2d]) -> None:
         """Makes the errors those of the rows that it is the sum of, so that they cancel in a difference."""
         errors: dict[bytes, Floats] = {}
         for part in parts:
