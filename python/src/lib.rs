@@ -74,6 +74,20 @@ mod _native {
             Ok(PyArray1::from_vec(py, job.run(|_| self.0.m2_of_any_state(momenta, legs))?))
         }
 
+        /// Four numbers for each point, and the warnings.
+        fn loops<'py>(
+            &self,
+            momenta: PyReadonlyArray1<'py, f64>,
+            legs: usize,
+            order: &str,
+            scale: Option<f64>,
+            job: Job<'py>,
+        ) -> PyResult<(Array<'py, f64>, Vec<String>)> {
+            let (py, momenta) = (momenta.py(), momenta.as_slice()?.as_chunks::<4>().0);
+            let (values, warnings) = job.run(|_| self.0.loops(momenta, legs, order, scale))?;
+            Ok((PyArray1::from_vec(py, values.into_flattened()), warnings))
+        }
+
         fn sample(&self, job: Job<'_>) -> PyResult<Sample> {
             job.run(|watch| self.0.sample(watch)).map(Sample)
         }

@@ -63,6 +63,18 @@ def test_bins_with_few_points_are_marked():
     assert np.array_equal(own.sparse(flow=True)[1:-1], own.sparse())
 
 
+def test_m2_with_loops_agrees_with_the_command_and_warns():
+    point = [[50, 0, 0, 50], [50, 0, 0, -50], [50, 30, 0, 40], [50, -30, 0, -40]]
+    line = " ".join(map(str, np.ravel(point)))
+    printed = command("m2", "--process", "u u~", "--loop", "ew", "--scale", "70", text=line).stdout.split()
+    values = wto.m2([point] * 2, process="u u~", loop="ew", scale=70)
+    assert np.array_equal(values, np.array([printed] * 2, dtype=float))
+    with pytest.raises(wto.InputError, match="qcd"):
+        wto.m2([point], process="u u~", loop="qed")
+    with pytest.warns(wto.ResultWarning, match="yukawa_mb"):
+        assert wto.m2(np.empty((0, 6, 4)), process="mu- mu+ b b~", loop="qcd").shape == (0, 4)
+
+
 def test_m2_takes_any_array_and_agrees_with_the_command():
     points = with_beams(wto.events(50, **WW, beams={"isr": "none"}))
     lines = "\n".join(" ".join(map(repr, point.ravel().tolist())) for point in points)

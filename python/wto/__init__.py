@@ -7,6 +7,7 @@ Each call takes the name of a card, keywords, or both. The keywords are the card
 
 import json
 import numbers
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -45,13 +46,29 @@ def run(card: Path | None = None, *, threads: int | None = None, **keys: object)
 
 
 def m2(
-    momenta: "ArrayLike | Events", card: Path | None = None, *, threads: int | None = None, **keys: object
+    momenta: "ArrayLike | Events",
+    card: Path | None = None,
+    *,
+    threads: int | None = None,
+    loop: str | None = None,
+    **keys: object,
 ) -> Floats:
-    """|M|² for `Events`, or for an array (n, legs, 4): E, px, py, pz in GeV of the two beams and each final particle."""
-    return _m2(momenta, _card.read(card, keys), threads)
+    """|M|² for `Events`, or for an array (n, legs, 4): E, px, py, pz in GeV of the two beams and each final particle.
+
+    With `loop="ew"` or `"qcd"`, and μ in GeV as `scale`, the result has the shape (n, 4): the Born term, and the finite
+    part and the poles 1/ε and 1/ε² of its interference with the loops.
+    """
+    if loop is None:
+        return _m2(momenta, _card.read(card, keys), threads)
+    scale = keys.pop("scale", None)
+    if scale is not None and not isinstance(scale, numbers.Real):
+        raise InputError(f"scale: expected a number in GeV, not {scale!r}")
+    return _m2(momenta, _card.read(card, keys), threads, (str(loop), None if scale is None else float(scale)))
 
 
-def _m2(momenta: "ArrayLike | Events", card: _native.Card, threads: int | None) -> Floats:
+def _m2(
+    momenta: "ArrayLike | Events", card: _native.Card, threads: int | None, loop: tuple[str, float | None] | None = None
+) -> Floats:
     try:
         points = np.asarray(momenta._points if isinstance(momenta, Events) else momenta)
         points = points.astype(np.float64, order="C", casting="same_kind", copy=False)
@@ -65,7 +82,12 @@ def _m2(momenta: "ArrayLike | Events", card: _native.Card, threads: int | None) 
             codes = card.final_codes(own)
             if any(own != codes for own in np.unique(momenta.pdg, axis=0).tolist()):
                 raise InputError(f"process: not all events have its particles {codes} in this order; name theirs")
-        return card.m2(flat, points.shape[-2], own).reshape(points.shape[:-2])
+        if loop is None:
+            return card.m2(flat, points.shape[-2], own).reshape(points.shape[:-2])
+        values, cautions = card.loops(flat, points.shape[-2], *loop, own)
+    for caution in cautions:
+        warnings.warn(caution, ResultWarning, stacklevel=3)
+    return values.reshape((*points.shape[:-2], 4))
 
 
 _OF_BEAMS = {f"{beam}_{key}" for beam in ["electron", "positron"] for key in ["energy", "spread", "polarisation"]}

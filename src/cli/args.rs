@@ -57,6 +57,12 @@ pub(super) enum Command {
     M2 {
         #[command(flatten)]
         card: CardArgs,
+        /// Print the Born |M|², and the finite part and the poles 1/ε and 1/ε² of its interference with these loops
+        #[arg(long = "loop", value_name = "ORDER", value_parser = ["ew", "qcd"])]
+        order: Option<String>,
+        /// The scale μ of the loops [default: M_Z]
+        #[arg(long, value_name = "GEV", requires = "order", allow_negative_numbers = true)]
+        scale: Option<f64>,
     },
     /// Write unweighted events, in the Les Houches format or in HepMC3
     #[command(after_help = "Example:\n  wto events --process 2 --energy 240 --count 100000 --output ww.lhe.gz")]

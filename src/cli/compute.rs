@@ -11,6 +11,7 @@ use crate::output::file::Destination;
 use crate::output::{self, Format, format, plot};
 use crate::physics::observables::Kind;
 use crate::report::Report;
+use crate::run::loops;
 use crate::run::shard::{self, Share};
 use crate::run::{Journal, Run, m2};
 
@@ -141,6 +142,19 @@ pub(super) fn m2(card: &CardArgs) -> Result<Status> {
         say("warning: the standard input holds no momenta");
     }
     Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{value:.16e}")))?;
+    Ok(Status::Done)
+}
+
+pub(super) fn loops(card: &CardArgs, order: &str, scale: Option<f64>) -> Result<Status> {
+    let (loops, warnings) = loops::Loops::new(&card.card()?, order, scale)?;
+    warn(&warnings);
+    let values = loops.of_lines(std::io::stdin().lock())?;
+    if values.is_empty() {
+        say("warning: the standard input holds no momenta");
+    }
+    warn(loops::of_accuracy(&values).as_slice());
+    let line = |value| loops::columns(value).map(|number| format!("{number:.16e}")).join(" ");
+    Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{}", line(value))))?;
     Ok(Status::Done)
 }
 

@@ -67,7 +67,8 @@ fn program() -> PathBuf {
 fn execute(command: Command) -> Result<Status> {
     match command {
         Command::Run { card, output, shard, check } => compute::run(&card, &output, shard, check),
-        Command::M2 { card } => compute::m2(&card),
+        Command::M2 { card, order: None, .. } => compute::m2(&card),
+        Command::M2 { card, order: Some(order), scale } => compute::loops(&card, &order, scale),
         Command::Events { card, count, output, shard } => events::write(&card, count, &output, shard),
         Command::Merge { files, output } => compute::merge(&files, &output),
         Command::Validate => compute::validate(),

@@ -12,7 +12,7 @@ use crate::physics::corrections::Corrections;
 use crate::physics::model::numbers::{ENERGY, Number};
 use crate::run::review;
 use crate::run::setup::Tree;
-use crate::settings::Study;
+use crate::settings::{Settings, Study};
 
 /// How far momenta may miss their mass shell and their balance, relative to the total energy.
 const TOLERANCE: f64 = 1e-6;
@@ -41,23 +41,34 @@ impl Card {
     #[doc(hidden)]
     pub fn m2_of_any_state(&self, momenta: &[[f64; 4]], legs: usize) -> Result<Vec<f64>> {
         let amplitude = amplitude(self)?.0;
-        let masses = amplitude.masses();
-        let expected = 2 + masses.finals.len();
-        if legs != expected {
-            return Err(input!(
-                "momenta: expected the shape (n, {expected}, 4) for {}, not {legs} momenta a point; the beams come first",
-                amplitude.process()
-            ));
-        }
-        let events = momenta.chunks(legs).zip(1..).map(|(point, number)| {
-            event(point, masses).map(|event| (number, event)).map_err(|cause| input!("point {number}: {cause}"))
-        });
-        evaluate(&amplitude, &events.collect::<Result<Vec<_>>>()?, "point")
+        evaluate(&amplitude, &events(&amplitude, momenta, legs)?, "point")
     }
+}
+
+/// The points of an array, each with its number.
+pub(super) fn events(amplitude: &Amplitude, momenta: &[[f64; 4]], legs: usize) -> Result<Vec<(usize, Collision)>> {
+    let masses = amplitude.masses();
+    let expected = 2 + masses.finals.len();
+    if legs != expected {
+        return Err(input!(
+            "momenta: expected the shape (n, {expected}, 4) for {}, not {legs} momenta a point; the beams come first",
+            amplitude.process()
+        ));
+    }
+    let numbered = |(point, number)| {
+        event(point, masses).map(|event| (number, event)).map_err(|cause| input!("point {number}: {cause}"))
+    };
+    momenta.chunks(legs).zip(1..).map(numbered).collect()
 }
 
 /// The amplitude of a card, and the warnings.
 pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
+    let (state, warnings) = state(card)?;
+    Ok((Tree::new(&state)?.amplitude, warnings))
+}
+
+/// The one row of a card, and the warnings.
+pub(super) fn state(card: &Card) -> Result<(Settings, Vec<String>)> {
     let mut study = Study::read(card)?;
     let matters = |number: Number| match number {
         ENERGY => study.states[0].model.running_alpha || study.states[0].ties.formulas().next().is_some(),
@@ -79,7 +90,7 @@ pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
                 .into(),
         );
     }
-    Ok((Tree::new(&study.states[0])?.amplitude, warnings))
+    Ok((study.states.swap_remove(0), warnings))
 }
 
 /// Each event has the number of its point or line.
@@ -98,7 +109,15 @@ fn evaluate(amplitude: &Amplitude, events: &[(usize, Collision)], unit: &str) ->
 
 /// |M|² for each line, which has the momenta of the two beams and of the final particles.
 pub(crate) fn of_lines(amplitude: &Amplitude, stream: impl BufRead) -> Result<Vec<f64>> {
-    let masses = amplitude.masses();
+    for_lines(amplitude.masses(), stream, |events| evaluate(amplitude, events, "line"))
+}
+
+/// What `evaluate` gives for the point on each line, which it gets with the number of that line.
+pub(super) fn for_lines<T>(
+    masses: Masses,
+    stream: impl BufRead,
+    evaluate: impl Fn(&[(usize, Collision)]) -> Result<Vec<T>>,
+) -> Result<Vec<T>> {
     let legs = 2 + masses.finals.len();
     let unreadable = |cause| input!("cannot read the momenta: {cause}");
     let (mut values, mut events, mut number) = (Vec::new(), Vec::new(), 0);
@@ -110,13 +129,13 @@ pub(crate) fn of_lines(amplitude: &Amplitude, stream: impl BufRead) -> Result<Ve
             events.push((number, event.map_err(|cause| input!("line {number}: {cause}"))?));
         }
         if events.len() >= POINTS_AT_ONCE {
-            values.extend(evaluate(amplitude, &std::mem::take(&mut events), "line")?);
+            values.extend(evaluate(&std::mem::take(&mut events))?);
         }
         if values.len() > MAX_POINTS {
             return Err(input!("line {number}: more points than the limit of {MAX_POINTS}; split them"));
         }
     }
-    values.extend(evaluate(amplitude, &events, "line")?);
+    values.extend(evaluate(&events)?);
     Ok(values)
 }
 

@@ -13,6 +13,7 @@ mod flights;
 mod inputs;
 mod integrator;
 mod journal;
+pub(crate) mod loops;
 pub(crate) mod m2;
 mod recorder;
 mod review;

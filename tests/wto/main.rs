@@ -25,6 +25,7 @@ mod input_forms;
 mod language;
 mod layers;
 mod like_beams;
+mod loops;
 mod manual;
 mod matrix_elements;
 mod models;

@@ -53,8 +53,10 @@ pub use script::{build, build_all};
 /// What the other wto crates and their tests share. Not covered by the promise of compatibility.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::algebra::components::SLASH;
     pub use crate::algebra::currents::{Gauge, Request, RuleKernel, columns};
     pub use crate::algebra::kernel::{CouplingProduct, Kernel};
+    pub use crate::algebra::tensors::Component;
     pub use crate::decays::{LightFermions, Rates};
     pub use crate::diagnostic::Mistake;
     pub use crate::emit::tape;

@@ -63,8 +63,10 @@ pub(crate) struct Stretch<'a> {
 /// Divides some flights into slices, within which some expressions cross none of their levels.
 pub(crate) struct Slices {
     /// Each with the expressions that depend on it, and their levels.
-    flights: Vec<(Lifetime, Vec<(Expression, Vec<f64>)>)>,
+    flights: Vec<(Lifetime, Vec<WithLevels>)>,
 }
+
+type WithLevels = (Expression, Vec<f64>);
 
 impl Lifetime {
     /// cτ in mm, for a width in GeV.

@@ -101,7 +101,7 @@ pub(crate) type Product<N> = (f64, Option<N>, Option<N>);
 pub(crate) const DUAL: [(usize, f64); 4] = [(1, 2.0), (0, 2.0), (3, -2.0), (2, -2.0)];
 
 /// The entries of v̸: row, column, component of v, sign.
-const SLASH: [(usize, usize, usize, f64); 8] = [
+pub const SLASH: [(usize, usize, usize, f64); 8] = [
     (0, 2, 1, 1.0),
     (0, 3, 3, -1.0),
     (1, 2, 2, -1.0),

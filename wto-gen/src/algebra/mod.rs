@@ -6,3 +6,4 @@ pub(crate) mod currents;
 pub(crate) mod kernel;
 pub(crate) mod numeric;
 pub(crate) mod program;
+pub(crate) mod tensors;

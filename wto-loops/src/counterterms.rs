@@ -1,0 +1,82 @@
+//! The counterterms of the complex-mass scheme (Denner, Dittmaier, Roth and Wieders, hep-ph/0505042), with α from G_μ.
+//!
+//! Those of the inner fields cancel. What is left is a factor on the Born amplitude, and its derivative in the masses.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+use wto_gen::internal::{Model, Particle, Spin};
+
+use crate::inputs::{Couplings, Inputs, Order, circle};
+use crate::self_energies::{Charges, Near, SelfEnergies, expansion};
+
+const BOTTOM: i32 = 5;
+/// A derivative moves no mass by more than this share of its width.
+const STEP: f64 = 1e-3;
+
+/// The counterterms for one number in the place of 1/ε. They are linear in it.
+pub(crate) struct Counterterms {
+    /// Models with shifted masses, each with the weight of its Born amplitude.
+    pub shifted: Vec<(Couplings, Complex64)>,
+    /// What each leg adds to the factor, with negative and with positive helicity.
+    legs: Vec<[Complex64; 2]>,
+    /// What the vertices add.
+    charges: Complex64,
+}
+
+impl Counterterms {
+    /// For the incoming particles of a process.
+    pub fn new(external: &[&Particle], model: &Model, inputs: &Inputs, order: Order, pole: f64) -> Self {
+        let sigma = SelfEnergies::new(inputs, pole);
+        if order == Order::Qcd {
+            let top = 4.0 / 3.0 * inputs.alpha_s / (4.0 * PI) * sigma.top_with_massless_vector();
+            let shifted = shifted(model, inputs, order, [Complex64::ZERO, Complex64::ZERO, top * inputs.mt]);
+            return Self { shifted, legs: vec![Default::default(); external.len()], charges: Complex64::ZERO };
+        }
+        let SelfEnergies { w, z, s, c, k, .. } = sigma;
+        let ([of_w, w_slope], [of_z, z_slope]) =
+            (expansion(w.re, |near| sigma.of_w(near)), expansion(z.re, |near| sigma.of_z(near)));
+        // The photon's branch point lies at p² = w, so the expansion about the real mass misses a term.
+        let delta_w = of_w + (w - w.re) * (w_slope - 4.0 * k);
+        let delta_z = of_z + (z - z.re) * z_slope;
+        let of_muon_decay = k / (2.0 * s * s) * (6.0 + (7.0 - 4.0 * s * s) / (2.0 * s * s) * (c * c).ln());
+        let delta_e = c * c / (2.0 * s * s) * (delta_z / z - delta_w / w)
+            + (delta_w - sigma.of_w(Near::ZERO)) / (2.0 * w)
+            - sigma.mixing_at_zero() / (s * c * z)
+            - of_muon_decay;
+        let of_leg = |particle: &&Particle| {
+            if particle.spin != Spin::Fermion {
+                return [-expansion(inputs.h.re, |near| sigma.of_higgs(near))[1] / 2.0; 2];
+            }
+            let fermion = if particle.is_anti { &model.particles[particle.anti] } else { particle };
+            let [left, right] = sigma.of_fermion(Charges(fermion.charge, fermion.isospin), fermion.pdg == BOTTOM);
+            if particle.is_anti { [right / 2.0, left / 2.0] } else { [left / 2.0, right / 2.0] }
+        };
+        Self {
+            shifted: shifted(model, inputs, order, [delta_w, delta_z, sigma.of_top() * inputs.mt]),
+            legs: external.iter().map(of_leg).collect(),
+            charges: (external.len() - 2) as f64 * delta_e,
+        }
+    }
+
+    /// The factor on the Born amplitude, for the bits of the legs that come in with positive helicity.
+    pub fn factor(&self, helicities: usize) -> Complex64 {
+        self.legs.iter().enumerate().map(|(leg, own)| own[helicities >> leg & 1]).sum::<Complex64>() + self.charges
+    }
+
+    pub fn are_finite(&self) -> bool {
+        self.factor(0).is_finite()
+            && self.shifted.iter().flat_map(|(couplings, _)| &couplings.slots).all(|value| value.is_finite())
+    }
+}
+
+fn shifted(model: &Model, inputs: &Inputs, order: Order, [w, z, mt]: [Complex64; 3]) -> Vec<(Couplings, Complex64)> {
+    let in_widths = (w.norm() / inputs.w.im.abs()).max(z.norm() / inputs.z.im.abs()).max(1.0);
+    let model_at = |step: Complex64| Inputs {
+        w: inputs.w + step * w,
+        z: inputs.z + step * z,
+        mt: inputs.mt + step * mt,
+        ..*inputs
+    };
+    circle(STEP / in_widths).map(|(step, weight)| (Couplings::new(model, &model_at(step), order), weight)).into()
+}

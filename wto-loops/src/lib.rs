@@ -1,0 +1,62 @@
+//! The complete one-loop amplitudes of the Standard Model, for two or four massless fermions, or for two and a Higgs boson.
+//! It is a part of wto, and not covered by the promise of compatibility.
+//!
+//! | module | what it does |
+//! |---|---|
+//! | `vertices`, `propagator` | the Feynman rules of a diagram file, in components |
+//! | `trees` | finds and evaluates the off-shell currents |
+//! | `walks` | finds the loops, which those currents enter |
+//! | `numerators` | evaluates each loop as a polynomial in its momentum |
+//! | `self_energies`, `counterterms` | renormalise |
+//! | `amplitude` | sums over helicities and colours, integrates with `wto_integrals`, and estimates the error |
+
+mod amplitude;
+mod counterterms;
+mod inputs;
+mod kinematics;
+mod numerators;
+mod propagator;
+mod self_energies;
+mod trees;
+mod vertices;
+mod walks;
+
+pub use amplitude::LoopAmplitude;
+pub use inputs::{Inputs, Order};
+
+/// The PDG code of the leg that marks a rational vertex.
+const MARKER: i32 = 99;
+
+/// |M₀|², and 2 Re(M₀* M₁) = (4π)^ε / Γ(1 − ε) (finite + pole / ε + double_pole / ε²).
+#[derive(Clone, Copy, Debug)]
+pub struct Virtual {
+    /// |M₀|², without gluons.
+    pub born: f64,
+    /// The term without ε.
+    pub finite: f64,
+    /// The coefficient of 1/ε.
+    pub pole: f64,
+    /// The coefficient of 1/ε².
+    pub double_pole: f64,
+    /// An estimate of what rounding in the integrals adds to `finite`. It is infinite if an integral has no value.
+    pub error: f64,
+    /// Whether the integrals were done again with twice as many digits.
+    pub has_more_digits: bool,
+}
+
+/// Why a process has no loop amplitude.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The state is none of those that the rules are complete for.
+    #[error("wto has loops for two or four fermions other than the top, and for two with a Higgs boson")]
+    State,
+    /// The state has no tree diagram.
+    #[error("it has no electroweak tree diagram with massless fermions and without quark mixing")]
+    NoBorn,
+    /// A self-energy has no slope.
+    #[error("a counterterm is not finite, as a mass lies exactly on a threshold; move it a little")]
+    Counterterms,
+    /// The model for loops cannot be read.
+    #[error("the Feynman rules for loops are wrong: {0}")]
+    Rules(String),
+}
