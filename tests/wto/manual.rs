@@ -41,7 +41,8 @@ fn replay(page: &str, folder: &Folder, prelude: &str) -> Vec<String> {
                 let files = ["diagrams", "examples/models"]
                     .into_iter()
                     .flat_map(|folder| repository(folder).read_dir().unwrap());
-                let all: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+                let files = files.map(|file| file.unwrap().path()).filter(|path| path.is_file());
+                let all: String = files.map(|path| std::fs::read_to_string(path).unwrap()).collect();
                 body.lines().for_each(|line| assert!(all.contains(line), "{page}: no diagram file has `{line}`"));
             }
             // pytest runs the Python.
@@ -99,7 +100,7 @@ fn the_tutorial_adds_a_z_prime_without_any_rust() {
         Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("release"),
     );
     folder.ok(&format!(
-        "for name in Cargo.toml Cargo.lock build.rs benches diagrams examples python src wto-gen wto-runtime; do cp -Rp '{root}'/$name .; done
+        "for name in Cargo.toml Cargo.lock build.rs benches diagrams examples python src wto-gen wto-integrals wto-loops wto-runtime; do cp -Rp '{root}'/$name .; done
         mkdir tests; cp -Rp '{root}'/tests/user_crate tests
         if [ ! -d '{target}' ]; then
             mkdir -p '{target}/release'
