@@ -12,7 +12,7 @@ use super::m2;
 use super::setup::Tree;
 use crate::error::{Result, input};
 use crate::input::card::Card;
-use crate::input::particles::is_gluon;
+use crate::input::particles::{is_gluon, is_quark};
 use crate::physics::model::numbers::{
     self, ALPHA_INVERSE, ALPHA_S, GAMMA_H, GAMMA_T, GAMMA_W, GAMMA_Z, MH, MT, MW, MZ,
 };
@@ -22,6 +22,8 @@ use crate::settings::Settings;
 const RULES: &str = include_str!("../../diagrams/loops/standard_model.wto");
 /// In GeV.
 const SCALES: std::ops::RangeInclusive<f64> = 1e-6..=1e9;
+/// In GeV. The counterterms lose their digits with a smaller width of the W or the Z.
+const NARROWEST: f64 = 1e-3;
 /// A point with an error above this share of its Born term is counted in a warning.
 const ACCURATE: f64 = 1e-4;
 /// Two Born terms are the same if they differ by less than this share.
@@ -62,6 +64,9 @@ impl Loops {
         };
         let (state, mut warnings) = m2::state(card)?;
         check(&state)?;
+        // These are about what the trees lack.
+        warnings
+            .retain(|warning| !warning.starts_with("model.scheme") && !warning.contains("no effect on cross sections"));
         let (process, tree) = (state.process, Tree::new(&state)?);
         let codes: Vec<i32> =
             process.beams().into_iter().chain(process.particles()).map(|particle| particle.pdg).collect();
@@ -89,21 +94,7 @@ impl Loops {
                 "model: the trees of this card are not those of the loops' Standard Model; keep to its masses, widths and G_μ"
             ));
         }
-        if tree.features.lines().any(|line| is_gluon(line.particle)) {
-            warnings.push(format!("the Born term and the loops of {process} leave out its diagrams with a gluon, which m2 has without loops"));
-        }
-        let has_yukawa = |(pdg, yukawa): &(i32, numbers::Number)| {
-            codes.contains(pdg) && tree.derived.numbers.get(*yukawa).is_some_and(|mass| mass != 0.0)
-        };
-        if tree.features.has(HIGGS) || tree.features.has_final(HIGGS) {
-            warnings.extend(yukawas().filter(has_yukawa).map(|(_, yukawa)| {
-                format!(
-                    "model.{0}: with loops no fermion but the top couples to the Higgs boson, so the Born term lacks those diagrams and any \
-                     Higgs peak; set model.{0} = 0 to have the same without loops",
-                    yukawa.0
-                )
-            }));
-        }
+        warnings.extend(cautions(&tree, &codes, order));
         Ok((Self { amplitude, tree: tree.amplitude }, warnings))
     }
 
@@ -123,6 +114,36 @@ impl Loops {
             None => Ok(values),
         }
     }
+}
+
+/// Where the result is not what a user may take it for.
+fn cautions(tree: &Tree, codes: &[i32], order: Order) -> Vec<String> {
+    let (process, numbers, mut warnings) = (tree.amplitude.process(), &tree.derived.numbers, Vec::new());
+    if tree.features.lines().any(|line| is_gluon(line.particle)) {
+        warnings.push(format!(
+            "the Born term and the loops of {process} leave out its diagrams with a gluon, which m2 has without loops"
+        ));
+    }
+    let has_yukawa = |(pdg, yukawa): &(i32, numbers::Number)| {
+        codes.contains(pdg) && tree.derived.numbers.get(*yukawa).is_some_and(|mass| mass != 0.0)
+    };
+    if tree.features.has(HIGGS) || tree.features.has_final(HIGGS) {
+        warnings.extend(yukawas().filter(has_yukawa).map(|(_, yukawa)| {
+                format!(
+                    "model.{0}: with loops no fermion but the top couples to the Higgs boson, so the Born term lacks those diagrams and any \
+                     Higgs peak; set model.{0} = 0 to have the same without loops",
+                    yukawa.0
+                )
+            }));
+    }
+    if order == Order::Qcd && !process.particles().into_iter().any(is_quark) {
+        warnings.push(format!("{process} has no quarks, so its QCD loops are zero"));
+    }
+    let is_near = |(tops, mass, width): (f64, _, _)| (tops * numbers[MT] - numbers[mass]).abs() < 2.0 * numbers[width];
+    if order == Order::Electroweak && [(1.0, MW, GAMMA_W), (2.0, MZ, GAMMA_Z)].into_iter().any(is_near) {
+        warnings.push("model.mt: a threshold of the top is within two widths of the W or the Z, where the counterterms fail; move it".into());
+    }
+    warnings
 }
 
 /// The numbers that a user gets.
@@ -204,12 +225,13 @@ fn inputs(tree: &Tree, scale: Option<f64>) -> Result<Inputs> {
     if !SCALES.contains(&scale) {
         return Err(input!("scale: {scale} is not between {:e} and {:e}; give μ in GeV", SCALES.start(), SCALES.end()));
     }
-    let is_missing = |&(pdg, width): &(i32, numbers::Number)| numbers[width] == 0.0 && !tree.features.has_final(pdg);
+    let is_missing =
+        |&(pdg, width): &(i32, numbers::Number)| numbers[width] < NARROWEST && !tree.features.has_final(pdg);
     if let Some((_, width)) =
         [(super::features::W, GAMMA_W), (super::features::Z, GAMMA_Z)].into_iter().find(is_missing)
     {
         return Err(input!(
-            "model.{}: the complex-mass scheme of the loops needs a width; give a positive one",
+            "model.{}: the complex-mass scheme of the loops needs a width; give {NARROWEST} GeV or more",
             width.0
         ));
     }

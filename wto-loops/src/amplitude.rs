@@ -19,6 +19,8 @@ const DOUBTFUL: f64 = 3e-10;
 const HOPELESS: f64 = 1e-7;
 /// The distance to those, as a share of each momentum.
 const STEP: f64 = 3e-4;
+/// The same for a point that differs only in its rounding.
+const TWIN: f64 = 1e-14;
 /// The unit of energy of the second evaluation, over that of the first. It has no short binary form.
 const OTHER_UNIT: f64 = 0.737;
 const COLOURS: f64 = 3.0;
@@ -49,7 +51,7 @@ pub struct LoopAmplitude {
 struct Sums {
     born: f64,
     /// The counterterms and the rational terms.
-    trees: Laurent<f64>,
+    without_loops: Laurent<f64>,
     numerators: Vec<Numerator>,
 }
 
@@ -133,8 +135,12 @@ impl LoopAmplitude {
     }
 
     /// At E, p_x, p_y and p_z of the beams and the final particles, which are on shell and balance but for rounding.
+    /// The result is not finite where two of them are collinear.
     pub fn at(&self, momenta: &[[f64; 4]]) -> Virtual {
         let direct = self.direct(momenta);
+        if kinematics::is_singular(momenta) {
+            return Virtual { finite: f64::NAN, error: f64::INFINITY, ..direct };
+        }
         if direct.error <= HOPELESS * direct.born {
             return direct;
         }
@@ -163,25 +169,16 @@ impl LoopAmplitude {
 
     fn direct(&self, momenta: &[[f64; 4]]) -> Virtual {
         let point = kinematics::exact(momenta, &self.squared_masses);
-        let sums = self.sums(&point.in_units(1.0));
-        let energy = point.squares[0b11].rounded().sqrt();
-        let miss = |a: Laurent<f64>, b: Laurent<f64>| {
-            let miss = 2.0 * (a.finite - b.finite).norm();
-            if miss.is_nan() { f64::INFINITY } else { miss }
-        };
-        let mut loops = self.loops::<f64>(&sums, &point, energy);
-        let mut error = miss(loops, self.loops::<f64>(&sums, &point, OTHER_UNIT * energy));
-        let has_more_digits = error > DOUBTFUL * sums.born;
-        if has_more_digits {
-            loops = self.loops::<Wide>(&sums, &point, energy);
-            // While `f64` keeps a digit, its error tells that of wide numbers.
-            error = match error < sums.born {
-                true => (error * f64::EPSILON).max(f64::EPSILON * loops.finite.norm()),
-                false => miss(loops, self.loops::<Wide>(&sums, &point, OTHER_UNIT * energy)),
-            };
+        let (sums, energy) = (self.sums(&point.in_units(1.0)), point.squares[0b11].rounded().sqrt());
+        let [first, second] = [1.0, OTHER_UNIT].map(|unit| self.integrated::<f64>(&sums, &point, unit * energy));
+        let quick = with_error(first, second);
+        if quick.error <= DOUBTFUL * quick.born {
+            return quick;
         }
-        let [finite, pole, double_pole] = (loops + sums.trees).parts().map(|part| 2.0 * part.re);
-        Virtual { born: sums.born, finite, pole, double_pole, error, has_more_digits }
+        // The numerators stay in `f64`. A point that is all but the same rounds them anew, and so shows their error too.
+        let twin = kinematics::exact(&kinematics::displaced(momenta, TWIN), &self.squared_masses);
+        let second = self.integrated::<Wide>(&self.sums(&twin.in_units(1.0)), &twin, OTHER_UNIT * energy);
+        Virtual { has_more_digits: true, ..with_error(self.integrated::<Wide>(&sums, &point, energy), second) }
     }
 
     /// The Born term alone.
@@ -194,9 +191,12 @@ impl LoopAmplitude {
         self.helicities.iter().map(of_set).sum()
     }
 
-    fn loops<T: Real>(&self, sums: &Sums, point: &Point<Wide>, unit: f64) -> Laurent<f64> {
-        let sum = self.integrals.loops.sum::<T>(&sums.numerators, point, &self.integrals.squared_masses, unit);
-        sum.unwrap_or(Laurent::finite(f64::NAN.into())).at_other_scale(2.0 * (self.scale / unit).ln())
+    /// The result with the integrals in one kind of number, and without an error.
+    fn integrated<T: Real>(&self, sums: &Sums, point: &Point<Wide>, unit: f64) -> Virtual {
+        let loops = self.integrals.loops.sum::<T>(&sums.numerators, point, &self.integrals.squared_masses, unit);
+        let loops = loops.unwrap_or(Laurent::finite(f64::NAN.into())).at_other_scale(2.0 * (self.scale / unit).ln());
+        let [finite, pole, double_pole] = (loops + sums.without_loops).parts().map(|part| 2.0 * part.re);
+        Virtual { born: sums.born, finite, pole, double_pole, error: 0.0, has_more_digits: false }
     }
 
     fn external(&self, helicities: usize, point: &Point<f64>) -> Vec<Wave> {
@@ -252,6 +252,23 @@ impl LoopAmplitude {
                 numerators::add(&flow.walks, &waves, weight, &mut numerators);
             }
         }
-        Sums { born, trees: Laurent::simple(counterterms[0] + rational, counterterms[1] - counterterms[0]), numerators }
+        Sums {
+            born,
+            without_loops: Laurent::simple(counterterms[0] + rational, counterterms[1] - counterterms[0]),
+            numerators,
+        }
     }
+}
+
+/// The first of two evaluations, with their difference as its error.
+fn with_error(first: Virtual, second: Virtual) -> Virtual {
+    let misses =
+        [first.finite / first.born - second.finite / second.born, first.pole / first.born - second.pole / second.born];
+    let error = match misses[0].hypot(misses[1]) * first.born {
+        // Without a Born amplitude, as for some polarisations, all is zero.
+        _ if first.born == 0.0 && first.finite == 0.0 => 0.0,
+        error if error.is_nan() => f64::INFINITY,
+        error => error,
+    };
+    Virtual { error, ..first }
 }

@@ -30,7 +30,7 @@ impl Counterterms {
         let sigma = SelfEnergies::new(inputs, pole);
         if order == Order::Qcd {
             let top = 4.0 / 3.0 * inputs.alpha_s / (4.0 * PI) * sigma.top_with_massless_vector();
-            let shifted = shifted(model, inputs, order, [Complex64::ZERO, Complex64::ZERO, top * inputs.mt]);
+            let shifted = derivative(model, inputs, order, [Complex64::ZERO, Complex64::ZERO, top * inputs.mt]);
             return Self { shifted, legs: vec![Default::default(); external.len()], charges: Complex64::ZERO };
         }
         let SelfEnergies { w, z, s, c, k, .. } = sigma;
@@ -53,7 +53,7 @@ impl Counterterms {
             if particle.is_anti { [right / 2.0, left / 2.0] } else { [left / 2.0, right / 2.0] }
         };
         Self {
-            shifted: shifted(model, inputs, order, [delta_w, delta_z, sigma.of_top() * inputs.mt]),
+            shifted: derivative(model, inputs, order, [delta_w, delta_z, sigma.of_top() * inputs.mt]),
             legs: external.iter().map(of_leg).collect(),
             charges: (external.len() - 2) as f64 * delta_e,
         }
@@ -70,12 +70,18 @@ impl Counterterms {
     }
 }
 
-fn shifted(model: &Model, inputs: &Inputs, order: Order, [w, z, mt]: [Complex64; 3]) -> Vec<(Couplings, Complex64)> {
-    let in_widths = (w.norm() / inputs.w.im.abs()).max(z.norm() / inputs.z.im.abs()).max(1.0);
+/// The derivative of the Born amplitude along some changes of w, z and m_t, as models on a small complex circle.
+fn derivative(
+    model: &Model,
+    inputs: &Inputs,
+    order: Order,
+    [delta_w, delta_z, delta_mt]: [Complex64; 3],
+) -> Vec<(Couplings, Complex64)> {
+    let in_widths = (delta_w.norm() / inputs.w.im.abs()).max(delta_z.norm() / inputs.z.im.abs()).max(1.0);
     let model_at = |step: Complex64| Inputs {
-        w: inputs.w + step * w,
-        z: inputs.z + step * z,
-        mt: inputs.mt + step * mt,
+        w: inputs.w + step * delta_w,
+        z: inputs.z + step * delta_z,
+        mt: inputs.mt + step * delta_mt,
         ..*inputs
     };
     circle(STEP / in_widths).map(|(step, weight)| (Couplings::new(model, &model_at(step), order), weight)).into()

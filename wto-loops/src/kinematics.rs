@@ -1,5 +1,6 @@
 //! The momenta of a point to all digits, and the waves of its legs.
 
+use itertools::Itertools;
 use num_complex::Complex64;
 use wto_integrals::{Point, Real, Vector, Wide};
 
@@ -29,6 +30,15 @@ pub(crate) fn displaced(momenta: &[[f64; 4]], share: f64) -> Vec<[f64; 4]> {
         [0, 1, 2, 3].map(|k| momentum[k] + share * momentum[0] * direction(leg, k))
     };
     momenta.iter().enumerate().map(moved).collect()
+}
+
+/// Whether two massless particles are collinear, or one is soft, to all digits.
+pub(crate) fn is_singular(momenta: &[[f64; 4]]) -> bool {
+    let is_on_the_cone = |p: &[f64; 4]| p[0] - p[1].hypot(p[2]).hypot(p[3]) < 1e-6 * p[0];
+    let are_collinear = |(p, q): (&[f64; 4], &[f64; 4])| {
+        (1..4).all(|k| (p[k] * q[0] - q[k] * p[0]).abs() < 1e-14 * momenta[0][0] * momenta[1][0])
+    };
+    momenta.iter().filter(|p| is_on_the_cone(p)).tuple_combinations().any(are_collinear)
 }
 
 /// The columns of a massless fermion with negative and with positive helicity, up to their phases.

@@ -38,7 +38,7 @@ pub struct Virtual {
     pub pole: f64,
     /// The coefficient of 1/ε².
     pub double_pole: f64,
-    /// An estimate of what rounding in the integrals adds to `finite`. It is infinite if an integral has no value.
+    /// An estimate of what rounding adds to `finite`. It is infinite if an integral has no value.
     pub error: f64,
     /// Whether the integrals were done again with twice as many digits.
     pub has_more_digits: bool,
@@ -54,7 +54,9 @@ pub enum Error {
     #[error("it has no electroweak tree diagram with massless fermions and without quark mixing")]
     NoBorn,
     /// A self-energy has no slope.
-    #[error("a counterterm is not finite, as a mass lies exactly on a threshold; move it a little")]
+    #[error(
+        "a counterterm is not finite, as a particle lies exactly on the threshold of a decay; move model.mt or model.mh a little"
+    )]
     Counterterms,
     /// The model for loops cannot be read.
     #[error("the Feynman rules for loops are wrong: {0}")]

@@ -79,7 +79,8 @@ fn multiply(entries: &[Entry], offset: &Vector<f64>, matrix: &Matrix, product: &
 
 /// An insertion as a matrix that is linear in the momentum of the line which enters it.
 fn matrix_of(insertion: &Insertion, waves: &Waves<'_>) -> Vec<Entry> {
-    // The last place is for the term without that momentum.
+    // That momentum ℓ comes in on the last leg of a vertex, and −ℓ less that of the currents on the first. The four
+    // components of ℓ have the first places here, and the term without ℓ the fifth.
     let mut dense = [[[Complex64::ZERO; 5]; 4]; 4];
     for junction in &insertion.junctions {
         let last = junction.currents.len() + 1;

@@ -2,6 +2,9 @@
 //!
 //! The one-loop amplitude is half the supertrace of the logarithm of the second derivative of the action, in the field of
 //! the currents. So each loop is a cycle of insertions, and there are no symmetry factors but that half.
+//!
+//! A cycle is cut just after the insertion that has the first leg. For the vertex correction of e⁺ e⁻ → Z*, a walk starts on
+//! a photon, takes in the electron, then the current of the final pair, and closes with the positron.
 
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -14,6 +17,8 @@ use wto_integrals::{Legs, Line, Loops};
 use crate::inputs::{Couplings, Order};
 use crate::trees::{Junction, Trees};
 use crate::vertices::{Field, Vertices};
+
+const FIRST_LEG: Legs = 1;
 
 /// All vertices at which the currents of some legs turn one field of a loop into another.
 pub(crate) struct Insertion {
@@ -111,7 +116,8 @@ impl Search<'_> {
         for place in 0..self.entered_by.get(&field)?.len() {
             let insertion = self.entered_by[&field][place];
             let Insertion { legs: added, leaving, .. } = insertions[insertion];
-            if added & (legs | 1) == 0 {
+            let is_unused = added & legs == 0;
+            if is_unused && added & FIRST_LEG == 0 {
                 path.push(insertion);
                 walk.further.extend(self.walk(cut, path).map(|further| (insertion, further)));
                 path.pop();
@@ -144,6 +150,7 @@ impl Search<'_> {
         }
         let statistics = if cut.anticommutes(self.model) { -1.0 } else { 1.0 };
         let sign = self.trees.sign(&cycle.iter().rev().map(|insertion| insertion.legs).collect_vec());
+        // The half of the supertrace, and the 16π² of the measure.
         let factor = sign * statistics * directions / (32.0 * PI * PI);
         Some(Closing { insertion, integral: self.integrals.loops.add(&lines, rank), factor })
     }

@@ -121,3 +121,18 @@ fn a_point_with_legs_in_one_plane_lies_between_its_neighbours() {
         assert_same(own, Virtual { finite: mean * own.born, ..own }, 1e-6, &format!("height {height}"));
     });
 }
+
+/// The rounding of the numerators grows towards the beam, and no number of digits in the integrals helps.
+#[test]
+fn the_error_holds_the_scatter_of_a_very_forward_point() {
+    let point = |angle: f64, azimuth: f64| {
+        let [x, y, z] = [angle.sin() * azimuth.cos(), angle.sin() * azimuth.sin(), angle.cos()].map(|k| 0.5 * k);
+        [[0.5, 0.0, 0.0, -0.5], [0.5, 0.0, 0.0, 0.5], [0.5, x, y, z], [0.5, -x, -y, -z]]
+    };
+    let bhabha = amplitude("e- e+", [0.0; 2], &inputs(""), Order::Electroweak);
+    let values = (0..12).map(|step| bhabha.at(&point(1e-4, f64::from(step)))).collect_vec();
+    let (least, most) = values.iter().map(|own| own.finite / own.born).minmax().into_option().unwrap();
+    let errors = values.iter().map(|own| own.error / own.born).sorted_by(f64::total_cmp).collect_vec();
+    assert!(most - least < 10.0 * errors[6], "{least} {most} {errors:?}");
+    assert!(amplitude("mu- mu+", [0.0; 2], &inputs(""), Order::Electroweak).at(&point(0.0, 0.0)).finite.is_nan());
+}

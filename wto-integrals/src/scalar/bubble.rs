@@ -45,6 +45,10 @@ impl<T: Real> Bubble<T> {
         } else if invariant.is_zero() && squared_masses[0] == squared_masses[1] {
             (squared_masses[0] * T::from(6.0)).inv()
         } else {
+            // On a threshold the two roots meet, and only the −i0 would keep the slope finite.
+            if size(bubble.edge(0, 1).roots().1) < 1e-7 * bubble.scale() {
+                return Err(Unsupported::Degenerate);
+            }
             bubble.edge(0, 1).divide(|root| root.moment(1) - root.moment(2))
         };
         size(slope).is_finite().then_some(slope).ok_or(Unsupported::Degenerate)
