@@ -186,7 +186,8 @@ def wrong_vertices(folder: Path) -> int:
     failures = 0
     for name, lengths in [
         ("HepMC3", of_hepmc),
-        ("Pythia", list(of_pythia(written("n.lhe")))),
+        # A lighter pair of quarks cannot become hadrons, as wto warns. The cut does not move the mean length.
+        ("Pythia", list(of_pythia(written("n.lhe", "--set", "cuts.mass.3-4.min=2")))),
         ("Pythia, undecayed", list(of_pythia(undecayed))),
     ]:
         mean, error = statistics.fmean(lengths), statistics.stdev(lengths) / math.sqrt(len(lengths))
