@@ -87,10 +87,13 @@ pub(super) enum Command {
     /// Show the diagrams and helicity sets of a process
     Show {
         /// A catalogue number, or two to six particles
-        #[arg(required = true, allow_negative_numbers = true)]
+        #[arg(required_unless_present = "order", allow_negative_numbers = true)]
         process: Vec<String>,
         #[command(flatten)]
         model: ModelArgs,
+        /// Show the one-loop diagrams instead: ew, which is the default, or qcd
+        #[arg(long = "loop", value_name = "ORDER", num_args = 0..=1, default_missing_value = "ew")]
+        order: Option<String>,
         /// Print the generated kernel instead
         #[arg(long)]
         code: bool,

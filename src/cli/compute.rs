@@ -146,14 +146,14 @@ pub(super) fn m2(card: &CardArgs) -> Result<Status> {
 }
 
 pub(super) fn loops(card: &CardArgs, order: &str, scale: Option<f64>) -> Result<Status> {
-    let (loops, warnings) = loops::Loops::new(&card.card()?, order, scale)?;
+    let (loops, warnings) = loops::points::Loops::new(&card.card()?, order, scale)?;
     warn(&warnings);
     let values = loops.of_lines(std::io::stdin().lock())?;
     if values.is_empty() {
         say("warning: the standard input holds no momenta");
     }
-    warn(loops::of_accuracy(&values).as_slice());
-    let line = |value| loops::columns(value).map(|number| format!("{number:.16e}")).join(" ");
+    warn(loops::points::of_accuracy(&values).as_slice());
+    let line = |value| loops::points::columns(value).map(|number| format!("{number:.16e}")).join(" ");
     Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{}", line(value))))?;
     Ok(Status::Done)
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use wto_gen::internal::read_sources;
+use wto_loops::Order;
 use wto_runtime::Theory;
 
 use super::{Status, inputs, print};
@@ -12,6 +13,7 @@ use crate::input::card::Card;
 use crate::output::file::Destination;
 use crate::output::{plot, show};
 use crate::report::{Report, read_json};
+use crate::run::loops;
 use crate::run::setup::Tree;
 use crate::settings::{Study, files, ufo};
 use crate::theory::THEORY;
@@ -21,7 +23,13 @@ pub(super) fn list(card: &Card) -> Result<Status> {
     Destination::Stdout.write(|out| show::list(theory, out)).map(|()| Status::Done)
 }
 
-pub(super) fn show(card: &Card, card_file: Option<&Path>, code: bool, svg: Option<&Path>) -> Result<Status> {
+pub(super) fn show(
+    card: &Card,
+    card_file: Option<&Path>,
+    order: Option<Order>,
+    code: bool,
+    svg: Option<&Path>,
+) -> Result<Status> {
     let states = Study::read(card)?.states;
     let [state] = &states[..] else {
         return Err(input!(
@@ -30,16 +38,21 @@ pub(super) fn show(card: &Card, card_file: Option<&Path>, code: bool, svg: Optio
             states[0].process
         ));
     };
-    let amplitude = Tree::new(state)?.amplitude;
+    let tree = Tree::new(state)?;
+    let loops = order.map(|order| loops::diagrams(state, &tree, order)).transpose()?;
+    let loops = loops.as_ref().map(|(process, one_loop)| show::Loops::new(&state.process, process, one_loop));
     if let Some(path) = svg {
         let inputs = inputs::of_card(card, card_file)?;
         let destination = Destination::svg(path, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-        destination.write(|out| out.write_all(show::svg(&amplitude).as_bytes()))?;
+        let svg = loops.as_ref().map_or_else(|| show::svg(&tree.amplitude), show::Loops::svg);
+        destination.write(|out| out.write_all(svg.as_bytes()))?;
     }
-    if code {
-        return print(show::code(&amplitude).as_bytes());
+    match (loops, code) {
+        (Some(loops), true) => print(loops.code().as_bytes()),
+        (Some(loops), false) => Destination::Stdout.write(|out| loops.describe(out)).map(|()| Status::Done),
+        (None, true) => print(show::code(&tree.amplitude).as_bytes()),
+        (None, false) => Destination::Stdout.write(|out| show::describe(&tree.amplitude, out)).map(|()| Status::Done),
     }
-    Destination::Stdout.write(|out| show::describe(&amplitude, out)).map(|()| Status::Done)
 }
 
 pub(super) fn check(paths: &[PathBuf], alone: bool) -> Result<Status> {

@@ -74,8 +74,16 @@ fn execute(command: Command) -> Result<Status> {
         Command::Validate => compute::validate(),
         Command::Plot { files, output, log } => inspect::plot(&files, &output, log),
         Command::List { model } => inspect::list(&model.card(None)?),
-        Command::Show { process, model, code, svg } => {
-            inspect::show(&model.card(Some(process.join(" ")))?, model.card_file.as_deref(), code, svg.as_deref())
+        Command::Show { mut process, model, order, code, svg } => {
+            // In `--loop mu- mu+` the word after the flag belongs to the process.
+            let order = order.map(|word| {
+                crate::run::loops::order(&word).unwrap_or_else(|_| {
+                    process.insert(0, word);
+                    wto_loops::Order::Electroweak
+                })
+            });
+            let card = model.card((!process.is_empty()).then(|| process.join(" ")))?;
+            inspect::show(&card, model.card_file.as_deref(), order, code, svg.as_deref())
         }
         Command::Check { files, alone } => inspect::check(&files, alone),
         Command::Import { folder, restriction, param_card, output } => {

@@ -5,5 +5,6 @@ pub(crate) mod beams;
 pub(crate) mod corrections;
 pub(crate) mod cuts;
 pub(crate) mod expression;
+pub(crate) mod loops;
 pub(crate) mod model;
 pub(crate) mod observables;

@@ -46,7 +46,7 @@ impl Card {
 }
 
 /// The points of an array, each with its number.
-pub(super) fn events(amplitude: &Amplitude, momenta: &[[f64; 4]], legs: usize) -> Result<Vec<(usize, Collision)>> {
+pub(crate) fn events(amplitude: &Amplitude, momenta: &[[f64; 4]], legs: usize) -> Result<Vec<(usize, Collision)>> {
     let masses = amplitude.masses();
     let expected = 2 + masses.finals.len();
     if legs != expected {

@@ -89,3 +89,22 @@ fn what_is_out_of_reach_is_refused_by_name() {
         folder.refuses(&format!("wto m2 {arguments} < /dev/null"), &[words]);
     }
 }
+
+#[test]
+fn the_kernels_of_a_gluon_loop() {
+    insta::assert_snapshot!(Folder::new().ok("wto show u u~ --loop qcd --code"));
+}
+
+#[test]
+fn the_loop_diagrams_are_counted_and_drawn() {
+    let folder = Folder::new();
+    insta::assert_snapshot!(folder.ok("wto show --loop mu- vm~ u d~ && wto show u d~ s c~ --loop qcd"));
+    // A gluon corrects the vertex of the photon or that of the Z.
+    assert!(folder.ok("wto show u u~ --loop qcd").contains(": 2 diagrams"));
+    let count = folder.ok("wto show 'mu- mu+ h' --loop --svg loops.svg");
+    let svg = folder.read("loops.svg");
+    let drawn = roxmltree::Document::parse(&svg).unwrap().descendants().filter(|node| node.has_tag_name("g")).count();
+    assert!(count.contains(&format!(": {drawn} diagrams")) && !svg.contains("NaN"), "{count}");
+    folder.refuses("wto show t t~ --loop", &["no loops for"]);
+    folder.refuses("wto show u u~ d d~ --loop qcd", &["gluons at tree level"]);
+}

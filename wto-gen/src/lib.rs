@@ -20,7 +20,7 @@
 //! | `lorentz` | expands Lorentz structures into products |
 //! | `model` | looks up the names: particles, values and Feynman rules |
 //! | `ufo` | writes a UFO model as a diagram file |
-//! | `graph` | finds all diagrams of a process, as off-shell currents with their colour flows and signs |
+//! | `graph` | finds all tree and loop diagrams of a process, as off-shell currents with their colour flows and signs |
 //! | `algebra` | lowers those to straight-line arithmetic, in components or in spinor brackets |
 //! | `family` | selects the diagrams that a family lists, and makes its kernels |
 //! | `decays` | computes widths from the rules |
@@ -53,15 +53,13 @@ pub use script::{build, build_all};
 /// What the other wto crates and their tests share. Not covered by the promise of compatibility.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::algebra::components::SLASH;
-    pub use crate::algebra::currents::{Gauge, Request, RuleKernel, columns};
+    pub use crate::algebra::currents::{Gauge, LoopKernel, OneLoop, Output, Request, RuleKernel, columns};
     pub use crate::algebra::kernel::{CouplingProduct, Kernel};
-    pub use crate::algebra::tensors::Component;
     pub use crate::decays::{LightFermions, Rates};
     pub use crate::diagnostic::Mistake;
     pub use crate::emit::tape;
     pub use crate::family::{Family, FamilyKernel, Listed, ListedDiagram, Listing, Options, Realisation, State};
-    pub use crate::graph::{ColourBasis, Diagram, Flow, Selection};
+    pub use crate::graph::{ColourBasis, Diagram, Flow, LoopDiagram, LoopLine, Selection};
     pub use crate::model::*;
     pub use crate::overlay::overlay;
     pub use crate::script::read_sources;

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use num_complex::Complex;
 
-use crate::real::{Real, real};
+use crate::real::{Real, Wide, real, size};
 
 /// finite + pole / ε + double_pole / ε². Ultraviolet and infrared poles are not told apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,12 +39,9 @@ impl<T: Real> Laurent<T> {
         Self { finite: self.finite + (self.pole + pole) * (logarithm * T::from(0.5)), pole, ..self }
     }
 
-    /// This over `count` − 2ε.
-    pub(crate) fn per_direction(self, count: usize) -> Self {
-        let (two, count) = (T::from(2.0), T::from(count as f64));
-        let double_pole = self.double_pole / count;
-        let pole = (self.pole + double_pole * two) / count;
-        Self { finite: (self.finite + pole * two) / count, pole, double_pole }
+    /// The size of its largest part.
+    pub(crate) fn size(self) -> f64 {
+        self.parts().into_iter().map(size).fold(0.0, f64::max)
     }
 
     fn map<U>(self, function: impl Fn(Complex<T>) -> Complex<U>) -> Laurent<U> {
@@ -62,6 +59,12 @@ impl<T: Real> Laurent<T> {
     /// The finite part, and the coefficients of 1/ε and 1/ε².
     pub fn parts(self) -> [Complex<T>; 3] {
         [self.finite, self.pole, self.double_pole]
+    }
+}
+
+impl Laurent<f64> {
+    pub(crate) fn widened(self) -> Laurent<Wide> {
+        self.map(|part| Complex::new(part.re.into(), part.im.into()))
     }
 }
 

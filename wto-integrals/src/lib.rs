@@ -28,4 +28,4 @@ pub use dilogarithm::dilogarithm;
 pub use laurent::Laurent;
 pub use real::{Real, Wide};
 pub use scalar::{Bubble, Polygon, Unsupported};
-pub use tensor::{HIGHEST_RANK, Legs, Line, Loops, METRIC, MONOMIALS, Numerator, Point, RAISED, Vector};
+pub use tensor::{HIGHEST_RANK, Legs, Line, Loops, MONOMIALS, Point, Sum, monomial};

@@ -102,8 +102,9 @@ impl Real for Wide {
         let near_one = (0..ROOTS).fold(z * Self::from((-exponent).exp2()), |z, _| sqrt(z));
         let x = (near_one - Self::from(1.0)) / (near_one + Self::from(1.0));
         let square = x * x;
-        let series =
-            (0..17).rev().fold(real::<Self>(0.0), |sum, n| sum * square + Self::ONE / Self::from(f64::from(2 * n + 1)));
+        static TERMS: LazyLock<[Wide; 17]> =
+            LazyLock::new(|| std::array::from_fn(|n| Wide::ONE / Wide::from((2 * n + 1) as f64)));
+        let series = TERMS.iter().rev().fold(real::<Self>(0.0), |sum, &term| sum * square + term);
         series * x * Self::from(f64::from(2 << ROOTS)) + Self::LN_2 * Self::from(exponent)
     }
 
@@ -136,7 +137,7 @@ pub(crate) fn sqrt<T: Real>(z: Complex<T>) -> Complex<T> {
         return z;
     }
     let (two, is_left) = (T::from(2.0), z.re < T::zero());
-    let large = ((z.norm_sqr().root() + if is_left { -z.re } else { z.re }) / two).root();
+    let large = ((z.norm_sqr().root() + if is_left { -z.re } else { z.re }) * T::from(0.5)).root();
     let small = z.im / (two * large);
     match (is_left, is_lower(z)) {
         (false, _) => Complex::new(large, small),

@@ -1,164 +1,116 @@
 //! The interference of the loops with the Born amplitude, summed over helicities and colours.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use num_complex::Complex64;
-use wto_gen::Compiled;
-use wto_gen::internal::Spin;
-use wto_integrals::{Laurent, Loops, MONOMIALS, Numerator, Point, Real, Wide};
+use wto_integrals::{Laurent, Sum, Unsupported};
+use wto_runtime::kernel::Couplings;
+use wto_runtime::outputs::{Arguments, Sums};
+use wto_runtime::{Collision, Isa, Masses};
 
 use crate::counterterms::Counterterms;
-use crate::inputs::{Couplings, Inputs, Order};
-use crate::trees::{Numbers, Trees, Wave};
-use crate::vertices::{Field, Vertices};
-use crate::walks::{Integrals, Walks};
-use crate::{Error, MARKER, Virtual, kinematics, numerators};
+use crate::inputs::{Inputs, Values};
+use crate::kernels::{Kernels, RATIONAL};
+use crate::kinematics::{Exact, displaced};
+use crate::{Error, Virtual, poles};
 
-/// A point whose two evaluations differ by more than this share of the Born term is done again with more digits.
-const DOUBTFUL: f64 = 3e-10;
-/// If more digits leave an error above this share, the neighbours of the point are tried.
+/// The kernels take so many points in one pass. Fewer take as long.
+pub const POINTS_AT_ONCE: usize = 32;
+/// If more digits leave an error above this share of the Born term, the neighbours of the point are tried.
 const HOPELESS: f64 = 1e-7;
 /// The distance to those, as a share of each momentum.
 const STEP: f64 = 3e-4;
-/// The same for a point that differs only in its rounding.
-const TWIN: f64 = 1e-14;
-/// The unit of energy of the second evaluation, over that of the first. It has no short binary form.
-const OTHER_UNIT: f64 = 0.737;
-const COLOURS: f64 = 3.0;
-const HIGGS: i32 = 25;
+/// The rounding of the numerators adds about so many times as much to the finite part as it does to the pole.
+const FINITE_OVER_POLE: f64 = 10.0;
 
-/// The diagrams for one way of joining the quarks to the antiquarks.
-struct Flow {
-    trees: Trees,
-    walks: Walks,
-}
-
-/// The one-loop amplitude of a process.
+/// The one-loop amplitude of a process, for some inputs and polarisations.
 pub struct LoopAmplitude {
-    rules: Compiled,
-    couplings: Couplings,
-    scale: f64,
-    squared_masses: Vec<f64>,
-    flows: Vec<Flow>,
-    integrals: Integrals,
+    kernels: Arc<Kernels>,
+    inputs: Inputs,
+    /// The weight of each helicity set in |M|².
+    weights: Vec<f64>,
+    born: Couplings,
+    /// Those of the kernel of each set.
+    numerators: Vec<Couplings>,
     /// With 0 and with 1 for 1/ε.
     counterterms: [Counterterms; 2],
-    /// The bits of the legs that come in with positive helicity, and the weight of that set in |M|².
-    helicities: Vec<(usize, f64)>,
-    quark_pairs: usize,
+    /// The squared masses of the legs, and those in the loops.
+    outer_masses: Vec<f64>,
+    inner_masses: Vec<Complex64>,
 }
 
-/// The sums over helicities and colours, each of an amplitude times the conjugate Born one.
-struct Sums {
+/// What the kernels give at one point. Each term has the conjugate Born amplitude as a factor.
+struct Integrand {
+    exact: Exact,
     born: f64,
-    /// The counterterms and the rational terms.
+    /// The counterterms and the rational term.
     without_loops: Laurent<f64>,
-    numerators: Vec<Numerator>,
+    /// The rational term, and the coefficients of the numerators.
+    sums: Vec<Complex64>,
 }
 
 impl LoopAmplitude {
-    /// `rules` is the text of the model for loops. `codes` are the PDG codes of the two beams, which have a
-    /// `polarisation`, and then of the final particles.
-    pub fn new(
-        rules: &str,
-        codes: &[i32],
-        polarisation: [f64; 2],
-        inputs: &Inputs,
-        order: Order,
-    ) -> Result<Self, Error> {
-        let rules = Compiled::read(vec![wto_gen::Source::new("standard_model.wto", rules)])
-            .map_err(|cause| Error::Rules(cause.to_string()))?;
-        let model = rules.model();
-        let is_massless_fermion = |code: &i32| matches!(code.abs(), 1..=5 | 11..=16);
-        let (fermions, others): (Vec<i32>, Vec<i32>) = codes.iter().copied().partition(is_massless_fermion);
-        if !matches!((fermions.len(), &others[..]), (4 | 6, []) | (4, [HIGGS])) {
-            return Err(Error::State);
-        }
-        let with_code = |code: i32| {
-            model.particles.all.iter().position(|particle| particle.pdg == code).map(wto_gen::internal::Species)
+    /// `polarisation` has the mean helicities of the two beams.
+    pub fn new(kernels: Arc<Kernels>, polarisation: [f64; 2], inputs: &Inputs) -> Result<Self, Error> {
+        let process = &kernels.process;
+        let counterterms = [0.0, 1.0].map(|pole| Counterterms::new(&kernels, inputs, pole));
+        let [Some(finite), Some(with_pole)] = counterterms else { return Err(Error::Counterterms) };
+        let (values, particles) = (Values::new(process.model, inputs, process.order), process.particles());
+        let weight = |set: &wto_gen::internal::Helicities| {
+            // A right-handed field annihilates a right-handed electron and a left-handed positron.
+            let sign = |beam: usize| if set.is_right(beam) != particles[beam].is_anti { 1.0 } else { -1.0 };
+            let share = |beam: usize| (1.0 + sign(beam) * polarisation[beam]) / 2.0;
+            share(0) * share(1) * process.symmetry_factor()
         };
-        let incoming = |(leg, &code): (usize, &i32)| {
-            with_code(code).map(|own| if leg < 2 { own } else { model.particles[own].anti })
-        };
-        let external = codes.iter().enumerate().map(incoming).collect::<Option<Vec<_>>>().ok_or(Error::State)?;
-        let marker =
-            Field::colourless(with_code(MARKER).ok_or_else(|| Error::Rules("they have no rational terms".into()))?);
-        let particles = external.iter().map(|&species| &model.particles[species]).collect_vec();
-
-        let counterterms = [0.0, 1.0].map(|pole| Counterterms::new(&particles, model, inputs, order, pole));
-        if !counterterms.iter().all(Counterterms::are_finite) {
-            return Err(Error::Counterterms);
-        }
-        let couplings = Couplings::new(model, inputs, order);
-        let vertices = Vertices::new(model, &couplings.slots);
-        let mut integrals = Integrals { loops: Loops::new(codes.len()), squared_masses: Vec::new() };
-        // With another colour on each quark line, the amplitude is the coefficient of that one flow.
-        let quarks = particles.iter().positions(|particle| particle.has_colour()).collect_vec();
-        let antiquarks = particles.iter().positions(|particle| particle.has_anticolour());
-        let flow = |partners: Vec<usize>| {
-            let mut fields = external.iter().copied().map(Field::colourless).collect_vec();
-            for (colour, (&quark, partner)) in quarks.iter().zip(partners).enumerate() {
-                (fields[quark].colour, fields[partner].colour) = (colour, colour);
-            }
-            let trees = Trees::new(&fields, marker, &vertices, model);
-            Flow { walks: Walks::new(&trees, &vertices, (model, &couplings), order, &mut integrals), trees }
-        };
-        let flows = antiquarks.permutations(quarks.len()).map(flow).collect_vec();
-        if !flows.iter().any(|flow| flow.trees.has_born()) {
-            return Err(Error::NoBorn);
-        }
-
-        let identical: usize =
-            codes[2..].iter().counts().into_values().map(|count| (1..=count).product::<usize>()).product();
-        let of_beam = |set: usize, beam: usize| {
-            (1.0 + if set >> beam & 1 == 1 { polarisation[beam] } else { -polarisation[beam] }) / 2.0
-        };
-        let scalars: usize =
-            particles.iter().positions(|particle| particle.spin == Spin::Scalar).map(|leg| 1 << leg).sum();
-        let sets = (0..1 << codes.len()).filter(|set| set & scalars == 0);
-        let helicities = sets
-            .map(|set| (set, of_beam(set, 0) * of_beam(set, 1) / identical as f64))
-            .filter(|set| set.1 > 0.0)
-            .collect();
-        let squared_masses = codes.iter().map(|&code| if code == HIGGS { inputs.h.re } else { 0.0 }).collect();
-        let quark_pairs = quarks.len();
+        let squared = |slot: &Option<usize>| slot.map_or(Complex64::ZERO, |slot| values.slots[slot].powi(2));
         Ok(Self {
-            rules,
-            couplings,
-            scale: inputs.scale,
-            squared_masses,
-            flows,
-            integrals,
-            counterterms,
-            helicities,
-            quark_pairs,
+            inputs: *inputs,
+            weights: kernels.sets.iter().map(weight).collect(),
+            born: kernels.born.couplings(&values),
+            numerators: kernels.numerators.iter().map(|code| code.couplings(&values)).collect(),
+            counterterms: [finite, with_pole],
+            outer_masses: process.squared_masses(inputs.h),
+            inner_masses: kernels.masses.iter().map(squared).collect(),
+            kernels,
         })
     }
 
-    /// At E, p_x, p_y and p_z of the beams and the final particles, which are on shell and balance but for rounding.
-    /// The result is not finite where two of them are collinear.
-    pub fn at(&self, momenta: &[[f64; 4]]) -> Virtual {
-        let direct = self.direct(momenta);
-        if kinematics::is_singular(momenta) {
-            return Virtual { finite: f64::NAN, error: f64::INFINITY, ..direct };
-        }
-        if direct.error <= HOPELESS * direct.born {
-            return direct;
-        }
-        let between = self.between_neighbours(momenta, direct.born);
-        if between.error < direct.error { between } else { direct }
+    /// At points that are on shell and balance but for rounding. Those whose error may exceed the share `tolerance` of their
+    /// Born term are done again with more digits. The result is not finite where two particles are collinear.
+    pub fn at(&self, points: &[Collision], tolerance: f64) -> Vec<Virtual> {
+        let finish = |integrand: Integrand| {
+            let direct = self.integrated(&integrand, tolerance);
+            if integrand.exact.is_singular(&self.outer_masses) {
+                return Virtual { finite: f64::NAN, error: f64::INFINITY, ..direct };
+            }
+            if direct.error <= HOPELESS.max(tolerance) * direct.born {
+                return direct;
+            }
+            let between = self.between_neighbours(&integrand, tolerance);
+            if between.error < direct.error { between } else { direct }
+        };
+        points.chunks(POINTS_AT_ONCE).flat_map(|points| self.integrands(points)).map(finish).collect()
+    }
+
+    /// The Born term alone.
+    pub fn born(&self, point: &Collision) -> f64 {
+        let amplitudes = &self.born_amplitudes(&self.arguments(&[*point]), &self.born, 1)[0];
+        self.interference(amplitudes, amplitudes, |_| Complex64::ONE).re
     }
 
     /// The amplitude is smooth where a determinant of its reduction vanishes, as it does for momenta in one plane. So four
     /// points on a line through such a point give its value.
-    fn between_neighbours(&self, momenta: &[[f64; 4]], born: f64) -> Virtual {
-        let neighbours = [1.0, -1.0, 2.0, -2.0].map(|steps| self.direct(&kinematics::displaced(momenta, steps * STEP)));
+    fn between_neighbours(&self, centre: &Integrand, tolerance: f64) -> Virtual {
+        let points = [1.0, -1.0, 2.0, -2.0].map(|steps| displaced(&centre.exact.collision, steps * STEP));
+        let neighbours = self.integrands(&points).iter().map(|own| self.integrated(own, tolerance)).collect_vec();
         let mean = |part: fn(&Virtual) -> f64, pair: usize| {
-            neighbours[2 * pair..][..2].iter().map(|own| born * part(own) / own.born / 2.0).sum::<f64>()
+            neighbours[2 * pair..][..2].iter().map(|own| centre.born * part(own) / own.born / 2.0).sum::<f64>()
         };
         let extrapolated = |part: fn(&Virtual) -> f64| (4.0 * mean(part, 0) - mean(part, 1)) / 3.0;
         let curvature = (mean(|own| own.finite, 0) - mean(|own| own.finite, 1)).abs();
         Virtual {
-            born,
+            born: centre.born,
             finite: extrapolated(|own| own.finite),
             pole: extrapolated(|own| own.pole),
             double_pole: extrapolated(|own| own.double_pole),
@@ -167,108 +119,92 @@ impl LoopAmplitude {
         }
     }
 
-    fn direct(&self, momenta: &[[f64; 4]]) -> Virtual {
-        let point = kinematics::exact(momenta, &self.squared_masses);
-        let (sums, energy) = (self.sums(&point.in_units(1.0)), point.squares[0b11].rounded().sqrt());
-        let [first, second] = [1.0, OTHER_UNIT].map(|unit| self.integrated::<f64>(&sums, &point, unit * energy));
-        let quick = with_error(first, second);
-        if quick.error <= DOUBTFUL * quick.born {
+    /// In `f64`, and if that is not enough, in wide numbers.
+    fn integrated(&self, integrand: &Integrand, tolerance: f64) -> Virtual {
+        let (loops, point, masses) = (&self.kernels.loops, &integrand.exact.point, &self.inner_masses);
+        let (numerators, unit) = (&integrand.sums[RATIONAL + 1..], integrand.exact.collision.s_hat().sqrt());
+        let allowed = tolerance * integrand.born;
+        let quick = self.completed(integrand, loops.sum(numerators, point, masses, unit), unit);
+        if quick.error <= allowed {
             return quick;
         }
-        // The numerators stay in `f64`. A point that is all but the same rounds them anew, and so shows their error too.
-        let twin = kinematics::exact(&kinematics::displaced(momenta, TWIN), &self.squared_masses);
-        let second = self.integrated::<Wide>(&self.sums(&twin.in_units(1.0)), &twin, OTHER_UNIT * energy);
-        Virtual { has_more_digits: true, ..with_error(self.integrated::<Wide>(&sums, &point, energy), second) }
+        // A hundred scalar integrals may each add their error.
+        let wide = loops.wide_sum(numerators, point, masses, unit, allowed / 30.0);
+        Virtual { has_more_digits: true, ..self.completed(integrand, wide, unit) }
     }
 
-    /// The Born term alone.
-    pub fn born(&self, momenta: &[[f64; 4]]) -> f64 {
-        let point = kinematics::exact(momenta, &self.squared_masses).in_units(1.0);
-        let of_set = |&(set, weight): &(usize, f64)| {
-            let born = self.born_flows(&self.external(set, &point), &self.couplings, &point);
-            weight * self.conjugated(&born).iter().zip(born).map(|(conjugate, born)| (conjugate * born).re).sum::<f64>()
-        };
-        self.helicities.iter().map(of_set).sum()
-    }
-
-    /// The result with the integrals in one kind of number, and without an error.
-    fn integrated<T: Real>(&self, sums: &Sums, point: &Point<Wide>, unit: f64) -> Virtual {
-        let loops = self.integrals.loops.sum::<T>(&sums.numerators, point, &self.integrals.squared_masses, unit);
-        let loops = loops.unwrap_or(Laurent::finite(f64::NAN.into())).at_other_scale(2.0 * (self.scale / unit).ln());
-        let [finite, pole, double_pole] = (loops + sums.without_loops).parts().map(|part| 2.0 * part.re);
-        Virtual { born: sums.born, finite, pole, double_pole, error: 0.0, has_more_digits: false }
-    }
-
-    fn external(&self, helicities: usize, point: &Point<f64>) -> Vec<Wave> {
-        let wave = |(leg, &squared_mass): (usize, &f64)| match squared_mass > 0.0 {
-            true => [1.0, 0.0, 0.0, 0.0].map(Complex64::from),
-            false => kinematics::spinors(&point.momenta[1 << leg])[helicities >> leg & 1],
-        };
-        self.squared_masses.iter().enumerate().map(wave).collect()
-    }
-
-    fn born_flows(&self, external: &[Wave], couplings: &Couplings, point: &Point<f64>) -> Vec<Complex64> {
-        let numbers = Numbers { model: self.rules.model(), couplings, point };
-        self.flows.iter().map(|flow| flow.trees.waves(external, numbers, true).born()).collect()
-    }
-
-    /// What multiplies each flow in the sum over colours. Two different flows of four quarks close one loop of colour.
-    fn conjugated(&self, flows: &[Complex64]) -> Vec<Complex64> {
-        let total: Complex64 = flows.iter().sum();
-        flows
-            .iter()
-            .map(|flow| (COLOURS.powi(self.quark_pairs as i32) * flow + COLOURS * (total - flow)).conj())
-            .collect()
-    }
-
-    fn sums(&self, point: &Point<f64>) -> Sums {
-        let mut numerators =
-            vec![[Complex64::ZERO; MONOMIALS[wto_integrals::HIGHEST_RANK]]; self.integrals.loops.count()];
-        let (mut born, mut rational, mut counterterms) = (0.0, Complex64::ZERO, [Complex64::ZERO; 2]);
-        for &(set, weight) in &self.helicities {
-            let external = self.external(set, point);
-            let flows = self.born_flows(&external, &self.couplings, point);
-            if flows.iter().all(|flow| *flow == Complex64::ZERO) {
-                continue;
-            }
-            let weights = self.conjugated(&flows).into_iter().map(|conjugate| conjugate * weight).collect_vec();
-            let interference =
-                |flows: &[Complex64]| flows.iter().zip(&weights).map(|(flow, weight)| flow * weight).sum::<Complex64>();
-            born += interference(&flows).re;
-            for (sum, own) in counterterms.iter_mut().zip(&self.counterterms) {
-                let shifted = own
-                    .shifted
-                    .iter()
-                    .map(|(couplings, weight)| weight * interference(&self.born_flows(&external, couplings, point)));
-                *sum += own.factor(set) * interference(&flows) + shifted.sum::<Complex64>();
-            }
-            for (flow, &weight) in self.flows.iter().zip(&weights) {
-                let waves = flow.trees.waves(
-                    &external,
-                    Numbers { model: self.rules.model(), couplings: &self.couplings, point },
-                    false,
-                );
-                rational += weight * waves.rational();
-                numerators::add(&flow.walks, &waves, weight, &mut numerators);
-            }
-        }
-        Sums {
-            born,
-            without_loops: Laurent::simple(counterterms[0] + rational, counterterms[1] - counterterms[0]),
-            numerators,
-        }
-    }
-}
-
-/// The first of two evaluations, with their difference as its error.
-fn with_error(first: Virtual, second: Virtual) -> Virtual {
-    let misses =
-        [first.finite / first.born - second.finite / second.born, first.pole / first.born - second.pole / second.born];
-    let error = match misses[0].hypot(misses[1]) * first.born {
+    /// The result from the integrals for μ = `unit`.
+    fn completed(&self, integrand: &Integrand, loops: Result<Sum, Unsupported>, unit: f64) -> Virtual {
+        let Sum { value, error } = loops.unwrap_or(Sum { value: Laurent::finite(f64::NAN.into()), error: f64::NAN });
+        let total = value.at_other_scale(2.0 * (self.inputs.scale / unit).ln()) + integrand.without_loops;
+        let [finite, pole, double_pole] = total.parts().map(|part| 2.0 * part.re);
+        let (process, born) = (&self.kernels.process, integrand.born);
         // Without a Born amplitude, as for some polarisations, all is zero.
-        _ if first.born == 0.0 && first.finite == 0.0 => 0.0,
-        error if error.is_nan() => f64::INFINITY,
-        error => error,
-    };
-    Virtual { error, ..first }
+        if born == 0.0 {
+            return Virtual { born, finite: 0.0, pole: 0.0, double_pole: 0.0, error: 0.0, has_more_digits: false };
+        }
+        let product = |i, j| integrand.exact.product(i, j);
+        let known = poles::single_pole(&process.particles(), process.order, &self.inputs, product);
+        let error = 2.0 * error + known.map_or(0.0, |known| FINITE_OVER_POLE * (pole - known * born).abs());
+        let error = if (error + finite).is_nan() { f64::INFINITY } else { error };
+        Virtual { born, finite, pole, double_pole, error, has_more_digits: false }
+    }
+
+    fn arguments(&self, points: &[Collision]) -> Arguments {
+        let masses = Masses { beam: 0.0, finals: self.outer_masses[2..].iter().map(|square| square.sqrt()).collect() };
+        Arguments::new(points, &masses, Isa::default())
+    }
+
+    /// For each point, each flow of each helicity set.
+    fn born_amplitudes(&self, arguments: &Arguments, couplings: &Couplings, count: usize) -> Vec<Vec<Complex64>> {
+        let Kernels { born, sets, colour, .. } = &*self.kernels;
+        let mut rows = vec![vec![Complex64::ZERO; sets.len() * colour.flows.len()]; count];
+        arguments.run(&born.tape, couplings, Sums { rows: &mut rows, places: &born.places, weight: 1.0 });
+        rows
+    }
+
+    /// The sum over helicities and colours of the conjugate `born` amplitudes times `others`, with a factor on each set.
+    fn interference(&self, born: &[Complex64], others: &[Complex64], factor: impl Fn(usize) -> Complex64) -> Complex64 {
+        let matrix = &self.kernels.colour.matrix;
+        let of_set = |(set, (born, others)): (usize, (&[Complex64], &[Complex64]))| {
+            let pairs = (0..matrix.len()).cartesian_product(0..matrix.len());
+            let sum: Complex64 = pairs.map(|(a, b)| born[a].conj() * others[b] * matrix[a][b]).sum();
+            sum * self.weights[set] * factor(set)
+        };
+        born.chunks(matrix.len()).zip(others.chunks(matrix.len())).enumerate().map(of_set).sum()
+    }
+
+    /// The counterterms at each point, times the conjugate Born amplitudes.
+    fn counterterms(&self, own: &Counterterms, arguments: &Arguments, born: &[Vec<Complex64>]) -> Vec<Complex64> {
+        let factor = |set: usize| own.factor(self.kernels.sets[set]);
+        let mut sums = born.iter().map(|born| self.interference(born, born, factor)).collect_vec();
+        for (couplings, weight) in &own.shifted {
+            let shifted = self.born_amplitudes(arguments, couplings, born.len());
+            for ((sum, born), shifted) in sums.iter_mut().zip(born).zip(shifted) {
+                *sum += self.interference(born, &shifted, |_| *weight);
+            }
+        }
+        sums
+    }
+
+    /// Runs the kernels on up to [`POINTS_AT_ONCE`] points.
+    fn integrands(&self, points: &[Collision]) -> Vec<Integrand> {
+        let exact = points.iter().map(|point| Exact::new(point, &self.outer_masses)).collect_vec();
+        let arguments = self.arguments(&exact.iter().map(|own| own.collision).collect_vec());
+        let born = self.born_amplitudes(&arguments, &self.born, points.len());
+        let [finite, with_pole] = self.counterterms.each_ref().map(|own| self.counterterms(own, &arguments, &born));
+        let mut rows = vec![vec![Complex64::ZERO; self.kernels.sums]; points.len()];
+        for ((code, couplings), &weight) in self.kernels.numerators.iter().zip(&self.numerators).zip(&self.weights) {
+            if weight != 0.0 {
+                arguments.run(&code.tape, couplings, Sums { rows: &mut rows, places: &code.places, weight });
+            }
+        }
+        let integrand = |(point, (exact, sums)): (usize, (Exact, Vec<Complex64>))| Integrand {
+            exact,
+            born: self.interference(&born[point], &born[point], |_| Complex64::ONE).re,
+            without_loops: Laurent::simple(finite[point] + sums[RATIONAL], with_pole[point] - finite[point]),
+            sums,
+        };
+        exact.into_iter().zip(rows).enumerate().map(integrand).collect()
+    }
 }

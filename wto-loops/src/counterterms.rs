@@ -5,9 +5,11 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use wto_gen::internal::{Model, Particle, Spin};
+use wto_gen::internal::{Helicities, Particle, Spin};
+use wto_runtime::kernel::Couplings;
 
-use crate::inputs::{Couplings, Inputs, Order, circle};
+use crate::inputs::{Inputs, Order, Values, circle};
+use crate::kernels::Kernels;
 use crate::self_energies::{Charges, Near, SelfEnergies, expansion};
 
 const BOTTOM: i32 = 5;
@@ -18,20 +20,21 @@ const STEP: f64 = 1e-3;
 pub(crate) struct Counterterms {
     /// Models with shifted masses, each with the weight of its Born amplitude.
     pub shifted: Vec<(Couplings, Complex64)>,
-    /// What each leg adds to the factor, with negative and with positive helicity.
+    /// What each leg adds to the factor, if its field is left-handed and if it is right-handed.
     legs: Vec<[Complex64; 2]>,
     /// What the vertices add.
     charges: Complex64,
 }
 
 impl Counterterms {
-    /// For the incoming particles of a process.
-    pub fn new(external: &[&Particle], model: &Model, inputs: &Inputs, order: Order, pole: f64) -> Self {
+    /// `None` if one is not finite.
+    pub fn new(kernels: &Kernels, inputs: &Inputs, pole: f64) -> Option<Self> {
+        let (external, model, order) = (kernels.process.particles(), kernels.process.model, kernels.process.order);
         let sigma = SelfEnergies::new(inputs, pole);
         if order == Order::Qcd {
             let top = 4.0 / 3.0 * inputs.alpha_s / (4.0 * PI) * sigma.top_with_massless_vector();
-            let shifted = derivative(model, inputs, order, [Complex64::ZERO, Complex64::ZERO, top * inputs.mt]);
-            return Self { shifted, legs: vec![Default::default(); external.len()], charges: Complex64::ZERO };
+            let shifted = derivative(kernels, inputs, [Complex64::ZERO, Complex64::ZERO, top * inputs.mt])?;
+            return Some(Self { shifted, legs: vec![Default::default(); external.len()], charges: Complex64::ZERO });
         }
         let SelfEnergies { w, z, s, c, k, .. } = sigma;
         let ([of_w, w_slope], [of_z, z_slope]) =
@@ -49,34 +52,26 @@ impl Counterterms {
                 return [-expansion(inputs.h.re, |near| sigma.of_higgs(near))[1] / 2.0; 2];
             }
             let fermion = if particle.is_anti { &model.particles[particle.anti] } else { particle };
-            let [left, right] = sigma.of_fermion(Charges(fermion.charge, fermion.isospin), fermion.pdg == BOTTOM);
-            if particle.is_anti { [right / 2.0, left / 2.0] } else { [left / 2.0, right / 2.0] }
+            sigma.of_fermion(Charges(fermion.charge, fermion.isospin), fermion.pdg == BOTTOM).map(|own| own / 2.0)
         };
-        Self {
-            shifted: derivative(model, inputs, order, [delta_w, delta_z, sigma.of_top() * inputs.mt]),
+        let own = Self {
+            shifted: derivative(kernels, inputs, [delta_w, delta_z, sigma.of_top() * inputs.mt])?,
             legs: external.iter().map(of_leg).collect(),
             charges: (external.len() - 2) as f64 * delta_e,
-        }
+        };
+        own.factor(Helicities::default()).is_finite().then_some(own)
     }
 
-    /// The factor on the Born amplitude, for the bits of the legs that come in with positive helicity.
-    pub fn factor(&self, helicities: usize) -> Complex64 {
-        self.legs.iter().enumerate().map(|(leg, own)| own[helicities >> leg & 1]).sum::<Complex64>() + self.charges
-    }
-
-    pub fn are_finite(&self) -> bool {
-        self.factor(0).is_finite()
-            && self.shifted.iter().flat_map(|(couplings, _)| &couplings.slots).all(|value| value.is_finite())
+    /// The factor on the Born amplitude of a helicity set.
+    pub fn factor(&self, set: Helicities) -> Complex64 {
+        let of_leg = |(leg, own): (usize, &[Complex64; 2])| own[usize::from(set.is_right(leg))];
+        self.legs.iter().enumerate().map(of_leg).sum::<Complex64>() + self.charges
     }
 }
 
 /// The derivative of the Born amplitude along some changes of w, z and m_t, as models on a small complex circle.
-fn derivative(
-    model: &Model,
-    inputs: &Inputs,
-    order: Order,
-    [delta_w, delta_z, delta_mt]: [Complex64; 3],
-) -> Vec<(Couplings, Complex64)> {
+fn derivative(kernels: &Kernels, inputs: &Inputs, changes: [Complex64; 3]) -> Option<Vec<(Couplings, Complex64)>> {
+    let [delta_w, delta_z, delta_mt] = Some(changes).filter(|all| all.iter().all(|own| own.is_finite()))?;
     let in_widths = (delta_w.norm() / inputs.w.im.abs()).max(delta_z.norm() / inputs.z.im.abs()).max(1.0);
     let model_at = |step: Complex64| Inputs {
         w: inputs.w + step * delta_w,
@@ -84,5 +79,6 @@ fn derivative(
         mt: inputs.mt + step * delta_mt,
         ..*inputs
     };
-    circle(STEP / in_widths).map(|(step, weight)| (Couplings::new(model, &model_at(step), order), weight)).into()
+    let values = |step| Values::new(kernels.process.model, &model_at(step), kernels.process.order);
+    Some(circle(STEP / in_widths).map(|(step, weight)| (kernels.born.couplings(&values(step)), weight)).into())
 }

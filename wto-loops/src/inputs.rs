@@ -1,10 +1,13 @@
 //! The numbers of the Standard Model, and the couplings that follow from them.
 
 use num_complex::Complex64;
-use wto_gen::internal::{Model, Species};
+use wto_gen::internal::Model;
+
+/// The input of the model that chooses between the rational terms of the two orders.
+const STRONG: &str = "strong";
 
 /// Which loops are taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Order {
     /// Those of relative order α.
     Electroweak,
@@ -32,13 +35,13 @@ pub struct Inputs {
 }
 
 /// The values of a model at some inputs.
-pub(crate) struct Couplings {
+pub(crate) struct Values {
     pub slots: Vec<Complex64>,
     /// The complex mass of each species.
-    masses: Vec<Complex64>,
+    pub masses: Vec<Complex64>,
 }
 
-impl Couplings {
+impl Values {
     pub fn new(model: &Model, inputs: &Inputs, order: Order) -> Self {
         let given = [
             ("alpha", inputs.alpha),
@@ -51,7 +54,7 @@ impl Couplings {
             ("mh_gamma", -inputs.h.im),
             ("mt_real", inputs.mt.re),
             ("mt_half_gamma", -inputs.mt.im),
-            ("strong", f64::from(order == Order::Qcd)),
+            (STRONG, f64::from(order == Order::Qcd)),
         ];
         let slots = model.evaluate(&|name, _, _| given.iter().find(|input| input.0 == name).map(|input| input.1));
         let masses = model
@@ -62,10 +65,12 @@ impl Couplings {
             .collect();
         Self { slots, masses }
     }
+}
 
-    pub fn mass(&self, species: Species) -> Complex64 {
-        self.masses[species.0]
-    }
+/// For each slot, whether its terms count. The other inputs of the file have values of no special kind.
+pub(crate) fn active_slots(model: &Model, order: Order) -> Vec<bool> {
+    let slots = model.evaluate(&|name, _, _| (name == STRONG).then_some(f64::from(order == Order::Qcd)));
+    slots.into_iter().map(|value| value != Complex64::ZERO).collect()
 }
 
 /// Points on a circle around 0, each with the weight of a function's value there in its derivative at 0. The error is of

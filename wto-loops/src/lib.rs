@@ -3,29 +3,25 @@
 //!
 //! | module | what it does |
 //! |---|---|
-//! | `vertices`, `propagator` | the Feynman rules of a diagram file, in components |
-//! | `trees` | finds and evaluates the off-shell currents |
-//! | `walks` | finds the loops, which those currents enter |
-//! | `numerators` | evaluates each loop as a polynomial in its momentum |
+//! | `process` | asks `wto_gen` for the diagrams and the kernels of a state |
+//! | `kernels` | runs those on blocks of points, for the Born amplitudes and the numerators of the loops |
 //! | `self_energies`, `counterterms` | renormalise |
-//! | `amplitude` | sums over helicities and colours, integrates with `wto_integrals`, and estimates the error |
+//! | `kinematics`, `poles` | give the momenta to all digits, and the infrared poles that are to be expected |
+//! | `amplitude` | integrates with `wto_integrals`, estimates the error, and redoes doubtful points |
 
 mod amplitude;
 mod counterterms;
 mod inputs;
+mod kernels;
 mod kinematics;
-mod numerators;
-mod propagator;
+mod poles;
+mod process;
 mod self_energies;
-mod trees;
-mod vertices;
-mod walks;
 
-pub use amplitude::LoopAmplitude;
+pub use amplitude::{LoopAmplitude, POINTS_AT_ONCE};
 pub use inputs::{Inputs, Order};
-
-/// The PDG code of the leg that marks a rational vertex.
-const MARKER: i32 = 99;
+pub use kernels::Kernels;
+pub use process::{Process, Rules};
 
 /// |M₀|², and 2 Re(M₀* M₁) = (4π)^ε / Γ(1 − ε) (finite + pole / ε + double_pole / ε²).
 #[derive(Clone, Copy, Debug)]

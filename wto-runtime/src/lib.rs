@@ -28,7 +28,7 @@ pub mod simd;
 
 pub use amplitude::{Amplitude, Physics, Process, Theory, Widths};
 #[doc(hidden)]
-pub use amplitude::{Line, kernel, stages};
+pub use amplitude::{Line, kernel, outputs, stages};
 #[doc(hidden)]
 pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation};
 #[doc(hidden)]

@@ -84,6 +84,13 @@ pub(crate) fn symbol(stem: &str) -> (&str, &str) {
         "ve" => ("ν", "e"),
         "vm" => ("ν", "μ"),
         "vt" => ("ν", "τ"),
+        "phi" => ("φ", ""),
+        "chi" => ("χ", ""),
+        // The ghosts.
+        "ua" => ("u", "γ"),
+        "uz" => ("u", "Z"),
+        "up" => ("u", "+"),
+        "um" => ("u", "−"),
         other => (other, ""),
     }
 }

@@ -1,11 +1,15 @@
 //! The catalogue, and the diagrams of a process in words and drawings.
 
+mod drawing;
 mod layout;
+mod loops;
+mod ring;
 mod svg;
 
 use std::io::{Result, Write};
 
 use itertools::Itertools;
+pub(crate) use loops::Loops;
 pub(crate) use svg::svg;
 use wto_gen::internal::{Diagram, Hub, Kernel, Line, Lines, Listed, Options, Particle, Species};
 use wto_runtime::{Amplitude, Process, Theory};

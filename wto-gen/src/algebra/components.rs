@@ -6,6 +6,7 @@
 use itertools::Itertools;
 
 use crate::lorentz::{Chain, Momentum, Monomial, Scalar, Shared, Slot};
+use crate::syntax::Spin;
 
 pub(crate) type Four<N> = [Option<N>; 4];
 
@@ -101,7 +102,7 @@ pub(crate) type Product<N> = (f64, Option<N>, Option<N>);
 pub(crate) const DUAL: [(usize, f64); 4] = [(1, 2.0), (0, 2.0), (3, -2.0), (2, -2.0)];
 
 /// The entries of v̸: row, column, component of v, sign.
-pub const SLASH: [(usize, usize, usize, f64); 8] = [
+const SLASH: [(usize, usize, usize, f64); 8] = [
     (0, 2, 1, 1.0),
     (0, 3, 3, -1.0),
     (1, 2, 2, -1.0),
@@ -113,7 +114,7 @@ pub const SLASH: [(usize, usize, usize, f64); 8] = [
 ];
 
 /// A leg of a rule: its incoming momentum, and its spinor, polarisation, or in the first place its number.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Leg<N> {
     pub momentum: Four<N>,
     pub wave: Four<N>,
@@ -140,8 +141,30 @@ pub(crate) fn contract<R: Ring>(
     Contraction { ring, structure, legs, scalars, open, indices: Vec::new() }.summed()
 }
 
+/// [`contract`] for a vertex whose fermions enter and leave as columns. `spins` are those of its legs.
+pub(crate) fn through_vertex<R: Ring>(
+    ring: &mut R,
+    structure: &Monomial,
+    spins: &[Spin],
+    mut legs: Vec<Leg<R::Number>>,
+    open_leg: Option<usize>,
+) -> Option<Part<R::Number>> {
+    let scalars = (0..legs.len()).filter(|&leg| Some(leg) != open_leg && spins[leg] == Spin::Scalar).collect_vec();
+    let open = match open_leg {
+        Some(leg) if spins[leg] == Spin::Vector => Open::Vector(leg),
+        Some(leg) if spins[leg] == Spin::Fermion => Open::Fermion(leg),
+        _ => Open::None,
+    };
+    for row in structure.chains.iter().map(|chain| chain.ends[0]) {
+        legs[row].wave = as_row::<R>(legs[row].wave);
+    }
+    let (coefficient, four) = contract(ring, structure, &legs, &scalars, open)?;
+    let is_row = structure.chains.iter().any(|chain| open == Open::Fermion(chain.ends[1]));
+    Some((coefficient, if is_row { as_column::<R>(four) } else { four }))
+}
+
 /// The vector whose product with another is that one's component `k`.
-fn dual<R: Ring>(k: usize) -> Four<R::Number> {
+pub(crate) fn dual<R: Ring>(k: usize) -> Four<R::Number> {
     std::array::from_fn(|place| (place == DUAL[k].0).then(|| R::scale(R::ONE, DUAL[k].1)))
 }
 

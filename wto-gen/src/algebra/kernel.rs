@@ -15,11 +15,14 @@ pub struct Kernel {
     pub sets: Vec<Helicities>,
     /// For each helicity set, the amplitude of each colour flow.
     pub(crate) amplitudes: Vec<Vec<Option<Value>>>,
+    /// What it gives as it is, and not squared. A kernel has either these or helicity sets.
+    pub(crate) outputs: Vec<Value>,
 }
 
 impl Kernel {
     pub(crate) fn new(title: String, legs: LegSet) -> Self {
-        Self { title, legs, program: Program::new(), legend: Vec::new(), sets: Vec::new(), amplitudes: Vec::new() }
+        let (legend, sets, amplitudes, outputs) = Default::default();
+        Self { title, legs, program: Program::new(), legend, sets, amplitudes, outputs }
     }
 
     /// The number of its run-time constants.
@@ -32,9 +35,9 @@ impl Kernel {
         set.label(self.legs)
     }
 
-    /// How often each node is used on the way to the amplitudes of some helicity sets.
+    /// How often each node is used on the way to the amplitudes of some helicity sets, and to the outputs.
     pub(crate) fn uses(&self, sets: impl Iterator<Item = usize>) -> Vec<usize> {
-        self.program.uses(sets.flat_map(|set| &self.amplitudes[set]).flatten().copied())
+        self.program.uses(sets.flat_map(|set| &self.amplitudes[set]).flatten().chain(&self.outputs).copied())
     }
 
     /// Drops the helicity sets that are not wanted.

@@ -5,5 +5,5 @@ pub(crate) mod components;
 pub(crate) mod currents;
 pub(crate) mod kernel;
 pub(crate) mod numeric;
+mod polynomials;
 pub(crate) mod program;
-pub(crate) mod tensors;

@@ -36,25 +36,14 @@ impl Ring for Numbers {
 /// One term of a rule without its coupling, on legs that are given in the order of [`Rule::particles`]. All fermions
 /// are columns, and anticommute: the value is the factor of their product in that order.
 pub(crate) fn structure(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>], model: &Model) -> Complex64 {
-    structure_in(&mut Numbers, rule, term, sorted, model).unwrap_or_default()
-}
-
-/// The same in any ring; `None` if it vanishes.
-pub(crate) fn structure_in<R: Ring>(
-    ring: &mut R,
-    rule: &Rule,
-    term: &RuleTerm,
-    sorted: &[Leg<R::Number>],
-    model: &Model,
-) -> Option<R::Number> {
     let places = rule.sorted_places();
     let mut legs = places.iter().map(|&place| sorted[place]).collect_vec();
     let chains = &term.structure.chains;
-    chains.iter().for_each(|chain| legs[chain.ends[0]].wave = as_row::<R>(legs[chain.ends[0]].wave));
+    chains.iter().for_each(|chain| legs[chain.ends[0]].wave = as_row::<Numbers>(legs[chain.ends[0]].wave));
     let scalars = rule.legs.iter().positions(|&leg| model.particles[leg].spin == Spin::Scalar).collect_vec();
     let sign =
         sign_of_order(&chains.iter().flat_map(|chain| chain.ends).map(|end| LegSet::single(places[end])).collect_vec());
-    contract(ring, &term.structure, &legs, &scalars, Open::None).map(|(number, _)| R::scale(number, sign))
+    contract(&mut Numbers, &term.structure, &legs, &scalars, Open::None).map_or(Complex64::ZERO, |part| part.0 * sign)
 }
 
 /// Each term of a rule with its coupling, on such legs.

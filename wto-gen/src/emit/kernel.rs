@@ -10,7 +10,7 @@ use super::passes::passes;
 use super::{comment, identifier, integer, real};
 use crate::algebra::currents::columns;
 use crate::algebra::kernel::Kernel;
-use crate::algebra::program::{Node, Program, Ref};
+use crate::algebra::program::{Node, Program, Ref, Value};
 use crate::model::{Model, Species};
 
 /// Sums longer than this are split over several statements.
@@ -30,6 +30,22 @@ pub(super) fn function(kernel: &Kernel, model: &Model) -> TokenStream {
         .unique()
         .map(|pole| (pole_name(pole, model), integer(pole.0)))
         .map(|(name, number)| quote!(const #name: u8 = #number;));
+    if !kernel.outputs.is_empty() {
+        let (title, body) = (format!(" {}.", kernel.title), Writer::write(kernel, model, &[]).0);
+        return quote! {
+            use wto_runtime::kernel::*;
+
+            #(#poles)*
+
+            #[doc = #title]
+            #[inline(always)]
+            pub fn outputs<L: Lanes>(x: Invariants<'_, L>, couplings: &Couplings, out: &mut [Complex<L>]) {
+                #legend
+                let (c, _) = couplings.sized::<#constants, 0>();
+                #(#body)*
+            }
+        };
+    }
     let passes = passes(kernel);
     let name = |pass: usize| if passes.len() == 1 { format_ident!("Generated") } else { format_ident!("Pass{pass}") };
     let items = passes.iter().zip(1..).map(|(own, pass)| {
@@ -104,10 +120,7 @@ impl<'a> Writer<'a> {
             for (flow, amplitude) in flows.iter().enumerate() {
                 let Some(amplitude) = amplitude else { continue };
                 let name = format_ident!("amplitude_{}_flow{flow}", kernel.label(kernel.sets[set]).to_lowercase());
-                let mut value = writer.scaled(amplitude.to, amplitude.factor);
-                if program.is_real[amplitude.to.node] {
-                    value = quote!(#value.complex());
-                }
+                let value = writer.complex(*amplitude);
                 writer.statements.push(quote!(let #name = #value;));
                 names.push((integer(flow), name));
             }
@@ -124,7 +137,16 @@ impl<'a> Writer<'a> {
             writer.statements.push(quote!(let m2 = #square;));
             writer.operations += cost;
         }
+        for (number, &output) in kernel.outputs.iter().enumerate() {
+            let (number, value) = (integer(number), writer.complex(output));
+            writer.statements.push(quote!(out[#number] = #value;));
+        }
         (writer.statements, writer.operations, writer.slow)
+    }
+
+    fn complex(&mut self, value: Value) -> TokenStream {
+        let scaled = self.scaled(value.to, value.factor);
+        if self.program.is_real[value.to.node] { quote!(#scaled.complex()) } else { scaled }
     }
 
     /// The number of real parts.

@@ -52,11 +52,16 @@ impl Flow {
     }
 
     /// Joins the colour of an octet with its own anticolour, and gives the factor from a closed loop.
-    fn traced(mut self, leg: usize) -> (Self, f64) {
-        let (Some(from), Some(to)) = (self.source(leg), self.target(leg)) else { return (self, 1.0) };
+    fn traced(self, leg: usize) -> (Self, f64) {
+        self.joined(leg, leg)
+    }
+
+    /// The same for the colour of one leg and the anticolour of another.
+    fn joined(mut self, colour: usize, anticolour: usize) -> (Self, f64) {
+        let (Some(from), Some(to)) = (self.source(anticolour), self.target(colour)) else { return (self, 1.0) };
         self.link(from, to);
-        self.0[leg] = None;
-        (self, if from == leg { COLOURS } else { 1.0 })
+        self.0[colour] = None;
+        (self, if from == colour { COLOURS } else { 1.0 })
     }
 
     /// An external octet has no trace, so such a flow adds nothing to |M|².
@@ -82,6 +87,20 @@ pub(crate) fn through_octet(flows: Flows) -> Flows {
         [(flow, factor / 2.0), (trace, -factor * loops / (2.0 * COLOURS))]
     };
     collected(flows.into_iter().flat_map(both_terms))
+}
+
+/// The flows after two legs have been joined by the propagator of a particle, as the ends of a cut loop are.
+pub(crate) fn through_cut(flow: Flow, [start, end]: [usize; 2], particle: &Particle) -> Flows {
+    let joined = |[first, second]: [[usize; 2]; 2], factor: f64| {
+        let (flow, first_loops) = flow.joined(first[0], first[1]);
+        let (flow, second_loops) = flow.joined(second[0], second[1]);
+        (flow, factor * first_loops * second_loops)
+    };
+    let (through, traces) = ([[start, end], [end, start]], [[start, start], [end, end]]);
+    match particle.colours {
+        8 => collected([joined(through, 0.5), joined(traces, -0.5 / COLOURS)]),
+        _ => vec![joined(through, 1.0)],
+    }
 }
 
 /// The flow of the product J · K, if it counts.
@@ -153,7 +172,7 @@ impl ColourBasis {
 }
 
 /// The sum over colours of one flow times the conjugate of another.
-fn overlap(a: Flow, b: Flow, octets: &[usize]) -> f64 {
+pub(crate) fn overlap(a: Flow, b: Flow, octets: &[usize]) -> f64 {
     if let [octet, others @ ..] = octets {
         let ((a_traced, a_loops), (b_traced, b_loops)) = (a.traced(*octet), b.traced(*octet));
         return (overlap(a, b, others) - a_loops * b_loops * overlap(a_traced, b_traced, others) / COLOURS) / 2.0;

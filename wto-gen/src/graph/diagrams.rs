@@ -91,7 +91,7 @@ impl Graph {
     }
 
     /// Chooses a junction for the last of the `pending` currents in every way, and goes on with the others.
-    fn choose(
+    pub(super) fn choose(
         &self,
         pending: &mut Vec<CurrentId>,
         chosen: &mut Vec<usize>,
@@ -103,7 +103,7 @@ impl Graph {
             return;
         }
         let Some(current) = pending.pop() else { return found(chosen, sets) };
-        if current < self.incoming.len() {
+        if self.currents[current].junctions.is_empty() {
             self.choose(pending, chosen, sets, survival, found);
         }
         for &junction in &self.currents[current].junctions {

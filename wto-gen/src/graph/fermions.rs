@@ -25,21 +25,17 @@ pub(crate) fn sign_of_order(groups: &[LegSet]) -> f64 {
 }
 
 impl Graph {
-    fn fermions_of(&self, current: CurrentId) -> LegSet {
-        self.currents[current].legs & self.fermions
-    }
-
     /// The sign of one term of a rule, with the `placed` currents on its legs.
     pub fn vertex_sign(&self, structure: &Monomial, placed: &[Option<CurrentId>]) -> f64 {
         let ends: Vec<usize> = structure.chains.iter().flat_map(|chain| chain.ends).collect();
         // A boson has an even number of fermions, so its own place does not matter.
         let bosons = (0..placed.len()).filter(|leg| !ends.contains(leg));
         let inputs = ends.iter().copied().chain(bosons).filter_map(|leg| placed[leg]);
-        sign_of_order(&inputs.map(|input| self.fermions_of(input)).collect::<Vec<_>>())
+        sign_of_order(&inputs.map(|input| self.currents[input].fermions).collect::<Vec<_>>())
     }
 
     /// The sign of the product J · K, in which J is the row.
     pub fn closure_sign(&self, current: CurrentId, rest: CurrentId) -> f64 {
-        sign_of_order(&[self.fermions_of(current), self.fermions_of(rest)])
+        sign_of_order(&[self.currents[current].fermions, self.currents[rest].fermions])
     }
 }

@@ -18,34 +18,10 @@ impl Graph {
         is_taken: impl Fn(&Interaction, &[usize]) -> bool,
         selection: &Selection,
     ) -> Self {
-        let count = incoming.len();
-        let fermions = LegSet::of(incoming.iter().positions(|&leg| model.particles[leg].spin == Spin::Fermion));
-        let selector = Selector::new(selection, count - 2, model);
-        let variants_of = |interaction: &Interaction| {
-            let mut by_powers: IndexMap<Powers, Vec<usize>> =
-                IndexMap::from([(selector.powers(&interaction.orders), Vec::new())]);
-            for &rule in &interaction.rules {
-                by_powers.entry(selector.powers(&model.rules.all[rule].orders)).or_default().push(rule);
-            }
-            by_powers.retain(|_, rules| is_taken(interaction, rules));
-            by_powers.into_iter().map(|(powers, rules)| Variant { powers, rules: rules.into() }).collect()
-        };
-        let (currents, junctions, closures, interfere) = Default::default();
-        let mut growth = Growth {
-            model,
-            variants: model.interactions.all.iter().map(variants_of).collect(),
-            selector,
-            graph: Self { incoming: incoming.into(), fermions, currents, junctions, closures, interfere },
-            progress: Vec::new(),
-            branches: Vec::new(),
-            classes: IndexSet::new(),
-        };
-        for (leg, &species) in incoming.iter().enumerate() {
-            growth.add_current(LegSet::single(leg), species, false, growth.selector.start());
-        }
-        for legs in LegSet::shorter_sides(count) {
+        let mut growth = Growth::new(model, incoming, is_taken, selection);
+        for legs in LegSet::shorter_sides(incoming.len()) {
             let currents = if legs.len() == 1 { legs.iter().collect() } else { growth.add_currents(legs) };
-            growth.close(legs, &currents);
+            growth.close(&currents, legs.complement(incoming.len()));
             growth.branches.extend(currents);
         }
         let Growth { mut graph, selector, classes, .. } = growth;
@@ -56,21 +32,21 @@ impl Graph {
 }
 
 /// The rules of one interaction that have the same powers of the limited orders.
-struct Variant {
+pub(super) struct Variant {
     powers: Powers,
-    rules: Arc<[usize]>,
+    pub rules: Arc<[usize]>,
 }
 
-struct Growth<'a> {
-    model: &'a Model,
+pub(super) struct Growth<'a> {
+    pub model: &'a Model,
     /// For each interaction of the model.
-    variants: Vec<Vec<Variant>>,
+    pub variants: Vec<Vec<Variant>>,
     selector: Selector<'a>,
-    graph: Graph,
+    pub graph: Graph,
     /// For each current. Currents of the same legs and particle stay apart if they differ in this.
     progress: Vec<Progress>,
     /// The currents that vertices can take so far.
-    branches: Vec<CurrentId>,
+    pub branches: Vec<CurrentId>,
     classes: IndexSet<Powers>,
 }
 
@@ -84,15 +60,62 @@ struct Meeting {
     progress: Progress,
 }
 
-impl Growth<'_> {
+impl<'a> Growth<'a> {
+    /// A graph that has only the external particles.
+    pub fn new(
+        model: &'a Model,
+        incoming: &[Species],
+        is_taken: impl Fn(&Interaction, &[usize]) -> bool,
+        selection: &'a Selection,
+    ) -> Self {
+        let fermions = LegSet::of(incoming.iter().positions(|&leg| model.particles[leg].spin == Spin::Fermion));
+        let selector = Selector::new(selection, incoming.len() - 2, model);
+        let variants_of = |interaction: &Interaction| {
+            let mut by_powers: IndexMap<Powers, Vec<usize>> =
+                IndexMap::from([(selector.powers(&interaction.orders), Vec::new())]);
+            for &rule in &interaction.rules {
+                by_powers.entry(selector.powers(&model.rules.all[rule].orders)).or_default().push(rule);
+            }
+            by_powers.retain(|_, rules| is_taken(interaction, rules));
+            by_powers.into_iter().map(|(powers, rules)| Variant { powers, rules: rules.into() }).collect()
+        };
+        let (currents, junctions, closures, interfere) = Default::default();
+        let mut growth = Self {
+            model,
+            variants: model.interactions.all.iter().map(variants_of).collect(),
+            selector,
+            graph: Graph {
+                incoming: incoming.into(),
+                fermions,
+                currents,
+                junctions,
+                closures,
+                first_open_loop: CurrentId::MAX,
+                interfere,
+            },
+            progress: Vec::new(),
+            branches: Vec::new(),
+            classes: IndexSet::new(),
+        };
+        for (leg, &species) in incoming.iter().enumerate() {
+            growth.add_external(leg, species);
+        }
+        growth
+    }
+
+    pub fn add_external(&mut self, leg: usize, species: Species) -> CurrentId {
+        self.add_current(LegSet::single(leg), species, false, self.selector.start())
+    }
+
     fn add_current(&mut self, legs: LegSet, species: Species, is_amputated: bool, progress: Progress) -> CurrentId {
-        self.graph.currents.push(Current { legs, species, is_amputated, junctions: Vec::new() });
+        let fermions = legs & self.graph.fermions;
+        self.graph.currents.push(Current { legs, fermions, species, is_amputated, junctions: Vec::new() });
         self.progress.push(progress);
         self.graph.currents.len() - 1
     }
 
     /// Makes the currents of several legs, with their propagators.
-    fn add_currents(&mut self, legs: LegSet) -> Vec<CurrentId> {
+    pub fn add_currents(&mut self, legs: LegSet) -> Vec<CurrentId> {
         let mut currents = Vec::new();
         for meeting in self.meetings(legs) {
             let line = super::line(legs, meeting.species, self.model);
@@ -103,13 +126,11 @@ impl Growth<'_> {
         currents
     }
 
-    /// Adds the closures whose largest branch is one of the `currents` of some legs. The branches so far are exactly
-    /// the ones that count as smaller.
-    fn close(&mut self, legs: LegSet, currents: &[CurrentId]) {
+    /// Adds the closures of some `currents` with the `others` of the legs, which only the branches so far may join.
+    pub fn close(&mut self, currents: &[CurrentId], others: LegSet) {
         if currents.is_empty() {
             return;
         }
-        let others = legs.complement(self.graph.incoming.len());
         let mut rests = Vec::new();
         for meeting in self.meetings(others) {
             if currents.iter().any(|&current| self.fits(current, meeting.species, &meeting.progress)) {

@@ -9,18 +9,20 @@
 //! of closures J · K, each diagram stands in exactly one of them, and no propagator has more than half of the legs.
 //!
 //! The graph knows no helicities and no colours. [`colour`] and [`fermions`] say what a vertex does to the colour
-//! flows and to the order of the fermions.
+//! flows and to the order of the fermions. [`loops`] grows the same graph further, for one loop.
 #![allow(missing_docs)]
 
 pub(crate) mod colour;
 mod diagrams;
 pub(crate) mod fermions;
 mod growth;
+pub(crate) mod loops;
 mod selection;
 
 pub use colour::{ColourBasis, Flow};
 pub use diagrams::Diagram;
 pub(crate) use diagrams::{HelicityMask, Survival};
+pub use loops::{LoopDiagram, LoopLine};
 pub use selection::Selection;
 
 use std::sync::Arc;
@@ -33,6 +35,8 @@ pub(crate) type CurrentId = usize;
 
 pub(crate) struct Current {
     pub legs: LegSet,
+    /// Those of them that are fermions.
+    pub fermions: LegSet,
     /// The particle, as it enters the next vertex.
     pub species: Species,
     /// Whether it lacks its propagator, as the K of a closure does.
@@ -68,11 +72,22 @@ pub(crate) struct Graph {
     pub currents: Vec<Current>,
     pub junctions: Vec<Junction>,
     pub closures: Vec<Closure>,
+    /// The currents from this one on are open loops, or the ends of those.
+    pub first_open_loop: CurrentId,
     /// For each two classes, whether |M|² has the products of their diagrams.
     pub interfere: Vec<Vec<bool>>,
 }
 
 impl Graph {
+    pub fn is_on_loop(&self, current: CurrentId) -> bool {
+        current >= self.first_open_loop
+    }
+
+    /// Those of some legs that bring a momentum in. The further legs of [`loops`] do not.
+    pub fn physical(&self, legs: LegSet) -> LegSet {
+        legs & LegSet::all(self.incoming.len())
+    }
+
     /// The propagator of a current of several legs.
     pub fn line(&self, current: CurrentId, model: &Model) -> Line {
         line(self.currents[current].legs, self.currents[current].species, model)

@@ -228,6 +228,11 @@ impl Values {
         self.push(self.resolve(expr, properties)?, expr.span)
     }
 
+    /// The slot that another only repeats, or else that one itself.
+    pub(crate) fn origin(&self, slot: usize) -> usize {
+        if let Formula::Slot(other) = self.slots[slot] { self.origin(other) } else { slot }
+    }
+
     pub(crate) fn push(&mut self, formula: Formula, span: Span) -> Checked<usize> {
         if self.slots.len() == MAX_VALUES {
             return Err(Mistake::new(span, format!("more values than the limit of {MAX_VALUES}"), "split the model"));

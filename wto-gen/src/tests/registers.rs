@@ -30,6 +30,10 @@ fn run(tape: &Tape) -> Vec<Complex64> {
                 amplitudes.extend(squares.next().unwrap().iter().map(|&from| registers[from as usize]));
                 continue;
             }
+            Step::Output(from, _) => {
+                amplitudes.push(registers[from as usize]);
+                continue;
+            }
             Step::Load(to, Load::Number(number)) => (to, number.get().into()),
             Step::Load(to, Load::Function(_, from, factor)) => (to, (registers[from as usize] * factor.get()).inv()),
             Step::Load(to, load) => match node_of(load) {

@@ -12,12 +12,15 @@ use itertools::Itertools;
 use num_complex::Complex;
 
 use crate::laurent::Laurent;
+use crate::linear::solve;
 use crate::real::{Real, real, size};
 pub use bubble::Bubble;
 use segment::Polynomial;
 
 /// The −i0 of the propagators, as a share of the largest mass or invariant.
 const I0: f64 = 1e-45;
+/// The rounding error of a sum of some dozen dilogarithms, in units of the last digit of 1.
+const ROUNDINGS: f64 = 100.0;
 /// A box has the most denominators.
 const MOST: usize = 4;
 
@@ -90,6 +93,24 @@ impl<T: Real> Polygon<T> {
             (_, Some((j, k))) => collinear::quadrangle(&self.starting_with(&[j, k])),
         };
         value.parts().into_iter().all(|part| size(part).is_finite()).then_some(value).ok_or(Unsupported::Degenerate)
+    }
+
+    /// An estimate of the rounding error in its `value`. That is a sum of logarithms and dilogarithms over the root of a
+    /// determinant, and their arguments lose digits where some masses or invariants are far smaller than others.
+    pub(crate) fn rounding(&self, value: Laurent<T>) -> f64 {
+        let rounded = |z: Complex<T>| Complex::new(z.re.rounded(), z.im.rounded());
+        let determinant = match self.lines {
+            3 => {
+                let [a, b, c] = [self.invariants[0][1], self.invariants[0][2], self.invariants[1][2]];
+                ((a - b - c) * (a - b - c) - T::from(4.0) * b * c).rounded().abs()
+            }
+            4 => solve::<f64, MOST>(&mut [0, 1, 2, 3].map(|j| [0, 1, 2, 3].map(|k| rounded(self.cayley(j, k))))),
+            _ => 1.0,
+        };
+        let pairs = (0..self.lines).flat_map(|j| (0..=j).map(move |k| (j, k)));
+        let sizes = pairs.flat_map(|(j, k)| [size(self.cayley(j, k)), self.invariants[j][k].rounded().abs()]);
+        let smallest = sizes.filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
+        T::EPSILON * (ROUNDINGS / determinant.sqrt() + value.size() * self.scale() / smallest)
     }
 
     fn scale(&self) -> f64 {

@@ -2,23 +2,23 @@
 
 use num_complex::Complex;
 
-use crate::real::{Real, Wide};
+use crate::real::{Real, Wide, real};
 
 /// A set of external legs, as bits.
 pub type Legs = usize;
 
 /// A vector in light-cone components: v⁰ + v³, v⁰ − v³, v¹ + i v², v¹ − i v².
-pub type Vector<T> = [Complex<T>; 4];
+pub(super) type Vector<T> = [Complex<T>; 4];
 
 /// For each light-cone component, the one that the metric pairs it with, and the metric with upper indices.
-pub const METRIC: [(usize, f64); 4] = [(1, 2.0), (0, 2.0), (3, -2.0), (2, -2.0)];
+pub(super) const METRIC: [(usize, f64); 4] = [(1, 2.0), (0, 2.0), (3, -2.0), (2, -2.0)];
 
 /// A point of phase space.
 pub struct Point<T> {
     /// The incoming momentum of each set of legs.
-    pub momenta: Vec<Vector<T>>,
+    pub(super) momenta: Vec<Vector<T>>,
     /// Its square.
-    pub squares: Vec<T>,
+    pub(super) squares: Vec<T>,
 }
 
 impl Point<Wide> {
@@ -27,9 +27,11 @@ impl Point<Wide> {
     pub fn new(legs: &[([Wide; 4], f64)]) -> Self {
         let all = (1 << legs.len()) - 1;
         let mut point = Self { momenta: Vec::new(), squares: Vec::new() };
-        for set in 0..=all {
-            let members = || legs.iter().enumerate().filter(|(leg, _)| set >> leg & 1 == 1);
-            let [e, x, y, z] = [0, 1, 2, 3].map(|k| members().fold(Wide::ZERO, |sum, (_, leg)| sum + leg.0[k]));
+        let mut sums = vec![[Wide::ZERO; 4]];
+        for (momentum, _) in legs {
+            sums.extend(sums.clone().into_iter().map(|sum| [0, 1, 2, 3].map(|k| sum[k] + momentum[k])));
+        }
+        for (set, [e, x, y, z]) in sums.into_iter().enumerate() {
             point.momenta.push([(e + z).into(), (e - z).into(), Complex::new(x, y), Complex::new(x, -y)]);
             point.squares.push(match [set, all ^ set].into_iter().find(|side: &usize| side.is_power_of_two()) {
                 Some(leg) => legs[leg.ilog2() as usize].1.into(),
@@ -40,7 +42,7 @@ impl Point<Wide> {
     }
 
     /// The point in units of some energy, rounded.
-    pub fn in_units<T: Real>(&self, unit: f64) -> Point<T> {
+    pub(super) fn in_units<T: Real>(&self, unit: f64) -> Point<T> {
         let inverse = Wide::ONE / Wide::from(unit);
         let scaled = |z: Complex<Wide>| Complex::new(T::of(z.re * inverse), T::of(z.im * inverse));
         Point {
@@ -55,4 +57,9 @@ impl<T: Real> Point<T> {
     pub(super) fn square_between(&self, a: Legs, b: Legs) -> T {
         self.squares[a ^ b]
     }
+}
+
+/// One entry of [`METRIC`].
+pub(super) fn metric<T: Real>(k: usize, l: usize) -> Complex<T> {
+    real(if METRIC[k].0 == l { METRIC[k].1 } else { 0.0 })
 }

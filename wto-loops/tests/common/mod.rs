@@ -1,9 +1,14 @@
-//! What the tests and the study of stability share.
+//! What the tests share. Each uses only a part.
+#![allow(dead_code)]
+
+use std::sync::{Arc, LazyLock};
 
 use num_complex::Complex64;
-use wto_loops::{Inputs, LoopAmplitude, Order};
+use wto_loops::{Inputs, Kernels, LoopAmplitude, Order, Rules, Virtual};
+use wto_runtime::{Collision, Momentum};
 
-const RULES: &str = include_str!("../../../diagrams/loops/standard_model.wto");
+pub static RULES: LazyLock<Rules> =
+    LazyLock::new(|| Rules::read(include_str!("../../../diagrams/loops/standard_model.wto")).unwrap());
 const NAMES: [(&str, i32); 12] = [
     ("d", 1),
     ("u", 2),
@@ -37,13 +42,28 @@ pub fn inputs(process: &str) -> Inputs {
     Inputs { alpha, alpha_s: 0.118, w, z, h, mt: 173.0.into(), scale: 100.0 }
 }
 
-pub fn amplitude(process: &str, polarisation: [f64; 2], inputs: &Inputs, order: Order) -> LoopAmplitude {
-    LoopAmplitude::new(RULES, &codes(process), polarisation, inputs, order)
-        .unwrap_or_else(|cause| panic!("{process}: {cause}"))
+pub fn kernels(process: &str, order: Order) -> Arc<Kernels> {
+    RULES.process(&codes(process), order).and_then(Kernels::new).unwrap_or_else(|own| panic!("{process}: {own}")).into()
+}
+
+pub fn collision(momenta: &[[f64; 4]]) -> Collision {
+    Collision::from_momenta(&momenta.iter().copied().map(Momentum::from).collect::<Vec<_>>())
+}
+
+/// An amplitude that takes one point at a time, as `wto m2` does.
+pub struct Amplitude(pub LoopAmplitude);
+
+impl Amplitude {
+    pub fn at(&self, momenta: &[[f64; 4]]) -> Virtual {
+        self.0.at(&[collision(momenta)], 1e-9)[0]
+    }
+}
+
+pub fn amplitude(process: &str, polarisation: [f64; 2], inputs: &Inputs, order: Order) -> Amplitude {
+    Amplitude(LoopAmplitude::new(kernels(process, order), polarisation, inputs).unwrap())
 }
 
 /// A point of flat phase space for massless particles (Kleiss, Stirling and Ellis, Comput. Phys. Commun. 40 (1986) 359).
-#[allow(dead_code)]
 pub fn random_point(seed: u64, finals: usize, energy: f64) -> Vec<[f64; 4]> {
     use rand_chacha::rand_core::{Rng, SeedableRng};
     let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(seed);

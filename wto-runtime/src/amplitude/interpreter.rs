@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use wto_gen::internal::tape::{Function, Load, Step, Tape, form};
 
 use super::kernel::Batch;
+use super::outputs::Sums;
 use super::part::Squares;
 use crate::kinematics::column;
 use crate::simd::{At, Complex, Job, Lanes, Real};
@@ -28,6 +29,8 @@ pub(super) struct Interpret<'a> {
     pub batch: Batch<'a>,
     /// Empty, or one for each helicity set.
     pub squares: &'a mut [Squares],
+    /// Where the outputs go, if the kernel has any.
+    pub sums: Sums<'a>,
 }
 
 impl Interpret<'_> {
@@ -157,6 +160,9 @@ impl Job for Interpret<'_> {
                         let own;
                         (own, flows) = flows.split_at(tape.flows);
                         self.square(set, own, registers, first, zero);
+                    }
+                    Step::Output(from, number) => {
+                        each!(v, from => self.sums.add(number as usize, (first + v) * L::WIDTH, from));
                     }
                 }
             }

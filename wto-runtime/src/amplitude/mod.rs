@@ -5,6 +5,8 @@ mod interpreter;
 #[doc(hidden)]
 pub mod kernel;
 mod numbers;
+#[doc(hidden)]
+pub mod outputs;
 mod part;
 mod process;
 mod propagator;

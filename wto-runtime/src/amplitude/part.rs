@@ -9,6 +9,7 @@ use wto_gen::internal::{ColourBasis, CouplingProduct, Helicities};
 use super::interpreter::Interpret;
 use super::kernel::{Batch, Couplings, Weight};
 use super::numbers::Numbers;
+use super::outputs::Sums;
 use super::theory::{Code, FromRules};
 use super::{Physics, Process};
 use crate::kinematics::InvariantBlock;
@@ -125,7 +126,7 @@ impl Part {
         let batch = Batch { invariants, count, couplings: &self.couplings, m2: &mut m2 };
         match self.recipe.code.compiled {
             Some(run) => run(isa, batch),
-            None => isa.run(Interpret { tape: &self.recipe.code.tape, batch, squares: &mut [] }),
+            None => isa.run(Interpret { tape: &self.recipe.code.tape, batch, squares: &mut [], sums: Sums::default() }),
         }
         m2
     }
@@ -136,7 +137,7 @@ impl Part {
             Squares { total: Column::default(), flows: vec![Column::default(); self.recipe.colour.flows.len()] };
         let mut squares = vec![empty; self.recipe.sets.len()];
         let batch = Batch { invariants, count, couplings: &self.couplings, m2: &mut Column::default() };
-        isa.run(Interpret { tape: &self.recipe.code.tape, batch, squares: &mut squares });
+        isa.run(Interpret { tape: &self.recipe.code.tape, batch, squares: &mut squares, sums: Sums::default() });
         squares
     }
 }

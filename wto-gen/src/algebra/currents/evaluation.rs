@@ -5,9 +5,9 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::fields::{Contraction, FieldId, Fields, Pair};
+use super::fields::{Amplitude, Contraction, FieldId, Fields, Pair};
 use super::{Constant, Request};
-use crate::algebra::components::{self, Four, Leg, Open, Ring, as_column, as_row};
+use crate::algebra::components::{self, Four, Leg, Ring, as_row};
 use crate::algebra::program::{Program, Value};
 use crate::graph::{Graph, HelicityMask, Survival};
 use crate::model::{Helicities, LegSet, Model, Species};
@@ -20,15 +20,15 @@ pub(super) type Part = components::Part<Value>;
 #[derive(Default)]
 pub(super) struct Wave {
     /// The terms of its sum. A photon and a Z have the same vectors in them, and differ only in the coefficients.
-    parts: Vec<Part>,
-    sum: Four<Value>,
+    pub parts: Vec<Part>,
+    pub sum: Four<Value>,
 }
 
 pub(super) struct Evaluation<'a> {
     pub model: &'a Model,
     pub request: &'a Request,
     pub graph: &'a Graph,
-    fields: &'a Fields<'a>,
+    pub fields: &'a Fields<'a>,
     /// The legs whose helicities are set at run time.
     pub switched: LegSet,
     pub program: Program,
@@ -58,23 +58,23 @@ impl<'a> Evaluation<'a> {
 
     /// The amplitude of each colour flow.
     pub fn amplitudes(&mut self, set: Helicities) -> Vec<Option<Value>> {
+        self.fields.amplitudes.iter().map(|(_, amplitude)| self.amplitude(amplitude, set)).collect()
+    }
+
+    pub fn amplitude(&mut self, amplitude: &Amplitude, set: Helicities) -> Option<Value> {
         let all_legs = LegSet::all(self.graph.incoming.len());
         let sets = self.sets_like(set, all_legs);
-        let mut amplitudes = Vec::new();
-        for (_, amplitude) in &self.fields.amplitudes {
-            let mut terms = Vec::new();
-            for pair in &amplitude.pairs {
-                if let Some(product) = self.close(pair, set) {
-                    self.survival.closures[pair.closure].add(sets);
-                    terms.push(product);
-                }
+        let mut terms = Vec::new();
+        for pair in &amplitude.pairs {
+            if let Some(product) = self.close(pair, set) {
+                self.survival.closures[pair.closure].add(sets);
+                terms.push(product);
             }
-            for contraction in &amplitude.contractions {
-                terms.extend(self.contract(contraction, all_legs, set, sets).map(|(number, _)| number));
-            }
-            amplitudes.push(self.program.sum(terms));
         }
-        amplitudes
+        for contraction in &amplitude.contractions {
+            terms.extend(self.contract(contraction, all_legs, set, sets).map(|(number, _)| number));
+        }
+        self.program.sum(terms)
     }
 
     fn sets_like(&self, set: Helicities, legs: LegSet) -> HelicityMask {
@@ -94,7 +94,7 @@ impl<'a> Evaluation<'a> {
     }
 
     /// A field for the helicities that its legs have in a set. `None` if it vanishes.
-    fn wave(&mut self, field: FieldId, set: Helicities) -> Option<Rc<Wave>> {
+    pub fn wave(&mut self, field: FieldId, set: Helicities) -> Option<Rc<Wave>> {
         let legs = self.graph.currents[self.fields.all[field].current].legs;
         let key = (field, set.restricted_to(legs));
         let wave = match self.waves.get(&key) {
@@ -113,7 +113,7 @@ impl<'a> Evaluation<'a> {
         let field = &self.fields.all[field];
         let current = &self.graph.currents[field.current];
         if current.junctions.is_empty() {
-            return vec![(Value::ONE, self.external(field.current, set))];
+            return vec![(Value::ONE, self.external(current.legs.0.ilog2() as usize, set))];
         }
         let sets = self.sets_like(set, current.legs);
         let parts: Vec<Part> =
@@ -145,7 +145,7 @@ impl<'a> Evaluation<'a> {
                 };
             }
         }
-        let (coefficient, four) = self.lorentz_structure(plan, inputs)?;
+        let (coefficient, four) = plan.apply(&mut self.program, inputs, self.model)?;
         for share in live_shares.into_iter().map(|share| &plan.shares[share]) {
             self.survival.junctions[share.junction].add(sets);
             share.closure.into_iter().for_each(|closure| self.survival.closures[closure].add(sets));
@@ -154,7 +154,7 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The sum of the bosons of a contraction with their couplings, and the places of the shares that do not vanish.
-    fn summed_shares(&mut self, plan: &Contraction, set: Helicities) -> (Four<Value>, Vec<usize>) {
+    pub fn summed_shares(&mut self, plan: &Contraction, set: Helicities) -> (Four<Value>, Vec<usize>) {
         let mut parts = Vec::new();
         let mut live_shares = Vec::new();
         for (place, share) in plan.shares.iter().enumerate() {
@@ -174,25 +174,6 @@ impl<'a> Evaluation<'a> {
             live_shares.push(place);
         }
         (self.total(&parts), live_shares)
-    }
-
-    /// Applies the structure of a contraction to its inputs. Fermions enter and leave as columns.
-    fn lorentz_structure(&mut self, plan: &Contraction, mut inputs: Vec<Leg<Value>>) -> Option<Part> {
-        let structure = &plan.term.structure;
-        let spin = |leg: usize| self.spin(plan.rule.legs[leg]);
-        let scalars: Vec<usize> =
-            (0..inputs.len()).filter(|&leg| plan.inputs[leg].is_some() && spin(leg) == Spin::Scalar).collect();
-        let open = match plan.inputs.iter().position(Option::is_none) {
-            Some(leg) if spin(leg) == Spin::Vector => Open::Vector(leg),
-            Some(leg) if spin(leg) == Spin::Fermion => Open::Fermion(leg),
-            _ => Open::None,
-        };
-        for row in structure.chains.iter().map(|chain| chain.ends[0]) {
-            inputs[row].wave = as_row::<Program>(inputs[row].wave);
-        }
-        let (coefficient, four) = components::contract(&mut self.program, structure, &inputs, &scalars, open)?;
-        let is_row = structure.chains.iter().any(|chain| open == Open::Fermion(chain.ends[1]));
-        Some((coefficient, if is_row { as_column::<Program>(four) } else { four }))
     }
 
     /// The same sum in fewer parts: equal vectors add their coefficients, and then equal coefficients their vectors.

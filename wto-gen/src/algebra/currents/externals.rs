@@ -25,6 +25,10 @@ impl Evaluation<'_> {
 
     /// `sign` times the outgoing momentum of some legs.
     pub fn momentum(&mut self, legs: LegSet, sign: f64) -> Four<Value> {
+        let legs = self.graph.physical(legs);
+        if legs.is_empty() {
+            return [None; 4];
+        }
         let shorter = legs.shorter_side(self.graph.incoming.len());
         let sign = if shorter == legs { sign } else { -sign };
         let first = columns::momentum(shorter);
@@ -35,6 +39,10 @@ impl Evaluation<'_> {
 
     /// The wave function of a leg. If its helicity is set at run time, switches choose among all that it has.
     pub fn external(&mut self, leg: usize, set: Helicities) -> Four<Value> {
+        if leg >= self.graph.incoming.len() {
+            // The marker of a rational vertex.
+            return [Some(Value::ONE), None, None, None];
+        }
         if !self.switched.contains(leg) {
             return self.wave_function(leg, set.of(leg));
         }

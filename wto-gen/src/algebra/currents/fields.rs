@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
+use crate::algebra::components::{self, Leg, Part, Ring};
 use crate::graph::colour::{self, Flow};
 use crate::graph::{ColourBasis, CurrentId, Graph};
 use crate::model::{LegSet, Model, Rule, RuleTerm};
@@ -33,6 +34,15 @@ pub(super) struct Contraction<'a> {
     /// The leg that gets the sum of the `shares`. Without a boson there is none, and that sum multiplies the result.
     pub summed: Option<usize>,
     pub shares: Vec<Share<'a>>,
+}
+
+impl Contraction<'_> {
+    /// Applies its structure to the waves and momenta of its legs.
+    pub fn apply<R: Ring>(&self, ring: &mut R, legs: Vec<Leg<R::Number>>, model: &Model) -> Option<Part<R::Number>> {
+        let spins = self.rule.legs.iter().map(|&leg| model.particles[leg].spin).collect_vec();
+        let open = self.inputs.iter().position(Option::is_none);
+        components::through_vertex(ring, &self.term.structure, &spins, legs, open)
+    }
 }
 
 /// What one term of one junction adds to a contraction: its coupling, times a factor, times its boson.
@@ -158,8 +168,9 @@ impl<'a> Planner<'a, '_> {
             self.plan(junction, None, &mut plan);
         }
         let mut by_flow: IndexMap<Flow, Vec<Contraction>> = IndexMap::new();
-        if let Some(&species) = self.graph.incoming.get(current) {
-            by_flow.insert(Flow::external(current, &self.model.particles[species]), Vec::new());
+        let own = &self.graph.currents[current];
+        if let Some(leg) = own.legs.iter().next().filter(|_| own.junctions.is_empty()) {
+            by_flow.insert(Flow::external(leg, &self.model.particles[own.species]), Vec::new());
         }
         for (key, contraction) in plan {
             by_flow.entry(key.flow).or_default().push(contraction);
@@ -183,7 +194,8 @@ impl<'a> Planner<'a, '_> {
                 continue;
             }
             let placed = graph.place(rule, &currents);
-            let summed = self.leg_to_sum(rule, &placed);
+            // A loop takes its bosons one by one, so that all flavours share their polynomials.
+            let summed = self.leg_to_sum(rule, &placed).filter(|_| !graph.is_on_loop(own.output));
             let choices = placed.iter().map(|current| match *current {
                 Some(current) => self.fields(current).map(Some).collect(),
                 None => vec![None],

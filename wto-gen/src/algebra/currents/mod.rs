@@ -2,13 +2,16 @@
 //!
 //! [`fields`] divides each current by colour flow, and gathers the terms that can share a Lorentz contraction. That is
 //! the same for all helicities. [`evaluation`] then forms each field once for the helicities of its own legs, from the
-//! wave functions of [`externals`] and with the [`propagators`].
+//! wave functions of [`externals`] and with the [`propagators`]. [`one_loop`] makes the kernels of the loops in the same
+//! way, from [`open_loops`].
 #![allow(missing_docs)]
 
 pub mod columns;
 mod evaluation;
 mod externals;
 mod fields;
+mod one_loop;
+mod open_loops;
 mod propagators;
 
 use std::sync::OnceLock;
@@ -20,16 +23,20 @@ use crate::graph::{ColourBasis, Diagram, Graph, Selection, Survival};
 use crate::model::{Helicities, Helicity, Interaction, LegSet, Line, Model, Origin, Rule, Species};
 use evaluation::Evaluation;
 use fields::Fields;
+pub use one_loop::{LoopKernel, OneLoop, Output};
 
 /// A kernel with more contractions than this would take seconds to make, and would not fit into any cache. It runs
 /// once for each helicity of some massive legs instead, which shares less between the helicity sets.
 const MOST_CONTRACTIONS: f64 = 60_000.0;
 
-/// What happens to the current that makes a photon.
+/// What happens to the current that makes a vector.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Gauge {
+    /// For the photon. A massive vector is in the unitary gauge.
     #[default]
     Feynman,
+    /// Massive vectors are in the Feynman gauge too, since the model has their Goldstone bosons.
+    WithGoldstones,
     /// The current of a scattered beam loses its part along the photon's momentum, which the other vertices would have
     /// to cancel to many digits. This changes nothing if the Ward identity holds.
     LightCone,
@@ -62,11 +69,12 @@ impl Request {
     }
 
     pub(crate) fn graph(&self, model: &Model) -> Graph {
-        let is_taken = |interaction: &Interaction, rules: &[usize]| {
-            (self.with_defaults || interaction.origin != Origin::Default)
-                && rules.iter().any(|&rule| model.rules.all[rule].is_active(&self.active))
-        };
-        Graph::new(model, &self.incoming, is_taken, &self.selection)
+        Graph::new(model, &self.incoming, |interaction, rules| self.takes(interaction, rules, model), &self.selection)
+    }
+
+    fn takes(&self, interaction: &Interaction, rules: &[usize], model: &Model) -> bool {
+        (self.with_defaults || interaction.origin != Origin::Default)
+            && rules.iter().any(|&rule| model.rules.all[rule].is_active(&self.active))
     }
 
     /// Names a vertex of its diagrams that wto cannot compute, if there is one.

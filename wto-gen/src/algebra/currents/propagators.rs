@@ -12,7 +12,7 @@ use crate::model::{Helicities, LegSet, RuleTerm, Species};
 use crate::syntax::Spin;
 
 impl Evaluation<'_> {
-    fn is_massive(&self, species: Species) -> bool {
+    pub fn is_massive(&self, species: Species) -> bool {
         self.request.is_massive(species, self.model)
     }
 
@@ -22,7 +22,8 @@ impl Evaluation<'_> {
         let pole = self.is_massive(current.species).then(|| particles.either(current.species));
         let particle = &particles[current.species];
         let is_real = pole.is_none() || particle.width.is_none();
-        let mut over_denominator = self.program.intern(Node::Propagator(current.legs, pole), is_real);
+        let legs = self.graph.physical(current.legs).shorter_side(self.graph.incoming.len());
+        let mut over_denominator = self.program.intern(Node::Propagator(legs, pole), is_real);
         if let Some(slot) = particle.width_shift {
             let shift = self.constant(Constant::Slot(slot), || format!("-i M dGamma of {}", particle.name));
             over_denominator = self.program.product_of(vec![over_denominator, over_denominator, shift]);
@@ -65,7 +66,7 @@ impl Evaluation<'_> {
         spinor
     }
 
-    fn numerator_mass(&mut self, species: Species) -> Value {
+    pub fn numerator_mass(&mut self, species: Species) -> Value {
         let particle = self.model.particles.either(species);
         let declared = &self.model.particles[particle];
         match declared.numerator_mass {
@@ -88,7 +89,8 @@ impl Evaluation<'_> {
     /// Adds −p (p · J)/(M² − iMΓ) to a massive vector.
     fn add_longitudinal(&mut self, parts: &mut Vec<Part>, current: &Current) {
         let species = current.species;
-        if self.spin(species) != Spin::Vector || !self.is_massive(species) || self.is_conserved(current) {
+        let has_term = self.spin(species) == Spin::Vector && self.request.gauge != Gauge::WithGoldstones;
+        if !has_term || !self.is_massive(species) || self.is_conserved(current) {
             return;
         }
         let momentum = self.momentum(current.legs, 1.0);

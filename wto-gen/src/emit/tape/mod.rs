@@ -64,6 +64,8 @@ pub enum Step {
     Load(Register, Load),
     /// Adds the square of a helicity set to the result. Its colour flows are the next of [`Tape::amplitudes`].
     Square(usize),
+    /// Gives a register out, as the output with this number.
+    Output(Register, u32),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Hash)]

@@ -6,7 +6,7 @@ impl Task {
     fn reads(&mut self) -> impl Iterator<Item = &mut Register> {
         let own = match &mut self.step {
             Step::Square(_) => &mut self.amplitudes[..],
-            Step::Load(_, Load::Function(_, argument, _)) => std::slice::from_mut(argument),
+            Step::Load(_, Load::Function(_, argument, _)) | Step::Output(argument, _) => std::slice::from_mut(argument),
             _ => &mut [],
         };
         own.iter_mut().chain(self.operands.as_flattened_mut())
@@ -15,7 +15,7 @@ impl Task {
     fn writes(&mut self) -> Option<&mut Register> {
         match &mut self.step {
             Step::Sum(to, _) | Step::Load(to, _) => Some(to),
-            Step::Square(..) => None,
+            Step::Square(..) | Step::Output(..) => None,
         }
     }
 }

@@ -25,6 +25,10 @@ pub(super) fn write(kernel: &Kernel) -> (Vec<Task>, usize) {
         let amplitudes = flows.iter().map(&mut register).collect();
         writer.tasks.push(Task { step: Step::Square(set), operands: Vec::new(), amplitudes });
     }
+    for (value, number) in kernel.outputs.iter().zip(0..) {
+        let register = writer.sum(&[(value.to, value.factor)]);
+        writer.push(Step::Output(register, number), Vec::new());
+    }
     (writer.tasks, writer.operations)
 }
 
