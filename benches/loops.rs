@@ -15,7 +15,7 @@ const STATES: [(&str, [i32; 4], f64); 4] = [
     ("e- e+ e- e+", [11, -11, 11, -11], 55.0),
 ];
 /// The errors above which a run and `wto m2` take more digits.
-const TOLERANCES: [f64; 2] = [1e-4, 1e-9];
+const TOLERANCES: [f64; 2] = [1e-5, 3e-9];
 const POINTS: u32 = 512;
 
 static RULES: LazyLock<Rules> =

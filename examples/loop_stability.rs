@@ -15,10 +15,13 @@ use wto_runtime::{
     Amplitude, Beams, Collision, Cuts, Event, Integrand, Isr, Monitor, Observer, Physics, Setup, Target,
 };
 
-/// All are shares of the Born term: the accuracy that a run asks for, an error that is worth a test, and that of the test.
+/// A point with a larger error is counted. All of these are shares of the Born term.
 const ACCURATE: f64 = 1e-4;
-const VISIBLE: f64 = 1e-8;
-const TEST: f64 = 1e-10;
+/// The tolerance of a run.
+const OF_A_RUN: f64 = 1e-5;
+/// A point with a larger error is worth a test, which has the next tolerance.
+const VISIBLE: f64 = 1e-7;
+const TEST: f64 = 1e-9;
 
 static RULES: LazyLock<Rules> =
     LazyLock::new(|| Rules::read(include_str!("../diagrams/loops/standard_model.wto")).expect("the rules are right"));
@@ -73,7 +76,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("{process}, {count} points\n    GeV  redone  inaccurate  tested  wrong unseen  largest miss");
     for energy in [161.0, 240.0, 3000.0] {
         let points = draw(&Amplitude::new(process, &Physics::default())?, energy, count)?;
-        let values = evaluate(&points, ACCURATE);
+        let values = evaluate(&points, OF_A_RUN);
         let redone = values.iter().filter(|value| value.has_more_digits).count();
         let inaccurate = values.iter().filter(|value| value.error > ACCURATE * value.born).count();
         let is_tested = |own: &(Collision, Virtual)| (VISIBLE..ACCURATE).contains(&(own.1.error / own.1.born));

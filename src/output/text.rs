@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use serde_json::Value;
 
-use crate::report::{Measured, Report, Row, SUM, Term};
+use crate::report::{Measured, Report, Row, SUM, Term, nlo};
 use crate::text::{plain, printable};
 
 const BAND_NOTE: &str = "\
@@ -58,6 +58,9 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     }
     if report.results.iter().any(|row| row.theory_band.is_some()) {
         writeln!(out, "\n{BAND_NOTE}")?;
+    }
+    if report.results.iter().any(|row| row.nlo.is_some()) {
+        writeln!(out, "\n{}", nlo::MISSING)?;
     }
     let common = Row::common_inputs(report.results.iter());
     super::particles::write(&common, out)?;
@@ -141,6 +144,14 @@ fn many(report: &Report, totals: &[Row], out: &mut dyn Write) -> Result<()> {
 }
 
 fn details(row: &Row, title: &str, out: &mut dyn Write) -> Result<()> {
+    if let Some(size) = row.nlo {
+        writeln!(out, "\ncontributions{title}, in pb")?;
+        let line =
+            |own: &nlo::Contribution| vec![String::new(), own.name.clone(), with_error(own.sigma_pb, own.error_pb)];
+        table(&row.contributions.iter().map(line).collect_vec(), out)?;
+        writeln!(out, "ratio to leading order, at the same widths: {}", with_error(size.ratio, size.ratio_error))?;
+        writeln!(out, "still missing: about {:.2}% of sigma", 100.0 * size.missing_pb / row.sigma_pb.abs())?;
+    }
     if let Some(band) = &row.theory_band {
         let [plus, minus] = [band.plus_pb, band.minus_pb].map(|reach| 100.0 * reach / band.central_pb);
         writeln!(out, "\ntheory band{title}: +{plus:.3}% -{minus:.3}% around the scheme gmu with eta")?;
@@ -194,8 +205,9 @@ fn inputs(common: &IndexMap<String, Value>, out: &mut dyn Write) -> Result<()> {
     let mut sections: IndexMap<&str, Vec<String>> = IndexMap::new();
     for (key, value) in common.iter().filter(|(key, _)| !is_shown_elsewhere(key)) {
         // A list of names has its key only once.
-        let listed =
-            key.rsplit_once('.').filter(|(list, _)| list.starts_with("diagram_files") || *list == "model.expand");
+        let listed = key.rsplit_once('.').filter(|(list, _)| {
+            list.starts_with("diagram_files") || ["model.expand", "corrections.nlo"].contains(list)
+        });
         let (key, place) = listed.unwrap_or((key, "0"));
         let (section, name) = key.split_once('.').unwrap_or(("process", key));
         let item = if place == "0" { format!("{} = {}", printable(name), plain(value)) } else { plain(value) };

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use num_complex::Complex64;
-use wto_loops::{Inputs, Kernels, Order, Rules};
+use wto_loops::{DecayCorrections, Decays, Inputs, Kernels, Order, Rules};
 use wto_runtime::Process;
 
 use super::model::Parameters;
@@ -19,6 +19,24 @@ pub(crate) static RULES: LazyLock<Rules> = LazyLock::new(|| {
 
 /// The orders of the loops, as cards and commands name them.
 pub(crate) const ORDERS: [(&str, Order); 2] = [("ew", Order::Electroweak), ("qcd", Order::Qcd)];
+
+/// The corrections of next-to-leading order that a card asks for, with a flag for each of the [`ORDERS`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Nlo(pub [bool; 2]);
+
+impl Nlo {
+    pub fn has(self, order: Order) -> bool {
+        self.0[order as usize]
+    }
+
+    pub fn orders(self) -> impl Iterator<Item = Order> {
+        ORDERS.into_iter().map(|order| order.1).filter(move |&order| self.has(order))
+    }
+
+    pub fn is_on(self) -> bool {
+        self != Self::default()
+    }
+}
 
 pub(crate) fn name_of(order: Order) -> &'static str {
     ORDERS[order as usize].0
@@ -46,6 +64,15 @@ pub(crate) fn kernels(codes: &[i32], order: Order) -> Result<Arc<Kernels>, wto_l
     recent.truncate(KEPT - 1);
     recent.push_front((codes.into(), order, kernels.clone()));
     Ok(kernels)
+}
+
+/// The electroweak corrections of the decays of the W and the Z.
+pub(crate) fn decay_corrections(numbers: &Parameters) -> Result<DecayCorrections, wto_loops::Error> {
+    static DECAYS: LazyLock<Decays> =
+        LazyLock::new(|| Decays::new(&RULES).expect("the tests have checked these states"));
+    // The width of the Higgs boson is not known yet, and is of a higher order here.
+    let inputs = inputs(numbers, 1.0);
+    DECAYS.corrections(&Inputs { h: inputs.h.re.into(), ..inputs })
 }
 
 /// The inputs of the loops, for μ = `scale`.

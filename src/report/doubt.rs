@@ -15,6 +15,7 @@ pub(crate) enum Cause {
     AlphaScheme,
     Subset,
     FixedWidths,
+    TreeLevel,
 }
 
 /// A part of σ that is in doubt.
@@ -28,7 +29,7 @@ pub(crate) struct Doubt {
 }
 
 impl Cause {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::FermionMasses,
         Self::Hadrons,
         Self::RealPhotons,
@@ -36,6 +37,7 @@ impl Cause {
         Self::AlphaScheme,
         Self::Subset,
         Self::FixedWidths,
+        Self::TreeLevel,
     ];
 
     /// The share of σ above which this cause is worth a warning.
@@ -48,6 +50,7 @@ impl Cause {
             Self::AlphaScheme => 0.1,
             // Interference that breaks nothing stays below this.
             Self::Subset => 0.25,
+            Self::TreeLevel => 0.0,
         }
     }
 }
@@ -81,6 +84,11 @@ impl Doubt {
                 "model: the widths of this model break gauge invariance, and change σ of {place} by about {percent} where \
                  nothing is on its peak; set the widths of undecayed particles to 0, or let those decay"
             ),
+            Cause::TreeLevel => format!(
+                "corrections.nlo: the diagrams with a gluon, a Yukawa coupling or new physics stay at tree level; with their \
+                 interference they are {} of the Born term of {place}",
+                if share.abs() < 1e-3 { "less than 0.1%".into() } else { format!("about {percent}") }
+            ),
             Cause::AlphaScheme => format!(
                 "model.scheme: the scheme \"alpha\" breaks the gauge cancellation at high energy: {excess} scheme = \"gmu\"; \
                  use that, with widths = \"complex-mass\""
@@ -93,7 +101,7 @@ impl Doubt {
 pub(super) fn warnings(rows: &[Row]) -> Vec<String> {
     let warning = |cause: Cause| {
         let doubts = rows.iter().filter_map(|row| Some((row, row.doubts.iter().find(|doubt| doubt.cause == cause)?)));
-        let (row, doubt) = doubts.clone().max_by(|a, b| a.1.share.total_cmp(&b.1.share))?;
+        let (row, doubt) = doubts.clone().max_by(|a, b| a.1.share.abs().total_cmp(&b.1.share.abs()))?;
         let others = Some(doubts.count() - 1)
             .filter(|&others| others > 0)
             .map(|others| format!(" (and less so for {others} more rows)"));

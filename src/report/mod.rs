@@ -4,6 +4,7 @@ mod doubt;
 mod file;
 mod inputs;
 mod measured;
+pub(crate) mod nlo;
 mod row;
 mod sparse;
 mod sum;

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::nlo::{Contribution, Corrected};
 use super::{Doubt, Inputs, Observables};
 
 /// The results for one process at one point.
@@ -34,6 +35,11 @@ pub struct Row {
     pub observables: Observables,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) theory_band: Option<Band>,
+    /// With `corrections.nlo`, the parts that add up to σ. The first is the Born term.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) contributions: Vec<Contribution>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) nlo: Option<Corrected>,
     /// Whether single weights stand out so much that the error cannot be trusted.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) heavy_tail: bool,
@@ -66,6 +72,8 @@ impl Row {
             not_finite_points: 0,
             observables: Observables::default(),
             theory_band: None,
+            contributions: Vec::new(),
+            nlo: None,
             heavy_tail: false,
             doubts: Vec::new(),
             expansion: Vec::new(),

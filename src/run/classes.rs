@@ -31,6 +31,7 @@ pub(super) fn leaders(tasks: &[Task]) -> Vec<usize> {
             && wishes(a) == wishes(b)
             && (a.main.is_cut_away, &a.tree.lifetimes) == (b.main.is_cut_away, &b.tree.lifetimes)
             && heavy_flavours(a) == heavy_flavours(b)
+            && flavours_in_loops(a) == flavours_in_loops(b)
             && likenesses[first].is_twin(&likenesses[second], is_plain)
     };
     let mut leaders: Vec<usize> = Vec::new();
@@ -47,6 +48,18 @@ fn heavy_flavours(task: &Task) -> Vec<i32> {
     let can_matter = particles.len() == 2 || particles.iter().any(|particle| is_photon(particle) || is_gluon(particle));
     let codes = particles.iter().map(|particle| particle.pdg.abs());
     codes.filter(|code| can_matter && [4, 5, 15].contains(code)).sorted().collect()
+}
+
+/// With corrections, the kinds of fermion in a state. Loops tell apart what trees may not: the b from the d, by the top.
+fn flavours_in_loops(task: &Task) -> Vec<i32> {
+    let beam = task.settings.process.beams()[0].pdg.abs();
+    let kind = |code: i32| match code {
+        1..=4 => code % 2,
+        11..=16 if (code + 1) / 2 != (beam + 1) / 2 => 20 + code % 2,
+        other => other,
+    };
+    let particles = task.settings.process.particles().into_iter().filter(|_| !task.main.nlo.is_empty());
+    particles.map(|particle| kind(particle.pdg.abs())).sorted().collect()
 }
 
 /// The states at the point of the scan to which a row belongs.

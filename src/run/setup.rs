@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 use wto_gen::internal::{LightFermions, Particle, Rates, Species};
 
+use wto_loops::Order;
 use wto_runtime::{Amplitude, BlockFunction, CutSet, Cuts, Line, Physics, Setup};
 
 use super::features::{Features, HIGGS, W, Z};
@@ -33,7 +34,7 @@ pub(crate) struct Tree {
     pub parameters: Parameters,
     /// Those of the particles whose decay lengths the card uses.
     pub lifetimes: Vec<Lifetime>,
-    physics: Physics,
+    pub(super) physics: Physics,
     /// Whether `naive_qcd` is a factor on σ for each pair of quarks.
     qcd_on_pairs: bool,
 }
@@ -84,6 +85,10 @@ impl Tree {
             _ if !features.has(HIGGS) => parameters.remove(&higgs::NUMBERS),
             Err(cause) if naive_qcd || !is_given(YUKAWA_MB) || !is_given(GAMMA_H) => return Err(input!("{cause}")),
             _ => {}
+        }
+        if settings.corrections.nlo.has(Order::Electroweak) {
+            // Loops have the Higgs boson, also where no tree has.
+            parameters.set(numbers::MH, derived.numbers[numbers::MH]);
         }
         parameters.0.retain(|&(number, _)| is_given(number) || !numbers::OPTIONAL_YUKAWAS.contains(&number));
         if !model.fermion_masses {
@@ -178,13 +183,15 @@ impl Tree {
 
     pub fn cut_context(&self, settings: &Settings) -> cuts::Context {
         let beams = settings.beams.at(settings.energy);
-        let varies = settings.beams.vary() || settings.beams.isr != Radiation::None;
+        let nlo = settings.corrections.nlo;
+        let varies = settings.beams.vary() || settings.beams.isr != Radiation::None || nlo.has(Order::Electroweak);
         cuts::Context {
             energy: settings.energy,
             reach: beams.reach(),
             boost: beams.boost(),
             masses: self.amplitude.masses(),
             varies,
+            is_dressed: nlo.is_on(),
         }
     }
 
@@ -277,6 +284,7 @@ impl Tree {
                 lines.iter().zip(&event.finals).map(|(line, q)| line.factor(q.e)).product()
             }));
         }
+        setup.nlo = super::loops::nlo::corrections(settings, self)?;
         match setup.check() {
             Err(wto_runtime::Error::NoPhaseSpace(_)) if settings.may_be_empty => setup.is_cut_away = true,
             outcome => outcome.map_err(|error| self.with_key_of_width(error))?,

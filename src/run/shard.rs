@@ -231,7 +231,9 @@ fn merge_points(shards: &[(String, Shard)]) -> Result<Report> {
         let stored = shards[0].1.steps.get(number).copied();
         stencil.step = stored.unwrap_or_else(|| earlier::derivative_step(stencil.by, stencil.centre, &task.tree));
     }
-    let slots = |integral: usize| if integral == 0 { task.main.slots() * (1 + task.main.variations.len()) } else { 1 };
+    let slots = |integral: usize| {
+        if integral == 0 { task.main.all_slots() } else { task.further[integral - 1].setup().all_slots() }
+    };
     for (name, shard) in shards {
         let is_whole = |(integral, part): (usize, &Part)| {
             part.pieces.len() == shard.shard.pieces(rule).len()

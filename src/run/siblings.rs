@@ -19,6 +19,7 @@ const HALVINGS: [u32; 4] = [4, 3, 2, 0];
 pub(super) fn serves(base: &Task, task: &Task) -> bool {
     let is_plain = task.settings.observables.is_empty()
         && task.further.is_empty()
+        && task.main.nlo.is_empty()
         && task.main.variations.is_empty()
         && task.main.filters.is_empty()
         && task.main.weights.is_empty();

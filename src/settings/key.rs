@@ -15,6 +15,8 @@ pub(super) enum Slot<'a> {
     Optional(&'a mut Option<f64>, Range),
     Whole(&'a mut u64, std::ops::RangeInclusive<u64>),
     Choice(&'a mut dyn Choice),
+    /// Any of some names, with a flag for each.
+    Several(&'a mut [bool], Vec<&'static str>),
     /// It has a syntax, and a reader, of its own.
     Special,
 }
@@ -90,6 +92,14 @@ impl Key {
             Slot::Choice(choice) => {
                 choice.choose(entry.choice(&choice.names().iter().copied().zip(0..).collect::<Vec<_>>())?)
             }
+            Slot::Several(flags, names) => {
+                let names = names.into_iter().zip(0..).collect::<Vec<_>>();
+                let is_empty =
+                    entry.value.as_array().is_some_and(Vec::is_empty) || entry.value.as_str() == Some("none");
+                for element in if is_empty { Vec::new() } else { entry.elements()? } {
+                    flags[element.choice(&names)?] = true;
+                }
+            }
             Slot::Special => {}
         }
         Ok(())
@@ -123,6 +133,10 @@ impl Key {
             Slot::Optional(number, _) => number.map(|number| json!(number)),
             Slot::Whole(number, range) => range.contains(number).then(|| json!(number)),
             Slot::Choice(choice) => Some(json!(choice.name())),
+            Slot::Several(flags, names) => {
+                let chosen: Vec<&str> = names.into_iter().zip(flags).filter(|own| *own.1).map(|own| own.0).collect();
+                (!chosen.is_empty()).then(|| json!(chosen))
+            }
             Slot::Special => None,
         }
     }
@@ -131,6 +145,7 @@ impl Key {
     pub(super) fn described(&self) -> String {
         match (self.slot)(&mut Options::default()) {
             Slot::Choice(choice) => format!("`{}`: {}", choice.names().join("`, `"), self.help),
+            Slot::Several(_, names) => format!("a list of `{}`: {}", names.join("`, `"), self.help),
             _ => self.help.into(),
         }
     }

@@ -7,11 +7,18 @@ use super::key::Fallback::{self, ByPreset, Is, Unset};
 use super::key::{Key, Proviso, Slot};
 use crate::input::card::Range;
 use crate::physics::beams::Radiation;
+use crate::physics::loops::ORDERS;
 use crate::physics::model::numbers::STANDARD;
 
 const POLARISATION: Range = Range::new(-1.0, 1.0, Unit::None, "give a fraction, as -0.8 for -80%");
 const BEAM_ENERGY: Range = Range::new(0.05, 5e5, Unit::GeV, "give the energy of one beam in GeV");
 const SPREAD: Range = Range::new(0.0, 0.05, Unit::None, "give a fraction, as 0.001 for 0.1%");
+const DRESSING: Range = Range::new(
+    0.1,
+    180.0,
+    Unit::Degree,
+    "a massless fermion without its collinear photons is not infrared safe; give degrees, as 5",
+);
 pub(super) const PRECISION: Range = Range::new(1e-12, 0.5, Unit::None, "give a relative error, as 1e-3 for 0.1%");
 
 const ADAPTIVE: Proviso =
@@ -22,6 +29,8 @@ const INVARIANTS: Proviso = (
     |o| o.integration.variables == Variables::Invariants,
     "this applies only with phase_space = \"invariants\"; set that, or remove this",
 );
+const WITH_NLO: Proviso =
+    (|o| o.corrections.nlo.is_on(), "this applies only with corrections.nlo; set that, or remove this");
 const RADIATING: Proviso =
     (|o| o.beams.isr != Radiation::None, "this applies only with radiation; set beams.isr, or remove this");
 
@@ -70,6 +79,8 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("beams.crossing_angle_mrad", Is("0"), "the full angle, by which events are boosted",
         |o| Slot::Number(&mut o.beams.crossing_angle_mrad, Range::new(0.0, 500.0, Unit::Milliradian, "give the full angle in mrad, as 30"))),
 
+    Key::new("corrections.nlo", Unset("none"), "the complete corrections of [next-to-leading order](nlo.md)",
+        |o| Slot::Several(&mut o.corrections.nlo.0, ORDERS.map(|order| order.0).into())).example("[\"ew\", \"qcd\"]"),
     Key::new("corrections.coulomb", Is("false"), "the Coulomb attraction of a W pair", |o| Slot::Flag(&mut o.corrections.coulomb)).shown(),
     Key::new("corrections.naive_qcd", Is("false"), "QCD factors on widths and on quark pairs", |o| Slot::Flag(&mut o.corrections.naive_qcd)).shown(),
     Key::new("corrections.real_photon_alpha", Is("false"), "α(0) for a final photon, and α(Q²) for that of a scattered beam", |o| Slot::Flag(&mut o.corrections.real_photon_alpha)),
@@ -78,6 +89,7 @@ pub(crate) const KEYS: &[Key] = &[
         |o| Slot::Optional(&mut o.corrections.fsr_cone, Range::new(1e-3, 45.0, Unit::Degree, "give a small angle in degrees"))),
 
     Key::new("cuts.preset", Is("canonical"), "the cuts that the others start from", |o| Slot::Choice(&mut o.cuts.preset)).shown(),
+    Key::new("cuts.dressing", Is("5"), "with `nlo`, the angle within which a photon is added to a fermion", |o| Slot::Number(&mut o.dressing, DRESSING)).only_if(WITH_NLO),
     special("cuts.where", Unset(""), "conditions").example("[\"pt(each quark) > 10\", \"abs(mass(3,4) - mw) < 20\"]"),
     special("cuts.invisible", Unset("the new neutral ones"), "the particles that escape besides the neutrinos, for `visible` and `missing`"),
 
@@ -87,6 +99,8 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("integration.max_points", Is("1e11"), "where to give up", |o| Slot::Whole(&mut o.integration.max_points, 1..=1 << 60)).only_if(ADAPTIVE).example("1e9"),
     Key::new("integration.seed", Is("1"), "chooses the shifts", |o| Slot::Whole(&mut o.integration.seed, 0..=i64::MAX as u64)).shown(),
     Key::new("integration.shortcuts", Is("true"), "whether symmetries are used and rows share their work; `false` checks them", |o| Slot::Flag(&mut o.integration.shortcuts)),
+    Key::new("integration.dipole_reach", Is("1"), "with `nlo`, how far from their limits the dipoles are subtracted; a smaller value checks them",
+        |o| Slot::Number(&mut o.integration.dipole_reach, Range::new(1e-3, 1.0, Unit::None, "give a share, as 0.1"))).only_if(WITH_NLO),
     Key::new("integration.phase_space", Is("multichannel"), "the second is the paper's, for four massless fermions", |o| Slot::Choice(&mut o.integration.variables)),
     Key::new("integration.resonance_map", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.resonance_map)).only_if(INVARIANTS),
     Key::new("integration.backward_propagation", Is("true"), "for `invariants`", |o| Slot::Flag(&mut o.integration.backward_propagation)).only_if(INVARIANTS),

@@ -67,6 +67,7 @@ pub(crate) struct Integration {
     pub seed: u64,
     pub variables: Variables,
     pub shortcuts: bool,
+    pub dipole_reach: f64,
     pub resonance_map: bool,
     pub backward_propagation: bool,
 }
@@ -126,6 +127,8 @@ pub(crate) struct Options {
     pub beams: BeamSettings,
     pub corrections: Corrections,
     pub cuts: Acceptance,
+    /// In degrees. A photon so near to a fermion is added to it.
+    pub dressing: f64,
     pub integration: Integration,
     pub events: EventSettings,
 }
@@ -143,7 +146,8 @@ impl Settings {
         self.ties.check()?;
         self.cuts.failure.iter().try_for_each(|cause| Err(crate::Error::Input(cause.clone())))?;
         let (model, theory, naive_qcd) = (&self.model, self.process.theory(), self.corrections.naive_qcd);
-        let context = Context { theory, energy: self.energy, naive_qcd, on_every_pair: qcd_on_pairs };
+        let context =
+            Context { theory, energy: self.energy, naive_qcd, on_every_pair: qcd_on_pairs, nlo: self.corrections.nlo };
         let derived = model.derive_for(&self.process, context)?;
         let mut physics = Physics::default();
         physics.values = model.inputs(&derived.numbers, theory);

@@ -113,8 +113,13 @@ fn value(tie: &Tie, options: &Options, theory: &'static Theory) -> Result<f64> {
         Parameters([&options.model.given.0[..], &options.constants.0, &[(SQRT_S, options.energy)]].concat());
     if tie.formula.has(&|part| matches!(part, Expression::Parameter(number) if known.get(*number).is_none())) {
         let naive_qcd = options.corrections.naive_qcd;
-        let derived =
-            options.model.derive(Context { theory, energy: options.energy, naive_qcd, on_every_pair: naive_qcd })?;
+        let derived = options.model.derive(Context {
+            theory,
+            energy: options.energy,
+            naive_qcd,
+            on_every_pair: naive_qcd,
+            nlo: options.corrections.nlo,
+        })?;
         let inputs = options.model.inputs(&derived.numbers, theory);
         let model = theory.model();
         let values = model.evaluate(&|name, _, _| inputs.iter().find(|input| input.0 == name).map(|input| input.1));

@@ -8,9 +8,11 @@
 //! | `self_energies`, `counterterms` | renormalise |
 //! | `kinematics`, `poles` | give the momenta to all digits, and the infrared poles that are to be expected |
 //! | `amplitude` | integrates with `wto_integrals`, estimates the error, and redoes doubtful points |
+//! | `decays` | corrects the widths of the W and the Z |
 
 mod amplitude;
 mod counterterms;
+mod decays;
 mod inputs;
 mod kernels;
 mod kinematics;
@@ -19,6 +21,7 @@ mod process;
 mod self_energies;
 
 pub use amplitude::{LoopAmplitude, POINTS_AT_ONCE};
+pub use decays::{DecayCorrections, Decays};
 pub use inputs::{Inputs, Order};
 pub use kernels::Kernels;
 pub use process::{Process, Rules};

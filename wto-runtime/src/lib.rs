@@ -33,6 +33,8 @@ pub use amplitude::{Line, kernel, outputs, stages};
 pub use cross_section::{BeamState, BlockFunction, Likeness, Recorder, Spectrum, Variation};
 #[doc(hidden)]
 pub use cross_section::{Colours, LabelledBatch, LabelledEvent, Mother};
+#[doc(hidden)]
+pub use cross_section::{Correction, Dipole, Dressing, LoopRatio};
 pub use cross_section::{
     EventBatch, EventFunction, EventSource, Integrand, Observer, PhaseSpace, Setup, UnweightedEvent,
 };

@@ -8,6 +8,7 @@ pub(crate) mod real_photons;
 /// The `[corrections]` table.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Corrections {
+    pub nlo: super::loops::Nlo,
     pub coulomb: bool,
     pub naive_qcd: bool,
     pub real_photon_alpha: bool,

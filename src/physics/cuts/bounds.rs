@@ -22,6 +22,8 @@ pub(crate) struct Context {
     pub masses: Masses,
     /// Whether ŝ can differ from s.
     pub varies: bool,
+    /// Whether a photon or a gluon may be lost or added to a particle, so that the masses and the balance do not hold.
+    pub is_dressed: bool,
 }
 
 impl Context {
@@ -181,6 +183,9 @@ fn of_inequality(sides: &[Expression; 2], context: &Context) -> Option<(CutSet, 
     let angles = |degrees: &dyn Fn(f64) -> f64| Bounds { min: degrees(bounds.max), max: degrees(bounds.min) };
     let of_eta = angles(&|eta| 2.0 * (-eta).exp().atan().to_degrees());
     match (measure, places) {
+        (Measure::Rapidity | Measure::RecoilMass, [_]) | (Measure::Pt, [_, _, ..]) if context.is_dressed => {
+            return None;
+        }
         (Measure::Energy, &[place]) => cuts.energy[place] = bounds,
         (Measure::Theta, &[place]) => cuts.theta[place] = bounds,
         (Measure::CosTheta, &[place]) => cuts.theta[place] = angles(&|cos| cos.acos().to_degrees()),

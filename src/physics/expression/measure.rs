@@ -80,6 +80,11 @@ impl Measure {
         matches!(self, Self::Phi | Self::Px | Self::Py)
     }
 
+    /// Whether it depends only on directions, and so jumps where a momentum passes through zero.
+    pub(super) fn is_direction(self) -> bool {
+        matches!(self, Self::Theta | Self::CosTheta | Self::Eta | Self::Phi) || self.is_between_two()
+    }
+
     /// Whether it is the same in all frames.
     pub(super) fn is_invariant(self) -> bool {
         matches!(self, Self::Mass | Self::RecoilMass | Self::Q2(_))

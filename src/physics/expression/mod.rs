@@ -173,6 +173,35 @@ impl Expression {
         }
     }
 
+    /// Why a soft or a collinear photon can change it by much, if it can. The state has so many particles.
+    pub fn infrared_danger(&self, count: usize) -> Option<&'static str> {
+        const OF_NOTHING: &str = "the direction of all particles together, or of what they miss, is that of an arbitrarily soft \
+                                  photon; use an energy or a transverse momentum";
+        match self {
+            Self::Measure(Measure::PhotonEnergy | Measure::SqrtSHat, _) => Some(
+                "photon_energy and sqrt_s_hat tell the photons of the structure function from the real one, however near that is \
+                 to a beam; use the mass or the energy of the final particles",
+            ),
+            Self::Measure(Measure::Q2(_), _) => Some(
+                "q2 needs the beam after its collinear photons, and no angle divides those from the others; use theta or pt",
+            ),
+            Self::Measure(measure, places) if measure.is_direction() && !measure.is_between_two() => {
+                (places.len() == count).then_some(OF_NOTHING)
+            }
+            Self::Seen(seen) => {
+                let is_missing = |object: &Object| matches!(object, Object::Recoil(_)) && object.is_whole(count);
+                let needs_direction = seen.measure.is_direction() && seen.objects.iter().any(|own| own.is_whole(count));
+                let has_no_frame = match &seen.view {
+                    View::Laboratory => seen.measure == Measure::Rapidity && seen.objects.iter().any(is_missing),
+                    View::AtRest(frame) => is_missing(frame),
+                    View::Helicity(frame) => frame.is_whole(count),
+                };
+                (needs_direction || has_no_frame).then_some(OF_NOTHING)
+            }
+            _ => None,
+        }
+    }
+
     /// With the values of one row in place of the parameters, and constant parts worked out. Parameters that the row
     /// lacks give NaN.
     pub fn bound(&self, parameters: &Parameters) -> Self {

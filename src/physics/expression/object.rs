@@ -64,6 +64,11 @@ impl Object {
         }
     }
 
+    /// Whether it is all of so many particles together, or what recoils against those.
+    pub(super) fn is_whole(&self, count: usize) -> bool {
+        matches!(self, Self::Particles(places) | Self::Recoil(places) if places.len() == count)
+    }
+
     pub(super) fn bound(&self, parameters: &Parameters) -> Self {
         let candidate =
             |own: &Candidate| Candidate { object: own.object.bound(parameters), score: own.score.bound(parameters) };
@@ -86,6 +91,10 @@ impl Object {
         // Only radiation is missing then, which goes along a beam however soft it is. Rounding must not turn it.
         let least = ROUNDING * beams.e;
         momenta.map(|p| {
+            // At next-to-leading order a lost photon can have any direction.
+            if p.x.hypot(p.y) > 1e3 * least {
+                return p;
+            }
             let is_soft = p.z.abs() < least;
             Momentum {
                 e: if is_soft { p.e.max(least) } else { p.e },

@@ -10,6 +10,7 @@ use std::f64::consts::{PI, SQRT_2};
 use itertools::Itertools;
 use num_complex::Complex64;
 use wto_gen::internal::{self as compiler, Decay, LightFermions, Rates, Species};
+use wto_loops::DecayCorrections;
 
 use super::higgs::{QCD, bosons};
 use super::numbers::*;
@@ -129,15 +130,21 @@ impl Standard<'_> {
         [standard, new]
     }
 
-    /// Those of the W⁺ and the Z.
-    pub fn vectors(&self) -> [Decays; 2] {
+    /// Those of the W⁺ and the Z. The corrections of next-to-leading order add up, and `naive_qcd` multiplies them, as in σ.
+    pub fn vectors(&self, electroweak: &DecayCorrections, with_qcd: bool) -> [Decays; 2] {
         let usual = vectors::widths(&self.numbers, self.naive_qcd);
-        let qcd = if self.naive_qcd { 1.0 + self.numbers[ALPHA_S] / PI } else { 1.0 };
+        let [naive, strong] = [self.naive_qcd, with_qcd].map(|is_on| f64::from(is_on) * self.numbers[ALPHA_S] / PI);
         [(W, usual[0]), (Z, usual[1])].map(|(pdg, usual)| {
             let mut decays = find(self.model, pdg).map(|parent| self.of_vector(parent).concat()).unwrap_or_default();
             for decay in &mut decays {
                 let is_to_quarks = decay.products.iter().all(|&product| self.model.particles[product].colours == 3);
-                decay.width *= if is_to_quarks { qcd } else { 1.0 };
+                let first = self.model.particles[decay.products[0]].pdg;
+                let weak = match pdg {
+                    _ if !self.are_standard(&decay.products) => 0.0,
+                    W => electroweak.of_w(first),
+                    _ => electroweak.of_z(first),
+                };
+                decay.width *= if is_to_quarks { (1.0 + naive) * (1.0 + weak + strong) } else { 1.0 + weak };
             }
             // The files of a user may have left the boson out.
             if decays.is_empty() { Decays(vec![("all".into(), usual)]) } else { Decays::of(&decays, self.model) }

@@ -14,8 +14,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use wto_gen::internal::Species;
 use wto_gen::internal::ValueKind;
+use wto_loops::Order;
 use wto_runtime::{Process, Theory};
 
+use super::loops::{self, Nlo};
 use crate::error::{Result, input};
 use crate::input::choices;
 use decays::{Decays, Standard};
@@ -110,7 +112,7 @@ pub(crate) struct Held {
 }
 
 /// All that [`Model::derive`] depends on within one card: the choices, the switches, and the bits of the numbers.
-type Question = ((Preset, Scheme, Widths, MassConvention, Ckm), [bool; 2], Vec<(Number, u64)>);
+type Question = ((Preset, Scheme, Widths, MassConvention, Ckm), (bool, bool, Nlo), Vec<(Number, u64)>);
 
 const MOST_KNOWN: usize = 4096;
 
@@ -122,6 +124,8 @@ pub(crate) struct Context {
     pub naive_qcd: bool,
     /// The factor that `naive_qcd` gives σ for each pair of quarks, whatever made it, over α_s/π.
     pub on_every_pair: bool,
+    /// The widths of the W and the Z have the same corrections as σ.
+    pub nlo: Nlo,
 }
 
 /// The numbers of the Standard Model at one point.
@@ -144,7 +148,7 @@ impl Model {
         numbers.extend(self.running_alpha.then_some((ENERGY, context.energy)));
         let question = (
             (self.preset, self.scheme, self.widths, self.mass_convention, self.ckm),
-            [context.naive_qcd, context.on_every_pair],
+            (context.naive_qcd, context.on_every_pair, context.nlo),
             numbers.into_iter().map(|(number, value)| (number, value.to_bits())).collect(),
         );
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
@@ -223,7 +227,9 @@ impl Model {
         p.fill(GAMMA_Z, gamma_z);
         let higgs = higgs::derive(self, &given, context, &mut p);
         let standard = Standard::new(self, &p, context);
-        let vectors = standard.vectors();
+        let electroweak = context.nlo.has(Order::Electroweak).then(|| loops::decay_corrections(&p)).transpose();
+        let electroweak = electroweak.map_err(|cause| input!("corrections.nlo: {cause}"))?.unwrap_or_default();
+        let vectors = standard.vectors(&electroweak, context.nlo.has(Order::Qcd));
         let higgs = higgs.map(|decays| standard.higgs(decays));
         let sums = [Some(&vectors[0]), Some(&vectors[1]), higgs.as_ref().ok()].map(|own| own.map(Decays::total));
         for (place, (width, mass)) in [(GAMMA_W, MW), (GAMMA_Z, MZ), (GAMMA_H, MH)].into_iter().enumerate() {

@@ -51,6 +51,12 @@ impl Generator {
         if let Some(key) = run.outline.scanned.first() {
             return Err(input!("{key}: events are made at one point, not over a scan; give one value"));
         }
+        if run.study.states[0].corrections.nlo.is_on() {
+            return Err(input!(
+                "corrections.nlo: events are at leading order, since the corrections have weights of both signs; remove it, and \
+                 scale the sample to the σ of a run with it"
+            ));
+        }
         let (mut processes, mut rows, states) = (Vec::new(), Vec::<Row>::new(), &run.study.states);
         let mut warnings = Vec::new();
         let mut new_particles = Vec::new();

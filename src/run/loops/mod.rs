@@ -1,10 +1,11 @@
-//! What a card may not ask of the loops. [`points`] gives them at given momenta.
+//! What a card may not ask of the loops. [`points`] gives them at given momenta, and [`nlo`] puts them into a cross section.
 
+pub(super) mod nlo;
 pub(crate) mod points;
 
 use wto_gen::internal::OneLoop;
 use wto_loops::{Inputs, LoopAmplitude, Order};
-use wto_runtime::Process;
+use wto_runtime::{Amplitude, Process};
 
 use super::features::{HIGGS, W, Z};
 use super::setup::Tree;
@@ -14,6 +15,7 @@ use crate::physics::loops;
 use crate::physics::model::numbers::{self, GAMMA_H, GAMMA_T, GAMMA_W, GAMMA_Z, MT, MW, MZ};
 use crate::physics::model::{Ckm, Scheme, Widths};
 use crate::settings::Settings;
+use crate::theory::THEORY;
 
 /// In GeV. The counterterms lose their digits with a smaller width of the W or the Z.
 const NARROWEST: f64 = 1e-3;
@@ -94,7 +96,7 @@ fn new_physics(state: &Settings) -> Option<String> {
 
 /// Refuses QCD loops on a state that has gluons at tree level.
 fn check_gluons(tree: &Tree, order: Order) -> Result<()> {
-    let has_gluons = |all: wto_runtime::Amplitude| all.lines().iter().flatten().any(|line| is_gluon(line.particle));
+    let has_gluons = |all: Amplitude| all.lines().iter().flatten().any(|line| is_gluon(line.particle));
     if order == Order::Qcd && has_gluons(tree.with_all_diagrams()?) {
         return Err(input!(
             "process: {} has gluons at tree level, so its QCD loops mix with electroweak ones, which wto cannot do; take the loops \"ew\"",
@@ -104,12 +106,19 @@ fn check_gluons(tree: &Tree, order: Order) -> Result<()> {
     Ok(())
 }
 
-/// The settings for the trees that the loops correct: without gluons, and without Yukawa couplings but the top's.
-fn corrected(state: &Settings) -> Settings {
-    let mut plain = state.clone();
-    plain.subsets = vec!["electroweak".into()];
-    yukawas().for_each(|(_, yukawa)| plain.set(yukawa, 0.0));
-    plain
+/// The trees that the loops correct: those of the built-in Standard Model, without gluons, and with no Yukawa coupling but
+/// the top's. They have the widths of the card, and perhaps a further `boson`.
+fn corrected(state: &Settings, tree: &Tree, boson: Option<i32>, polarisation: [f64; 2]) -> Result<Amplitude> {
+    let particles = &THEORY.model().particles;
+    let name = |pdg: i32| particles.with_code(pdg).map_or("", |species| &particles[species].name);
+    let names: Vec<&str> = loops::codes(&state.process).into_iter().chain(boson).map(name).collect();
+    let (mut numbers, mut model, mut physics) =
+        (tree.derived.numbers.clone(), state.model.clone(), tree.physics.clone());
+    yukawas().for_each(|(_, yukawa)| numbers.set(yukawa, 0.0));
+    model.given = Default::default();
+    (physics.values, physics.polarisation) = (model.inputs(&numbers, &THEORY), polarisation);
+    (physics.subsets, physics.varied, physics.held_widths) = (vec!["electroweak".into()], Vec::new(), Vec::new());
+    Ok(Amplitude::new(THEORY.collision([names[0], names[1]], &names[2..])?, &physics)?)
 }
 
 /// The PDG code of each light fermion that may couple to the Higgs boson, and the key of that coupling.
@@ -139,7 +148,7 @@ fn amplitude(process: &Process, order: Order, polarisation: [f64; 2], inputs: &I
 }
 
 /// The trees of a card have code and rules of their own. So this catches any setting that the loops do not follow.
-fn check_born(loops: &LoopAmplitude, trees: &wto_runtime::Amplitude, inputs: &Inputs) -> Result<()> {
+fn check_born(loops: &LoopAmplitude, trees: &Amplitude, inputs: &Inputs) -> Result<()> {
     let point = trees.masses().generic_point(0, 4.0 * (inputs.z.re.sqrt() + inputs.h.re.sqrt()));
     let born = loops.born(&point);
     if (trees.m2_at(&[point])[0] - born).abs() <= SAME * born {

@@ -19,7 +19,7 @@ use crate::run::setup::Tree;
 /// In GeV.
 const SCALES: std::ops::RangeInclusive<f64> = 1e-6..=1e9;
 /// A point whose error may be above this share of its Born term is done again with more digits.
-const TOLERANCE: f64 = 1e-9;
+const TOLERANCE: f64 = 3e-9;
 /// One whose error stays above this share is counted in a warning.
 const ACCURATE: f64 = 1e-4;
 
@@ -50,7 +50,7 @@ impl Loops {
     /// With the warnings.
     pub fn new(card: &Card, order: &str, scale: Option<f64>) -> Result<(Self, Vec<String>)> {
         let order = super::order(order)?;
-        let (mut state, mut warnings) = m2::state(card)?;
+        let (state, mut warnings) = m2::state(card)?;
         // These are about what the trees lack.
         warnings
             .retain(|warning| !warning.starts_with("model.scheme") && !warning.contains("no effect on cross sections"));
@@ -64,8 +64,7 @@ impl Loops {
         let inputs = super::inputs(&tree, scale)?;
         let amplitude = super::amplitude(&state.process, order, state.beams.polarisation, &inputs)?;
         super::check_gluons(&tree, order)?;
-        state = super::corrected(&state);
-        super::check_born(&amplitude, &Tree::new(&state)?.amplitude, &inputs)?;
+        super::check_born(&amplitude, &super::corrected(&state, &tree, None, state.beams.polarisation)?, &inputs)?;
         warnings.extend(left_out(&tree).into_iter().chain(super::cautions(&tree, order)));
         Ok((Self { amplitude, tree: tree.amplitude }, warnings))
     }

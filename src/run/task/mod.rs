@@ -26,6 +26,13 @@ pub(super) enum Further {
     Apart(Setup, String, Option<f64>),
 }
 
+impl Further {
+    pub fn setup(&self) -> &Setup {
+        let (Self::Alike(setup) | Self::Apart(setup, ..)) = self;
+        setup
+    }
+}
+
 /// All that must be integrated for one row.
 pub(crate) struct Task {
     pub settings: Settings,

@@ -4,7 +4,9 @@ use wto_runtime::{Estimate, Quantity};
 
 use super::{Further, Task, band};
 use crate::error::{Result, input};
+use crate::physics::model::numbers::ALPHA_INVERSE;
 use crate::physics::observables::Kind;
+use crate::report::nlo::{self, Contribution, Corrected};
 use crate::report::{Doubt, Inputs, Measured, Observables, Row, Term};
 use crate::settings::Rule;
 
@@ -22,7 +24,9 @@ impl Task {
             };
             observables.0.insert(observable.name.clone(), measured);
         }
-        Row { observables, is_cut_away: self.main.is_cut_away, ..self.blank_row() }
+        let born = Contribution { name: "born".into(), sigma_pb: 0.0, error_pb: 0.0 };
+        let contributions = self.settings.corrections.nlo.is_on().then_some(born).into_iter().collect();
+        Row { observables, contributions, is_cut_away: self.main.is_cut_away, ..self.blank_row() }
     }
 
     /// The row of a task whose cuts no trial point has passed.
@@ -69,6 +73,30 @@ impl Task {
             error_pb: estimate.sigma().error(),
             observables: Observables(observables.collect()),
         }
+    }
+
+    /// With corrections, the parts of σ and their size. A state that has none of the order asked for has only its Born term.
+    fn corrections(&self, main: &Estimate, sigma: &Quantity) -> (Vec<Contribution>, Option<Corrected>) {
+        if !self.settings.corrections.nlo.is_on() {
+            return Default::default();
+        }
+        let names = self.main.contribution_names();
+        let first = self.main.all_slots() - names.len();
+        let mut parts: Vec<(String, Quantity)> =
+            names.into_iter().zip(first..).map(|(name, slot)| (name, main.observed(slot - 1))).collect();
+        if parts.is_empty() {
+            parts.push(("born".into(), sigma.clone()));
+        }
+        let contribution = |(name, own): &(String, Quantity)| Contribution {
+            name: name.clone(),
+            sigma_pb: own.value(),
+            error_pb: own.error(),
+        };
+        let (contributions, ratio) = (parts.iter().map(contribution).collect::<Vec<_>>(), sigma.over(&parts[0].1));
+        let beta = self.main.beams.structure_function().map_or(0.0, |function| function.beta);
+        let missing_pb = nlo::missing(&contributions, self.tree.derived.numbers[ALPHA_INVERSE].recip(), beta);
+        let size = Corrected { ratio: ratio.value(), ratio_error: ratio.error(), missing_pb };
+        (contributions, missing_pb.is_finite().then_some(size))
     }
 
     /// The row for the estimates of the main and the further integrals. After an interruption `further` may end early.
@@ -122,7 +150,10 @@ impl Task {
                 self.settings.process
             ));
         }
+        let (contributions, nlo) = self.corrections(main, &sigma);
         Ok(Row {
+            contributions,
+            nlo,
             sigma_pb: sigma.value(),
             error_pb: sigma.error(),
             points: main.points,

@@ -2,10 +2,12 @@
 
 mod regions;
 mod subset;
+mod tree_level;
 mod widths;
 
 use std::sync::Arc;
 
+use wto_loops::Order;
 use wto_runtime::{Estimate, Integrand, Monitor, Plan, Setup};
 
 use super::features::W;
@@ -31,10 +33,16 @@ pub(super) fn doubts(
     if setup.amplitude.vanishes() || setup.amplitude.is_signed() {
         return Ok(Vec::new());
     }
+    // The Born term tells the shares well enough.
+    let setup = &mut setup.clone();
+    setup.nlo.clear();
     let mut doubts = of_approximations(settings, tree, setup, (integrand, plan), monitor)?;
     doubts.extend(subset::doubt(settings, tree, setup, (integrand, plan), monitor)?);
     doubts.extend(widths::doubt(settings, tree, setup, (integrand, plan), monitor)?);
-    doubts.retain(|doubt| doubt.share > doubt.cause.tolerance());
+    // The loops have the running of α.
+    let has_loops = settings.corrections.nlo.has(Order::Electroweak);
+    doubts.retain(|doubt| doubt.share > doubt.cause.tolerance() && !(has_loops && doubt.cause == Cause::RealPhotons));
+    doubts.extend(tree_level::doubt(settings, tree, setup, (integrand, plan), monitor)?);
     Ok(doubts)
 }
 

@@ -14,8 +14,9 @@ use crate::laurent::Laurent;
 use crate::real::{Real, Wide, real, size};
 use crate::scalar::{Bubble, Polygon, Unsupported};
 
-/// The rounding error of a coefficient, in units of the last digit of its largest term.
-const ROUNDINGS: f64 = 30.0;
+/// The rounding error of a coefficient, in units of the last digit of its largest term. It is so large since terms with
+/// powers of q may have cancelled before. With less, `examples/loop_stability.rs` finds errors that the estimate misses.
+const ROUNDINGS: f64 = 300.0;
 
 /// The value of some loops.
 #[derive(Clone, Copy, Debug)]

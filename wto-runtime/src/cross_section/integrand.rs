@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use super::contribution::{Contribution, contributions};
+use super::nlo;
 use super::setup::blockwise;
 use super::symmetry::Structure;
 use super::{BlockFunction, PhaseSpace, Setup, Variation};
@@ -11,7 +12,9 @@ use crate::integration::{Axis, Block, Cube, Domain, Function, Map, Sink, Summand
 use crate::kinematics::{Events, InvariantBlock, LegSet, Points, Relabelling};
 use crate::phase_space::multichannel::{Draft, Multichannel};
 use crate::phase_space::paper::Paper;
-use crate::phase_space::{Beams, FINAL_STATE, Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work};
+use crate::phase_space::{
+    Beams, EMISSION, FINAL_STATE, Isr, RADIATION, Route, SPECTRUM, SPREAD, Selection, TURN, Work,
+};
 use crate::simd::{BLOCK, Column};
 
 /// (ħc)² in pb GeV², which is exact in the SI.
@@ -33,12 +36,14 @@ pub struct Integrand {
     /// One of each class of channels that the symmetries map onto each other.
     pub(super) routes: Vec<Route>,
     samplers: Vec<Sampler>,
-    selection: Selection,
+    pub(super) selection: Selection,
     /// Each sampled point stands for its images under these.
     pub(super) symmetries: Vec<Relabelling>,
     filters: Vec<BlockFunction>,
     domain: Domain,
     nominal_beams: [f64; 2],
+    /// The contributions of next-to-leading order. Their channels follow the `routes`.
+    pub(super) nlo: Vec<nlo::Term>,
 }
 
 /// The memory of one thread.
@@ -49,13 +54,18 @@ pub(crate) struct Workspace {
     draft: Draft,
     /// The number of the contribution that was sampled last.
     pub(super) contribution: usize,
-    peaks: Vec<Column>,
+    pub(super) peaks: Vec<Column>,
     /// What the filters leave of each image; empty without filters.
     filtered: Vec<Column>,
     /// The weights in pb of each image, or of one if all have the same; for the model that was weighed last.
     pub(super) images: Vec<Column>,
     /// The same for all models, image after image.
     weights: Vec<Column>,
+    /// The shares of their energy that the positive and the negative beam have kept after a real emission, if any.
+    pub(super) fractions: Option<[Column; 2]>,
+    /// That of the corrections, and the number of the one that was evaluated last.
+    nlo: Option<Box<nlo::Workspace>>,
+    correction: Option<usize>,
 }
 
 impl Integrand {
@@ -92,6 +102,7 @@ impl Integrand {
         if is_multichannel && setup.is_folded && setup.weights.is_empty() && setup.extra.is_none() {
             symmetries = Structure::new(&setup, &models).symmetries();
         }
+        let nlo = nlo::terms(&setup, like.map_or(&[], |other| &other.nlo))?;
         let like = like.map_or(&[][..], |other| &other.contributions);
         let (contributions, routes) = contributions(&setup, &cuts, &symmetries, like);
         // The kernel of the charge conjugate has the beams the other way round.
@@ -112,16 +123,23 @@ impl Integrand {
             (beams.is_spread(), &SPREAD),
             (!setup.spectrum.is_empty(), &SPECTRUM),
             (setup.turns, &[TURN]),
+            (!nlo.is_empty(), &EMISSION),
         ];
-        let summand = |own: &Contribution| Summand { channels: own.channels.len(), is_small: own.is_correction() };
+        let idle = if nlo.is_empty() { Vec::new() } else { EMISSION.into() };
+        let summand = |own: &Contribution| Summand {
+            channels: own.channels.len(),
+            is_small: own.is_correction(),
+            cost: 1.0,
+            idle: idle.clone(),
+        };
         let domain = Domain {
-            summands: contributions.iter().map(summand).collect(),
+            summands: contributions.iter().map(summand).chain(nlo.iter().map(nlo::Term::summand)).collect(),
             dimensions: final_state
                 .iter()
                 .chain(further.iter().filter(|part| part.0).flat_map(|part| part.1))
                 .copied()
                 .collect(),
-            slots: setup.slots() * models.len(),
+            slots: setup.all_slots(),
             has_bins: setup.slots() > 1,
             goals: setup.recorder.as_ref().map(|recorder| recorder.goals()).unwrap_or_default(),
             isa: amplitude.isa,
@@ -129,7 +147,7 @@ impl Integrand {
         let filters = setup.filters.iter().cloned().chain(setup.weights.iter().cloned().map(blockwise)).collect();
         let selection = Selection::new(&given);
         let nominal_beams = beams.nominal();
-        Ok(Self { setup, contributions, routes, samplers, selection, symmetries, filters, domain, nominal_beams })
+        Ok(Self { setup, contributions, routes, samplers, selection, symmetries, filters, domain, nominal_beams, nlo })
     }
 
     /// Whether another model has all the symmetries by which this one is folded.
@@ -155,7 +173,24 @@ impl Integrand {
         1 + self.setup.variations.len()
     }
 
-    fn events<'a>(&self, points: &'a Points, image: usize) -> Events<'a> {
+    /// The number of the correction that a channel belongs to, if any, and its number among the channels of that.
+    fn correction_of(&self, channel: usize) -> Option<(usize, usize)> {
+        let mut own = channel.checked_sub(self.routes.len())?;
+        for (number, term) in self.nlo.iter().enumerate() {
+            if own < term.channels() {
+                return Some((number, own));
+            }
+            own -= term.channels();
+        }
+        None
+    }
+
+    /// Multiplies the weights of some points by what the filters leave of them.
+    pub(super) fn filter(&self, events: &Events<'_>, weights: &mut Column) {
+        self.filters.iter().for_each(|filter| filter(events, weights));
+    }
+
+    pub(super) fn events<'a>(&self, points: &'a Points, image: usize) -> Events<'a> {
         Events::new(points, self.symmetries[image].then(self.setup.amplitude.process.to_user), self.domain.isa)
     }
 
@@ -178,6 +213,9 @@ impl Integrand {
                 points.weight.0[point] *= state.share;
             }
         }
+        for (beam, fractions) in points.beams.iter_mut().zip(work.fractions.iter().flatten()) {
+            beam.combine(fractions, |energy, fraction| energy * fraction);
+        }
         // The kernel of the charge conjugate has the beams the other way round.
         if self.setup.amplitude.process.to_user.mirrored {
             points.beams.reverse();
@@ -194,7 +232,7 @@ impl Integrand {
             work.filtered.resize(self.symmetries.len(), alive);
             for (image, column) in work.filtered.iter_mut().enumerate() {
                 *column = alive;
-                self.filters.iter().for_each(|filter| filter(&self.events(points, image), column));
+                self.filter(&self.events(points, image), column);
             }
             for (point, weight) in points.weight.0.iter_mut().enumerate() {
                 if *weight == 0.0 || work.filtered.iter().all(|column| column.0[point] == 0.0) {
@@ -207,6 +245,27 @@ impl Integrand {
         if let Sampler::Multichannel(sampler) = &self.samplers[channel] {
             sampler.hand_on_peaks(&work.draft, points, &mut work.invariants);
         }
+    }
+
+    /// The same with the flux, and with the share of each point that the channel has. The block keeps the points that remain.
+    pub(super) fn sample_share(&self, channel: usize, alphas: &[f64], block: &mut Block, work: &mut Workspace) {
+        self.sample(channel, block, work);
+        let Workspace { points, invariants, peaks, contribution, .. } = work;
+        let Contribution { channels, partition, .. } = &self.contributions[*contribution];
+        block.first_share = channels.start;
+        let work_of_partition = Work { points, invariants, block, peaks };
+        partition.apply(channel - channels.start, &alphas[channels.clone()], work_of_partition, self.domain.isa);
+        points.weight.combine(invariants.square(LegSet::BEAMS), |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
+        let beam_mass = self.setup.amplitude.masses.beam;
+        if beam_mass > 0.0 {
+            let over_speed = |s_hat: f64| (1.0 - 4.0 * beam_mass * beam_mass / s_hat).sqrt().recip();
+            points.weight.combine(invariants.square(LegSet::BEAMS), |weight, s_hat| weight * over_speed(s_hat));
+        }
+        for (legs, mass) in &self.setup.amplitude.decays {
+            let is_real = |s: f64| (s - mass * mass).abs() < DECAY_WINDOW * mass * mass;
+            points.weight.combine(invariants.square(*legs), |weight, s| if is_real(s) { 0.0 } else { weight });
+        }
+        (block.count, block.origin) = (points.count, points.origin);
     }
 
     /// The weight of each sampled point in one of the models, summed over its images.
@@ -243,8 +302,12 @@ impl Function for Integrand {
     }
 
     fn axis(&self, channel: usize, dimension: usize) -> Axis {
+        if let Some((number, own)) = self.correction_of(channel) {
+            return self.nlo[number].axis(own, dimension);
+        }
         let (route, beams) = (&self.routes[channel], &self.setup.beams);
         match &self.samplers[channel] {
+            _ if !self.nlo.is_empty() && EMISSION.contains(&dimension) => Axis { map: Map::flat(), periodic: true },
             _ if [SPREAD[1], TURN].contains(&dimension) => Axis { map: Map::flat(), periodic: true },
             Sampler::Multichannel(sampler) => sampler.axis(dimension, route, beams),
             Sampler::Paper(sampler) => sampler.axis(dimension, route, beams),
@@ -252,28 +315,30 @@ impl Function for Integrand {
     }
 
     fn evaluate(&self, channel: usize, alphas: &[f64], block: &mut Block, work: &mut Workspace) {
-        self.sample(channel, block, work);
-        let Workspace { points, invariants, peaks, contribution, .. } = work;
-        let Contribution { channels, partition, .. } = &self.contributions[*contribution];
-        block.first_share = channels.start;
-        let work_of_partition = Work { points, invariants, block, peaks };
-        partition.apply(channel - channels.start, &alphas[channels.clone()], work_of_partition, self.domain.isa);
-        points.weight.combine(invariants.square(LegSet::BEAMS), |weight, s_hat| weight * (PICOBARN / 2.0) / s_hat);
-        let beam_mass = self.setup.amplitude.masses.beam;
-        if beam_mass > 0.0 {
-            let over_speed = |s_hat: f64| (1.0 - 4.0 * beam_mass * beam_mass / s_hat).sqrt().recip();
-            points.weight.combine(invariants.square(LegSet::BEAMS), |weight, s_hat| weight * over_speed(s_hat));
+        let correction = self.correction_of(channel);
+        work.correction = correction.map(|(number, _)| number);
+        if let Some((number, own)) = correction {
+            let (term, first) = (&self.nlo[number], channel - own);
+            term.evaluate(own, &alphas[first..][..term.channels()], block, work.nlo.get_or_insert_default());
+            block.first_share += first;
+        } else {
+            self.sample_share(channel, alphas, block, work);
+            block.values = self.weigh(0, work);
         }
-        for (legs, mass) in &self.setup.amplitude.decays {
-            let is_real = |s: f64| (s - mass * mass).abs() < DECAY_WINDOW * mass * mass;
-            points.weight.combine(invariants.square(*legs), |weight, s| if is_real(s) { 0.0 } else { weight });
-        }
-        (block.count, block.origin) = (points.count, points.origin);
-        block.values = self.weigh(0, work);
     }
 
     fn observe(&self, block: &Block, work: &mut Workspace, sink: &mut Sink<'_>) {
         let (images, models, stride) = (self.symmetries.len(), self.model_count(), self.setup.slots());
+        if !self.nlo.is_empty() {
+            let mut values = block.values;
+            values.combine(&block.values, |value, _| if value.is_finite() { value } else { 0.0 });
+            let (values, name) = (&values.0[..block.count], work.correction.map_or(0, |own| self.nlo[own].name));
+            sink.unsteered().add_all(values, models * stride + name);
+            if let Some(work) = work.nlo.as_ref().filter(|_| work.correction.is_some()) {
+                (1..models).for_each(|model| sink.add_all(values, model * stride));
+                return self.setup.recorder.iter().for_each(|own| work.record(&**own, models, self.domain.isa, sink));
+            }
+        }
         work.weights.resize(if stride > 1 { images * models } else { 0 }, Column::default());
         // Points that are not finite count as zero.
         let usable = |weight: f64, own: f64| if (weight + own).is_finite() { weight } else { 0.0 };

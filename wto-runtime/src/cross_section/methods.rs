@@ -26,7 +26,8 @@ impl Integrand {
             return Ok(Plan::idle(self));
         }
         let alike = neighbours.iter().filter(|other| {
-            other.routes.len() == self.routes.len() && other.domain().dimensions == self.domain().dimensions
+            other.domain().channels() == self.domain().channels()
+                && other.domain().dimensions == self.domain().dimensions
         });
         integration::adapt(&std::iter::once(self).chain(alike).collect_vec(), target, monitor)
     }
@@ -41,9 +42,10 @@ impl Integrand {
     /// The name and the cross section of each term of |M|² that was integrated apart. They add up to σ.
     ///
     /// `estimate` is from [`Self::refine`] with this plan. The result is `None` if it has too many sums to keep the cells
-    /// of the plan apart.
+    /// of the plan apart, or corrections, whose contributions have sums of their own.
     #[doc(hidden)]
     pub fn contributions(&self, plan: &Plan, estimate: &Estimate) -> Option<Vec<(String, Quantity)>> {
+        self.setup.nlo.is_empty().then_some(())?;
         let term_of = |channel| &self.contributions[self.contribution_of(channel)].term;
         let sigma = |term: &String| {
             let is_counted = plan.cells.iter().map(|cell| term_of(cell.channel) == term).collect_vec();

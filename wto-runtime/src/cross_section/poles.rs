@@ -40,7 +40,10 @@ pub(super) fn check(setup: &Setup) -> Result<(), Error> {
         return Ok(());
     }
     if poles.cuts.are_four_fermions() {
-        let probe = Integrand::unchecked(Setup { phase_space: PhaseSpace::Multichannel, ..setup.clone() }, None)?;
+        let probe = Integrand::unchecked(
+            Setup { phase_space: PhaseSpace::Multichannel, nlo: Vec::new(), ..setup.clone() },
+            None,
+        )?;
         let is_sure = collinear.iter().any(|(legs, _)| is_reached(&probe, *legs));
         let findings = list(collinear.into_iter().map(|(_, finding)| finding).collect());
         return Err(if is_sure { Error::OpenPole(findings) } else { Error::UnsurePole(findings) });
@@ -132,7 +135,7 @@ impl Poles<'_> {
     fn is_pair_massive(&self, i: usize, j: usize) -> bool {
         let cuts = &self.cuts;
         // Two particles alone have all of ŝ, which only radiation takes to zero.
-        let has_all_energy = cuts.count() == 2 && self.setup.beams.isr == Isr::None;
+        let has_all_energy = cuts.count() == 2 && !self.setup.radiates();
         // With one energy held up, the other particle can go soft. That is integrable for a fermion.
         let are_apart = cuts.angle[cuts.pair(i, j)].min > 0.0 && cuts.energy[i].min.max(cuts.energy[j].min) > 0.0;
         has_all_energy || are_apart || cuts.pair_threshold(i, j) > 0.0

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::Variation;
+use super::{Correction, Variation};
 use crate::Error;
 use crate::amplitude::Amplitude;
 use crate::integration::{Goal, Sink};
 use crate::kinematics::{Event, Events, LegSet};
 use crate::phase_space::paper::InvariantMaps;
-use crate::phase_space::{Beams, CutSet, Cuts};
+use crate::phase_space::{Beams, CutSet, Cuts, Isr};
 use crate::simd::Column;
 use wto_gen::internal::Spin;
 
@@ -105,6 +105,9 @@ pub struct Setup {
     /// Other models, to be integrated on the same points.
     #[doc(hidden)]
     pub variations: Vec<Variation>,
+    /// The corrections of next-to-leading order. They are the same in all variations.
+    #[doc(hidden)]
+    pub nlo: Vec<Correction>,
     /// Whether each term of |M|² is integrated on points of its own. That is faster, but its signed weights give no events.
     #[doc(hidden)]
     pub splits_terms: bool,
@@ -137,6 +140,7 @@ impl Setup {
             turns: false,
             spectrum: Vec::new(),
             variations: Vec::new(),
+            nlo: Vec::new(),
             splits_terms: false,
             is_folded: true,
             is_cut_away: false,
@@ -239,6 +243,24 @@ impl Setup {
     pub fn slots(&self) -> usize {
         let observed = self.observer.as_ref().map(|observer| observer.slots());
         1 + self.recorder.as_ref().map(|recorder| recorder.slots()).or(observed).unwrap_or(0)
+    }
+
+    /// The sums of all models, and then one for each of the [`Self::contribution_names`].
+    #[doc(hidden)]
+    pub fn all_slots(&self) -> usize {
+        self.slots() * (1 + self.variations.len()) + self.contribution_names().len()
+    }
+
+    /// With corrections, the parts that add up to σ. The first is the Born term.
+    #[doc(hidden)]
+    pub fn contribution_names(&self) -> Vec<String> {
+        let born = (!self.nlo.is_empty()).then(|| "born".to_owned());
+        born.into_iter().chain(self.nlo.iter().flat_map(Correction::names)).collect()
+    }
+
+    /// Whether the beams can lose energy before they collide, besides in a spectrum.
+    pub(super) fn radiates(&self) -> bool {
+        self.beams.isr != Isr::None || self.nlo.iter().any(Correction::has_beams)
     }
 }
 

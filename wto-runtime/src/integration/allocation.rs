@@ -6,6 +6,8 @@ use super::adaptive::Lattice;
 use super::{Cell, Estimate, Goal, Plan, Target};
 
 pub(super) const LOWEST_LEVEL: u32 = 6;
+/// The same for a costly cell.
+const LOWEST_COSTLY_LEVEL: u32 = 4;
 const HIGHEST_LEVEL: u32 = 40;
 /// Doubling a lattice is expected to divide its variance by this; random points would give 2.
 const GAIN: f64 = 2.5;
@@ -25,25 +27,32 @@ const DEGREES_OF_FREEDOM: f64 = 24.0;
 /// Few shifts make for large lattices, which are better; but the error needs enough of them in all the cells that matter,
 /// and a bin may lie in a single cell.
 pub(super) fn shifts(plan: &Plan) -> usize {
-    let effective_cells = plan.deviation().powi(2) / plan.cells.iter().map(|cell| cell.deviation.powi(2)).sum::<f64>();
+    let effective_cells = plan.work().powi(2) / plan.cells.iter().map(|cell| cell.work().powi(2)).sum::<f64>();
     ((DEGREES_OF_FREEDOM / effective_cells).ceil() as usize + 1).clamp(if plan.has_bins { 8 } else { 2 }, 16)
 }
 
 /// The points of one shift.
-fn cost(levels: &[u32]) -> u64 {
+fn points(levels: &[u32]) -> u64 {
     levels.iter().map(|level| 1 << level).sum()
+}
+
+/// The time of those points.
+fn cost(cells: &[Cell], levels: &[u32]) -> f64 {
+    cells.iter().zip(levels).map(|(cell, &level)| cell.cost * (1_u64 << level) as f64).sum()
 }
 
 /// A small part of what random points would need, shared out by the pilot's deviations. Much fewer points than the pilot
 /// took would miss the rare large weights, and give too low a value with too small an error.
 pub(super) fn first_levels(plan: &Plan, target: Target) -> Vec<u32> {
     let (total, shifts) = (plan.deviation(), shifts(plan));
-    let points = ((total / target.precision).powi(2) / 512.0).max(plan.points as f64);
+    let points = (total * plan.work() / target.precision.powi(2) / 512.0).max(plan.points as f64);
     let points = points.min(target.max_points as f64 / 4.0).min(4e6);
     let affordable = (target.max_points / (shifts * plan.cells.len()) as u64).max(4).ilog2();
-    let level =
-        |deviation: f64| ((points * deviation / total / shifts as f64).log2() as u32).max(LOWEST_LEVEL.min(affordable));
-    plan.cells.iter().map(|cell| level(cell.deviation)).collect()
+    let level = |cell: &Cell| {
+        let lowest = if cell.is_costly() { LOWEST_COSTLY_LEVEL } else { LOWEST_LEVEL };
+        ((points * cell.need() / total / shifts as f64).log2() as u32).max(lowest.min(affordable))
+    };
+    plan.cells.iter().map(level).collect()
 }
 
 /// The levels to go on to, the same if there is no need or no room, and the points that all the rest may take.
@@ -109,7 +118,7 @@ impl<'a> Allocation<'a> {
 
     fn can_double(&self, levels: &[u32], cell: usize) -> bool {
         let most = self.target.max_points / shifts(self.plan) as u64;
-        levels[cell] < HIGHEST_LEVEL && cost(levels) + (1 << levels[cell]) <= most
+        levels[cell] < HIGHEST_LEVEL && points(levels) + (1 << levels[cell]) <= most
     }
 
     /// Each cell's share of a variance, mostly as the pilot stage expects it.
@@ -129,20 +138,23 @@ impl<'a> Allocation<'a> {
     /// The cheapest way to bring the sum of `variances` down to the fraction `allowed` of it.
     fn step(&self, variances: impl Iterator<Item = f64>, allowed: f64) -> Step {
         let (mut shares, mut levels, mut next) = (self.shares(variances), self.levels.clone(), self.levels.clone());
+        let cells = &self.plan.cells[..];
         loop {
             let missing = if allowed < 1.0 { shares.iter().sum::<f64>() - allowed } else { 0.0 };
             let is_useful = |&cell: &usize| missing > 0.0 && shares[cell] > 1e-3 * missing / levels.len() as f64;
             // A doubling that overshoots the target is worth only what was missing.
-            let worth = |cell: usize| (shares[cell] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&[levels[cell]]) as f64;
+            let worth = |cell: usize| {
+                (shares[cell] * (1.0 - 1.0 / GAIN)).min(missing) / cost(&cells[cell..=cell], &[levels[cell]])
+            };
             let ranked = (0..levels.len()).filter(is_useful).sorted_by(|&a, &b| worth(b).total_cmp(&worth(a)));
             let Some(best) = ranked.into_iter().find(|&cell| self.can_double(&levels, cell)) else { break };
             levels[best] += 1;
             shares[best] /= GAIN;
             // Look again after a stride, or once the work has doubled.
-            if missing > (1.0 - STRIDE) * (1.0 - allowed) && cost(&levels) <= 2 * cost(&self.levels) {
+            if missing > (1.0 - STRIDE) * (1.0 - allowed) && cost(cells, &levels) <= 2.0 * cost(cells, &self.levels) {
                 next[best] = levels[best];
             }
         }
-        Step { levels: next, forecast: shifts(self.plan) as u64 * (cost(&levels) - cost(&self.levels)) }
+        Step { levels: next, forecast: shifts(self.plan) as u64 * (points(&levels) - points(&self.levels)) }
     }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::estimate::Stratum;
 use super::korobov::{multiplier, step};
 use super::sweep::{Row, Stream, Tally, tally};
-use super::{Estimate, Function, Monitor, Plan};
+use super::{Cell, Estimate, Function, Monitor, Plan};
 use crate::Error;
 
 /// The pieces of each shift.
@@ -139,12 +139,13 @@ pub(crate) fn glance(
     Ok(Estimate::new(vec![Stratum::new(shifts)], plan.pilot_points(), false))
 }
 
-/// Where each cell's run starts, and the last ends. A tenth of the points is shared evenly.
+/// Where each cell's run starts, and the last ends. A tenth of the time is shared evenly.
 fn borders(plan: &Plan, points: u64) -> Vec<u64> {
-    let (total, cells) = (plan.deviation(), plan.cells.len() as u64);
-    let starts = plan.cells.iter().map(|cell| cell.deviation).zip(0..).scan(0.0, |before, (deviation, cell)| {
-        let start = cell + (*before * (points - cells) as f64) as u64;
-        *before += 0.9 * deviation / total + 0.1 / cells as f64;
+    let (total, cells) = (plan.cells.iter().map(Cell::need).sum::<f64>(), plan.cells.len() as u64);
+    let speeds: f64 = plan.cells.iter().map(|cell| cell.cost.recip()).sum();
+    let starts = plan.cells.iter().zip(0..).scan(0.0, |before, (cell, number)| {
+        let start = number + (*before * (points - cells) as f64) as u64;
+        *before += 0.9 * cell.need() / total + 0.1 / cell.cost / speeds;
         Some(start)
     });
     starts.chain([points]).collect()

@@ -39,6 +39,10 @@ pub(crate) struct Summand {
     /// Whether it is expected to be a small part of the sum. Its maps then need not be good, and it adds no points to
     /// the pilot stage.
     pub is_small: bool,
+    /// The time of one point, in units of an ordinary one.
+    pub cost: f64,
+    /// The coordinates of the domain that it does not depend on. Their maps stay flat.
+    pub idle: Vec<usize>,
 }
 
 pub(crate) struct Domain {
@@ -58,6 +62,11 @@ impl Domain {
     /// The number of channels of all summands.
     pub fn channels(&self) -> usize {
         self.summands.iter().map(|summand| summand.channels).sum()
+    }
+
+    pub fn summand_of(&self, channel: usize) -> &Summand {
+        let mut all = self.summands.iter().flat_map(|summand| std::iter::repeat_n(summand, summand.channels));
+        all.nth(channel).expect("a channel belongs to a summand")
     }
 }
 
@@ -90,6 +99,8 @@ pub(crate) struct Block {
     pub shares: Vec<Column>,
     pub first_share: usize,
     pub share_unit: Column,
+    /// Whether its points only adapt the maps. A costly function may then give a cheap likeness of itself.
+    pub is_pilot: bool,
 }
 
 impl Default for Block {
@@ -104,6 +115,7 @@ impl Default for Block {
             shares,
             first_share: 0,
             share_unit,
+            is_pilot: false,
         }
     }
 }
@@ -117,6 +129,11 @@ pub struct Sink<'a> {
 }
 
 impl Sink<'_> {
+    /// The same sums, for weights that cancel each other and so must not steer the pilot stage one by one.
+    pub(crate) fn unsteered(&mut self) -> Sink<'_> {
+        Sink { sums: self.sums, steering: None }
+    }
+
     /// Adds an amount for each point to the slot that `slot` names for it.
     #[inline]
     pub fn add(&mut self, amounts: &[f64], slot: impl Fn(usize) -> usize) {

@@ -109,7 +109,8 @@ impl Pilot<'_> {
         let unseen = UNSEEN * surveys.iter().map(Survey::deviation).sum::<f64>() / surveys.len() as f64;
         for (cell, survey) in self.plan.cells.iter_mut().zip(surveys).filter(|_| unit > 0.0) {
             cell.deviation = (survey.deviation().max(survey.blindness() * unseen) / unit).max(LEAST_DEVIATION);
-            for &dimension in &domain.dimensions {
+            let idle = &domain.summand_of(cell.channel).idle;
+            for &dimension in domain.dimensions.iter().filter(|dimension| !idle.contains(dimension)) {
                 cell.maps[dimension] = cell.maps[dimension].refined(&survey.histogram(dimension), survey.trust());
             }
         }
@@ -163,7 +164,7 @@ impl Pilot<'_> {
     fn survey_row(&self, function: &impl Function, row: Row) -> Option<Survey> {
         let (domain, mut survey) = (function.domain(), Survey::new(function.domain()));
         survey.points = row.count as f64;
-        sweep(function, &self.plan, row, self.monitor, |block, scratch| {
+        sweep(function, &self.plan, row, true, self.monitor, |block, scratch| {
             if domain.goals.is_empty() {
                 return survey.record(domain, block, None);
             }
@@ -207,7 +208,7 @@ fn cut_cells(plan: &mut Plan, domain: &Domain, surveys: &[Survey], budget: f64) 
             domain.dimensions.iter().enumerate().map(|(place, &dimension)| (dimension, survey.entanglement(place)));
         let entangled = candidates.filter(|&(_, entanglement)| entanglement > ENTANGLEMENT_TO_CUT);
         match entangled.max_by(|a, b| a.1.total_cmp(&b.1)) {
-            Some((dimension, _)) if cell.deviation > least => cell.halves(dimension).into(),
+            Some((dimension, _)) if cell.deviation > least && !cell.is_costly() => cell.halves(dimension).into(),
             _ => vec![cell],
         }
     };

@@ -11,9 +11,28 @@ pub(crate) struct Cell {
     pub periodic: [bool; DIMENSIONS],
     /// The standard deviation of one point, relative to the integral.
     pub deviation: f64,
+    /// The time of one point, in units of an ordinary one.
+    pub cost: f64,
 }
 
+/// From this cost on, a cell has few points: it is not cut, and its lattices start smaller.
+const COSTLY: f64 = 300.0;
+
 impl Cell {
+    /// Its points are in proportion to this, if the error of the sum is to take the least time.
+    pub(super) fn need(&self) -> f64 {
+        self.deviation / self.cost.sqrt()
+    }
+
+    /// Its time and its variance are then in proportion to this.
+    pub(super) fn work(&self) -> f64 {
+        self.deviation * self.cost.sqrt()
+    }
+
+    pub(super) fn is_costly(&self) -> bool {
+        self.cost >= COSTLY
+    }
+
     /// Cuts it in two. Each half can then adapt its other maps alone, which follows their correlation with this one.
     pub(super) fn halves(&self, dimension: usize) -> [Self; 2] {
         self.maps[dimension].halves().map(|map| {
@@ -45,7 +64,7 @@ impl Plan {
         let domain = function.domain();
         let cell = |channel| {
             let (maps, periodic) = (std::array::from_fn(|_| Map::flat()), [false; DIMENSIONS]);
-            let mut cell = Cell { channel, maps, periodic, deviation: 1.0 };
+            let mut cell = Cell { channel, maps, periodic, deviation: 1.0, cost: domain.summand_of(channel).cost };
             for &dimension in &domain.dimensions {
                 let Axis { map, periodic } = function.axis(channel, dimension);
                 (cell.maps[dimension], cell.periodic[dimension]) = (map, periodic);
@@ -100,5 +119,10 @@ impl Plan {
     /// The standard deviation of one point if they are shared out well, relative to the integral.
     pub(super) fn deviation(&self) -> f64 {
         self.cells.iter().map(|cell| cell.deviation).sum()
+    }
+
+    /// The same if each point counts with its cost.
+    pub(super) fn work(&self) -> f64 {
+        self.cells.iter().map(Cell::work).sum()
     }
 }

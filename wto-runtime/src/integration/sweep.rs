@@ -107,12 +107,14 @@ pub(super) fn sweep<F: Function>(
     function: &F,
     plan: &Plan,
     row: Row,
+    is_pilot: bool,
     monitor: &Monitor,
     mut visit: impl FnMut(&Block, &mut F::Scratch),
 ) -> Option<()> {
-    let (mut block, mut scratch, cell) = (Block::default(), F::Scratch::default(), &plan.cells[row.cell]);
+    let (mut block, mut scratch, cell) =
+        (Block { is_pilot, ..Block::default() }, F::Scratch::default(), &plan.cells[row.cell]);
     let offsets = row.step.map(|step| Column(std::array::from_fn(|point| fraction(step.wrapping_mul(point as u64)))));
-    for stretch in row.split(1 << 14, u64::MAX) {
+    for stretch in row.split(if cell.is_costly() { BLOCK as u64 } else { 1 << 14 }, u64::MAX) {
         if monitor.is_stopped() {
             return None;
         }
@@ -130,7 +132,7 @@ pub(super) fn sweep<F: Function>(
 /// The sums over a row: all of the function's, or with `slots` 1 only the integral.
 pub(super) fn tally(function: &impl Function, plan: &Plan, row: Row, slots: usize, monitor: &Monitor) -> Option<Tally> {
     let mut tally = Tally { points: row.count, ..Tally::new(slots) };
-    sweep(function, plan, row, monitor, |block, scratch| {
+    sweep(function, plan, row, false, monitor, |block, scratch| {
         let values = &block.values.0[..block.count];
         let mut total = sum(values);
         if !total.is_finite() {

@@ -34,5 +34,8 @@ pub(crate) const FINAL_STATE: [usize; 13] = [0, 1, 2, 3, 4, 5, 6, 14, 15, 16, 17
 pub(crate) const RADIATION: [usize; 2] = [7, 8];
 pub(crate) const SPREAD: [usize; 2] = [9, 10];
 pub(crate) const SPECTRUM: [usize; 2] = [11, 12];
+/// The coordinates of a further photon or gluon: the choice of its dipole, its two invariants, and its azimuth. A state
+/// that has loops leaves them free.
+pub(crate) const EMISSION: [usize; 4] = [14, 15, 16, 17];
 /// The turn of the whole event around the beams.
 pub(crate) const TURN: usize = 13;

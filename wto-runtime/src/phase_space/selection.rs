@@ -22,24 +22,30 @@ pub(crate) struct Selection {
     pairs: Vec<([usize; 2], Bilinear)>,
     /// On sin²(ψ/2) between massive particles.
     openings: Vec<([usize; 2], Bounds)>,
+    /// On the square of the sum of two momenta that may have any masses.
+    squares: Vec<([usize; 2], Bounds)>,
 }
 
 impl Selection {
     pub fn new(cuts: &CutSet) -> Self {
-        let mut selection = Self {
-            masses: cuts.masses,
-            linear: Vec::new(),
-            curved: Vec::new(),
-            pairs: Vec::new(),
-            openings: Vec::new(),
-        };
-        (0..cuts.count()).for_each(|leg| selection.add_particle(leg, cuts));
-        pairs(cuts.count()).for_each(|legs| selection.add_pair(legs, cuts));
+        Self::with(cuts, false)
+    }
+
+    /// For dressed particles, whose masses differ from point to point.
+    pub fn of_dressed(cuts: &CutSet) -> Self {
+        Self::with(cuts, true)
+    }
+
+    fn with(cuts: &CutSet, are_dressed: bool) -> Self {
+        let (linear, curved, on_pairs, openings, squares) = Default::default();
+        let mut selection = Self { masses: cuts.masses, linear, curved, pairs: on_pairs, openings, squares };
+        (0..cuts.count()).for_each(|leg| selection.add_particle(leg, cuts, are_dressed));
+        pairs(cuts.count()).for_each(|legs| selection.add_pair(legs, cuts, are_dressed));
         selection
     }
 
-    fn add_particle(&mut self, leg: usize, cuts: &CutSet) {
-        let (is_massive, pt, theta) = (self.masses.finals[leg] > 0.0, cuts.pt[leg], cuts.theta[leg]);
+    fn add_particle(&mut self, leg: usize, cuts: &CutSet, is_dressed: bool) {
+        let (is_massive, pt, theta) = (is_dressed || self.masses.finals[leg] > 0.0, cuts.pt[leg], cuts.theta[leg]);
         let linear = if is_massive { cuts.on_energy(&[leg]) } else { cuts.on_momentum(&[leg]) };
         self.linear.extend(linear.into_iter().map(|linear| (leg, linear)));
         let bounded = [
@@ -56,10 +62,16 @@ impl Selection {
         }
     }
 
-    fn add_pair(&mut self, legs @ [i, j]: [usize; 2], cuts: &CutSet) {
-        self.pairs.extend(cuts.on_pair(i, j).into_iter().map(|condition| (legs, condition)));
-        let angle = cuts.angle[cuts.pair(i, j)];
-        if self.masses.finals[i] + self.masses.finals[j] > 0.0 && (angle.min > 0.0 || angle.max < 180.0) {
+    fn add_pair(&mut self, legs @ [i, j]: [usize; 2], cuts: &CutSet, are_dressed: bool) {
+        let (mass, angle) = (cuts.mass[cuts.pair(i, j)], cuts.angle[cuts.pair(i, j)]);
+        if !are_dressed {
+            self.pairs.extend(cuts.on_pair(i, j).into_iter().map(|condition| (legs, condition)));
+        } else if mass != Bounds::POSITIVE {
+            self.squares.push((legs, mass.squared()));
+        }
+        if (are_dressed || self.masses.finals[i] + self.masses.finals[j] > 0.0)
+            && (angle.min > 0.0 || angle.max < 180.0)
+        {
             let min = if angle.min > 0.0 { haversine(angle.min) } else { -1.0 };
             self.openings.push((legs, Bounds { min, max: if angle.max < 180.0 { haversine(angle.max) } else { 2.0 } }));
         }
@@ -92,6 +104,10 @@ impl Selection {
         for &([i, j], bounds) in &self.openings {
             let (p, q) = (points.momentum(at, i), points.momentum(at, j));
             weight = within(p.dot3(q) * (p.dot3(p) * q.dot3(q)).inverse_sqrt() * -0.5 + 0.5, bounds, weight);
+        }
+        for &([i, j], bounds) in &self.squares {
+            let sum = points.momentum(at, i).add(points.momentum(at, j));
+            weight = within((sum.twice_dot(sum) * 0.5).max(zero), bounds, weight);
         }
         at.set(&mut points.weight, weight);
     }

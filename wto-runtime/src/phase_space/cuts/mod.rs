@@ -162,6 +162,24 @@ impl CutSet {
         Self { boost, ..self }
     }
 
+    /// The bounds alone, without what only steers the sampling. Then the samplers reach every point that passes them.
+    pub(crate) fn without_steering(&self) -> Self {
+        let open = Self::open(self.count());
+        Self { gaps: open.gaps, recoil: open.recoil, ..self.clone() }
+    }
+
+    /// Only the bounds that keep poles away, each at a share of its distance from those.
+    pub(crate) fn loosened(&self, share: f64) -> Self {
+        let mut cuts = self.without_steering();
+        let lower = |bounds: &mut Bounds, max: f64| *bounds = Bounds { min: share * bounds.min, max };
+        for bounds in [&mut cuts.energy, &mut cuts.pt, &mut cuts.mass].into_iter().chain(&mut cuts.q2).flatten() {
+            lower(bounds, f64::INFINITY);
+        }
+        cuts.angle.iter_mut().for_each(|bounds| lower(bounds, 180.0));
+        cuts.theta.iter_mut().for_each(|bounds| lower(bounds, 180.0 - share * (180.0 - bounds.max)));
+        cuts
+    }
+
     /// All bounds, always in the same order.
     pub fn bounds(&mut self) -> impl Iterator<Item = &mut Bounds> {
         let Self { energy, theta, mass, angle, pt, q2: [positive, negative], recoil, .. } = self;
