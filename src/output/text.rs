@@ -12,7 +12,7 @@ use crate::text::{plain, printable};
 const BAND_NOTE: &str = "\
 The theory band is not the whole theory error. It covers only the choice of the coupling scheme and of the
 structure function. It leaves out the missing electroweak and QCD corrections, which are 1 to 3% up to
-240 GeV and 10% or more above 1 TeV, the treatment of the widths, and the errors of the inputs.";
+240 GeV and 10% or more above 1 TeV (corrections.nlo has them), the treatment of the widths, and the errors of the inputs.";
 const SPARSE_NOTE: &str = "\
 A bin with few points may be too low by many times its error. Widen it, or give the histogram a `precision`.";
 

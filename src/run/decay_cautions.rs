@@ -63,6 +63,9 @@ pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> 
         let cure = match particle.pdg {
             HIGGS => "Widths are in GeV; \"4.1 MeV\" works too",
             TOP => "A width with QCD corrections does not fit tree-level decays; leave it out to have it computed",
+            _ if state.corrections.nlo.is_on() => {
+                "A measured width fits corrections.nlo = [\"ew\", \"qcd\"]; or leave it out to have it computed"
+            }
             _ => "To keep the branching ratios, set model.branching_ratios = \"fixed\"",
         };
         let text = format!(

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use itertools::Itertools;
+use wto_loops::Order;
 use wto_runtime::{ALPHA_0, CutSet, Line, pairs};
 
 use super::features::{TOP, W, Z};
@@ -126,11 +127,12 @@ fn of_given_widths(state: &Settings) -> Vec<String> {
     numbers::WIDTHS.iter().filter_map(warning).collect()
 }
 
-/// Whether the state is two light fermions in the scheme that has no effective couplings.
+/// Whether the state is two light fermions in the scheme that has no effective couplings, and no loops make up for those.
 fn is_pair_with_gmu(state: &Settings) -> bool {
     let particles = state.process.particles();
     let is_pair = particles.len() == 2 && particles.iter().all(|particle| is_fermion(particle) && !is_top(particle));
-    is_pair && state.model.scheme == Scheme::Gmu && !state.process.theory().model().is_whole()
+    let has_loops = state.corrections.nlo.has(Order::Electroweak);
+    is_pair && !has_loops && state.model.scheme == Scheme::Gmu && !state.process.theory().model().is_whole()
 }
 
 fn of_the_z_peak(state: &Settings, tree: &Tree, energy: f64) -> Option<String> {

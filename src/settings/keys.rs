@@ -80,7 +80,7 @@ pub(crate) const KEYS: &[Key] = &[
         |o| Slot::Number(&mut o.beams.crossing_angle_mrad, Range::new(0.0, 500.0, Unit::Milliradian, "give the full angle in mrad, as 30"))),
 
     Key::new("corrections.nlo", Unset("none"), "the complete corrections of [next-to-leading order](nlo.md)",
-        |o| Slot::Several(&mut o.corrections.nlo.0, ORDERS.map(|order| order.0).into())).example("[\"ew\", \"qcd\"]"),
+        |o| Slot::Several(&mut o.corrections.nlo.0, ORDERS.map(|order| order.0).into())),
     Key::new("corrections.coulomb", Is("false"), "the Coulomb attraction of a W pair", |o| Slot::Flag(&mut o.corrections.coulomb)).shown(),
     Key::new("corrections.naive_qcd", Is("false"), "QCD factors on widths and on quark pairs", |o| Slot::Flag(&mut o.corrections.naive_qcd)).shown(),
     Key::new("corrections.real_photon_alpha", Is("false"), "α(0) for a final photon, and α(Q²) for that of a scattered beam", |o| Slot::Flag(&mut o.corrections.real_photon_alpha)),

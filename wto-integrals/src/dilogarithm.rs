@@ -35,6 +35,10 @@ pub(crate) fn with_complement<T: Real>(z: Complex<T>, w: Complex<T>) -> Complex<
 /// Li₂(1 − e^(−u))
 fn series<T: Real>(u: Complex<T>) -> Complex<T> {
     let square = u * u;
-    let rest = T::bernoulli_terms().iter().rev().fold(real::<T>(0.0), |sum, &term| sum * square + term);
+    // The coefficients are real, so Horner's scheme can run on the real quadratic that has this root (Knuth).
+    let (sum, product) = (square.re + square.re, square.norm_sqr());
+    let step = |(a, b): (T, T), &term: &T| (b + sum * a, term - product * a);
+    let (a, b) = T::bernoulli_terms().iter().rev().fold((T::zero(), T::zero()), step);
+    let rest = square * a + b;
     u + square * (rest * u - T::from(0.25))
 }

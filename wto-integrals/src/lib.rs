@@ -20,6 +20,7 @@
 mod dilogarithm;
 mod laurent;
 mod linear;
+mod logarithm;
 mod real;
 mod scalar;
 mod tensor;

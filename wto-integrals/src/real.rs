@@ -65,14 +65,13 @@ impl Real for f64 {
     }
 
     fn log(z: Complex<Self>) -> Complex<Self> {
-        // Adding zero turns −0 into +0.
-        Complex::new(z.norm_sqr().ln() / 2.0, (z.im + 0.0).atan2(z.re))
+        crate::logarithm::logarithm(z)
     }
 
+    #[inline]
     fn bernoulli_terms() -> &'static [Self] {
-        static TERMS: LazyLock<Vec<f64>> =
-            LazyLock::new(|| WIDE_TERMS[..10].iter().map(|term| term.rounded()).collect());
-        &TERMS
+        static TERMS: LazyLock<[f64; 10]> = LazyLock::new(|| std::array::from_fn(|term| WIDE_TERMS[term].rounded()));
+        &*TERMS
     }
 }
 

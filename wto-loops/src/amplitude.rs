@@ -109,12 +109,14 @@ impl LoopAmplitude {
         };
         let extrapolated = |part: fn(&Virtual) -> f64| (4.0 * mean(part, 0) - mean(part, 1)) / 3.0;
         let curvature = (mean(|own| own.finite, 0) - mean(|own| own.finite, 1)).abs();
+        // Neighbours that have left a narrow peak agree with each other, and tell nothing of it.
+        let are_near = neighbours.iter().all(|own| (own.born / centre.born - 1.0).abs() < 0.5);
         Virtual {
             born: centre.born,
             finite: extrapolated(|own| own.finite),
             pole: extrapolated(|own| own.pole),
             double_pole: extrapolated(|own| own.double_pole),
-            error: curvature + 2.0 * mean(|own| own.error, 0),
+            error: if are_near { curvature + 2.0 * mean(|own| own.error, 0) } else { f64::INFINITY },
             has_more_digits: true,
         }
     }

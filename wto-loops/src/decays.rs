@@ -14,8 +14,8 @@ use wto_runtime::{Collision, Momentum};
 
 use crate::{Error, Inputs, Kernels, LoopAmplitude, Order, Rules};
 
-/// Γ/M of those bosons. The result is off by about as much, and a smaller one would lose digits.
-const NARROW: f64 = 1e-5;
+/// Γ/M of those bosons. The corrections are off by about that share of themselves, and a smaller one would lose digits.
+const NARROW: f64 = 3e-4;
 
 /// The PDG codes of each reaction. The first of each boson has the same decay on both sides.
 const THROUGH_W: [[i32; 4]; 2] = [[-13, 14, 16, -15], [-13, 14, 2, -1]];
@@ -79,7 +79,7 @@ fn of_two_decays(kernels: &Arc<Kernels>, inputs: &Inputs, square: f64, cos: f64)
     let (e, sin) = (square.sqrt() / 2.0, (1.0 - cos * cos).sqrt());
     let finals = [1.0, -1.0].map(|side| Momentum { e, x: side * e * sin, y: 0.0, z: side * e * cos });
     let point = Collision { beams: [e; 2], photons: [0.0; 2], finals: finals.into() };
-    let loops = LoopAmplitude::new(kernels.clone(), [0.0; 2], &inputs)?.at(&[point], 1e-7)[0];
+    let loops = LoopAmplitude::new(kernels.clone(), [0.0; 2], &inputs)?.at(&[point], 1e-5)[0];
 
     let charges = kernels.process.particles().iter().map(|particle| particle.charge).collect_vec();
     let between = |(beam, leg): (usize, usize)| {
@@ -108,7 +108,7 @@ mod tests {
         let inputs = Inputs { alpha: 1.0 / 132.0, alpha_s: 0.0, w, z, h, mt: 173.0.into(), scale: 1.0 };
         for kernels in &Decays::new(rules).unwrap().0[0] {
             let sums = [-0.8, 0.0, 0.6].map(|cos| of_two_decays(kernels, &inputs, w.re, cos).unwrap());
-            assert!(sums.iter().all(|sum| (sum - sums[1]).abs() < 3e-6), "{sums:?}");
+            assert!(sums.iter().all(|sum| (sum - sums[1]).abs() < 5e-6), "{sums:?}");
         }
     }
 }

@@ -75,8 +75,6 @@ fn correction(settings: &Settings, tree: &Tree, order: Order) -> Result<Correcti
         scale: inputs.scale,
         // Measured with `cargo bench --bench loops`.
         cost: (12 * kernels.scalar_integrals().iter().sum::<usize>() + kernels.operations() / 200) as f64,
-        // The Sudakov logarithms grow above some 300 GeV.
-        size: 0.04 + f64::from(order == Order::Electroweak) * 0.1 * (settings.energy / 300.0).ln().max(0.0),
         reach: settings.integration.dipole_reach,
     })
 }

@@ -4,7 +4,6 @@ use wto_runtime::{Estimate, Quantity};
 
 use super::{Further, Task, band};
 use crate::error::{Result, input};
-use crate::physics::model::numbers::ALPHA_INVERSE;
 use crate::physics::observables::Kind;
 use crate::report::nlo::{self, Contribution, Corrected};
 use crate::report::{Doubt, Inputs, Measured, Observables, Row, Term};
@@ -94,9 +93,9 @@ impl Task {
         };
         let (contributions, ratio) = (parts.iter().map(contribution).collect::<Vec<_>>(), sigma.over(&parts[0].1));
         let beta = self.main.beams.structure_function().map_or(0.0, |function| function.beta);
-        let missing_pb = nlo::missing(&contributions, self.tree.derived.numbers[ALPHA_INVERSE].recip(), beta);
+        let missing_pb = nlo::missing(&contributions, beta);
         let size = Corrected { ratio: ratio.value(), ratio_error: ratio.error(), missing_pb };
-        (contributions, missing_pb.is_finite().then_some(size))
+        (contributions, (missing_pb + size.ratio_error).is_finite().then_some(size))
     }
 
     /// The row for the estimates of the main and the further integrals. After an interruption `further` may end early.

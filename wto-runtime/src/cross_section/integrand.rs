@@ -129,6 +129,7 @@ impl Integrand {
         let summand = |own: &Contribution| Summand {
             channels: own.channels.len(),
             is_small: own.is_correction(),
+            is_rough: false,
             cost: 1.0,
             idle: idle.clone(),
         };
@@ -336,7 +337,11 @@ impl Function for Integrand {
             sink.unsteered().add_all(values, models * stride + name);
             if let Some(work) = work.nlo.as_ref().filter(|_| work.correction.is_some()) {
                 (1..models).for_each(|model| sink.add_all(values, model * stride));
-                return self.setup.recorder.iter().for_each(|own| work.record(&**own, models, self.domain.isa, sink));
+                return self
+                    .setup
+                    .recorder
+                    .iter()
+                    .for_each(|own| work.events.record(&**own, models, self.domain.isa, sink));
             }
         }
         work.weights.resize(if stride > 1 { images * models } else { 0 }, Column::default());

@@ -124,13 +124,20 @@ impl<'a> Allocation<'a> {
     /// Each cell's share of a variance, mostly as the pilot stage expects it.
     ///
     /// If each cell went by its own scatter alone, those that have met a rare large weight would be diluted with more
-    /// points and the others not, and the result would come out low.
+    /// points and the others not, and the result would come out low. But cells of different costs are different kinds of
+    /// function, on which lattices gain differently. So each kind as a whole has the share that was measured.
     fn shares(&self, variances: impl Iterator<Item = f64>) -> Vec<f64> {
+        let variances = variances.collect_vec();
         let blend = |((variance, &level), cell): ((f64, &u32), &Cell)| {
             let expected = cell.deviation.powi(2) / GAIN.powi(level as i32);
             variance.powf(OWN_SCATTER) * expected.powf(1.0 - OWN_SCATTER)
         };
-        let shares = variances.zip(&self.levels).zip(&self.plan.cells).map(blend).collect_vec();
+        let mut shares = variances.iter().copied().zip(&self.levels).zip(&self.plan.cells).map(blend).collect_vec();
+        let kinds = (0..shares.len()).into_group_map_by(|&cell| self.plan.cells[cell].cost.to_bits());
+        for cells in kinds.values().filter(|_| kinds.len() > 1) {
+            let [measured, blended] = [&variances, &shares].map(|own| cells.iter().map(|&cell| own[cell]).sum::<f64>());
+            cells.iter().filter(|_| blended > 0.0).for_each(|&cell| shares[cell] *= measured / blended);
+        }
         let sum: f64 = shares.iter().sum();
         shares.iter().map(|share| if sum > 0.0 { share / sum } else { 0.0 }).collect()
     }

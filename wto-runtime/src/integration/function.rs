@@ -39,6 +39,8 @@ pub(crate) struct Summand {
     /// Whether it is expected to be a small part of the sum. Its maps then need not be good, and it adds no points to
     /// the pilot stage.
     pub is_small: bool,
+    /// Whether it has so many edges that a lattice gains little on it. Good maps are then worth a longer pilot stage.
+    pub is_rough: bool,
     /// The time of one point, in units of an ordinary one.
     pub cost: f64,
     /// The coordinates of the domain that it does not depend on. Their maps stay flat.

@@ -64,6 +64,7 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
             1.. => (25.0 * PILOT_SHARE, 8),
+            0 if domain.summands.iter().any(|summand| summand.is_rough) => (15.0 * PILOT_SHARE, 7),
             0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { ROUGH_ITERATIONS } else { ITERATIONS }),
         };
         let allowance = (share * random_points).min(most_points);

@@ -115,7 +115,7 @@ impl Known {
         let (dimensions, isa) = (vec![0, 1, 2, 3], Isa::default());
         Self(
             Domain {
-                summands: vec![Summand { channels: 1, is_small: false, cost: 1.0, idle: Vec::new() }],
+                summands: vec![Summand { channels: 1, is_small: false, is_rough: false, cost: 1.0, idle: Vec::new() }],
                 dimensions,
                 slots: 1 + bins,
                 has_bins: bins > 0,

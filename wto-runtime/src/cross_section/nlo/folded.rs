@@ -8,7 +8,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::fraction::{Fraction, FractionMap};
-use super::{Correction, Sampler, WeightedEvents, Workspace, product};
+use super::{Correction, Sampler, Workspace, product};
 use crate::amplitude::Amplitude;
 use crate::cross_section::Integrand;
 use crate::integration::Block;
@@ -104,10 +104,7 @@ impl Folded {
                 weights.0[point] *= factor / TAU;
                 sums.0[origin] += weights.0[point];
             }
-            work.events.push(WeightedEvents {
-                places: points.origin,
-                ..WeightedEvents::new(points, sampler.to_user(), weights)
-            });
+            work.events.add(points, sampler.to_user(), weights, Some(points.origin));
         }
         (block.count, block.values, block.origin) = (count, sums, std::array::from_fn(|point| point));
         // The three Born points have different shares in the channels, so they tell nothing of those.

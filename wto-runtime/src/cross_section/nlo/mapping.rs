@@ -41,7 +41,7 @@ impl Mapping {
         Some(self.legs[0]).filter(|&leg| leg < 2)
     }
 
-    fn is_between_beams(self) -> bool {
+    pub fn is_between_beams(self) -> bool {
         self.legs[1] < 2
     }
 

@@ -11,6 +11,7 @@
 //! All draw a Born point on the channels of an [`Integrand`] of their own. All fermions are massless.
 
 mod dressing;
+mod events;
 mod folded;
 mod fraction;
 mod loops;
@@ -19,15 +20,18 @@ mod real;
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 pub use dressing::Dressing;
 
-use super::{Integrand, Recorder, Setup, integrand};
+use super::{Integrand, Setup, integrand};
 use crate::Error;
 use crate::amplitude::Amplitude;
-use crate::integration::{Axis, Block, Function, Map, Sink, Summand};
-use crate::kinematics::{Collision, Events, Momentum, Points, Relabelling};
+use crate::integration::{Axis, Block, Function, Map, Summand};
+use crate::kinematics::{Collision, Momentum, Relabelling};
 use crate::phase_space::{CutSet, EMISSION};
-use crate::simd::{BLOCK, Column, Isa};
+use crate::simd::Column;
+use events::EventList;
 use folded::Folded;
 use loops::Loops;
 use real::Real;
@@ -66,8 +70,6 @@ pub struct Correction {
     pub scale: f64,
     /// Their time for a point, in units of a Born point.
     pub cost: f64,
-    /// Their typical size, as a share of the Born term. It only steers the points.
-    pub size: f64,
     /// A dipole is subtracted only this near to its limits, from 0 to 1 (Nagy, hep-ph/0307268). σ does not depend on it.
     pub reach: f64,
 }
@@ -94,10 +96,14 @@ pub(super) struct Term {
     /// Draws its Born points.
     born: Arc<Integrand>,
     kind: Kind,
+    /// Whether observables need its events.
+    is_recorded: bool,
 }
 
 enum Kind {
     Loops(Loops),
+    /// The Born term times the mean that the loops lack.
+    Mean(f64),
     Real(Real),
     Folded(Folded),
 }
@@ -105,18 +111,28 @@ enum Kind {
 /// The terms of all corrections of a setup. Their channels are those of `like`, as far as the diagrams are the same.
 pub(super) fn terms(setup: &Setup, like: &[Term]) -> Result<Vec<Term>, Error> {
     let (mut terms, mut name) = (Vec::<Term>::new(), 1);
+    let is_recorded = setup.recorder.is_some();
     for correction in &setup.nlo {
-        let first = terms.len();
-        let born_like = |cuts: &CutSet, is_filtered: bool, term: usize| {
-            let like = like.get(first + term).map(|term| &*term.born);
-            Integrand::unchecked(born_setup(setup, correction, cuts, is_filtered), like).map(Arc::new)
+        let like = like.iter().filter(|term| (name..name + correction.names().count()).contains(&term.name));
+        let mut samplers = like.clone().map(|term| &term.born).dedup_by(|a, b| Arc::ptr_eq(a, b));
+        let mut sampler = |cuts: &CutSet, is_filtered: bool| {
+            let born = born_setup(setup, correction, cuts, is_filtered);
+            Integrand::unchecked(born, samplers.next().map(|like| &**like)).map(Arc::new)
         };
-        let (cuts, whole) = (setup.all_cuts(), born_like(&setup.all_cuts(), true, 0)?);
-        terms.push(Term { name, born: whole.clone(), kind: Kind::Loops(Loops::new(correction)) });
-        let reals = real::terms(correction, &cuts, &whole, |cuts, term| born_like(cuts, false, 1 + term))?;
-        terms.extend(reals.into_iter().map(|(born, real)| Term { name: name + 1, born, kind: Kind::Real(real) }));
+        let (cuts, whole) = (setup.all_cuts(), sampler(&setup.all_cuts(), true)?);
+        let typical =
+            like.clone().find_map(|term| if let Kind::Loops(own) = &term.kind { Some(own.typical) } else { None });
+        let loops = Loops::new(correction, &whole, typical);
+        let mut add = |place: usize, born: &Arc<Integrand>, kind: Kind| {
+            terms.push(Term { name: name + place, born: born.clone(), kind, is_recorded });
+        };
+        add(0, &whole, Kind::Mean(loops.typical.mean));
+        add(0, &whole, Kind::Loops(loops));
+        for (born, real) in real::terms(correction, &cuts, &whole, |cuts| sampler(cuts, false))? {
+            add(1, &born, Kind::Real(real));
+        }
         if correction.has_beams() {
-            terms.push(Term { name: name + 2, kind: Kind::Folded(Folded::new(correction, &whole)), born: whole });
+            add(2, &whole, Kind::Folded(Folded::new(correction, &whole)));
         }
         name += correction.names().count();
     }
@@ -142,10 +158,12 @@ impl Term {
     pub fn summand(&self) -> Summand {
         let (cost, used) = match &self.kind {
             Kind::Loops(loops) => (loops.cost(), 0),
+            Kind::Mean(_) => (1.0, 0),
             Kind::Real(real) => (real.cost(), EMISSION.len()),
             Kind::Folded(_) => (folded::COST, folded::COORDINATES),
         };
-        Summand { channels: self.channels(), is_small: true, cost, idle: EMISSION[used..].into() }
+        let is_rough = matches!(self.kind, Kind::Real(_));
+        Summand { channels: self.channels(), is_small: true, is_rough, cost, idle: EMISSION[used..].into() }
     }
 
     pub fn axis(&self, channel: usize, dimension: usize) -> Axis {
@@ -157,19 +175,17 @@ impl Term {
 
     /// As [`Function::evaluate`]. The workspace keeps the events whose weights add up to those of the block.
     pub fn evaluate(&self, channel: usize, alphas: &[f64], block: &mut Block, work: &mut Workspace) {
-        work.events.clear();
+        work.events.start(self.is_recorded);
         let sampler = Sampler { born: &self.born, channel, alphas };
         match &self.kind {
-            Kind::Loops(loops) => loops.evaluate(sampler, block, work),
+            Kind::Loops(loops) => sampler.born_times(block, work, |block, work| loops.apply(sampler, block, work)),
+            Kind::Mean(mean) => {
+                sampler.born_times(block, work, |block, _| block.values.0.iter_mut().for_each(|own| *own *= mean))
+            }
             Kind::Real(real) => real.evaluate(sampler, block, work),
             Kind::Folded(folded) => folded.evaluate(sampler, block, work),
         }
-        // A point whose sum is not finite counts as zero in all its events.
-        for events in &mut work.events {
-            for (weight, &place) in events.points.weight.0.iter_mut().zip(&events.places) {
-                *weight = if block.values.0[place].is_finite() { *weight } else { 0.0 };
-            }
-        }
+        work.events.finish(&block.values);
     }
 }
 
@@ -188,6 +204,14 @@ impl Sampler<'_> {
         self.born.sample_share(self.channel, self.alphas, block, work);
     }
 
+    /// Draws the points of a block, and lets `change` multiply their Born weights.
+    fn born_times(self, block: &mut Block, work: &mut Workspace, change: impl Fn(&mut Block, &Workspace)) {
+        self.sample(None, block, &mut work.born);
+        block.values = self.born.weigh(0, &mut work.born);
+        change(block, work);
+        work.events.add(&work.born.points, self.to_user(), block.values, None);
+    }
+
     /// The number of the state of the beams.
     fn beam_state(self) -> usize {
         self.born.contributions[self.born.contribution_of(self.channel)].beam_state
@@ -203,32 +227,7 @@ impl Sampler<'_> {
 pub(super) struct Workspace {
     born: integrand::Workspace,
     real: real::Workspace,
-    /// Those of the last block.
-    events: Vec<WeightedEvents>,
-}
-
-/// Events with their weights in pb.
-struct WeightedEvents {
-    points: Points,
-    to_user: Relabelling,
-    /// The point of the block that each belongs to.
-    places: [usize; BLOCK],
-}
-
-impl WeightedEvents {
-    /// Each event belongs to the point of the block with its own number.
-    fn new(points: &Points, to_user: Relabelling, weight: Column) -> Self {
-        Self { points: Points { weight, ..points.clone() }, to_user, places: std::array::from_fn(|point| point) }
-    }
-}
-
-impl Workspace {
-    /// Adds the events of the last block to the sums of all `models`.
-    pub fn record(&self, recorder: &dyn Recorder, models: usize, isa: Isa, sink: &mut Sink<'_>) {
-        for WeightedEvents { points, to_user, .. } in &self.events {
-            recorder.record(&Events::new(points, *to_user, isa), &vec![points.weight; models], &mut sink.unsteered());
-        }
-    }
+    pub events: EventList,
 }
 
 /// The momentum of a leg. Those of the beams come in.

@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 use super::fraction::{Fraction, FractionMap, peaked, peaked_density};
 use super::mapping::{Mapping, Variables};
-use super::{Correction, Dressing, Sampler, WeightedEvents, momentum};
+use super::{Correction, Dressing, Sampler, momentum};
 use crate::Error;
 use crate::amplitude::Amplitude;
 use crate::cross_section::Integrand;
@@ -48,7 +48,7 @@ struct Emission {
 /// The part that some mappings draw on the channels of one sampler.
 pub(super) struct Real {
     emission: Arc<Emission>,
-    /// Their places among all mappings. Either all take energy from a beam, or none does.
+    /// Their places among all mappings. All have the same number of beams, and so can share their adaptive maps.
     mappings: Vec<usize>,
     is_loose: bool,
     /// For each channel.
@@ -81,18 +81,19 @@ struct Counterterm {
     densities: [Column; 2],
 }
 
-/// The terms of a correction, each with its sampler. `sampler` makes that of the term with some number.
+/// The terms of a correction, each with its sampler. `sampler` makes one for some cuts.
 pub(super) fn terms(
     correction: &Correction,
     cuts: &CutSet,
     whole: &Arc<Integrand>,
-    sampler: impl Fn(&CutSet, usize) -> Result<Arc<Integrand>, Error>,
+    mut sampler: impl FnMut(&CutSet) -> Result<Arc<Integrand>, Error>,
 ) -> Result<Vec<(Arc<Integrand>, Real)>, Error> {
     let mappings = correction.dipoles.iter().flat_map(Mapping::of).collect_vec();
-    let (with_beam, others): (Vec<_>, Vec<_>) = (0..mappings.len()).partition(|&own| mappings[own].beam().is_some());
-    let groups = [with_beam, others].into_iter().filter(|group| !group.is_empty()).collect_vec();
+    let kind = |&own: &usize| (mappings[own].beam().is_some(), mappings[own].is_between_beams());
+    let by_kind = (0..mappings.len()).sorted_by_key(kind).collect_vec();
+    let groups = by_kind.chunk_by(|a, b| kind(a) == kind(b)).map(<[_]>::to_vec).collect_vec();
     let bounds = [cuts.without_steering(), cuts.loosened(LOOSENING)].into_iter().dedup();
-    let samplers: Vec<_> = bounds.zip(0..).map(|(cuts, kind)| sampler(&cuts, kind * groups.len())).try_collect()?;
+    let samplers: Vec<_> = bounds.map(|cuts| sampler(&cuts)).try_collect()?;
     let emission = Arc::new(Emission {
         mappings,
         legs: correction.dipoles.iter().flat_map(|dipole| dipole.legs).unique().collect(),
@@ -128,17 +129,16 @@ impl Real {
                     own.0[point] = densities[usize::from(self.is_loose)].0[point];
                 }
             }
-            events.push(WeightedEvents::new(&work.real.points, sampler.to_user(), m2));
+            events.add(&work.real.points, sampler.to_user(), m2, None);
         }
         let m2 = emission.real(&drawn, state, &mut work.real);
-        events.push(WeightedEvents::new(&work.real.points, Relabelling::identity(work.real.points.finals.len()), m2));
+        events.add(&work.real.points, Relabelling::identity(work.real.points.finals.len()), m2, None);
 
         block.values = Column::default();
         for (point, drawn) in drawn.iter().enumerate() {
             let is_counted = drawn.weight != 0.0 && own.0[point] != 0.0;
             let weight = sampler.born.setup.factor * drawn.weight * own.0[point] / total.0[point];
-            for events in events.iter_mut() {
-                let m2 = &mut events.points.weight.0[point];
+            for m2 in events.weights.iter_mut().map(|column| &mut column.0[point]) {
                 *m2 = if is_counted { *m2 * weight } else { 0.0 };
                 block.values.0[point] += *m2;
             }
@@ -193,7 +193,9 @@ impl Emission {
             let Variables { soft, share } = reduced.variables;
             points.set_collision(point, &to_kernel.apply(&reduced.born));
             splitting.0[point] = reduced.splitting;
-            density.0[point] = peaked_density(soft * share) / mapping.measure(&reduced.born, reduced.variables);
+            // The power 3/4 is near enough to that of the maps, and quicker.
+            let root = (soft * share).sqrt();
+            density.0[point] = (root * root.sqrt() * mapping.measure(&reduced.born, reduced.variables)).recip();
         }
         let mut passes = [Column::default(); 2];
         for (passes, (sampler, share)) in passes.iter_mut().zip(self.samplers.iter().zip([1.0, LOOSE_SHARE])) {
