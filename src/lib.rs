@@ -10,7 +10,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A [`Card`] holds the inputs, under the keys of `docs/cards.md`. [`Card::run`] gives a [`Report`], and [`Card::m2`]
+//! A [`Card`] holds the inputs, under the keys of `docs/keys.md`. [`Card::run`] gives a [`Report`], and [`Card::m2`]
 //! the squared matrix element. [`Card::sample`] gives events, and [`Card::fit`] results that are smooth in the
 //! parameters. To compile diagram files of your own, use the crates `wto-gen` and `wto-runtime`.
 

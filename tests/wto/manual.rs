@@ -86,8 +86,8 @@ fn the_card_of_init_shows_the_defaults_and_its_comments_work() {
 #[test]
 fn the_manual_has_the_table_of_keys() {
     assert!(
-        read("docs/cards.md").contains(&Folder::new().ok("wto keys")),
-        "paste the output of `wto keys` into docs/cards.md"
+        read("docs/keys.md").contains(&Folder::new().ok("wto keys")),
+        "paste the output of `wto keys` into docs/keys.md"
     );
 }
 
