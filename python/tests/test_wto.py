@@ -159,6 +159,33 @@ def test_the_manual(tmp_path, monkeypatch):
     assert names["errors"][0] < 0.0005 and json.loads(names["report"].json)["results"]
 
 
+# What must hold after the Python blocks of each guide.
+GUIDES = {
+    "w-mass": "abs(mass - 80.4) < 3 * mass_error < 0.04",
+    "higgs-recoil": "len(showered) == 5000 and 125 < np.nanmedian(before) < np.nanmedian(after) < 127",
+    "smeft": "names == ['clq', 'cwtil'] and all(abs(best - [5, -8]) < 4 * errors) and all(errors < 4)",
+    "long-lived": "1e-11 < mixing[events >= 3].min() < 5e-11 and mass[events >= 3].max() == 60",
+}
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/guide-*.md")), ids=lambda page: page.stem)
+def test_a_guide_reaches_its_result_and_its_plot(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    options = {"cwd": tmp_path, "env": {**os.environ, "PATH": path, "MPLBACKEND": "svg"}, "timeout": 600}
+    text, script = page.read_text(), ""
+    for language, name, body in re.findall(r"```(\w+) ?(\S*)\n(.*?)```", text, re.DOTALL):
+        if name:
+            (tmp_path / name).write_text(body)
+        elif language == "sh":
+            subprocess.run(["sh", "-ec", body], check=True, **options)
+        elif language == "python":
+            script += body
+    script += f"assert {GUIDES[page.stem.removeprefix('guide-')]}"
+    subprocess.run([sys.executable, "-c", script], check=True, **options)
+    assert (tmp_path / re.search(r"\(images/(.*?)\)", text)[1]).exists()
+
+
 def test_histograms_add_as_the_sum_does():
     mass = {"histogram": "mass(sum quark)", "range": [60, 100], "bins": 4}
     plane = {"histogram": ["mass(sum quark)", "cos_theta(lepton)"], "range": [[60, 100], [-1, 1]], "bins": [4, 3]}
