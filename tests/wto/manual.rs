@@ -20,7 +20,8 @@ fn blocks(page: &str) -> Vec<(String, Option<String>, String)> {
 }
 
 /// Named blocks are written to their files, cards are run, and diagrams must stand in the files that are compiled.
-/// Returns what each shell block has printed.
+/// A shell block with a name is not run, which is how the README shows a rebuild. Returns what each other shell
+/// block has printed.
 fn replay(page: &str, folder: &Folder, prelude: &str) -> Vec<String> {
     let (ci, mut printed) = (read(".ci/run"), Vec::new());
     for (language, name, body) in blocks(page) {
@@ -45,8 +46,8 @@ fn replay(page: &str, folder: &Folder, prelude: &str) -> Vec<String> {
                 let all: String = files.map(|path| std::fs::read_to_string(path).unwrap()).collect();
                 body.lines().for_each(|line| assert!(all.contains(line), "{page}: no diagram file has `{line}`"));
             }
-            // pytest runs the Python.
-            (other, None) => assert!(["text", "python"].contains(&other), "{page}"),
+            // pytest runs the Python, and the README's diff has a test of its own.
+            (other, None) => assert!(["text", "python", "diff"].contains(&other), "{page}"),
         }
     }
     printed
@@ -89,6 +90,27 @@ fn the_manual_has_the_table_of_keys() {
         read("docs/keys.md").contains(&Folder::new().ok("wto keys")),
         "paste the output of `wto keys` into docs/keys.md"
     );
+}
+
+/// The interpreter stands in for the README's rebuild. The test of the tutorial compares the two.
+#[test]
+fn the_z_prime_of_the_readme_changes_the_snapshot_and_sigma() {
+    let folder = Folder::new();
+    let blocks = blocks("README.md");
+    let body = |wanted: &str| blocks.iter().find(|(language, ..)| language == wanted).unwrap().2.clone();
+    folder.write("zprime.wto", body("wto"));
+    let old = read("tests/wto/snapshots/wto__generated__the_diagrams_of_single_w.snap");
+    let new = folder.ok("wto show e- ve~ u d~ --set diagram_files=zprime.wto");
+    for line in body("diff").lines() {
+        let (sign, text) = line.split_at(1);
+        assert_eq!((old.contains(text), new.contains(text)), (sign == "-", sign == "+"), "{line}");
+    }
+    for (option, femtobarn) in [("", "11.4"), ("--set diagram_files=zprime.wto", "32")] {
+        assert!(read("README.md").contains(&format!(" {femtobarn} fb")));
+        let report = json(&folder.ok(&format!("wto run --process 'mu- mu+ u u~' --energy 365 --format json {option}")));
+        let sigma = report["results"][0]["sigma_pb"].as_f64().unwrap();
+        assert_near(1e3 * sigma, femtobarn.parse().unwrap(), 1e-2, option);
+    }
 }
 
 /// Builds a copy of the project, which takes about a minute.
