@@ -33,12 +33,13 @@ const OPTIONS: [(&str, &str); 6] = [
 
 const MASSIVE: &str = "--set;model.fermion_masses=true;--set;cuts.preset=none;--set;beams.isr=none";
 
-const WORK: [(&str, &str); 14] = [
+const WORK: [(&str, &str); 15] = [
     ("mu- vm~ u d~ at 3 TeV", "run;--process;2;--energy;3000"),
     ("mu- vm~ u d~ at 250 GeV", "run;--process;2;--energy;250"),
     ("the same with the spectrum ilc250", "run;--process;2;--energy;250;--set;beams.spectrum=ilc250"),
     ("examples/higgs_factory.toml", "run;examples/higgs_factory.toml"),
     ("massive e- ve~ u d~", "run;--process;e- ve~ u d~;--energy;190;MASSIVE;--set;cuts.mass.3-4.min=45"),
+    ("massive mu- vm~ u d~ to 2e-4", "run;--process;2;--energy;240;--set;model.fermion_masses=true;--precision;2e-4"),
     ("massive e- e+ mu- mu+", "run;--process;e- e+ mu- mu+;--energy;190;MASSIVE"),
     ("massive e- e+ e- e+", "run;--process;e- e+ e- e+;--energy;190;MASSIVE"),
     ("massive mu- mu+ ta- ta+ at 91.2 GeV", "run;--process;mu- mu+ ta- ta+;--energy;91.2;MASSIVE"),
@@ -54,6 +55,15 @@ const WORK: [(&str, &str); 14] = [
         "1e4 events of b b~ mu- vm~ u d~",
         "events;--process;b b~ mu- vm~ u d~;--energy;365;--set;beams.isr=none;--count;1e4;-o;-",
     ),
+];
+
+/// At 240 GeV unless they say otherwise, with the electroweak corrections.
+const CORRECTED: [(&str, &str); 5] = [
+    ("mu- vm~ u d~", "--process;2"),
+    ("the same to 2e-4", "--process;2;--precision;2e-4"),
+    ("mu- mu+ ta- ta+", "--process;mu- mu+ ta- ta+;--set;cuts.mass.1-2.min=60;--set;cuts.mass.3-4.min=60"),
+    ("mu- mu+ h", "--process;mu- mu+ h"),
+    ("15 energies across the W threshold", "--process;2;--set;energy={from=156,to=170,step=1}"),
 ];
 
 /// The seconds that the program takes with these arguments, which are separated by semicolons.
@@ -98,6 +108,14 @@ fn any_states(median: impl Fn(String) -> f64) {
 }
 
 fn main() {
+    // These take five minutes, so they are a run of their own: `cargo bench --bench runs -- nlo`.
+    if std::env::args().any(|argument| argument == "nlo") {
+        for (name, arguments) in CORRECTED {
+            let time = time(&format!("run;--threads;1;--set;corrections.nlo=ew;--set;energy=240;{arguments}"));
+            println!("{name:40}{time:>7.1}");
+        }
+        return;
+    }
     let card = |process: &str| format!("--process;{process};--energy;190;--set;model.preset=wto");
     println!("{:18}{:>9}{:>9}{:>9}{:>10}", "s, five seeds", "least", "median", "most", "vs peer");
     for (process, isr, peer) in CASES {

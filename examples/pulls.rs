@@ -2,7 +2,7 @@
 //!
 //! `cargo run --release --example pulls -- [KEY=A,B,...]...`, with the keys `seeds`, `precision`, `energy` and `family`.
 //! Unless families are named, or `all`, it takes all at 190 GeV, and at each other energy every fourth massless one in turn.
-//! The states that are not four fermions have energies of their own.
+//! The states that are not four fermions, and those at next-to-leading order, have energies of their own.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use wto::{Card, Row};
 
 const MASSIVE: &str = "model.fermion_masses = true\ncuts.preset = 'none'";
+const NLO: &str = "corrections.nlo = 'ew'";
 
 const STATES: [(&str, &str, &str); 19] = [
     ("CC11", "mu- vm~ u d~", ""),
@@ -42,6 +43,14 @@ const OTHERS: [(f64, (&str, &str, &str)); 4] = [
     (190.0, ("CC11a", "mu- vm~ u d~ a", "")),
     (365.0, ("tt", "b b~ mu- vm~ u d~", "")),
 ];
+
+/// States at next-to-leading order, which have one precision.
+const CORRECTED: [(f64, (&str, &str, &str)); 3] = [
+    (161.0, ("nloWW161", "mu- vm~ u d~", NLO)),
+    (240.0, ("nloWW240", "mu- vm~ u d~", NLO)),
+    (240.0, ("nloZH", "mu- mu+ h", NLO)),
+];
+const NLO_PRECISION: f64 = 3e-3;
 
 /// The precision of a first look at a slice, and the least that any gets.
 const ROUGH: f64 = 0.03;
@@ -136,25 +145,26 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         cases.extend((is_due || is_named && (keys.is_empty() || energy <= 3000.0)).then_some((energy, state)));
     }
     let is_wanted = |family: &str| families.iter().any(|name| ["", "all", family].contains(&name.as_str()));
-    cases.extend(OTHERS.into_iter().filter(|(_, (family, ..))| is_wanted(family)));
+    cases.extend(OTHERS.into_iter().chain(CORRECTED).filter(|(_, (family, ..))| is_wanted(family)));
 
     let mut all_honest = true;
     println!(
-        "{:8}{:18}{:>7}{:>10}{:>7}{:>7}{:>7}{:>10}{:>9}{:>16}",
+        "{:10}{:18}{:>7}{:>10}{:>7}{:>7}{:>7}{:>10}{:>9}{:>16}",
         "family", "state", "energy", "precision", "seeds", "mean", "width", "beyond 3", "largest", "error of truth"
     );
     for (energy, (family, process, keys)) in cases {
         let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
+        let precisions = if keys == NLO { &[NLO_PRECISION][..] } else { &precisions };
         // A run is often more precise than was asked for, and the true value must be far more so.
         let true_value = |precision: f64, better: f64| {
             let row = run(&card, precision, 0)?;
             truth(&card, &slices(process, energy), row.error_pb / row.sigma_pb / better)
         };
         let (label, first) = (
-            format!("{family:8}{process:18}{energy:>7}"),
+            format!("{family:10}{process:18}{energy:>7}"),
             true_value(precisions.iter().copied().fold(1.0, f64::min), 15.0)?,
         );
-        for &precision in &precisions {
+        for &precision in precisions {
             // The mean is known to 0.1, so that among so many cases one may lie outside by chance. It gets a closer look.
             all_honest &= is_honest(&label, &card, precision, seeds, first)?
                 || is_honest(&label, &card, precision, 4 * seeds, true_value(precision, 25.0)?)?;

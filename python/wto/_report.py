@@ -86,6 +86,10 @@ class Row:
         self.inputs: dict[str, Any] = fields["inputs"]
         self.observables = _observables(fields, self.inputs)
         self.expansion = _expansion(fields, self.inputs)
+        self.contributions: dict[str, Number] = {
+            own["name"]: Number(own["sigma_pb"], own["error_pb"]) for own in fields.get("contributions", [])
+        }
+        """With `corrections.nlo`, the parts that add up to σ, in pb."""
 
     def __repr__(self) -> str:
         return f"<{self.process} at {self.energy:g} GeV: {self.sigma_pb:.6g} ± {self.error_pb:.2g} pb>"

@@ -138,23 +138,24 @@ pub(super) fn m2(card: &CardArgs) -> Result<Status> {
     let (amplitude, warnings) = m2::amplitude(&card.card()?)?;
     warn(&warnings);
     let values = m2::of_lines(&amplitude, std::io::stdin().lock())?;
-    if values.is_empty() {
-        say("warning: the standard input holds no momenta");
-    }
-    Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{value:.16e}")))?;
-    Ok(Status::Done)
+    print_points(values.into_iter().map(|value| [value]))
 }
 
 pub(super) fn loops(card: &CardArgs, order: &str, scale: Option<f64>) -> Result<Status> {
     let (loops, warnings) = loops::points::Loops::new(&card.card()?, order, scale)?;
     warn(&warnings);
     let values = loops.of_lines(std::io::stdin().lock())?;
-    if values.is_empty() {
+    warn(loops::points::of_accuracy(&values).as_slice());
+    print_points(values.iter().map(loops::points::columns))
+}
+
+/// Prints a line of numbers for each point.
+fn print_points<const N: usize>(mut points: impl ExactSizeIterator<Item = [f64; N]>) -> Result<Status> {
+    if points.len() == 0 {
         say("warning: the standard input holds no momenta");
     }
-    warn(loops::points::of_accuracy(&values).as_slice());
-    let line = |value| loops::points::columns(value).map(|number| format!("{number:.16e}")).join(" ");
-    Destination::Stdout.write(|out| values.iter().try_for_each(|value| writeln!(out, "{}", line(value))))?;
+    let line = |numbers: [f64; N]| numbers.map(|number| format!("{number:.16e}")).join(" ");
+    Destination::Stdout.write(|out| points.try_for_each(|numbers| writeln!(out, "{}", line(numbers))))?;
     Ok(Status::Done)
 }
 

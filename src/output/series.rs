@@ -9,6 +9,9 @@ use crate::text::plain;
 
 pub(super) type Inputs = IndexMap<String, Value>;
 
+/// The name under which a scan has the ratio of next-to-leading to leading order.
+pub(super) const NLO_RATIO: &str = "nlo.ratio";
+
 pub(super) struct Series {
     /// The scanned key, or the expression of the histogram.
     pub axis: String,
@@ -31,7 +34,8 @@ pub(super) fn scans(rows: &[Row], scanned: &[String]) -> Vec<Series> {
         let identity: Vec<String> = keys.map(|key| inputs.get(key).map(Value::to_string).unwrap_or_default()).collect();
         let scalars =
             row.observables.iter().filter_map(|(name, measured)| Some((Some(name.to_owned()), measured.scalar()?)));
-        for (observable, (y, error)) in [(None, (row.sigma_pb, row.error_pb))].into_iter().chain(scalars) {
+        let ratio = row.nlo.map(|size| (Some(NLO_RATIO.to_owned()), (size.ratio, size.ratio_error)));
+        for (observable, (y, error)) in [(None, (row.sigma_pb, row.error_pb))].into_iter().chain(ratio).chain(scalars) {
             let series = all.entry((observable.clone(), identity.clone())).or_insert_with(|| Series {
                 axis: axis.clone(),
                 observable,

@@ -86,7 +86,7 @@ impl Doubt {
             ),
             Cause::TreeLevel => format!(
                 "corrections.nlo: the diagrams with a gluon, a Yukawa coupling or new physics stay at tree level; with their \
-                 interference they are {} of the Born term of {place}",
+                 interference they change the Born term of {place} by {}",
                 if share.abs() < 1e-3 { "less than 0.1%".into() } else { format!("about {percent}") }
             ),
             Cause::AlphaScheme => format!(

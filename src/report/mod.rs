@@ -118,7 +118,7 @@ impl Report {
                 "cuts: no point passes them in a row of {process} at {energy} GeV{others}; σ is 0 there"
             ));
         }
-        warnings.extend(doubt::warnings(&results));
+        warnings.extend(doubt::warnings(&results).into_iter().chain(nlo::warnings(&results)));
         let class = outline.classes.iter().exactly_one().ok().filter(|_| count > 1).map(|(name, _)| name.clone());
         Self { format: FORMAT, results, sums, classes, class, scanned: outline.scanned.clone(), interrupted, warnings }
     }

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::nlo::{Contribution, Corrected};
 use super::{Inputs, Measured, Observables, Row, Term, sparse};
 
 /// The sum over the processes of a list.
@@ -27,6 +28,11 @@ pub struct Sum {
     /// With `model.expand`, σ and the observables as a polynomial.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub expansion: Vec<Term>,
+    /// With `corrections.nlo`, the parts that add up to σ.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) contributions: Vec<Contribution>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) nlo: Option<Corrected>,
 }
 
 /// The sum over the states of one element of `process`.
@@ -74,7 +80,8 @@ impl Sum {
         }
         let mean_weight = own.iter().map(|row| row.mean_weight()).fold(0.0, f64::max);
         sparse::mark_sparse_bins(&mut observables, &mut expansion, mean_weight);
-        Some(Self { energy: own.first()?.energy, sigma_pb, error_pb, rows, observables, expansion })
+        let (contributions, nlo) = corrections(&own, sigma_pb, copies);
+        Some(Self { energy: own.first()?.energy, sigma_pb, error_pb, rows, observables, expansion, contributions, nlo })
     }
 
     /// The sum as a row with this name. It has the inputs that its rows share.
@@ -92,6 +99,8 @@ impl Sum {
             observables: self.observables.clone(),
             heavy_tail: rows.iter().any(|row| row.heavy_tail),
             expansion: self.expansion.clone(),
+            contributions: self.contributions.clone(),
+            nlo: self.nlo,
             ..Row::blank(name.into(), self.energy, Inputs::common(name, rows.iter().map(|row| &row.inputs))?)
         })
     }
@@ -102,6 +111,25 @@ fn total(parts: impl Iterator<Item = (f64, (f64, f64))>) -> (f64, f64) {
     let (sum, variance) =
         parts.fold((0.0, 0.0), |sums, (copies, (value, error))| (sums.0 + value, sums.1 + copies * error * error));
     (sum, f64::sqrt(variance))
+}
+
+/// The contributions of next-to-leading order to the sum `sigma_pb` of some rows, and their size.
+fn corrections(rows: &[&Row], sigma_pb: f64, copies: impl Fn(&Row) -> f64) -> (Vec<Contribution>, Option<Corrected>) {
+    let parts = || rows.iter().flat_map(|row| row.contributions.iter().map(|part| (copies(row), part)));
+    let summed = |name: &String| {
+        let alike = parts().filter(|(_, part)| part.name == *name);
+        let (sigma_pb, error_pb) = total(alike.map(|(copies, part)| (copies, (part.sigma_pb, part.error_pb))));
+        Contribution { name: name.clone(), sigma_pb, error_pb }
+    };
+    let contributions = parts().map(|(_, part)| &part.name).unique().map(summed).collect_vec();
+    // The rows lack the same orders, so those add linearly.
+    let (missing_pb, error_pb) = total(rows.iter().filter_map(|row| {
+        let (size, born) = (row.nlo?, row.contributions.first()?);
+        Some((copies(row), (size.missing_pb, size.ratio_error * born.sigma_pb)))
+    }));
+    let born = contributions.first().map(|born| born.sigma_pb).filter(|&born| born > 0.0);
+    let size = born.map(|born| Corrected { ratio: sigma_pb / born, ratio_error: error_pb / born, missing_pb });
+    (contributions, size)
 }
 
 /// σ with its error, and the observables.

@@ -15,7 +15,6 @@ use crate::physics::model::decays::PHOTON;
 use crate::physics::model::numbers::*;
 use crate::physics::model::{Ckm, Preset, Scheme, Widths};
 use crate::settings::{Settings, Study};
-use wto_loops::Order;
 use wto_runtime::ALPHA_0;
 
 /// With fewer, a tenth to a fifth of all results lie more than three errors off, by Student's distribution.
@@ -77,7 +76,7 @@ fn of_the_card(card: &Card, study: &Study, trees: &[Tree]) -> Vec<String> {
             given(&ALPHA_INVERSE) && first.model.scheme == Scheme::Gmu && !first.corrections.theory_band,
             "model.alpha_inverse has no effect in the scheme \"gmu\", where it follows from the masses; set scheme = \"alpha\" to use it".into(),
         ),
-        (!higgs && of_higgs && !first.corrections.nlo.has(Order::Electroweak), "the parameters of the Higgs boson have no effect on cross sections here: no diagram has it".into()),
+        (!higgs && of_higgs && !first.has_weak_loops(), "the parameters of the Higgs boson have no effect on cross sections here: no diagram has it".into()),
         (
             !first.model.fermion_masses && LIGHT_MASSES.iter().any(given),
             "the masses of the light fermions have no effect on cross sections without model.fermion_masses = true".into(),
@@ -170,10 +169,11 @@ fn of_low_energy(study: &Study, trees: &[Tree]) -> Option<String> {
     let lowest = energies.fold(study.states[0].energy, f64::min);
     let numbers = &trees[0].derived.numbers;
     let photons = |lines: &Vec<wto_runtime::Line>| lines.iter().filter(|line| line.particle.pdg == PHOTON).count();
-    let uncorrected =
-        study.states.iter().zip(trees).filter(|(state, _)| {
-            !state.corrections.real_photon_alpha && !state.corrections.nlo.has(Order::Electroweak)
-        });
+    let uncorrected = study
+        .states
+        .iter()
+        .zip(trees)
+        .filter(|(state, _)| !state.corrections.real_photon_alpha && !state.has_weak_loops());
     let most = uncorrected.flat_map(|(_, tree)| tree.features.diagrams()).map(photons).max()?;
     let excess = (ALPHA_0 * numbers[ALPHA_INVERSE]).powi(-2 * most as i32) - 1.0;
     let is_chosen =

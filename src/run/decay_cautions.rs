@@ -22,8 +22,8 @@ const MOST_EXCESS: f64 = 2.0;
 /// In GeV. Light quarks and gluons below this mass are hadrons, of which the π⁰ is the lightest.
 const HADRONIC: f64 = 2.0;
 const PION: f64 = 0.135;
-/// A decay whose products have more than this share of the mass feels their thresholds.
-const NEAR_THRESHOLD: f64 = 0.2;
+/// If the products of a decay into two, or into more, have this share of its mass, they lower its rate by over a percent.
+const NEAR_THRESHOLD: [f64; 2] = [0.1, 0.04];
 
 /// For each given width that does not fit the couplings, its key and what is wrong.
 pub(super) fn of_widths(state: &Settings, tree: &Tree) -> Vec<(String, String)> {
@@ -204,7 +204,9 @@ fn of_thresholds(state: &Settings, tree: &Tree) -> Option<String> {
     let particles = state.process.particles();
     let real = |&place: &usize| numbers::mass_of(particles[place].pdg).map_or(0.0, |mass| tree.derived.numbers[mass]);
     let mut new = tree.features.resonances().filter(|line| !is_standard(line.particle.pdg));
-    let line = new.find(|line| line.finals.iter().map(real).sum::<f64>() > NEAR_THRESHOLD * line.mass)?;
+    let line = new.find(|line| {
+        line.finals.iter().map(real).sum::<f64>() > NEAR_THRESHOLD[usize::from(line.finals.len() > 2)] * line.mass
+    })?;
     Some(format!(
         "the fermions are massless here, but {} is near or below the real threshold of {}; set model.fermion_masses = true",
         line.particle.name,

@@ -63,12 +63,12 @@ pub(crate) fn events(amplitude: &Amplitude, momenta: &[[f64; 4]], legs: usize) -
 
 /// The amplitude of a card, and the warnings.
 pub(crate) fn amplitude(card: &Card) -> Result<(Amplitude, Vec<String>)> {
-    let (state, warnings) = state(card)?;
+    let (state, warnings) = state(card, false)?;
     Ok((Tree::new(&state)?.amplitude, warnings))
 }
 
 /// The one row of a card, and the warnings.
-pub(super) fn state(card: &Card) -> Result<(Settings, Vec<String>)> {
+pub(super) fn state(card: &Card, shows_loops: bool) -> Result<(Settings, Vec<String>)> {
     let mut study = Study::read(card)?;
     let matters = |number: Number| match number {
         ENERGY => study.states[0].model.running_alpha || study.states[0].ties.formulas().next().is_some(),
@@ -83,12 +83,10 @@ pub(super) fn state(card: &Card) -> Result<(Settings, Vec<String>)> {
     if study.states[0].model.running_alpha && study.states[0].energy.is_nan() {
         return Err(input!("model.alpha_inverse: \"running\" needs `energy` as its scale; give that too"));
     }
+    study.states[0].options.shows_loops = shows_loops;
     let mut warnings = review(card, &mut study)?;
     if study.states[0].corrections != Corrections::default() {
-        warnings.push(
-            "corrections: m2 gives the tree-level |M|², in which only the QCD factors of widths and of Hbb enter"
-                .into(),
-        );
+        warnings.push("corrections: in m2 they enter only the computed widths and the QCD factor of Hbb".into());
     }
     Ok((study.states.swap_remove(0), warnings))
 }

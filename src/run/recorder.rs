@@ -11,6 +11,9 @@ use crate::physics::observables::{Kind, Observable};
 use crate::report::Measured;
 use crate::settings::Settings;
 
+/// A closed histogram reaches so far beyond its ends, as a share of their bins.
+const MARGIN: f64 = 1e-6;
+
 /// The observables of a row, with their parameters bound.
 pub(crate) struct Recorder {
     observables: Vec<Tally>,
@@ -28,10 +31,12 @@ struct Tally {
     slots: Range<usize>,
     /// If it depends on a decay length, the slices of each case.
     slices: Vec<Slices>,
+    /// The edges that points are sorted by. They are those of the report, or [`closed`].
+    limits: Vec<Vec<f64>>,
 }
 
 impl Tally {
-    fn new(observable: &Observable, first_slot: usize, flight_cut: &Condition, tree: &Tree) -> Self {
+    fn new(observable: &Observable, first_slot: usize, flight_cut: &Condition, tree: &Tree, is_closed: bool) -> Self {
         let bound = |cases: &[Vec<Expression>]| {
             cases.iter().map(|axes| axes.iter().map(|of| of.bound(&tree.parameters)).collect()).collect()
         };
@@ -50,7 +55,12 @@ impl Tally {
         };
         let cases = kind.cases().filter(|_| observable.has(&Expression::is_decay_length));
         let slices = cases.into_iter().flatten().map(slices_of).collect();
-        Self { kind, slots: first_slot..first_slot + count, slices }
+        let limits = match &kind {
+            Kind::Histogram { edges, .. } if is_closed => edges.iter().map(|own| closed(own)).collect(),
+            Kind::Histogram { edges, .. } => edges.clone(),
+            _ => Vec::new(),
+        };
+        Self { kind, slots: first_slot..first_slot + count, slices, limits }
     }
 
     /// Adds one case at a block of points. The slots of each model are `stride` after those of the one before.
@@ -59,9 +69,9 @@ impl Tally {
         let mut values = axes[0].at(scene);
         let mut places = [1; BLOCK];
         match self.kind {
-            Kind::Histogram { ref edges, .. } => {
-                locate(&values.0[..count], &edges[0], &mut places);
-                if let [x_edges, y_edges] = &edges[..] {
+            Kind::Histogram { .. } => {
+                locate(&values.0[..count], &self.limits[0], &mut places);
+                if let [x_edges, y_edges] = &self.limits[..] {
                     let mut rows = [1; BLOCK];
                     locate(&axes[1].at(scene).0[..count], y_edges, &mut rows);
                     places
@@ -93,7 +103,8 @@ impl Recorder {
         let cut = tree.cuts(settings).of_flights;
         let (mut observables, mut goals) = (Vec::<Tally>::new(), Vec::new());
         for observable in &settings.observables {
-            let tally = Tally::new(observable, observables.last().map_or(1, |last| last.slots.end), &cut, tree);
+            let first_slot = observables.last().map_or(1, |last| last.slots.end);
+            let tally = Tally::new(observable, first_slot, &cut, tree, settings.corrections.nlo.is_on());
             // What lies outside a histogram is no bin, and need not reach a precision.
             let first = tally.slots.start + if observable.bins() > 0 { 2 } else { 1 };
             let slots = first..first + observable.bins().max(1);
@@ -190,6 +201,15 @@ impl wto_runtime::Recorder for Recorder {
             }
         }
     }
+}
+
+/// The edges of a histogram that holds both its ends. Counter-events often lie exactly on such an end, and their real
+/// events just inside it, so that rounding would part them.
+fn closed(edges: &[f64]) -> Vec<f64> {
+    let (mut edges, last) = (edges.to_vec(), edges.len() - 1);
+    let margins = [edges[1] - edges[0], edges[last] - edges[last - 1]].map(|width| MARGIN * width);
+    (edges[0], edges[last]) = (edges[0] - margins[0], edges[last] + margins[1]);
+    edges
 }
 
 /// For each value, 0 if it is undefined, and else 1 and the number of edges up to it.

@@ -3,7 +3,6 @@
 use std::f64::consts::PI;
 
 use itertools::Itertools;
-use wto_loops::Order;
 use wto_runtime::{ALPHA_0, CutSet, Line, pairs};
 
 use super::features::{TOP, W, Z};
@@ -131,8 +130,15 @@ fn of_given_widths(state: &Settings) -> Vec<String> {
 fn is_pair_with_gmu(state: &Settings) -> bool {
     let particles = state.process.particles();
     let is_pair = particles.len() == 2 && particles.iter().all(|particle| is_fermion(particle) && !is_top(particle));
-    let has_loops = state.corrections.nlo.has(Order::Electroweak);
-    is_pair && !has_loops && state.model.scheme == Scheme::Gmu && !state.process.theory().model().is_whole()
+    is_pair
+        && !state.has_weak_loops()
+        && state.model.scheme == Scheme::Gmu
+        && !state.process.theory().model().is_whole()
+}
+
+/// The loops have only one scheme.
+fn better_couplings(state: &Settings) -> &'static str {
+    if state.corrections.nlo.is_on() { "a further \"ew\" in corrections.nlo" } else { "model.scheme = \"alpha\"" }
 }
 
 fn of_the_z_peak(state: &Settings, tree: &Tree, energy: f64) -> Option<String> {
@@ -140,8 +146,9 @@ fn of_the_z_peak(state: &Settings, tree: &Tree, energy: f64) -> Option<String> {
     (is_pair_with_gmu(state) && tree.features.resonates(Z) && (energy / numbers[MZ] - 1.0).abs() < ON_THE_Z).then(|| {
         format!(
             "model.scheme: on the Z the tree-level sin²θ, {:.4}, stands in for the effective 0.2315. That makes A_LR \
-             some 40% too large, and A_FB of leptons twice its size; model.scheme = \"alpha\" comes closer",
-            numbers[SIN2_THETA]
+             some 40% too large, and A_FB of leptons twice its size; {} comes closer",
+            numbers[SIN2_THETA],
+            better_couplings(state)
         )
     })
 }
@@ -151,8 +158,9 @@ fn of_photon_exchange(state: &Settings, tree: &Tree, energy: f64) -> Option<Stri
     (is_pair_with_gmu(state) && tree.features.resonates(PHOTON) && energy > (1.0 + ON_THE_Z) * numbers[MZ]).then(|| {
         format!(
             "model.scheme: above the Z, the photon that makes two fermions couples with about 1/128, not with the \
-             scheme's 1/{:.1}, so its part of σ is some 6% too small; model.scheme = \"alpha\" has that coupling",
-            numbers[ALPHA_INVERSE]
+             scheme's 1/{:.1}, so its part of σ is some 6% too small; {} has that coupling",
+            numbers[ALPHA_INVERSE],
+            better_couplings(state)
         )
     })
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Options;
-use crate::error::Result;
+use crate::error::{Result, input};
 use crate::input::Choice;
 use crate::input::card::{Card, Entry, Range};
 use crate::physics::model::Preset;
@@ -97,7 +97,10 @@ impl Key {
                 let is_empty =
                     entry.value.as_array().is_some_and(Vec::is_empty) || entry.value.as_str() == Some("none");
                 for element in if is_empty { Vec::new() } else { entry.elements()? } {
-                    flags[element.choice(&names)?] = true;
+                    let all = || names.iter().map(|name| name.0).collect::<Vec<_>>();
+                    flags
+                        [element.choice(&names).map_err(|error| input!("{error} (a list of all is {:?})", all()))?] =
+                        true;
                 }
             }
             Slot::Special => {}

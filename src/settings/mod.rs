@@ -122,6 +122,8 @@ pub(crate) struct Options {
     pub may_be_empty: bool,
     /// Whether the card has other states.
     pub is_summed: bool,
+    /// Whether `wto m2` is to give loops.
+    pub shows_loops: bool,
     /// The numbers that a scan, a derivative, an expansion or a weight takes to other values.
     pub varied: Vec<Number>,
     pub beams: BeamSettings,
@@ -141,6 +143,11 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// Whether the result has loops, to which the warnings about what trees lack do not apply.
+    pub fn has_weak_loops(&self) -> bool {
+        self.shows_loops || self.corrections.nlo.has(wto_loops::Order::Electroweak)
+    }
+
     /// What the runtime needs to build the amplitude, and the derived parameters from which that comes.
     pub fn physics(&self, qcd_on_pairs: bool) -> Result<(Physics, Derived)> {
         self.ties.check()?;

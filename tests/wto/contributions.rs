@@ -3,7 +3,7 @@
 use wto::theory::THEORY;
 use wto_runtime::{Amplitude, Beams, Cuts, EventSource, Integrand, Isr, Monitor, Physics, Plan, Setup, Target};
 
-use crate::common::{Number, assert_agree, assert_near};
+use crate::common::{Number, assert_agree, assert_near, sigma};
 
 /// τ pairs beside a Z, of which a Higgs boson makes a good part.
 fn integrand(splits_terms: bool) -> Integrand {
@@ -46,4 +46,29 @@ fn signed_contributions_give_no_events() {
     let split = integrand(true);
     let error = EventSource::new(&split, &integrate(&split).2, 0).err().unwrap();
     assert!(error.to_string().contains("signed weights"), "{error}");
+}
+
+#[test]
+fn the_flips_of_chirality_are_a_term_apart_that_changes_nothing() {
+    let massive = "model.fermion_masses=true; cuts.preset=none; integration.precision=1e-3";
+    for state in [
+        "process=mu- mu+ ta- ta+; energy=10.58",
+        "process=b b~ ta- ta+; energy=240; beams.electron_polarisation=-0.8",
+        "process=ta- vt~ c s~; energy=161; cuts.energy.1.max=10",
+        "process=e- ve~ c s~; energy=190; cuts.mass.3-4.min=45",
+        "process=ta- ta+ a; energy=91.2; cuts.energy.3.min=5; cuts.theta.3.min=10; cuts.theta.3.max=170",
+    ] {
+        let [split, whole] =
+            [true, false].map(|own| sigma(&format!("{massive}; {state}; integration.shortcuts={own}")));
+        assert_agree(split, whole, state);
+    }
+
+    let mut physics = Physics::default();
+    physics.fermion_masses = true;
+    let amplitude = Amplitude::new(THEORY.process(["mu-", "mu+", "ta-", "ta+"]).unwrap(), &physics).unwrap();
+    let mut setup = Setup::new(amplitude, Beams::new(91.2, Isr::None), Cuts::default());
+    setup.splits_terms = true;
+    let (sum, parts, _) = integrate(&Integrand::new(setup).unwrap());
+    // Only pairs near their threshold, and photons along a fermion, have flips.
+    assert!(parts[1].0 == "flips" && (0.01..0.33).contains(&(parts[1].1.0 / sum.0)), "{parts:?}");
 }

@@ -29,6 +29,7 @@ mod loops;
 mod manual;
 mod matrix_elements;
 mod models;
+mod nlo;
 mod observables;
 mod outputs;
 mod paper_names;

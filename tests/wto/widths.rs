@@ -254,3 +254,16 @@ fn inputs_that_mislead_are_warned_of() {
         assert!(!warnings(cure).iter().any(|warning| warning.contains(word)), "{cure}");
     }
 }
+
+#[test]
+fn a_massless_product_that_would_lower_a_new_decay_by_a_percent_is_warned_of() {
+    let file = repository("examples/models/majorana_neutrino.wto");
+    let feels_threshold = |quarks: &str| {
+        let keys = format!(
+            "diagram_files={}; process=mu- vm~ {quarks}; energy=91.2; diagrams=with timelike Nm; model.m_maj=20; integration.precision=0.1",
+            file.display()
+        );
+        card(&keys).run().unwrap().warnings.iter().any(|warning| warning.contains("real threshold of"))
+    };
+    assert!(feels_threshold("c s~") && !feels_threshold("u d~"));
+}

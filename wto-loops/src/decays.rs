@@ -89,6 +89,7 @@ fn of_two_decays(kernels: &Arc<Kernels>, inputs: &Inputs, square: f64, cos: f64)
         -2.0 * charges[beam] * charges[leg] * (2.0 + dilogarithm - 2.0 * NARROW.ln() * (1.0 + transfer.ln()))
     };
     let soft: f64 = (0..2).cartesian_product(2..4).map(between).sum();
+    // The finite part of all real photons of one decay, at μ = M: those of the two fermions, and of a charged boson.
     let real = |pair: &[f64]| {
         (pair[0].powi(2) + pair[1].powi(2)) / 2.0 * (9.5 - PI * PI) + (pair[0] + pair[1]).powi(2) * 11.0 / 3.0
     };

@@ -179,6 +179,9 @@ impl Quantity {
 /// The label of σ, or of an observable that is one number.
 pub(super) fn number(name: Option<&str>, inputs: &Inputs, process: Option<&str>) -> String {
     let Some(name) = name else { return "σ (pb)".into() };
+    if name == crate::output::series::NLO_RATIO {
+        return format!("{} / {}", sub("σ", "NLO"), sub("σ", "Born"));
+    }
     let get = |field: &str| inputs.get(&format!("observables.{name}.{field}")).map(plain);
     if let Some(by) = get("derivative") {
         let (symbol, unit) = symbol(&by.to_lowercase());

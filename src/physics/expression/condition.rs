@@ -47,9 +47,14 @@ impl Condition {
     }
 
     pub fn has(&self, test: &dyn Fn(&Expression) -> bool) -> bool {
+        self.expressions().into_iter().any(|side| side.has(test))
+    }
+
+    /// The sides of all its inequalities.
+    pub fn expressions(&self) -> Vec<&Expression> {
         match self {
-            Self::Less(sides) => sides.iter().any(|side| side.has(test)),
-            Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.has(test)),
+            Self::Less(sides) => sides.iter().collect(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::expressions).collect(),
         }
     }
 

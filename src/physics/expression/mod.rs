@@ -23,6 +23,9 @@ pub(crate) use vocabulary::Vocabulary;
 use crate::physics::model::Parameters;
 use crate::physics::model::numbers::Number;
 
+pub(crate) const Q2_IS_UNSAFE: &str =
+    "q2 needs the beam after its collinear photons, and no angle divides those from the others; use theta or pt";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Unary {
     Sqrt,
@@ -150,6 +153,11 @@ impl Expression {
         test(self) || self.parts().iter().any(|part| part.has(test))
     }
 
+    /// The first answer that it or one of its parts gives.
+    pub fn find<T>(&self, ask: &dyn Fn(&Self) -> Option<T>) -> Option<T> {
+        ask(self).or_else(|| self.parts().into_iter().find_map(|part| part.find(ask)))
+    }
+
     /// The number of its parts, with theirs and itself.
     fn size(&self) -> usize {
         1 + self.parts().into_iter().map(Self::size).sum::<usize>()
@@ -182,9 +190,7 @@ impl Expression {
                 "photon_energy and sqrt_s_hat tell the photons of the structure function from the real one, however near that is \
                  to a beam; use the mass or the energy of the final particles",
             ),
-            Self::Measure(Measure::Q2(_), _) => Some(
-                "q2 needs the beam after its collinear photons, and no angle divides those from the others; use theta or pt",
-            ),
+            Self::Measure(Measure::Q2(_), _) => Some(Q2_IS_UNSAFE),
             Self::Measure(measure, places) if measure.is_direction() && !measure.is_between_two() => {
                 (places.len() == count).then_some(OF_NOTHING)
             }

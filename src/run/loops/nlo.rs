@@ -1,6 +1,5 @@
 //! The corrections of next-to-leading order of a row, and what does not go with them.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -11,7 +10,7 @@ use wto_runtime::{Amplitude, Bounds, Collision, Correction, Dipole, Dressing, Lo
 use crate::error::{Result, input};
 use crate::input::particles::is_quark;
 use crate::physics::beams::Radiation;
-use crate::physics::expression::Expression;
+use crate::physics::expression::{Expression, Q2_IS_UNSAFE};
 use crate::physics::loops;
 use crate::physics::model::BranchingRatios;
 use crate::physics::model::decays::PHOTON;
@@ -33,7 +32,7 @@ pub(in crate::run) fn corrections(settings: &Settings, tree: &Tree) -> Result<Ve
     check(settings)?;
     let mut all = Vec::new();
     for order in settings.corrections.nlo.orders() {
-        all.push(correction(settings, tree, order)?);
+        all.push(correction(settings, tree, order, settings.energy)?);
     }
     all.retain(|correction| !correction.dipoles.is_empty());
     Ok(all)
@@ -44,9 +43,10 @@ pub(in crate::run) fn born(settings: &Settings, tree: &Tree) -> Result<Amplitude
     super::corrected(settings, tree, None, settings.beams.polarisation)
 }
 
-fn correction(settings: &Settings, tree: &Tree, order: Order) -> Result<Correction> {
+/// `scale` is that of the poles.
+fn correction(settings: &Settings, tree: &Tree, order: Order, scale: f64) -> Result<Correction> {
     let (process, polarisation) = (&settings.process, settings.beams.polarisation);
-    let inputs = super::inputs(tree, settings.energy)?;
+    let inputs = super::inputs(tree, scale)?;
     let kernels =
         loops::kernels(&loops::codes(process), order).map_err(|cause| super::without_loops(process, cause))?;
     super::check_gluons(tree, order)?;
@@ -164,18 +164,19 @@ fn check(settings: &Settings) -> Result<()> {
 }
 
 fn check_infrared_safety(settings: &Settings) -> Result<()> {
-    let (count, cause) = (settings.process.final_count(), Cell::new(None));
-    let is_unsafe = |part: &Expression| part.infrared_danger(count).inspect(|&found| cause.set(Some(found))).is_some();
-    let mut q2 = settings.cuts.bounds.q2.iter().flatten();
-    let key = if q2.any(|bounds| *bounds != Bounds { min: 0.0, max: f64::INFINITY }) {
-        is_unsafe(&Expression::Measure(crate::physics::expression::Measure::Q2(0), Vec::new()))
-            .then(|| "cuts.q2".into())
-    } else if let Some(cut) = settings.cuts.requirements.iter().find(|cut| cut.condition.has(&is_unsafe)) {
-        Some(format!("cuts.where: `{}`", cut.text))
-    } else {
-        settings.observables.iter().find(|own| own.has(&is_unsafe)).map(|own| format!("observables.{}", own.name))
-    };
-    match key.zip(cause.get()) {
+    let count = settings.process.final_count();
+    let danger = |of: &Expression| of.find(&|part| part.infrared_danger(count));
+    let has_q2 =
+        settings.cuts.bounds.q2.iter().flatten().any(|bounds| *bounds != Bounds { min: 0.0, max: f64::INFINITY });
+    let of_q2 = has_q2.then(|| ("cuts.q2".to_owned(), Q2_IS_UNSAFE));
+    let of_cuts = settings.cuts.requirements.iter().find_map(|cut| {
+        Some((format!("cuts.where: `{}`", cut.text), cut.condition.expressions().into_iter().find_map(danger)?))
+    });
+    let of_observables = settings
+        .observables
+        .iter()
+        .find_map(|own| Some((format!("observables.{}", own.name), own.expressions().find_map(danger)?)));
+    match of_q2.or(of_cuts).or(of_observables) {
         Some((key, cause)) => Err(input!("{key} is not infrared safe, which corrections.nlo needs: {cause}")),
         None => Ok(()),
     }
@@ -205,4 +206,34 @@ pub(in crate::run) fn cautions(settings: &Settings, tree: &Tree) -> Vec<String> 
         ));
     }
     warnings
+}
+
+#[cfg(test)]
+mod tests {
+    use wto_runtime::{Integrand, Monitor, Target};
+
+    use super::*;
+    use crate::input::card::Card;
+    use crate::settings::Study;
+
+    #[test]
+    fn sigma_does_not_depend_on_the_scale_of_the_poles() {
+        for (process, order) in [("e- e+", Order::Electroweak), ("mu- vm~ u d~", Order::Qcd)] {
+            let nlo = loops::name_of(order);
+            let card = Card::parse(&format!("process = '{process}'\nenergy = 240\ncorrections.nlo = '{nlo}'")).unwrap();
+            let settings = &Study::read(&card).unwrap().row(0);
+            let tree = Tree::new(settings).unwrap();
+            let [low, high] = [1.0, 5000.0].map(|scale| {
+                let mut setup = tree.setup(settings).unwrap();
+                setup.nlo = vec![correction(settings, &tree, order, scale).unwrap()];
+                Integrand::new(setup)
+                    .unwrap()
+                    .integrate(Target::new(1e-2), &Monitor::default())
+                    .unwrap()
+                    .sigma()
+                    .value()
+            });
+            assert!((low / high - 1.0).abs() < 1e-6, "{process}: {low} {high}");
+        }
+    }
 }

@@ -50,10 +50,7 @@ impl Loops {
     /// With the warnings.
     pub fn new(card: &Card, order: &str, scale: Option<f64>) -> Result<(Self, Vec<String>)> {
         let order = super::order(order)?;
-        let (state, mut warnings) = m2::state(card)?;
-        // These are about what the trees lack.
-        warnings
-            .retain(|warning| !warning.starts_with("model.scheme") && !warning.contains("no effect on cross sections"));
+        let (state, mut warnings) = m2::state(card, true)?;
         super::check_standard(&state)?;
         let tree = Tree::new(&state)?;
         let scale = scale.unwrap_or(tree.derived.numbers[MZ]);

@@ -1,9 +1,11 @@
 //! Turns the estimates of a task's integrals into its row of results.
 
+use itertools::Itertools;
 use wto_runtime::{Estimate, Quantity};
 
 use super::{Further, Task, band};
 use crate::error::{Result, input};
+use crate::physics::loops::ORDERS;
 use crate::physics::observables::Kind;
 use crate::report::nlo::{self, Contribution, Corrected};
 use crate::report::{Doubt, Inputs, Measured, Observables, Row, Term};
@@ -93,7 +95,13 @@ impl Task {
         };
         let (contributions, ratio) = (parts.iter().map(contribution).collect::<Vec<_>>(), sigma.over(&parts[0].1));
         let beta = self.main.beams.structure_function().map_or(0.0, |function| function.beta);
-        let missing_pb = nlo::missing(&contributions, beta);
+        let born = contributions[0].sigma_pb;
+        let [weak, strong] = ORDERS.map(|(name, _)| {
+            let correction = self.main.nlo.iter().find(|correction| correction.name == name)?;
+            let own = contributions.iter().filter(|own| correction.names().contains(&own.name));
+            Some(own.map(|own| own.sigma_pb / born).sum())
+        });
+        let missing_pb = born.abs() * nlo::missing(weak, strong, beta, self.settings.energy);
         let size = Corrected { ratio: ratio.value(), ratio_error: ratio.error(), missing_pb };
         (contributions, (missing_pb + size.ratio_error).is_finite().then_some(size))
     }

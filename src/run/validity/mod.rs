@@ -7,8 +7,7 @@ mod widths;
 
 use std::sync::Arc;
 
-use wto_loops::Order;
-use wto_runtime::{Estimate, Integrand, Monitor, Plan, Setup};
+use wto_runtime::{Estimate, Integrand, Monitor, Plan, Setup, Target};
 
 use super::features::W;
 use super::setup::Tree;
@@ -20,6 +19,8 @@ use regions::Regions;
 
 /// Below this √s, over M_W, a broken gauge cancellation costs less than the schemes differ anyway.
 const HIGH_ENERGY: f64 = 4.0;
+/// The precision for which the maps of a probe are adapted.
+const ROUGH: f64 = 0.5;
 
 /// The doubts about a row whose cross section `integrand` gives on the maps of `plan`.
 pub(super) fn doubts(
@@ -33,35 +34,51 @@ pub(super) fn doubts(
     if setup.amplitude.vanishes() || setup.amplitude.is_signed() {
         return Ok(Vec::new());
     }
-    // The Born term tells the shares well enough.
-    let setup = &mut setup.clone();
-    setup.nlo.clear();
-    let mut doubts = of_approximations(settings, tree, setup, (integrand, plan), monitor)?;
-    doubts.extend(subset::doubt(settings, tree, setup, (integrand, plan), monitor)?);
-    doubts.extend(widths::doubt(settings, tree, setup, (integrand, plan), monitor)?);
+    if !setup.nlo.is_empty() {
+        // The Born term tells the shares well enough. If only real emission passes the cuts, nothing tells them.
+        let mut born = setup.clone();
+        (born.nlo, born.recorder) = (Vec::new(), None);
+        let integrand = Integrand::new(born.clone())?;
+        return match integrand.adapt(Target::new(ROUGH), monitor) {
+            Err(wto_runtime::Error::NoPhaseSpace(_)) => Ok(Vec::new()),
+            plan => doubts(settings, tree, &born, (&integrand, &plan?), monitor),
+        };
+    }
+    let run = Run { settings, tree, setup, integrand, plan, monitor };
+    let mut doubts = of_approximations(&run)?;
+    doubts.extend(subset::doubt(&run)?);
+    doubts.extend(widths::doubt(&run)?);
     // The loops have the running of α.
-    let has_loops = settings.corrections.nlo.has(Order::Electroweak);
+    let has_loops = settings.has_weak_loops();
     doubts.retain(|doubt| doubt.share > doubt.cause.tolerance() && !(has_loops && doubt.cause == Cause::RealPhotons));
-    doubts.extend(tree_level::doubt(settings, tree, setup, (integrand, plan), monitor)?);
+    doubts.extend(tree_level::doubt(&run)?);
     Ok(doubts)
 }
 
-/// A rough estimate of a setup that is like that of `integrand`.
-fn glance(probe: Setup, (integrand, plan): (&Integrand, &Plan), monitor: &Monitor) -> Result<Estimate> {
-    let probe = Integrand::like(probe, integrand)?;
-    Ok(match plan.fits(&probe) {
-        true => probe.glance(plan, 0, monitor)?,
-        false => probe.glance(&probe.adapt(wto_runtime::Target::new(0.5), monitor)?, 0, monitor)?,
-    })
+/// A row whose maps are adapted.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    settings: &'a Settings,
+    tree: &'a Tree,
+    setup: &'a Setup,
+    integrand: &'a Integrand,
+    plan: &'a Plan,
+    monitor: &'a Monitor,
 }
 
-fn of_approximations(
-    settings: &Settings,
-    tree: &Tree,
-    setup: &Setup,
-    maps: (&Integrand, &Plan),
-    monitor: &Monitor,
-) -> Result<Vec<Doubt>> {
+impl Run<'_> {
+    /// A rough estimate of a setup that is like its own.
+    fn glance(&self, probe: Setup) -> Result<Estimate> {
+        let (probe, monitor) = (Integrand::like(probe, self.integrand)?, self.monitor);
+        Ok(match self.plan.fits(&probe) {
+            true => probe.glance(self.plan, 0, monitor)?,
+            false => probe.glance(&probe.adapt(Target::new(ROUGH), monitor)?, 0, monitor)?,
+        })
+    }
+}
+
+fn of_approximations(run: &Run<'_>) -> Result<Vec<Doubt>> {
+    let Run { settings, tree, setup, .. } = *run;
     let (regions, mended) = (Regions::new(settings, tree, setup), gauge_invariant(settings, tree));
     if regions.causes.is_empty() && mended.is_empty() {
         return Ok(Vec::new());
@@ -70,7 +87,7 @@ fn of_approximations(
     (probe.recorder, probe.weights) = (Some(regions.clone() as _), Vec::new());
     probe.variations =
         mended.iter().map(|(_, other)| Ok(super::setup::setup(other)?.variation())).collect::<Result<_>>()?;
-    let (slots, estimate) = (probe.slots(), glance(probe, maps, monitor)?);
+    let (slots, estimate) = (probe.slots(), run.glance(probe)?);
     let sigmas: Vec<f64> =
         (0..=mended.len()).map(|model| estimate.of_models([(1.0, model)].into_iter(), slots).sigma().value()).collect();
     let of_regions = regions.causes.iter().enumerate().map(|(slot, (cause, cut))| Doubt {

@@ -6,24 +6,17 @@
 use std::sync::Arc;
 
 use wto_runtime::simd::Column;
-use wto_runtime::{Events, Goal, Integrand, Monitor, Plan, Recorder, Setup, Sink};
+use wto_runtime::{Events, Goal, Recorder, Sink};
 
-use super::glance;
+use super::Run;
 use crate::error::{Error, Result};
 use crate::report::{Cause, Doubt};
-use crate::run::setup::Tree;
-use crate::settings::Settings;
 
 /// For four massless fermions, each of these subsets has all diagrams of some orders in the couplings.
 const INVARIANT: [&str; 4] = ["electroweak", "gluon", "higgs", "background"];
 
-pub(super) fn doubt(
-    settings: &Settings,
-    tree: &Tree,
-    setup: &Setup,
-    maps: (&Integrand, &Plan),
-    monitor: &Monitor,
-) -> Result<Option<Doubt>> {
+pub(super) fn doubt(run: &Run<'_>) -> Result<Option<Doubt>> {
+    let Run { settings, tree, setup, .. } = *run;
     let is_plain = tree.features.is_four_fermions() && !tree.amplitude.masses().any() && settings.files.is_empty();
     if settings.subsets.iter().all(|name| is_plain && INVARIANT.contains(&name.as_str())) {
         return Ok(None);
@@ -35,7 +28,7 @@ pub(super) fn doubt(
     with_all.corrections.push((all, Arc::new(|_, _| {})));
     let mut probe = setup.clone();
     (probe.recorder, probe.variations) = (Some(Arc::new(Excess) as _), vec![with_all]);
-    match glance(probe, maps, monitor) {
+    match run.glance(probe) {
         Ok(estimate) => {
             let share = estimate.observed(0).value() / estimate.sigma().value();
             Ok(Some(Doubt { cause: Cause::Subset, share, cut: String::new() }))

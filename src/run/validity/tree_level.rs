@@ -1,24 +1,17 @@
 //! The share of the Born term that gets no corrections: its diagrams with a gluon, a Yukawa coupling or new physics.
 
-use wto_runtime::{Integrand, Monitor, Plan, Setup, Target};
+use wto_runtime::{Integrand, Target};
 
-use super::glance;
+use super::Run;
 use crate::error::{Error, Result};
 use crate::report::{Cause, Doubt};
 use crate::run::loops::nlo;
-use crate::run::setup::Tree;
-use crate::settings::Settings;
 
 /// A share below this is rounding.
 const NOTHING: f64 = 1e-12;
 
-pub(super) fn doubt(
-    settings: &Settings,
-    tree: &Tree,
-    setup: &Setup,
-    maps: (&Integrand, &Plan),
-    monitor: &Monitor,
-) -> Result<Option<Doubt>> {
+pub(super) fn doubt(run: &Run<'_>) -> Result<Option<Doubt>> {
+    let Run { settings, tree, setup, monitor, .. } = *run;
     if !settings.corrections.nlo.is_on() {
         return Ok(None);
     }
@@ -31,7 +24,7 @@ pub(super) fn doubt(
     part.amplitude = corrected;
     let mut both = whole.clone();
     both.variations.push(part.variation());
-    let [of_whole, of_part] = match glance(both, maps, monitor) {
+    let [of_whole, of_part] = match run.glance(both) {
         Ok(estimate) => [0, 1].map(|model| estimate.of_models([(1.0, model)].into_iter(), 1).sigma().value()),
         // The two have their legs in different orders, and so cannot share points.
         Err(Error::Input(_)) => {

@@ -7,26 +7,19 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use wto_runtime::simd::Column;
-use wto_runtime::{Events, Goal, Integrand, Line, Monitor, Plan, Recorder, Setup, Sink};
+use wto_runtime::{Events, Goal, Line, Recorder, Sink};
 
-use super::glance;
+use super::Run;
 use crate::error::Result;
 use crate::report::{Cause, Doubt};
-use crate::run::setup::Tree;
-use crate::settings::Settings;
 
 /// In widths. Beyond this, a width changes the square of a propagator by less than a thousandth.
 const OFF_PEAK: f64 = 16.0;
 /// As a share of s, a squared mass from momenta is no better than this. A peak may be far narrower.
 const ROUNDING: f64 = 1e-12;
 
-pub(super) fn doubt(
-    settings: &Settings,
-    tree: &Tree,
-    setup: &Setup,
-    maps: (&Integrand, &Plan),
-    monitor: &Monitor,
-) -> Result<Option<Doubt>> {
+pub(super) fn doubt(run: &Run<'_>) -> Result<Option<Doubt>> {
+    let Run { settings, tree, setup, .. } = *run;
     let has_widths = tree.features.lines().any(|line| line.width > 0.0);
     if !settings.process.theory().model().is_whole() || !has_widths {
         return Ok(None);
@@ -46,7 +39,7 @@ pub(super) fn doubt(
     without.amplitude = without.amplitude.without_widths();
     let mut probe = setup.clone();
     (probe.recorder, probe.variations) = (Some(Arc::new(Change { peaks }) as _), vec![without]);
-    let estimate = glance(probe, maps, monitor)?;
+    let estimate = run.glance(probe)?;
     let share = (estimate.observed(0).value() / estimate.sigma().value()).abs();
     Ok(Some(Doubt { cause: Cause::FixedWidths, share, cut: String::new() }))
 }

@@ -31,12 +31,17 @@ impl Polynomial {
     }
 }
 
+/// The powers of the loop momentum in a term, its coefficient, and the bits of its factor.
+type Term = (Powers, Ref, u64);
+/// A polynomial times another one, which is given by its place.
+type Factors = (Polynomial, usize);
+
 /// The polynomials of one kernel.
 pub(crate) struct Store {
-    /// The terms of each, with the bits of their factors. The first factor is 1.
-    all: IndexSet<Box<[(Powers, Ref, u64)]>, FxBuildHasher>,
-    /// The sums of products that have been formed, by the places of their factors.
-    known: FxHashMap<Box<[(Polynomial, usize)]>, Option<Polynomial>>,
+    /// The terms of each. The first factor is 1.
+    all: IndexSet<Box<[Term]>, FxBuildHasher>,
+    /// The sums of products that have been formed.
+    known: FxHashMap<Box<[Factors]>, Option<Polynomial>>,
 }
 
 impl Store {

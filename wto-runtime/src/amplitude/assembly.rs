@@ -14,8 +14,13 @@ use super::numbers::Numbers;
 use super::part::{Part, Recipe, Spins};
 use super::propagator::LineReader;
 use super::theory::FromRules;
-use super::{Amplitude, Physics, Process, Term};
+use super::{Amplitude, Physics, Process, Propagator, Term};
 use crate::Error;
+
+/// Drawing a point takes about as long as so many operations of the interpreter.
+const SAMPLING: f64 = 2000.0;
+/// A term is split off only if that makes a point of the leading one so many times cheaper.
+const LEAST_GAIN: f64 = 1.5;
 
 pub(super) struct Assembly<'a> {
     pub process: Process,
@@ -119,16 +124,50 @@ impl<'a> Assembly<'a> {
         let diagrams = kernel.rules.diagrams(model).iter().map(|diagram| diagram.lines.clone()).collect_vec();
         let beam_exchanges_photon =
             diagrams.iter().flatten().any(|&(legs, own)| !legs.is_timelike() && Some(own) == model.particles.photon());
-        let mut breaks_ward_identity = false;
+        let (mut breaks_ward_identity, mut gauge) = (false, Gauge::Feynman);
         if self.physics.fermion_masses && beam_exchanges_photon {
             let precise = self.process.theory.rule_kernel(Request { gauge: Gauge::LightCone, ..self.request() });
             breaks_ward_identity = !self.is_gauge_invariant(&kernel, &precise);
             if !breaks_ward_identity {
-                kernel = precise;
+                (kernel, gauge) = (precise, Gauge::LightCone);
             }
         }
         let parts = self.parts(&kernel, &Spins::of(self.physics));
-        Ok(Amplitude { breaks_ward_identity, ..self.finish(Kernels { parts, diagrams })? })
+        let amplitude = self.finish(Kernels { parts, diagrams })?;
+        let terms = self.split_off_flips(&amplitude, gauge).unwrap_or_default();
+        Ok(Amplitude { breaks_ward_identity, terms, ..amplitude })
+    }
+
+    /// With masses, most helicity sets need a flip of chirality, which m²/s suppresses nearly everywhere. The sets that
+    /// massless fermions have are then the leading term, with a smaller kernel of their own. Both terms keep all masses, and
+    /// different sets do not interfere, so their sum is exact. `None` if that would save too little.
+    fn split_off_flips(&self, whole: &Amplitude, gauge: Gauge) -> Option<Vec<Term>> {
+        let theory = self.process.theory;
+        // Two photons from the beams make pairs near their threshold, where flips are not small.
+        let photon = theory.model().particles.photon().map(|photon| photon.0);
+        let is_from_beam = |line: &&Propagator| !line.legs.is_timelike() && line.particle == photon;
+        let has_two_photons = whole.diagrams.iter().any(|lines| lines.iter().filter(is_from_beam).count() > 1);
+        if !self.physics.fermion_masses || !self.physics.final_helicities.is_empty() || has_two_photons {
+            return None;
+        }
+        let massless = theory.rule_kernel(Request { with_masses: false, with_defaults: false, ..self.request() });
+        let sets = &massless.rules.kernel.sets;
+        if sets.is_empty() || massless.rules.runs.len() > 1 {
+            return None;
+        }
+        let kernel = theory.rule_kernel(Request { gauge, only_sets: Some(sets.clone()), ..self.request() });
+        let (leading, mut flips) = (self.parts(&kernel, &Spins::of(self.physics)), whole.parts.clone());
+        flips.iter_mut().for_each(|part| part.give_up(sets));
+        let time =
+            |parts: &[Part]| SAMPLING + parts.iter().map(|part| part.recipe.code.tape.operations as f64).sum::<f64>();
+        let cost = time(&flips) / time(&leading);
+        let have_weights = [&leading, &flips].iter().all(|parts| !parts.iter().all(Part::is_idle));
+        (have_weights && cost > LEAST_GAIN).then(|| {
+            vec![
+                Term::new(Term::LEADING, leading, whole.diagrams.clone()),
+                Term { cost, ..Term::new("flips", flips, whole.diagrams.clone()) },
+            ]
+        })
     }
 
     fn of_family(&self, listed: Listed<'static>) -> Result<Amplitude, Error> {

@@ -52,13 +52,13 @@ impl Skeleton {
         };
         let values = original.values.iter().zip(factors).map(replaced).collect_vec();
         let mut amplitude = original.clone();
-        let poles = Arc::new(original.parts[0].couplings.poles.map(|pole| {
+        let pole_stand_in = |pole: Pole| {
             let mass = stand_in(pole.mass).copysign(pole.mass);
             Pole { mass, mass_squared: mass * mass, constant: stand_in(pole.constant), slope: stand_in(pole.slope) }
-        }));
+        };
         for part in &mut amplitude.parts {
             part.couplings.constants = part.recipe.constants(&values);
-            part.couplings.poles = poles.clone();
+            part.couplings.poles = Arc::new(part.couplings.poles.map(pole_stand_in));
         }
         amplitude.masses =
             Masses { beam: stand_in(original.masses.beam), finals: original.masses.finals.map(stand_in) };

@@ -5,16 +5,17 @@
 use super::part::Part;
 use super::{Amplitude, Propagator};
 
-/// One term of |M|². It may be negative. It must have every symmetry of the whole, since its channels are folded
-/// by those.
+/// One term of |M|². It may be negative. Channels are folded only by the symmetries that every term has.
 #[derive(Clone)]
 pub(crate) struct Term {
     /// Terms of the same name in different models are integrated on the same points.
-    name: String,
+    pub(super) name: String,
     /// Its kernels. One that is [negated](Part::negated) is subtracted.
     pub(super) parts: Vec<Part>,
     /// The diagrams whose peaks it has.
-    diagrams: Vec<Vec<Propagator>>,
+    pub(super) diagrams: Vec<Vec<Propagator>>,
+    /// The time of a point, in units of one of the leading term.
+    pub(super) cost: f64,
 }
 
 impl Term {
@@ -22,7 +23,7 @@ impl Term {
     pub const LEADING: &str = "leading";
 
     pub(super) fn new(name: &str, parts: Vec<Part>, diagrams: Vec<Vec<Propagator>>) -> Self {
-        Self { name: name.into(), parts, diagrams }
+        Self { name: name.into(), parts, diagrams, cost: 1.0 }
     }
 }
 
@@ -31,6 +32,11 @@ impl Amplitude {
     pub(crate) fn term_names(&self) -> impl Iterator<Item = &str> {
         let others = self.terms.iter().map(|term| term.name.as_str()).filter(|&name| name != Term::LEADING);
         std::iter::once(Term::LEADING).chain(others)
+    }
+
+    /// The time of a point of one term, in units of one of the leading term.
+    pub(crate) fn cost_of(&self, name: &str) -> f64 {
+        self.terms.iter().find(|term| term.name == name).map_or(1.0, |term| term.cost)
     }
 
     /// One term, as an amplitude with the kernels and the diagrams of that term. It is zero if there is no such term.

@@ -100,7 +100,7 @@ impl Integrand {
         // would cost more on all images than those save.
         let mut symmetries = vec![Relabelling::identity(amplitude.process.final_count())];
         if is_multichannel && setup.is_folded && setup.weights.is_empty() && setup.extra.is_none() {
-            symmetries = Structure::new(&setup, &models).symmetries();
+            symmetries = Structure::of_terms(&setup, &models).symmetries();
         }
         let nlo = nlo::terms(&setup, like.map_or(&[], |other| &other.nlo))?;
         let like = like.map_or(&[][..], |other| &other.contributions);
@@ -130,7 +130,7 @@ impl Integrand {
             channels: own.channels.len(),
             is_small: own.is_correction(),
             is_rough: false,
-            cost: 1.0,
+            cost: amplitude.cost_of(&own.term),
             idle: idle.clone(),
         };
         let domain = Domain {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use wto_gen::internal::Particle;
 
 use super::{Setup, Variation};
-use crate::amplitude::Skeleton;
+use crate::amplitude::{Skeleton, Term};
 use crate::kinematics::Relabelling;
 use crate::phase_space::CutSet;
 
@@ -28,6 +28,13 @@ impl<'a> Structure<'a> {
             cuts: setup.all_cuts(),
             skeletons: polarised.iter().flat_map(Variation::amplitudes).map(Skeleton::of).collect(),
         }
+    }
+
+    /// The same with the leading term of each model too, where that is integrated apart. A symmetry of both is one of the rest.
+    pub fn of_terms(setup: &'a Setup, models: &[Variation]) -> Self {
+        let is_split = |model: &&Variation| setup.splits_terms && model.amplitude.term_names().count() > 1;
+        let leading = models.iter().filter(is_split).map(|model| model.term(Term::LEADING));
+        Self::new(setup, &models.iter().cloned().chain(leading).collect_vec())
     }
 
     /// `relabelling` acts on the particles in the order of the process.

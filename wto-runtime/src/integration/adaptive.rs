@@ -40,10 +40,6 @@ impl Lattice {
         let largest = self.shifts.iter().map(|tally| tally.largest / tally.points as f64).fold(0.0, f64::max);
         largest / self.shifts.len() as f64
     }
-
-    fn stratum(&self) -> Stratum {
-        Stratum::of_means(self.shifts.clone(), self.variance)
-    }
 }
 
 /// Integrates with frozen maps, starting from the plan's lattice sizes and leaving the final ones there.
@@ -68,7 +64,8 @@ pub(crate) fn refine<F: Function>(
         let interrupted = run.climb(&wanted).is_none();
         let levels: Vec<u32> =
             run.lattices.iter().map(|lattice| lattice.level).collect::<Option<_>>().ok_or(Error::Interrupted)?;
-        let mut estimate = Estimate::new(run.lattices.iter().map(Lattice::stratum).collect(), plan.points, interrupted);
+        let strata = Stratum::of_means(run.lattices.iter().map(|lattice| (lattice.shifts.clone(), lattice.variance)));
+        let mut estimate = Estimate::new(strata, plan.points, interrupted);
         let allocation = Allocation::new(plan, &run.lattices, target, estimate.scale());
         estimate.trusted = allocation.outliers().next().is_none();
         let mut step = allocation.for_integral();

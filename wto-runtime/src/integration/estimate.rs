@@ -12,6 +12,10 @@ pub(super) fn variance_of_mean(samples: impl Iterator<Item = f64> + Clone) -> f6
 /// An integral counts as at least this share of its negative part. One that vanishes would else never be precise.
 pub(super) const UNCANCELLED: f64 = 0.1;
 
+/// A stratum whose integral has converged very well may have bins that have not. So its own scatter is widened by no more
+/// than this factor, and all strata share the rest.
+const MOST_WIDENING: f64 = 2.0;
+
 /// An independent part of an integral.
 #[derive(Clone, Debug)]
 pub(super) struct Stratum {
@@ -26,13 +30,22 @@ impl Stratum {
         Self { shifts, widening: 1.0 }
     }
 
-    /// From plain sums over points, and the least variance to ascribe to the integral.
-    pub fn of_means(mut shifts: Vec<Tally>, least: f64) -> Self {
-        for tally in &mut shifts {
-            tally.sums.iter_mut().chain([&mut tally.negative]).for_each(|sum| *sum /= tally.points as f64);
+    /// From the plain sums over the points of each stratum, and the least variance to ascribe to its integral.
+    pub fn of_means(all: impl Iterator<Item = (Vec<Tally>, f64)>) -> Vec<Self> {
+        let (mut strata, mut believed, mut reached) = (Vec::new(), 0.0, 0.0);
+        for (mut shifts, least) in all {
+            for tally in &mut shifts {
+                tally.sums.iter_mut().chain([&mut tally.negative]).for_each(|sum| *sum /= tally.points as f64);
+            }
+            let seen = variance_of_mean(shifts.iter().map(|tally| tally.sums[0]));
+            let wanted = if seen > 0.0 { (least / seen).max(1.0).sqrt() } else { 1.0 };
+            let widening = wanted.min(MOST_WIDENING);
+            (believed, reached) = (believed + wanted * wanted * seen, reached + widening * widening * seen);
+            strata.push(Self { shifts, widening });
         }
-        let seen = variance_of_mean(shifts.iter().map(|tally| tally.sums[0]));
-        Self { shifts, widening: if seen > 0.0 { (least / seen).max(1.0).sqrt() } else { 1.0 } }
+        let shared = if reached > 0.0 { f64::sqrt(believed / reached) } else { 1.0 };
+        strata.iter_mut().for_each(|stratum| stratum.widening *= shared);
+        strata
     }
 }
 

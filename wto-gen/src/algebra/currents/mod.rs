@@ -59,13 +59,15 @@ pub struct Request {
     pub negative_masses: LegSet,
     pub gauge: Gauge,
     pub selection: Selection,
+    /// The only helicity sets to take, if not all. They must be few enough for one run of the kernel.
+    pub only_sets: Option<Vec<Helicities>>,
 }
 
 impl Request {
     /// For all diagrams, with massless light fermions.
     pub fn new(incoming: Vec<Species>, active: Vec<bool>) -> Self {
-        let (negative_masses, gauge, selection) = Default::default();
-        Self { incoming, active, with_defaults: true, with_masses: false, negative_masses, gauge, selection }
+        let (negative_masses, gauge, selection, only_sets) = Default::default();
+        Self { incoming, active, with_defaults: true, with_masses: false, negative_masses, gauge, selection, only_sets }
     }
 
     pub(crate) fn graph(&self, model: &Model) -> Graph {
@@ -153,11 +155,14 @@ impl RuleKernel {
 
     pub(crate) fn within(most_contractions: f64, graph: Graph, request: &Request, model: &Model) -> Self {
         let fields = Fields::new(&graph, &request.active, model);
-        let switched = legs_to_switch(most_contractions, &fields, &graph, request, model);
+        let switched = match request.only_sets {
+            Some(_) => LegSet::default(),
+            None => legs_to_switch(most_contractions, &fields, &graph, request, model),
+        };
         let legs = LegSet::all(graph.incoming.len());
         let mut evaluation = Evaluation::new(model, request, &graph, &fields, switched);
         let mut kernel = Kernel::new(request.title(model), legs);
-        for set in request.sets(legs.without(switched), model) {
+        for set in request.only_sets.clone().unwrap_or_else(|| request.sets(legs.without(switched), model)) {
             let amplitudes = evaluation.amplitudes(set);
             if amplitudes.iter().any(Option::is_some) {
                 kernel.sets.push(set);

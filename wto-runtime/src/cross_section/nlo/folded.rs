@@ -125,7 +125,11 @@ impl Folded {
         changes
     }
 
-    /// The functions under the plus sign, at x = 1 − `lost`.
+    /// The functions under the plus sign, at x = 1 − `lost`. Each is over 1 − x, and times a strength.
+    ///
+    /// - K has 2 ln((1 − x)/x) for the beam itself, −3/2 for each final partner, and 2 ln(1 − x) for the other beam.
+    /// - P has −(1 + x²) ln(Q²/2p·q) for each partner.
+    /// - The change of scheme has −2 (1 + x²) ln(1 − x).
     fn under_plus(&self, beam: &Beam, lost: f64, born: &Collision) -> f64 {
         let (x, log) = (1.0 - lost, lost.ln());
         let logs: f64 = beam
@@ -140,7 +144,7 @@ impl Folded {
         (of_k + of_p + of_scheme) / lost
     }
 
-    /// The functions that need no plus sign.
+    /// The functions that need no plus sign: the rest of K, less the integral of the dipoles beyond their reach.
     fn regular(&self, beam: &Beam, lost: f64) -> f64 {
         let (x, reach) = (1.0 - lost, self.reach);
         let of_k = beam.strength() * (lost - (1.0 + x) * (lost / x).ln()) - beam.with_beam * (1.0 + x) * lost.ln();
@@ -155,7 +159,7 @@ impl Folded {
         of_k + of_scheme - beyond_reach
     }
 
-    /// What multiplies δ(1 − x).
+    /// What multiplies δ(1 − x) in K. A structure function that is normalised with η has 3/2 more.
     fn at_full_energy(&self, beam: &Beam) -> f64 {
         let of_scheme = if self.isr == Isr::Mixed { 1.5 } else { 0.0 };
         -beam.strength() * (5.0 - PI * PI + of_scheme) - 1.5 * beam.with_finals - beam.with_beam * PI * PI / 3.0

@@ -40,6 +40,12 @@ use real::Real;
 /// the polarisation of the Born amplitude.
 pub type LoopRatio = Arc<dyn Fn(&[Collision], [i8; 2]) -> Vec<f64> + Send + Sync>;
 
+/// The contributions of a correction, and the place of each.
+const PARTS: [&str; 3] = ["virtual", "real", "folded"];
+const VIRTUAL: usize = 0;
+const REAL: usize = 1;
+const FOLDED: usize = 2;
+
 /// Two legs that radiate together.
 #[derive(Clone, Copy, Debug)]
 pub struct Dipole {
@@ -81,11 +87,8 @@ impl Correction {
     }
 
     /// Those of its contributions.
-    pub(super) fn names(&self) -> impl Iterator<Item = String> {
-        ["virtual", "real", "folded"]
-            .into_iter()
-            .take(if self.has_beams() { 3 } else { 2 })
-            .map(|own| format!("{own}_{}", self.name))
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        PARTS.into_iter().take(if self.has_beams() { 3 } else { 2 }).map(|own| format!("{own}_{}", self.name))
     }
 }
 
@@ -101,11 +104,11 @@ pub(super) struct Term {
 }
 
 enum Kind {
-    Loops(Loops),
+    Loops(Box<Loops>),
     /// The Born term times the mean that the loops lack.
     Mean(f64),
-    Real(Real),
-    Folded(Folded),
+    Real(Box<Real>),
+    Folded(Box<Folded>),
 }
 
 /// The terms of all corrections of a setup. Their channels are those of `like`, as far as the diagrams are the same.
@@ -114,6 +117,7 @@ pub(super) fn terms(setup: &Setup, like: &[Term]) -> Result<Vec<Term>, Error> {
     let is_recorded = setup.recorder.is_some();
     for correction in &setup.nlo {
         let like = like.iter().filter(|term| (name..name + correction.names().count()).contains(&term.name));
+        // The terms of `like` were made by this loop too, so its samplers come in the order in which they are asked for.
         let mut samplers = like.clone().map(|term| &term.born).dedup_by(|a, b| Arc::ptr_eq(a, b));
         let mut sampler = |cuts: &CutSet, is_filtered: bool| {
             let born = born_setup(setup, correction, cuts, is_filtered);
@@ -126,13 +130,13 @@ pub(super) fn terms(setup: &Setup, like: &[Term]) -> Result<Vec<Term>, Error> {
         let mut add = |place: usize, born: &Arc<Integrand>, kind: Kind| {
             terms.push(Term { name: name + place, born: born.clone(), kind, is_recorded });
         };
-        add(0, &whole, Kind::Mean(loops.typical.mean));
-        add(0, &whole, Kind::Loops(loops));
+        add(VIRTUAL, &whole, Kind::Mean(loops.typical.mean));
+        add(VIRTUAL, &whole, Kind::Loops(loops.into()));
         for (born, real) in real::terms(correction, &cuts, &whole, |cuts| sampler(cuts, false))? {
-            add(1, &born, Kind::Real(real));
+            add(REAL, &born, Kind::Real(real.into()));
         }
         if correction.has_beams() {
-            add(2, &whole, Kind::Folded(Folded::new(correction, &whole)));
+            add(FOLDED, &whole, Kind::Folded(Folded::new(correction, &whole).into()));
         }
         name += correction.names().count();
     }
