@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 import wto
 
 MUONS = {"process": "mu- mu+", "energy": 90, "corrections": {"nlo": ["ew"]}, "integration": {"precision": 2e-3}}
