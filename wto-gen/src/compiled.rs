@@ -1,5 +1,7 @@
 //! A set of diagram files, with all that follows from them.
 
+use std::sync::OnceLock;
+
 use itertools::Itertools;
 use miette::Severity;
 
@@ -14,6 +16,8 @@ pub struct Compiled {
     sources: Vec<Source>,
     model: Model,
     families: Vec<Family>,
+    /// By the particle of the negative beam.
+    other_beams: Vec<OnceLock<Vec<Family>>>,
     catalogue: Vec<(u32, Vec<Species>)>,
 }
 
@@ -61,7 +65,8 @@ impl Compiled {
     fn check(&self) -> Checked<()> {
         self.families.iter().try_for_each(|family| family.try_listing(&self.model).map(drop))?;
         checks::lints(&self.model, &self.families)?;
-        self.families.iter().try_for_each(|family| checks::check_kernels(family, &self.model))
+        let mut due = self.families.iter().filter(|family| family.is_checked);
+        due.try_for_each(|family| checks::check_kernels(family, &self.model))
     }
 }
 
@@ -72,6 +77,27 @@ impl Compiled {
     /// Reads the model and the statements of the families, which is quick. The files must have been compiled before.
     pub fn read(sources: Vec<Source>) -> Result<Self, Error> {
         Self::read_blaming(sources, &|_, _| None)
+    }
+
+    /// These files, with others laid over them.
+    ///
+    /// Files that only add to the model can do no more to a complete family than make it too large. So the kernels of
+    /// those are not made until a run needs them, which halves the time before its first point.
+    pub fn with_files(&self, files: Vec<Source>) -> Result<Self, Error> {
+        let mut all = Self::read(overlay::overlay(files, self.sources.clone()))?;
+        if all.sources.iter().filter(|source| source.is_built_in).count() == self.sources.len() {
+            for family in all.families.iter_mut().filter(|family| family.is_complete) {
+                family.is_checked = !all.sources[family.span.file].is_built_in;
+            }
+        }
+        all.check().map_err(|mistake| error(&mistake, &all.sources, &|_, _| None))?;
+        Ok(all)
+    }
+
+    /// Makes the kernels that [`Self::with_files`] has put off, as a build would.
+    pub fn check_all_kernels(&self) -> Result<(), Error> {
+        let checked = self.families.iter().try_for_each(|family| checks::check_kernels(family, &self.model));
+        checked.map_err(|mistake| error(&mistake, &self.sources, &|_, _| None))
     }
 
     fn read_blaming(sources: Vec<Source>, blame: Blame<'_>) -> Result<Self, Error> {
@@ -93,7 +119,10 @@ impl Compiled {
             Checked::Ok((model, families, catalogue))
         };
         match resolve() {
-            Ok((model, families, catalogue)) => Ok(Self { sources, model, families, catalogue }),
+            Ok((model, families, catalogue)) => {
+                let other_beams = model.particles.all.iter().map(|_| OnceLock::new()).collect();
+                Ok(Self { sources, model, families, other_beams, catalogue })
+            }
             Err(mistake) => Err(error(&mistake, &sources, blame)),
         }
     }
@@ -113,8 +142,21 @@ impl Compiled {
 
     /// The states of all families.
     pub fn states(&self) -> impl Iterator<Item = Listed<'_>> + Clone {
+        self.states_of(&self.families)
+    }
+
+    /// The same for a beam of this fermion and one of its antifermion.
+    pub fn states_from(&self, beam: Species) -> impl Iterator<Item = Listed<'_>> + Clone {
+        if self.model.particles.electron == Some(beam) {
+            return self.states_of(&self.families);
+        }
+        let exchanged = || self.families.iter().filter_map(|family| family.for_beam(beam, &self.model)).collect();
+        self.states_of(self.other_beams[beam.0].get_or_init(exchanged))
+    }
+
+    fn states_of<'a>(&'a self, families: &'a [Family]) -> impl Iterator<Item = Listed<'a>> + Clone {
         let model = &self.model;
-        self.families
+        families
             .iter()
             .flat_map(move |family| (0..family.states.len()).map(move |state| Listed { model, family, state }))
     }

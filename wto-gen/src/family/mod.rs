@@ -3,7 +3,7 @@
 //! A family is a selection of diagrams, and a request to compile them. Its [`statements`] name states, helicity sets
 //! and trees. The [`listing`] looks each tree up in the graph of each state, which gives its vertices, its colour and
 //! its sign. The [`lowering`] turns the terms of the topologies into spinor brackets. What the graph has beyond the
-//! listed diagrams is the [`supplement`].
+//! listed diagrams is the [`supplement`]. [`other_beams`] have the same families, with flavours exchanged.
 //!
 //! Only the statements are read at once. A run does the rest for the one family that it needs.
 #![allow(missing_docs)]
@@ -11,6 +11,7 @@
 mod fidelity;
 mod listing;
 mod lowering;
+mod other_beams;
 mod statements;
 mod supplement;
 
@@ -39,6 +40,8 @@ pub struct Family {
     pub states: Vec<State>,
     /// Whether it also has the diagrams that the vertices allow and its lines do not list.
     pub is_complete: bool,
+    /// Whether its kernels are known to stay within the compiler's limits.
+    pub(crate) is_checked: bool,
     /// Each with the pattern that declares it; none if they are to be inferred.
     pub(crate) helicities: IndexMap<Helicities, Span>,
     pub(crate) span: Span,
@@ -95,6 +98,12 @@ impl Family {
         let listing = self.try_listing(model)?;
         let lower = || FamilyKernel::new(self, listing, options, model);
         self.kernels[options.0].get_or_init(lower).as_ref().map_err(Clone::clone)
+    }
+
+    /// Whether its kernels can be made. Only a complete family may be too large, and the Feynman rules then replace it.
+    pub fn is_usable(&self, model: &Model) -> bool {
+        let fullest = || self.try_listing(model).ok().and_then(|listing| listing.choices().last());
+        self.is_checked || fullest().is_some_and(|options| self.try_kernel(options, model).is_ok())
     }
 
     /// Its diagrams.

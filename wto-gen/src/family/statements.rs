@@ -19,6 +19,7 @@ pub(super) type Permutation = [usize; ENDS];
 const IDENTITY: Permutation = [0, 1, 2, 3, 4, 5];
 
 /// One line of a family that names diagrams.
+#[derive(Clone)]
 pub(super) struct DiagramStatement {
     pub topology: usize,
     /// The leg at each end of the topology, under each of the permutations around the statement.
@@ -96,6 +97,7 @@ impl<'a> Reader<'a> {
             name: declared.name.text.clone(),
             states: Vec::new(),
             is_complete: false,
+            is_checked: true,
             helicities: IndexMap::new(),
             span: declared.name.span,
             diagram_statements: Vec::new(),

@@ -29,7 +29,7 @@ pub(crate) use term::Term;
 pub use theory::Theory;
 
 use crate::Error;
-use crate::kinematics::{Collision, Event, InvariantBlock, LegSet, Masses, OnPeak, Points};
+use crate::kinematics::{Collision, Event, InvariantBlock, LegSet, Masses, Needs, OnPeak, Points};
 use crate::simd::{BLOCK, Column, Isa};
 use part::Part;
 
@@ -88,6 +88,8 @@ pub struct Amplitude {
     parts: Vec<Part>,
     /// The same |M|² as a sum of terms; empty if nothing is worth splitting off.
     terms: Vec<Term>,
+    /// Another such sum, which is better if the masses of the legs are far below all scales of the cuts.
+    terms_for_light_masses: Vec<Term>,
     pub(crate) isa: Isa,
     /// In the order of the kernel.
     pub(crate) masses: Masses,
@@ -141,7 +143,8 @@ impl Amplitude {
     /// both. An unpolarised beam becomes a fully polarised one.
     pub(crate) fn with_helicities(&self, helicities: [i8; 2]) -> Self {
         let mut amplitude = self.clone();
-        let parts_of_terms = amplitude.terms.iter_mut().flat_map(|term| &mut term.parts);
+        let parts_of_terms =
+            amplitude.terms.iter_mut().chain(&mut amplitude.terms_for_light_masses).flat_map(|term| &mut term.parts);
         for part in amplitude.parts.iter_mut().chain(parts_of_terms) {
             for leg in 0..2 {
                 let beam = self.process.to_user.leg(leg);
@@ -179,7 +182,7 @@ impl Amplitude {
     /// The same with no width in any propagator.
     #[doc(hidden)]
     pub fn without_widths(&self) -> Self {
-        let mut amplitude = Self { terms: Vec::new(), ..self.clone() };
+        let mut amplitude = Self { terms: Vec::new(), terms_for_light_masses: Vec::new(), ..self.clone() };
         for part in &mut amplitude.parts {
             let stable = |pole: kernel::Pole| {
                 if pole.mass == 0.0 { pole } else { kernel::Pole { constant: 0.0, slope: 0.0, ..pole } }
@@ -218,9 +221,14 @@ impl Amplitude {
         self.parts.iter().find_map(|part| part.recipe.from_rules.as_deref()).map(|own| &own.rules)
     }
 
-    /// The masses, if a kernel takes the components of momenta and spinors.
-    pub(crate) fn components(&self) -> Option<&Masses> {
-        self.rule_kernel().map(|_| &self.masses)
+    /// What its kernels read.
+    pub(crate) fn needs(&self) -> Needs {
+        self.parts.iter().map(|part| part.recipe.code.needs).collect()
+    }
+
+    /// Forms that from some points.
+    pub(crate) fn fill(&self, invariants: &mut InvariantBlock, points: &Points) {
+        invariants.fill(points, &self.masses, &self.needs(), self.isa);
     }
 
     /// Whether both have the same couplings and poles.
@@ -261,7 +269,7 @@ impl Amplitude {
         for (block, first) in events.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
             points.count = block.len();
             block.iter().enumerate().for_each(|(point, event)| points.set_collision(point, event));
-            invariants.fill(&points, self.components(), self.isa);
+            self.fill(&mut invariants, &points);
             for (point, squares) in on_peaks.iter().skip(first).take(BLOCK).enumerate() {
                 squares.iter().for_each(|&square| invariants.set_on_peak(point, square));
             }

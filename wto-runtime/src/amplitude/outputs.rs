@@ -8,7 +8,7 @@ use wto_gen::internal::tape::Tape;
 
 use super::interpreter::Interpret;
 use super::kernel::{Batch, Couplings, Invariants, Pole};
-use crate::kinematics::{Collision, InvariantBlock, Masses, Points};
+use crate::kinematics::{Collision, InvariantBlock, Masses, Needs, Points};
 use crate::simd::{At, Column, Complex, Isa, Lanes};
 
 /// The most lanes that a vector has.
@@ -52,7 +52,7 @@ impl Arguments {
         let mut points = Points { count: collisions.len(), ..Points::new(masses.finals.len()) };
         collisions.iter().enumerate().for_each(|(point, own)| points.set_collision(point, own));
         let mut invariants = InvariantBlock::default();
-        invariants.fill(&points, Some(masses), isa);
+        invariants.fill(&points, masses, &Needs::COMPONENTS, isa);
         Self { invariants, count: collisions.len(), isa }
     }
 

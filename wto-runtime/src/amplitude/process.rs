@@ -68,8 +68,7 @@ impl Theory {
         let model = self.model();
         let process =
             Process { theory: self, listed: None, beams, particles, to_user: Relabelling::identity(particles.len()) };
-        let listed = (self.usual_beams() == Some(beams)).then(|| process.as_listed()).flatten();
-        listed.or_else(|| {
+        process.as_listed().or_else(|| {
             let unlisted = Some(process.unlisted()).filter(|own| model.particles.conserves_charge(own.incoming()))?;
             unlisted.full_request().has_diagrams(model).then_some(unlisted)
         })
@@ -99,7 +98,9 @@ impl Process {
     fn as_listed(self) -> Option<Self> {
         let particles = &self.theory.model().particles;
         let finals: [Species; 4] = self.particles.to_array()?;
-        [false, true].into_iter().cartesian_product(self.theory.compiled().states()).find_map(|(mirrored, listed)| {
+        let beam = Some(self.beams[1]).filter(|&beam| self.beams[0] == particles[beam].anti)?;
+        let states = self.theory.compiled().states_from(beam);
+        [false, true].into_iter().cartesian_product(states).find_map(|(mirrored, listed)| {
             let mut free = finals.map(Some);
             let mut places = [0; 4];
             for (place, own) in places.iter_mut().zip(listed.finals()) {
@@ -107,7 +108,8 @@ impl Process {
                 *place = free.iter().position(|&candidate| candidate == Some(wanted))?;
                 free[*place] = None;
             }
-            Some(Self { listed: Some(listed), to_user: Relabelling { places: places.into(), mirrored }, ..self })
+            let to_user = Relabelling { places: places.into(), mirrored };
+            listed.family.is_usable(listed.model).then_some(Self { listed: Some(listed), to_user, ..self })
         })
     }
 

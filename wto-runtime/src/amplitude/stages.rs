@@ -33,7 +33,7 @@ impl<'a> Stages<'a> {
 
     /// From momenta to invariants.
     pub fn invariants(&mut self) {
-        self.invariants.fill(&self.points, self.amplitude.components(), self.amplitude.isa);
+        self.amplitude.fill(&mut self.invariants, &self.points);
     }
 
     /// From invariants to |M|², of which it returns the first.

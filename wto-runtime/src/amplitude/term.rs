@@ -34,6 +34,16 @@ impl Amplitude {
         std::iter::once(Term::LEADING).chain(others)
     }
 
+    /// The diagrams of the leading term that [`Self::take_masses_as_light`] would give, if there is one.
+    pub(crate) fn massless_diagrams(&self) -> Option<&[Vec<Propagator>]> {
+        self.terms_for_light_masses.first().map(|leading| &leading.diagrams[..])
+    }
+
+    /// Splits |M|² into what massless fermions give, and the rest.
+    pub(crate) fn take_masses_as_light(&mut self) {
+        self.terms.clone_from(&self.terms_for_light_masses);
+    }
+
     /// The time of a point of one term, in units of one of the leading term.
     pub(crate) fn cost_of(&self, name: &str) -> f64 {
         self.terms.iter().find(|term| term.name == name).map_or(1.0, |term| term.cost)

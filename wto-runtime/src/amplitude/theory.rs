@@ -9,10 +9,11 @@ use std::hash::Hash;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use wto_gen::internal::tape::Tape;
-use wto_gen::internal::{Import, Kernel, Listed, Model, Options, Particle, Request, RuleKernel, ValueKind, overlay};
+use wto_gen::internal::{Import, Kernel, Listed, Model, Options, Particle, Request, RuleKernel, Species, ValueKind};
 use wto_gen::{Compiled, Source};
 
 use super::kernel::{Batch, Isa};
+use crate::kinematics::Needs;
 
 /// The fingerprint of a kernel, and its compiled function.
 type BuiltKernel = (u64, fn(Isa, Batch<'_>));
@@ -23,7 +24,8 @@ pub struct Theory {
     sources: &'static [(&'static str, &'static str)],
     built_kernels: &'static [BuiltKernel],
     files: OnceLock<Compiled>,
-    family_codes: Memo<(&'static str, Options), Code>,
+    /// By the name of the family, and the particle of the negative beam.
+    family_codes: Memo<(&'static str, Species, Options), Code>,
     rule_kernels: Memo<Request, Arc<FromRules>>,
     supplements: Memo<(Request, Options), Option<Arc<FromRules>>>,
 }
@@ -33,6 +35,7 @@ pub struct Theory {
 pub(super) struct Code {
     pub compiled: Option<fn(Isa, Batch<'_>)>,
     pub tape: Arc<Tape>,
+    pub needs: Needs,
 }
 
 /// A kernel from the Feynman rules, ready to run.
@@ -70,7 +73,7 @@ impl Theory {
 
     /// This theory with further files laid over it. Kernels that they leave as they are stay compiled.
     pub fn with_files(&self, files: Vec<Source>) -> Result<&'static Self, wto_gen::Error> {
-        let compiled = wto_gen::compile(overlay(files, self.compiled().sources().into()))?;
+        let compiled = self.compiled().with_files(files)?;
         Ok(Self::kept(compiled, self.built_kernels))
     }
 
@@ -123,6 +126,11 @@ impl Theory {
         [self.compiled().lints(), self.compiled().missing_diagrams()].concat()
     }
 
+    /// Whether it is that of a build, with no files laid over it.
+    pub(super) fn is_built(&self) -> bool {
+        !self.sources.is_empty()
+    }
+
     /// Whether the build has compiled a kernel.
     pub fn is_compiled(&self, kernel: &Kernel) -> bool {
         self.code(kernel).compiled.is_some()
@@ -134,7 +142,7 @@ impl Theory {
         let tape = Tape::new(kernel);
         let fingerprint = tape.fingerprint();
         let built = self.built_kernels.iter().find(|(known, _)| *known == fingerprint);
-        Code { compiled: built.map(|&(_, run)| run), tape: tape.into() }
+        Code { compiled: built.map(|&(_, run)| run), needs: Needs::of(&tape), tape: tape.into() }
     }
 
     fn with_code(&self, rules: RuleKernel) -> Arc<FromRules> {
@@ -143,7 +151,7 @@ impl Theory {
 
     pub(super) fn family_code(&self, listed: Listed<'static>, options: Options) -> Code {
         let make = |_: &_| self.code(&listed.family.kernel(options, listed.model).kernel);
-        self.family_codes.recall((&listed.family.name, options), make)
+        self.family_codes.recall((&listed.family.name, listed.incoming()[1], options), make)
     }
 
     pub(super) fn rule_kernel(&self, request: Request) -> Arc<FromRules> {

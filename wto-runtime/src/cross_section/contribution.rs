@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::{PhaseSpace, Setup, Variation};
 use crate::amplitude::{Propagator, Term};
-use crate::kinematics::{LegSet, Masses, Relabelling};
+use crate::kinematics::{LegSet, Needs, Relabelling};
 use crate::phase_space::{CutSet, Detour, Partition, Route, classes, detours, with_jets};
 
 /// One of the integrals that add up to σ.
@@ -26,8 +26,8 @@ pub(super) struct Contribution {
     pub channels: Range<usize>,
     /// Divides the term among those channels.
     pub partition: Partition,
-    /// The masses, if any kernel takes the components of momenta and spinors.
-    pub components: Option<Masses>,
+    /// What the kernels of all those models read.
+    pub needs: Needs,
     /// The extra channels of each diagram.
     detours: Vec<Vec<Detour>>,
 }
@@ -61,7 +61,7 @@ pub(super) fn contributions(
         if is_multichannel {
             classes = with_jets(classes, &setup.beams, cuts);
         }
-        let components = models.iter().find_map(Variation::components).copied();
+        let needs = models.iter().map(Variation::needs).collect();
         for (beam_state, helicities) in setup.beam_helicities().into_iter().enumerate() {
             contributions.push(Contribution {
                 term: term.clone(),
@@ -69,7 +69,7 @@ pub(super) fn contributions(
                 models: models.iter().map(|model| model.with_helicities(helicities)).collect(),
                 channels: routes.len()..routes.len() + classes.len(),
                 partition: Partition::new(&classes, cuts, setup.beams.reach()),
-                components,
+                needs,
                 detours: detours.clone(),
             });
             routes.extend(classes.iter().map(|class| class[0].clone()));

@@ -82,11 +82,12 @@ impl Integrand {
         Self::unchecked(setup, Some(other))
     }
 
-    pub(super) fn unchecked(setup: Setup, like: Option<&Self>) -> Result<Self, Error> {
-        let Setup { amplitude, beams, .. } = &setup;
-        let from_user = amplitude.process.to_user.inverse();
+    pub(super) fn unchecked(mut setup: Setup, like: Option<&Self>) -> Result<Self, Error> {
+        let from_user = setup.amplitude.process.to_user.inverse();
         let given = setup.all_cuts().relabelled(from_user);
-        let cuts = given.implied(beams.reach());
+        let cuts = given.implied(setup.beams.reach());
+        setup.split_off_light_masses(&cuts);
+        let Setup { amplitude, beams, .. } = &setup;
         let models = setup.models();
         if setup.amplitudes().any(|other| other.process.to_user != amplitude.process.to_user) {
             return Err(Error::BadValue(format!(
@@ -242,7 +243,7 @@ impl Integrand {
             }
         }
         points.compact(&mut work.filtered);
-        work.invariants.fill(points, contribution.components.as_ref(), isa);
+        work.invariants.fill(points, &self.setup.amplitude.masses, &contribution.needs, isa);
         if let Sampler::Multichannel(sampler) = &self.samplers[channel] {
             sampler.hand_on_peaks(&work.draft, points, &mut work.invariants);
         }

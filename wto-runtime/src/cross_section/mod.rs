@@ -5,6 +5,7 @@ mod contribution;
 mod four_fermions;
 mod integrand;
 mod labels;
+mod light_masses;
 mod methods;
 mod nlo;
 mod peaks;

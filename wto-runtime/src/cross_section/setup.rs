@@ -238,6 +238,13 @@ impl Setup {
         std::iter::once(&self.amplitude).chain(own).chain(self.variations.iter().flat_map(Variation::amplitudes))
     }
 
+    pub(super) fn amplitudes_mut(&mut self) -> impl Iterator<Item = &mut Amplitude> {
+        let own =
+            self.corrections.iter_mut().map(|part| &mut part.0).chain(self.extra.iter_mut().map(|part| &mut part.0));
+        let varied = self.variations.iter_mut().flat_map(Variation::amplitudes_mut);
+        std::iter::once(&mut self.amplitude).chain(own).chain(varied)
+    }
+
     /// The sums that each model has: the cross section, and those of the observer or the recorder.
     #[doc(hidden)]
     pub fn slots(&self) -> usize {

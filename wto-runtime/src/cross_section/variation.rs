@@ -3,7 +3,7 @@
 
 use super::BlockFunction;
 use crate::amplitude::Amplitude;
-use crate::kinematics::{Collision, Events, InvariantBlock, Masses, Points};
+use crate::kinematics::{Collision, Events, InvariantBlock, Needs, Points};
 use crate::simd::Column;
 
 /// The parts of a [`Setup`](super::Setup) that another model changes.
@@ -22,6 +22,10 @@ pub struct Variation {
 impl Variation {
     pub(super) fn amplitudes(&self) -> impl Iterator<Item = &Amplitude> {
         self.corrections.iter().map(|part| &part.0).chain([&self.amplitude])
+    }
+
+    pub(super) fn amplitudes_mut(&mut self) -> impl Iterator<Item = &mut Amplitude> {
+        self.corrections.iter_mut().map(|part| &mut part.0).chain([&mut self.amplitude])
     }
 
     /// The same model with each of its amplitudes changed.
@@ -45,9 +49,9 @@ impl Variation {
         self.with_amplitudes(|amplitude| amplitude.term(name))
     }
 
-    /// The masses, if any kernel takes the components of momenta and spinors.
-    pub(super) fn components(&self) -> Option<&Masses> {
-        self.amplitudes().find_map(Amplitude::components)
+    /// What its kernels read.
+    pub(super) fn needs(&self) -> Needs {
+        self.amplitudes().map(Amplitude::needs).collect()
     }
 
     /// Whether the images of a point under a symmetry of |M|² all have the same weight.
@@ -79,12 +83,12 @@ impl Variation {
 
     /// The corrected |M|² of one point.
     pub fn at(&self, event: &Collision) -> f64 {
-        let Amplitude { process, isa, .. } = self.amplitude;
+        let Amplitude { process, isa, masses, .. } = self.amplitude;
         let mut points = Points::new(process.final_count());
         points.count = 1;
         points.set_collision(0, &process.to_user.inverse().apply(event));
         let mut invariants = InvariantBlock::default();
-        invariants.fill(&points, self.components(), isa);
+        invariants.fill(&points, &masses, &self.needs(), isa);
         let mut weights = [Column::default()];
         self.weigh(&invariants, |_| Events::new(&points, process.to_user, isa), &mut weights);
         self.factor * weights[0].0[0]

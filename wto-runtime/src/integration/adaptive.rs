@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::allocation::{Allocation, first_levels, shifts};
 use super::estimate::{Stratum, variance_of_mean};
 use super::korobov::extensible_step;
-use super::sweep::{Row, Stream, Tally, rows_at_once, tally};
+use super::sweep::{Row, Stream, Sweeper, Tally, rows_at_once};
 use super::{Estimate, Function, Monitor, Plan, Target};
 use crate::Error;
 
@@ -58,7 +58,7 @@ pub(crate) fn refine<F: Function>(
     let is_pooled = domain.slots > 1 && domain.slots * plan.cells.len() * shifts(plan) > MOST_SUMS;
     let empty = Tally::new(if is_pooled { 1 } else { domain.slots });
     let lattices = vec![Lattice { level: None, shifts: vec![empty; shifts(plan)], variance: 0.0 }; plan.cells.len()];
-    let mut run = Run { function, plan, lattices, seed: target.seed, monitor };
+    let mut run = Run { sweeper: Sweeper::new(function, plan, monitor), lattices, seed: target.seed };
     let mut wanted = if plan.levels.is_empty() { first_levels(plan, target) } else { plan.levels.clone() };
     let estimate = loop {
         let interrupted = run.climb(&wanted).is_none();
@@ -82,16 +82,15 @@ pub(crate) fn refine<F: Function>(
         monitor.expect(step.forecast);
         wanted = step.levels;
     };
+    drop(run);
     plan.levels = wanted;
     Ok(estimate)
 }
 
-struct Run<'a, F> {
-    function: &'a F,
-    plan: &'a Plan,
+struct Run<'a, F: Function> {
+    sweeper: Sweeper<'a, F>,
     lattices: Vec<Lattice>,
     seed: u64,
-    monitor: &'a Monitor,
 }
 
 impl<F: Function> Run<'_, F> {
@@ -111,14 +110,14 @@ impl<F: Function> Run<'_, F> {
 
     fn whole(&self, cell: usize, shift: usize, level: u32) -> Row {
         let (count, start) = (1 << level, Stream::Shift { shift, cell }.shift(self.seed));
-        Row { cell, start, step: extensible_step(self.plan.vector, count), count }
+        Row { cell, start, step: extensible_step(self.sweeper.plan.vector, count), count }
     }
 
     /// Shows the sums over each row, which comes with its shift, to `add`.
     fn sum(&self, rows: Vec<(usize, Row)>, slots: usize, mut add: impl FnMut(usize, usize, &Tally)) -> Option<()> {
         let slices = rows.into_iter().flat_map(|(shift, row)| row.split(1 << 14, 16).map(move |row| (shift, row)));
         for batch in slices.collect_vec().chunks(rows_at_once(slots)) {
-            let tally = |&(_, row): &(usize, Row)| tally(self.function, self.plan, row, slots, self.monitor);
+            let tally = |&(_, row): &(usize, Row)| self.sweeper.tally(row, slots);
             let tallies: Vec<Tally> = batch.par_iter().with_max_len(1).map(tally).collect::<Option<_>>()?;
             batch.iter().zip(&tallies).for_each(|(&(shift, row), tally)| add(row.cell, shift, tally));
         }
@@ -128,7 +127,7 @@ impl<F: Function> Run<'_, F> {
     /// Adds the points that the lattices lack at `levels`, or changes nothing if the monitor stops it.
     fn extend(&mut self, levels: &[u32]) -> Option<()> {
         let growing = (0..levels.len()).filter(|&cell| self.lattices[cell].level != Some(levels[cell])).collect_vec();
-        let rows = growing.iter().cartesian_product(0..shifts(self.plan)).map(|(&cell, shift)| {
+        let rows = growing.iter().cartesian_product(0..shifts(self.sweeper.plan)).map(|(&cell, shift)| {
             let whole = self.whole(cell, shift, levels[cell]);
             // The even points are those of the lattice before.
             let odd = Row { step: whole.step.map(|step| step << 1), count: whole.count / 2, ..whole.slice(1, 1) };
@@ -153,7 +152,7 @@ impl<F: Function> Run<'_, F> {
 
     /// All sums on the present lattices, with several cells to a stratum.
     fn pools(&self, levels: &[u32]) -> Option<Vec<Stratum>> {
-        let (slots, shifts) = (self.function.domain().slots, shifts(self.plan));
+        let (slots, shifts) = (self.sweeper.function.domain().slots, shifts(self.sweeper.plan));
         let mut pools = vec![vec![Tally::new(slots); shifts]; POOLS.min(levels.len())];
         let rows = (0..levels.len()).cartesian_product(0..shifts);
         let rows = rows.map(|(cell, shift)| (shift, self.whole(cell, shift, levels[cell]))).collect();

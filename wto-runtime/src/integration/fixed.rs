@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::estimate::Stratum;
 use super::korobov::{multiplier, step};
-use super::sweep::{Row, Stream, Tally, tally};
+use super::sweep::{Row, Stream, Sweeper, Tally};
 use super::{Cell, Estimate, Function, Monitor, Plan};
 use crate::Error;
 
@@ -92,22 +92,15 @@ pub(crate) fn pieces<'a>(
     let step = step(multiplier(rule.points), rule.points);
     let borders = borders(plan, rule.points);
     monitor.expect(rule.points * range.len() as u64 / PIECES as u64);
+    let sweeper = Sweeper::new(function, plan, monitor);
     let piece = move |index: usize| {
         let (shift, part) = (index / PIECES, (index % PIECES) as u64);
         let [from, to] = [part, part + 1].map(|part| rule.points * part / PIECES as u64);
         let mut sum = Tally::new(function.domain().slots);
         for (cell, run) in borders.windows(2).enumerate().filter(|(_, run)| from.max(run[0]) < to.min(run[1])) {
             let whole = Row { cell, start: Stream::Shift { shift, cell }.shift(rule.seed), step, count: rule.points };
-            sum.add(
-                &tally(
-                    function,
-                    plan,
-                    whole.slice(from.max(run[0]), to.min(run[1])),
-                    function.domain().slots,
-                    monitor,
-                )?,
-                1.0 / (run[1] - run[0]) as f64,
-            );
+            let row = whole.slice(from.max(run[0]), to.min(run[1]));
+            sum.add(&sweeper.tally(row, function.domain().slots)?, 1.0 / (run[1] - run[0]) as f64);
         }
         Some(Piece { sums: sum.sums, points: sum.points, passed: sum.passed, not_finite: sum.not_finite })
     };
@@ -127,11 +120,12 @@ pub(crate) fn glance(
 ) -> Result<Estimate, Error> {
     let points = rule.points.max(4 * plan.cells.len() as u64);
     let (step, borders, slots) = (step(multiplier(points), points), borders(plan, points), function.domain().slots);
+    let sweeper = Sweeper::new(function, plan, monitor);
     let shift = |shift: usize| {
         let mut sum = Tally::new(slots);
         for (cell, run) in borders.windows(2).enumerate() {
             let row = Row { cell, start: Stream::Shift { shift, cell }.shift(rule.seed), step, count: run[1] - run[0] };
-            sum.add(&tally(function, plan, row, slots, monitor)?, 1.0 / row.count as f64);
+            sum.add(&sweeper.tally(row, slots)?, 1.0 / row.count as f64);
         }
         Some(sum)
     };

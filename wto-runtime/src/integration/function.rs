@@ -17,7 +17,7 @@ pub(crate) type Cube = [Column; DIMENSIONS];
 /// those, and the pilot stage adapts them.
 pub(crate) trait Function: Sync {
     /// The memory of one thread.
-    type Scratch: Default;
+    type Scratch: Default + Send;
 
     fn domain(&self) -> &Domain;
 

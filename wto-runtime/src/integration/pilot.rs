@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::korobov::extensible_step;
 use super::survey::Survey;
-use super::sweep::{Row, Stream, rows_at_once, sweep};
+use super::sweep::{Row, Stream, Sweeper, rows_at_once};
 use super::{Cell, Domain, Function, Monitor, Plan, Sink, Target};
 use crate::Error;
 use crate::simd::Column;
@@ -151,21 +151,24 @@ impl Pilot<'_> {
             Row { cell, start, step: extensible_step(self.plan.vector, count), count }.split(2048, 16)
         });
         let mut surveys = vec![Survey::new(function.domain()); sizes.len()];
+        let sweeper = Sweeper::new(function, &self.plan, self.monitor);
         for batch in rows.collect_vec().chunks(rows_at_once(surveys[0].sums.len())) {
             let parts: Option<Vec<Survey>> =
-                batch.par_iter().with_max_len(1).map(|&row| self.survey_row(function, row)).collect();
+                batch.par_iter().with_max_len(1).map(|&row| self.survey_row(&sweeper, row)).collect();
             for (row, part) in batch.iter().zip(parts.ok_or(Error::Interrupted)?) {
                 surveys[row.cell].add(&part, 1.0);
-                self.plan.points += row.count;
             }
         }
+        drop(sweeper);
+        self.plan.points += surveys.iter().map(|survey| survey.points as u64).sum::<u64>();
         Ok(surveys)
     }
 
-    fn survey_row(&self, function: &impl Function, row: Row) -> Option<Survey> {
+    fn survey_row(&self, sweeper: &Sweeper<impl Function>, row: Row) -> Option<Survey> {
+        let function = sweeper.function;
         let (domain, mut survey) = (function.domain(), Survey::new(function.domain()));
         survey.points = row.count as f64;
-        sweep(function, &self.plan, row, true, self.monitor, |block, scratch| {
+        sweeper.sweep(row, true, |block, scratch| {
             if domain.goals.is_empty() {
                 return survey.record(domain, block, None);
             }

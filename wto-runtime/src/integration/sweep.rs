@@ -1,5 +1,7 @@
 //! The inner loop: a run of lattice points through the maps and the integrand.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
@@ -85,6 +87,24 @@ impl Tally {
         Self { sums: vec![0.0; slots], ..Self::default() }
     }
 
+    /// Adds some weights to the integral.
+    fn count(&mut self, values: &[f64]) {
+        let mut total = sum(values);
+        if !total.is_finite() {
+            total = values.iter().filter(|value| value.is_finite()).sum();
+            self.not_finite += values.iter().filter(|value| !value.is_finite()).count() as u64;
+        }
+        if values.iter().fold(false, |found, value| found | (value.abs() > self.largest)) {
+            let sizes = values.iter().filter(|value| value.is_finite()).map(|value| value.abs());
+            self.largest = sizes.fold(self.largest, f64::max);
+        }
+        if values.iter().fold(false, |found, &value| found | (value < 0.0)) {
+            self.negative += values.iter().filter(|&&value| value < 0.0 && value.is_finite()).sum::<f64>();
+        }
+        self.sums[0] += total;
+        self.passed += values.len() as u64;
+    }
+
     pub fn add(&mut self, other: &Self, factor: f64) {
         self.sums.iter_mut().zip(&other.sums).for_each(|(sum, other)| *sum += factor * other);
         self.points += other.points;
@@ -102,55 +122,74 @@ pub(super) fn sum(values: &[f64]) -> f64 {
     parts.iter().chain(rest).sum()
 }
 
-/// Evaluates a row, and shows each block to `visit`. `None` if the monitor stops it.
-pub(super) fn sweep<F: Function>(
-    function: &F,
-    plan: &Plan,
-    row: Row,
-    is_pilot: bool,
-    monitor: &Monitor,
-    mut visit: impl FnMut(&Block, &mut F::Scratch),
-) -> Option<()> {
-    let (mut block, mut scratch, cell) =
-        (Block { is_pilot, ..Block::default() }, F::Scratch::default(), &plan.cells[row.cell]);
-    let offsets = row.step.map(|step| Column(std::array::from_fn(|point| fraction(step.wrapping_mul(point as u64)))));
-    for stretch in row.split(if cell.is_costly() { BLOCK as u64 } else { 1 << 14 }, u64::MAX) {
-        if monitor.is_stopped() {
-            return None;
-        }
-        for run in stretch.split(BLOCK as u64, u64::MAX) {
-            block.count = run.count as usize;
-            place(function.domain(), cell, run.start.map(fraction), &offsets, &mut block);
-            function.evaluate(cell.channel, &plan.alphas, &mut block, &mut scratch);
-            visit(&block, &mut scratch);
-        }
-        monitor.advance(stretch.count);
-    }
-    Some(())
+/// What the evaluation of one channel works in.
+struct Memory<S> {
+    channel: usize,
+    block: Block,
+    scratch: S,
 }
 
-/// The sums over a row: all of the function's, or with `slots` 1 only the integral.
-pub(super) fn tally(function: &impl Function, plan: &Plan, row: Row, slots: usize, monitor: &Monitor) -> Option<Tally> {
-    let mut tally = Tally { points: row.count, ..Tally::new(slots) };
-    sweep(function, plan, row, false, monitor, |block, scratch| {
-        let values = &block.values.0[..block.count];
-        let mut total = sum(values);
-        if !total.is_finite() {
-            total = values.iter().filter(|value| value.is_finite()).sum();
-            tally.not_finite += values.iter().filter(|value| !value.is_finite()).count() as u64;
+/// Evaluates rows of a function, on any number of threads.
+pub(super) struct Sweeper<'a, F: Function> {
+    pub function: &'a F,
+    pub plan: &'a Plan,
+    monitor: &'a Monitor,
+    /// What the last rows have left, at most one for each thread. A short row takes less time than new memory does.
+    spare: Mutex<Vec<Box<Memory<F::Scratch>>>>,
+}
+
+impl<'a, F: Function> Sweeper<'a, F> {
+    pub fn new(function: &'a F, plan: &'a Plan, monitor: &'a Monitor) -> Self {
+        Self { function, plan, monitor, spare: Mutex::default() }
+    }
+
+    fn spare(&self) -> MutexGuard<'_, Vec<Box<Memory<F::Scratch>>>> {
+        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Only the memory of the same channel is used again, so that no result depends on what a thread did before.
+    fn memory(&self, channel: usize) -> Box<Memory<F::Scratch>> {
+        let mut spare = self.spare();
+        let place = spare.iter().position(|memory| memory.channel == channel).unwrap_or(0);
+        let taken = (!spare.is_empty()).then(|| spare.remove(place));
+        drop(spare);
+        let fresh = || Box::new(Memory { channel, block: Block::default(), scratch: F::Scratch::default() });
+        taken.filter(|memory| memory.channel == channel).unwrap_or_else(fresh)
+    }
+
+    /// Evaluates a row, and shows each block to `visit`. `None` if the monitor stops it.
+    pub fn sweep(&self, row: Row, is_pilot: bool, mut visit: impl FnMut(&Block, &mut F::Scratch)) -> Option<()> {
+        let cell = &self.plan.cells[row.cell];
+        let mut memory = self.memory(cell.channel);
+        let Memory { block, scratch, .. } = &mut *memory;
+        block.is_pilot = is_pilot;
+        let offsets =
+            row.step.map(|step| Column(std::array::from_fn(|point| fraction(step.wrapping_mul(point as u64)))));
+        for stretch in row.split(if cell.is_costly() { BLOCK as u64 } else { 1 << 14 }, u64::MAX) {
+            if self.monitor.is_stopped() {
+                return None;
+            }
+            for run in stretch.split(BLOCK as u64, u64::MAX) {
+                block.count = run.count as usize;
+                place(self.function.domain(), cell, run.start.map(fraction), &offsets, block);
+                self.function.evaluate(cell.channel, &self.plan.alphas, block, scratch);
+                visit(block, scratch);
+            }
+            self.monitor.advance(stretch.count);
         }
-        if values.iter().fold(false, |found, value| found | (value.abs() > tally.largest)) {
-            let sizes = values.iter().filter(|value| value.is_finite()).map(|value| value.abs());
-            tally.largest = sizes.fold(tally.largest, f64::max);
-        }
-        if values.iter().fold(false, |found, &value| found | (value < 0.0)) {
-            tally.negative += values.iter().filter(|&&value| value < 0.0 && value.is_finite()).sum::<f64>();
-        }
-        tally.sums[0] += total;
-        tally.passed += values.len() as u64;
-        if slots > 1 {
-            function.observe(block, scratch, &mut Sink { sums: &mut tally.sums, steering: None });
-        }
-    })?;
-    Some(tally)
+        self.spare().push(memory);
+        Some(())
+    }
+
+    /// The sums over a row: all of the function's, or with `slots` 1 only the integral.
+    pub fn tally(&self, row: Row, slots: usize) -> Option<Tally> {
+        let mut tally = Tally { points: row.count, ..Tally::new(slots) };
+        self.sweep(row, false, |block, scratch| {
+            tally.count(&block.values.0[..block.count]);
+            if slots > 1 {
+                self.function.observe(block, scratch, &mut Sink { sums: &mut tally.sums, steering: None });
+            }
+        })?;
+        Some(tally)
+    }
 }

@@ -11,14 +11,15 @@ use std::sync::LazyLock;
 
 use wto_gen::internal::{MAX_LEGS, columns};
 
-use super::{LegSet, LightCone, MAX_FINALS, Masses, Points, column};
+use super::{LegSet, LightCone, MAX_FINALS, Masses, Needs, Points, column};
 use crate::simd::{At, Column, Job, Lanes, Twice};
 
-/// Fills the columns of [`columns`], and the squared momenta of all propagators.
+/// Fills those of the [`columns`] that are needed, and the squared momenta of all propagators.
 pub(super) struct FillComponents<'a> {
     /// `None` if the spinor brackets have given the squares already.
     pub squares: Option<&'a mut [Column]>,
     pub components: &'a mut [Column],
+    pub needs: &'a Needs,
     pub points: &'a Points,
     pub masses: &'a Masses,
 }
@@ -77,7 +78,9 @@ impl FillComponents<'_> {
 
     #[inline(always)]
     fn set_propagator<L: Lanes>(&mut self, at: At<L>, to: Destination, p: LightCone<L>, square: L) {
-        self.set_momentum(at, to.momentum, p);
+        if self.needs.has_momentum(to.legs) {
+            self.set_momentum(at, columns::momentum(to.legs), p);
+        }
         if let Some(squares) = &mut self.squares {
             at.set(&mut squares[to.square], square);
         }
@@ -99,23 +102,24 @@ impl FillComponents<'_> {
         let share = ((zero.splat(-4.0 * mass * mass) / (plus * minus) + 1.0).sqrt() + 1.0) * 0.5;
         let positive = Beam { large: minus * share, small: (minus * share).recip() * (mass * mass) };
         let negative = Beam { large: plus * share, small: (plus * share).recip() * (mass * mass) };
-        self.set_momentum(
-            at,
-            EXTERNAL[0].momentum,
-            LightCone { plus: -positive.small, minus: -positive.large, ..on_axis },
-        );
-        self.set_momentum(
-            at,
-            EXTERNAL[1].momentum,
-            LightCone { plus: -negative.large, minus: -negative.small, ..on_axis },
-        );
+        if self.needs.legs {
+            self.set_legs_of_beams(at, positive, negative);
+        }
+        [positive, negative]
+    }
+
+    #[inline(always)]
+    fn set_legs_of_beams<L: Lanes>(&mut self, at: At<L>, positive: Beam<L>, negative: Beam<L>) {
+        let (zero, mass) = (at.zero, self.masses.beam);
+        let outgoing = |plus: L, minus: L| LightCone { plus, minus, x: zero, y: zero };
+        self.set_momentum(at, EXTERNAL[0].momentum, outgoing(-positive.small, -positive.large));
+        self.set_momentum(at, EXTERNAL[1].momentum, outgoing(-negative.large, -negative.small));
 
         // The positive beam has θ = π, and the negative one θ = 0.
         let (large, small) = (positive.large.sqrt(), positive.large.inverse_sqrt() * mass);
         self.set(at, EXTERNAL[0].spinor, [zero, large, zero, zero, small, zero]);
         let (large, small) = (negative.large.sqrt(), negative.large.inverse_sqrt() * mass);
         self.set(at, EXTERNAL[1].spinor, [large, zero, zero, small, zero, zero]);
-        [positive, negative]
     }
 
     /// `q` must be off the axis, which also gives a particle at rest a direction.
@@ -139,8 +143,10 @@ impl FillComponents<'_> {
         let mut slopes = [[at.zero; 3]; MAX_FINALS];
         for (place, &mass) in self.masses.finals.iter().enumerate() {
             let q = self.points.momentum(at, place).on_shell(mass * mass);
-            self.set_momentum(at, EXTERNAL[place + 2].momentum, q);
-            self.set_spinor(at, place + 2, q, mass);
+            if self.needs.legs {
+                self.set_momentum(at, EXTERNAL[place + 2].momentum, q);
+                self.set_spinor(at, place + 2, q, mass);
+            }
 
             let over_plus = q.plus.recip();
             let [x, y, m] = [q.x * over_plus, q.y * over_plus, over_plus * mass];
@@ -215,12 +221,13 @@ impl Job for FillComponents<'_> {
     #[inline(always)]
     fn run<L: Lanes>(mut self, zero: L) {
         let finals = self.masses.finals.len();
-        let propagators = &PROPAGATORS[finals];
+        let is_wanted = |own: &&Propagator| self.squares.is_some() || self.needs.has_momentum(own.columns.legs);
+        let propagators: Vec<&Propagator> = PROPAGATORS[finals].iter().filter(is_wanted).collect();
         let mut clusters = vec![Cluster::empty(Twice(zero, zero)); 1 << finals];
         for at in At::interleaved(zero, self.points.count) {
             let beams = self.set_beams(at);
             self.set_finals(at, &mut clusters);
-            for propagator in propagators {
+            for propagator in &propagators {
                 let (near, far) = (&clusters[propagator.near], &clusters[propagator.far]);
                 let (p, square) = match propagator.beams {
                     [false, false] => (near.momentum, near.square()),
@@ -237,13 +244,13 @@ impl Job for FillComponents<'_> {
 /// Where the momentum of a propagator and its square go.
 #[derive(Clone, Copy)]
 struct Destination {
-    momentum: usize,
+    legs: LegSet,
     square: usize,
 }
 
 impl Destination {
     const fn of(legs: LegSet) -> Self {
-        Self { momentum: columns::momentum(legs), square: column(legs) }
+        Self { legs, square: column(legs) }
     }
 }
 

@@ -6,7 +6,7 @@ use wto_gen::internal::{MAX_LEGS, columns};
 
 use super::brackets::FillBrackets;
 use super::components::FillComponents;
-use super::{LegSet, Masses, Points};
+use super::{LegSet, Masses, Needs, Points};
 use crate::simd::{At, BLOCK, Column, Complex, Isa, Lanes, Real};
 
 /// The pairs of six legs.
@@ -191,9 +191,10 @@ impl InvariantBlock {
         }
     }
 
-    /// Forms the invariants of `points`. With `components` it also forms the momenta and spinors of legs with these
-    /// masses; without, the legs are massless.
-    pub fn fill(&mut self, points: &Points, components: Option<&Masses>, isa: Isa) {
+    /// Forms the squared momenta of all propagators, and what else the kernels need, for legs with these masses.
+    ///
+    /// The brackets of massive legs are those of massless ones in nearly the same directions.
+    pub fn fill(&mut self, points: &Points, masses: &Masses, needs: &Needs, isa: Isa) {
         let finals = points.finals.len();
         let legs = (finals + 2).max(6);
         self.s.resize(square_count(legs), Column::default());
@@ -202,17 +203,18 @@ impl InvariantBlock {
         }
         self.residues.resize(square_count(legs), Column::default());
 
-        let has_brackets = finals == 4 && !components.is_some_and(Masses::any);
-        if has_brackets {
+        assert_eq!(masses.finals.len(), finals, "each final particle has a mass");
+        let brackets_give_squares = finals == 4 && !masses.any();
+        if brackets_give_squares || needs.brackets {
             let s = self.s.first_chunk_mut().expect("there are columns for six legs");
             isa.run(FillBrackets { s, angle: &mut self.angle, points });
         }
-        if components.is_some() || !has_brackets {
-            let masses = &components.copied().unwrap_or_else(|| Masses::zero(finals));
-            assert_eq!(masses.finals.len(), finals, "each final particle has a mass");
+        if needs.legs {
             self.components.resize(columns::count(legs), Column::default());
-            let squares = (!has_brackets).then_some(&mut self.s[..]);
-            isa.run(FillComponents { squares, components: &mut self.components, points, masses });
+        }
+        if needs.legs || !brackets_give_squares {
+            let squares = (!brackets_give_squares).then_some(&mut self.s[..]);
+            isa.run(FillComponents { squares, components: &mut self.components, needs, points, masses });
         }
     }
 

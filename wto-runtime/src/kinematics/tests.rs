@@ -19,7 +19,7 @@ fn filled(point: &Collision, masses: &Masses, isa: Isa) -> InvariantBlock {
     points.count = 1;
     points.set_collision(0, point);
     let mut block = InvariantBlock::default();
-    block.fill(&points, Some(masses), isa);
+    block.fill(&points, masses, &Needs::COMPONENTS, isa);
     block
 }
 

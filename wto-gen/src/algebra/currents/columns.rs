@@ -15,6 +15,11 @@ pub const fn momentum(legs: LegSet) -> usize {
     spinor(MAX_LEGS, 0) + 4 * legs.0 as usize
 }
 
+/// The legs whose momentum a column belongs to. `None` for a column of a spinor.
+pub fn legs_of_momentum(column: usize) -> Option<LegSet> {
+    column.checked_sub(momentum(LegSet(0))).map(|place| LegSet((place / 4) as u8))
+}
+
 /// The number of columns of a process with so many legs.
 #[inline]
 pub const fn count(legs: usize) -> usize {
@@ -23,10 +28,8 @@ pub const fn count(legs: usize) -> usize {
 
 /// The name of a column in the Rust code of a kernel.
 pub(crate) fn name(column: usize) -> String {
-    match column.checked_sub(momentum(LegSet(0))) {
-        Some(place) => {
-            format!("p_{}_{}", LegSet((place / 4) as u8).label(), ["plus", "minus", "perp", "perp_im"][place % 4])
-        }
+    match legs_of_momentum(column) {
+        Some(legs) => format!("p_{}_{}", legs.label(), ["plus", "minus", "perp", "perp_im"][column - momentum(legs)]),
         None => {
             let (size, function) = (["large", "small"][column / 3 % 2], ["cos", "sin", "sin_im"][column % 3]);
             format!("{size}_{function}_{}", column / 6 + 1)

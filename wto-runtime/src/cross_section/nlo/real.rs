@@ -206,7 +206,7 @@ impl Emission {
 
         let (of_state, amplitude) =
             (&self.samplers[0].contributions[beam_state], &born.contributions[beam_state].models[0].amplitude);
-        invariants.fill(points, of_state.components.as_ref(), isa);
+        invariants.fill(points, &amplitude.masses, &amplitude.needs(), isa);
         of_state.partition.apply(
             0,
             &vec![1.0; of_state.channels.len()],
@@ -226,7 +226,7 @@ impl Emission {
         let (to_kernel, finals) = (amplitude.process.to_user.inverse(), amplitude.process.final_count());
         points.finals.set_len(finals);
         drawn.iter().enumerate().for_each(|(point, own)| points.set_collision(point, &to_kernel.apply(&own.real)));
-        invariants.fill(points, amplitude.components(), amplitude.isa);
+        amplitude.fill(invariants, points);
         let m2 = amplitude.evaluate(invariants, drawn.len());
 
         points.finals.set_len(finals - 1);

@@ -44,18 +44,25 @@ impl CutSet {
     /// The smallest squared mass that the cuts allow a pair.
     pub fn pair_threshold(&self, i: usize, j: usize) -> f64 {
         let masses = self.masses.finals;
-        let [p, q] = [i, j].map(|leg| (self.energy[leg].min.powi(2) - masses[leg].powi(2)).max(0.0).sqrt());
+        let [p, q] = [i, j].map(|leg| self.least_momentum(leg));
         let from_angle = (masses[i] + masses[j]).powi(2) + 4.0 * p * q * haversine(self.angle[self.pair(i, j)].min);
         let threshold = from_angle.max(self.mass[self.pair(i, j)].min.powi(2));
         if self.count() > 2 {
             return threshold;
         }
         // Two particles alone have opposite transverse momenta.
-        let across = |leg: usize, momentum: f64| {
-            let degrees = self.clearance(&[leg], 0).min(self.clearance(&[leg], 1));
-            self.pt[leg].min.max(momentum * degrees.to_radians().sin())
-        };
-        threshold.max((masses[i] + masses[j]).powi(2) + 4.0 * across(i, p).max(across(j, q)).powi(2))
+        let across = self.least_transverse_momentum(i).max(self.least_transverse_momentum(j));
+        threshold.max((masses[i] + masses[j]).powi(2) + 4.0 * across.powi(2))
+    }
+
+    fn least_momentum(&self, leg: usize) -> f64 {
+        (self.energy[leg].min.powi(2) - self.masses.finals[leg].powi(2)).max(0.0).sqrt()
+    }
+
+    /// A lower bound on the transverse momentum of a particle.
+    pub(crate) fn least_transverse_momentum(&self, leg: usize) -> f64 {
+        let degrees = self.clearance(&[leg], 0).min(self.clearance(&[leg], 1));
+        self.pt[leg].min.max(self.least_momentum(leg) * degrees.to_radians().sin())
     }
 
     /// A lower bound on 2 p·q of two particles, at energies up to `reach`.

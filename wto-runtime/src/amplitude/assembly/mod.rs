@@ -1,8 +1,10 @@
 //! Chooses the kernels of an amplitude.
 //!
 //! A family's compiled kernel covers the diagrams that it lists. If the model allows more diagrams, a kernel from the
-//! Feynman rules takes over the helicity sets that those are in. With masses, with other beams or without a family, the
-//! whole amplitude comes from the rules.
+//! Feynman rules takes over the helicity sets that those are in. With masses or without a family, the whole amplitude
+//! comes from the rules. [`splits`] then looks for terms that are worth integrating apart.
+
+mod splits;
 
 use std::sync::Arc;
 
@@ -14,13 +16,9 @@ use super::numbers::Numbers;
 use super::part::{Part, Recipe, Spins};
 use super::propagator::LineReader;
 use super::theory::FromRules;
-use super::{Amplitude, Physics, Process, Propagator, Term};
+use super::{Amplitude, Physics, Process, Skeleton};
 use crate::Error;
-
-/// Drawing a point takes about as long as so many operations of the interpreter.
-const SAMPLING: f64 = 2000.0;
-/// A term is split off only if that makes a point of the leading one so many times cheaper.
-const LEAST_GAIN: f64 = 1.5;
+use crate::kinematics::Relabelling;
 
 pub(super) struct Assembly<'a> {
     pub process: Process,
@@ -64,14 +62,21 @@ impl<'a> Assembly<'a> {
             let cure = "set its coupling to zero, or leave its diagrams out with a subset";
             return Err(Error::BadValue(format!("{} needs {obstacle}; {cure}", self.process)));
         }
-        let suits_families = !self.physics.fermion_masses && self.other_subsets.is_empty() && self.limits.is_empty();
-        if let Some(listed) = self.process.listed.filter(|_| suits_families) {
-            let amplitude = self.of_family(listed)?;
-            if !self.process.to_user.mirrored || self.serves_charge_conjugate(listed, &amplitude) {
-                return Ok(amplitude);
-            }
+        let suits_families = self.other_subsets.is_empty() && self.limits.is_empty();
+        let takes_masses = |listed: &Listed| listed.family.is_complete || !self.physics.fermion_masses;
+        let Some(listed) = self.process.listed.filter(|listed| suits_families && takes_masses(listed)) else {
+            return self.without_family();
+        };
+        let amplitude = if self.physics.fermion_masses { self.with_masses(listed)? } else { self.of_family(listed)? };
+        if !self.process.to_user.mirrored || self.serves_charge_conjugate(listed, &amplitude) {
+            return Ok(amplitude);
         }
-        self.of_rules()
+        // Whether a kernel from the rules conserves CP is seen by comparison. A user's parameter might decide that, and
+        // all models that share their points need the same order of the legs. So only a built theory is tried.
+        let may_serve = self.process.theory.is_built() && !self.physics.without_cp_images;
+        let own = self.without_family()?;
+        let is_same = || Skeleton::of(&own).becomes(&Skeleton::of(&amplitude), Relabelling::identity(4));
+        Ok(if may_serve && amplitude.rule_kernel().is_some() && is_same() { amplitude } else { own })
     }
 
     /// Whether the `amplitude` of the listed state is that of its charge conjugate too.
@@ -80,7 +85,7 @@ impl<'a> Assembly<'a> {
         let rules_can_serve = listed.family.is_complete && self.numbers.opaque_coupling().is_none();
         let vertices = listed.diagrams(0).flat_map(|(_, realisation)| realisation.vertices);
         let conserves_cp = self.numbers.model.conserves_cp(vertices, self.subsets, &self.numbers.values);
-        amplitude.components().is_none() && (conserves_cp && !self.physics.without_cp_images || !rules_can_serve)
+        amplitude.rule_kernel().is_none() && (conserves_cp && !self.physics.without_cp_images || !rules_can_serve)
     }
 
     /// The request for all diagrams of the process that are in the chosen subsets.
@@ -107,15 +112,25 @@ impl<'a> Assembly<'a> {
         kernel.rules.runs.iter().map(part).collect()
     }
 
-    fn of_rules(mut self) -> Result<Amplitude, Error> {
+    fn without_family(mut self) -> Result<Amplitude, Error> {
         // A family that is not complete keeps to its diagrams, which are written for its own order of the legs.
         if self.process.listed.is_none_or(|listed| listed.family.is_complete) {
             self.process = self.process.unlisted();
         }
+        self.of_rules()
+    }
+
+    /// The kernel comes from the rules, but has the legs of the family's, so that both can serve the same points.
+    fn with_masses(&self, listed: Listed<'static>) -> Result<Amplitude, Error> {
+        let amplitude = self.of_rules()?;
+        Ok(Amplitude { terms_for_light_masses: self.split_off_masses(listed, &amplitude)?, ..amplitude })
+    }
+
+    fn of_rules(&self) -> Result<Amplitude, Error> {
         if let Some(name) = self.numbers.opaque_coupling() {
             return Err(Error::BadValue(format!(
                 "the coupling `{name}` has terms that are no Feynman rule, and so works only in the diagrams that a family lists: \
-                 not with fermion masses, with other beams, with a subset that the diagram files do not declare, or in {}; switch it off",
+                 not with fermion masses, with a subset that the diagram files do not declare, or in {}; switch it off",
                 self.process
             )));
         }
@@ -138,63 +153,12 @@ impl<'a> Assembly<'a> {
         Ok(Amplitude { breaks_ward_identity, terms, ..amplitude })
     }
 
-    /// With masses, most helicity sets need a flip of chirality, which m²/s suppresses nearly everywhere. The sets that
-    /// massless fermions have are then the leading term, with a smaller kernel of their own. Both terms keep all masses, and
-    /// different sets do not interfere, so their sum is exact. `None` if that would save too little.
-    fn split_off_flips(&self, whole: &Amplitude, gauge: Gauge) -> Option<Vec<Term>> {
-        let theory = self.process.theory;
-        // Two photons from the beams make pairs near their threshold, where flips are not small.
-        let photon = theory.model().particles.photon().map(|photon| photon.0);
-        let is_from_beam = |line: &&Propagator| !line.legs.is_timelike() && line.particle == photon;
-        let has_two_photons = whole.diagrams.iter().any(|lines| lines.iter().filter(is_from_beam).count() > 1);
-        if !self.physics.fermion_masses || !self.physics.final_helicities.is_empty() || has_two_photons {
-            return None;
-        }
-        let massless = theory.rule_kernel(Request { with_masses: false, with_defaults: false, ..self.request() });
-        let sets = &massless.rules.kernel.sets;
-        if sets.is_empty() || massless.rules.runs.len() > 1 {
-            return None;
-        }
-        let kernel = theory.rule_kernel(Request { gauge, only_sets: Some(sets.clone()), ..self.request() });
-        let (leading, mut flips) = (self.parts(&kernel, &Spins::of(self.physics)), whole.parts.clone());
-        flips.iter_mut().for_each(|part| part.give_up(sets));
-        let time =
-            |parts: &[Part]| SAMPLING + parts.iter().map(|part| part.recipe.code.tape.operations as f64).sum::<f64>();
-        let cost = time(&flips) / time(&leading);
-        let have_weights = [&leading, &flips].iter().all(|parts| !parts.iter().all(Part::is_idle));
-        (have_weights && cost > LEAST_GAIN).then(|| {
-            vec![
-                Term::new(Term::LEADING, leading, whole.diagrams.clone()),
-                Term { cost, ..Term::new("flips", flips, whole.diagrams.clone()) },
-            ]
-        })
-    }
-
     fn of_family(&self, listed: Listed<'static>) -> Result<Amplitude, Error> {
-        let model = self.numbers.model;
         let options = listed.needed_options(self.subsets, &self.numbers.values);
         let supplement = self.process.theory.supplement(listed, options, self.request());
-        let mut amplitude = self.finish(self.family_kernels(listed, options, supplement.as_ref())?)?;
-        amplitude.family_subsets = Some(self.subsets);
-
-        // The Yukawa couplings among the defaults are dear to compute and have few peaks, so they are a term apart.
-        let further = supplement.iter().flat_map(|own| own.rules.diagrams(model));
-        let yukawas =
-            further.filter(|diagram| diagram.has_default_vertex).map(|diagram| diagram.lines.clone()).collect_vec();
-        let has_scalar = |lines: &Lines| lines.iter().any(|&(_, own)| model.particles[own].spin == Spin::Scalar);
-        if !yukawas.is_empty() && yukawas.iter().all(has_scalar) {
-            let rest =
-                self.process.theory.supplement(listed, options, Request { with_defaults: false, ..self.request() });
-            let leading = self.family_kernels(listed, options, rest.as_ref())?;
-            let subtracted = leading.parts.iter().cloned().map(Part::negated);
-            let difference = amplitude.parts.iter().cloned().chain(subtracted).collect();
-            let mut reader = LineReader::new(&self.process, &self.numbers);
-            amplitude.terms = vec![
-                Term::new(Term::LEADING, leading.parts, reader.diagrams(&leading.diagrams)?),
-                Term::new("yukawa", difference, reader.diagrams(&yukawas)?),
-            ];
-        }
-        Ok(amplitude)
+        let amplitude = self.finish(self.family_kernels(listed, options, supplement.as_ref())?)?;
+        let terms = supplement.map(|own| self.split_off_yukawas(listed, options, &own, &amplitude)).transpose()?;
+        Ok(Amplitude { terms: terms.unwrap_or_default(), family_subsets: Some(self.subsets), ..amplitude })
     }
 
     /// The family's kernel, without the helicity sets that a supplement takes over, and that supplement.
@@ -242,6 +206,7 @@ impl<'a> Assembly<'a> {
             process: self.process,
             parts,
             terms: Vec::new(),
+            terms_for_light_masses: Vec::new(),
             isa: self.physics.isa,
             masses: self.numbers.masses(&self.process),
             diagrams: Vec::new(),
