@@ -28,7 +28,7 @@ const OPTIONS: [(&str, &str); 6] = [
         "model.expand=['delta_g1_z', 'delta_kappa_gamma', 'delta_kappa_z', 'lambda_gamma', 'lambda_z']",
     ),
     ("an interpreted model", "diagram_files=examples/models/four_fermion.wto;model.c_qe=1e-6"),
-    ("muon beams, all interpreted", "beams.particle=mu"),
+    ("muon beams", "beams.particle=mu"),
 ];
 
 const MASSIVE: &str = "--set;model.fermion_masses=true;--set;cuts.preset=none;--set;beams.isr=none";

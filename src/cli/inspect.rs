@@ -67,7 +67,7 @@ pub(super) fn check(paths: &[PathBuf], alone: bool) -> Result<Status> {
     let given: Vec<_> = given.into_iter().unique_by(|source| source.parts().1.to_owned()).collect();
     let count = given.len();
     let theory = if alone { Theory::interpreted(wto_gen::compile(given)?) } else { THEORY.with_files(given)? };
-    theory.compiled().check_all_kernels()?;
+    theory.compiled().check_all_families()?;
     let (missing, mistakes) =
         (theory.compiled().missing_diagrams(), [theory.compiled().lints(), theory.ward_violations()].concat());
     match (&missing[..], &mistakes[..]) {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use miette::Severity;
 
-use crate::diagnostic::{Checked, Error, Mistake, Source};
+use crate::diagnostic::{Checked, Error, Mistake, Source, Span};
 use crate::family::{self, Family, Listed};
 use crate::model::{self, Model, Particle, Species};
 use crate::syntax::{self, Declarations};
@@ -19,6 +19,7 @@ pub struct Compiled {
     /// By the particle of the negative beam.
     other_beams: Vec<OnceLock<Vec<Family>>>,
     catalogue: Vec<(u32, Vec<Species>)>,
+    lints: OnceLock<Checked<Vec<Mistake>>>,
 }
 
 /// Checks a set of diagram files, and does their algebra. Their order does not matter.
@@ -43,7 +44,7 @@ fn error(mistake: &Mistake, sources: &[Source], blame: Blame<'_>) -> Error {
 impl Compiled {
     /// A message for each family that lacks diagrams which the declared vertices allow.
     pub fn missing_diagrams(&self) -> Vec<String> {
-        let findings = self.families.iter().filter_map(|family| checks::missing_diagrams(family, &self.model));
+        let findings = self.checked_families().filter_map(|family| checks::missing_diagrams(family, &self.model));
         findings.map(|finding| finding.render(&self.sources, Severity::Warning)).collect()
     }
 
@@ -62,11 +63,18 @@ impl Compiled {
         emit::files(&kernels, &self.model, &self.sources)
     }
 
+    fn checked_families(&self) -> impl Iterator<Item = &Family> {
+        self.families.iter().filter(|family| family.is_checked)
+    }
+
     fn check(&self) -> Checked<()> {
-        self.families.iter().try_for_each(|family| family.try_listing(&self.model).map(drop))?;
-        checks::lints(&self.model, &self.families)?;
-        let mut due = self.families.iter().filter(|family| family.is_checked);
-        due.try_for_each(|family| checks::check_kernels(family, &self.model))
+        self.checked_families().try_for_each(|family| family.try_listing(&self.model).map(drop))?;
+        self.found_lints().as_ref().map_err(Clone::clone)?;
+        self.checked_families().try_for_each(|family| checks::check_kernels(family, &self.model))
+    }
+
+    fn found_lints(&self) -> &Checked<Vec<Mistake>> {
+        self.lints.get_or_init(|| checks::lints(&self.model, &self.families))
     }
 }
 
@@ -81,21 +89,24 @@ impl Compiled {
 
     /// These files, with others laid over them.
     ///
-    /// Files that only add to the model can do no more to a complete family than make it too large. So the kernels of
-    /// those are not made until a run needs them, which halves the time before its first point.
+    /// Files that only add particles and vertices can do no more to a complete family than make it too large. So such a
+    /// family is not looked at until a run needs it, which halves the time before the first point.
     pub fn with_files(&self, files: Vec<Source>) -> Result<Self, Error> {
         let mut all = Self::read(overlay::overlay(files, self.sources.clone()))?;
-        if all.sources.iter().filter(|source| source.is_built_in).count() == self.sources.len() {
+        let is_built_in = |span: Span| all.sources[span.file].is_built_in;
+        let replaces_none = all.sources.iter().filter(|source| source.is_built_in).count() == self.sources.len();
+        let mut terms = all.model.topologies.iter().flat_map(|topology| &topology.terms);
+        if replaces_none && terms.all(|term| is_built_in(term.expr.span)) {
             for family in all.families.iter_mut().filter(|family| family.is_complete) {
-                family.is_checked = !all.sources[family.span.file].is_built_in;
+                family.is_checked = !is_built_in(family.span);
             }
         }
         all.check().map_err(|mistake| error(&mistake, &all.sources, &|_, _| None))?;
         Ok(all)
     }
 
-    /// Makes the kernels that [`Self::with_files`] has put off, as a build would.
-    pub fn check_all_kernels(&self) -> Result<(), Error> {
+    /// Checks the families that [`Self::with_files`] has put off, as a build would.
+    pub fn check_all_families(&self) -> Result<(), Error> {
         let checked = self.families.iter().try_for_each(|family| checks::check_kernels(family, &self.model));
         checked.map_err(|mistake| error(&mistake, &self.sources, &|_, _| None))
     }
@@ -121,7 +132,7 @@ impl Compiled {
         match resolve() {
             Ok((model, families, catalogue)) => {
                 let other_beams = model.particles.all.iter().map(|_| OnceLock::new()).collect();
-                Ok(Self { sources, model, families, other_beams, catalogue })
+                Ok(Self { sources, model, families, other_beams, catalogue, lints: OnceLock::new() })
             }
             Err(mistake) => Err(error(&mistake, &sources, blame)),
         }
@@ -168,7 +179,7 @@ impl Compiled {
 
     /// A message for each mistake that does not stop a build.
     pub fn lints(&self) -> Vec<String> {
-        let lints = checks::lints(&self.model, &self.families).unwrap_or_else(|error| vec![error]);
+        let lints = self.found_lints().clone().unwrap_or_else(|error| vec![error]);
         let left_out = self.model.defaults.left_out.iter().filter(|own| !self.sources[own.span.file].is_built_in);
         left_out
             .unique_by(|own| (own.span.file, own.span.start))

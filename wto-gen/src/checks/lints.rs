@@ -49,7 +49,7 @@ fn unused_couplings(model: &Model, families: &[Family]) -> impl Iterator<Item = 
         .unique()
         .collect_vec();
     let is_listed = |slot: usize| {
-        let diagrams = families.iter().flat_map(|family| &family.listing(model).diagrams);
+        let diagrams = families.iter().flat_map(|family| family.try_listing(model)).flat_map(|own| &own.diagrams);
         let realisations = diagrams.flat_map(|diagram| diagram.realisations.iter().flatten());
         realisations.flat_map(|own| &own.vertices).any(|&vertex| model.vertices.all[vertex].values().contains(&slot))
     };

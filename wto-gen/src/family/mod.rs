@@ -40,7 +40,7 @@ pub struct Family {
     pub states: Vec<State>,
     /// Whether it also has the diagrams that the vertices allow and its lines do not list.
     pub is_complete: bool,
-    /// Whether its kernels are known to stay within the compiler's limits.
+    /// Whether its diagrams and kernels are checked as soon as the files are read. If not, see [`Self::is_usable`].
     pub(crate) is_checked: bool,
     /// Each with the pattern that declares it; none if they are to be inferred.
     pub(crate) helicities: IndexMap<Helicities, Span>,

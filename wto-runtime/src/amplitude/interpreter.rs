@@ -12,12 +12,9 @@ use super::part::Squares;
 use crate::kinematics::column;
 use crate::simd::{At, Complex, Job, Lanes, Real};
 
-/// The vectors that a step serves. A sum then takes half of AVX2's registers.
-const VECTORS: usize = 4;
-
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Register<L>([Complex<L>; VECTORS]);
+struct Register<L, const VECTORS: usize>([Complex<L>; VECTORS]);
 
 thread_local! {
     /// Those of the last call. Making them anew for each block would cost a tenth of the time.
@@ -78,7 +75,14 @@ impl Interpret<'_> {
 
     /// Squares the amplitudes of one helicity set, whose colour flows are in some registers.
     #[inline(always)]
-    fn square<L: Lanes>(&mut self, set: usize, flows: &[u32], registers: &[Register<L>], first: usize, zero: L) {
+    fn square<L: Lanes, const VECTORS: usize>(
+        &mut self,
+        set: usize,
+        flows: &[u32],
+        registers: &[Register<L, VECTORS>],
+        first: usize,
+        zero: L,
+    ) {
         let couplings = self.batch.couplings;
         if let [flow, others @ ..] = flows
             && others.len() < 2
@@ -116,7 +120,16 @@ impl Interpret<'_> {
 
 impl Job for Interpret<'_> {
     #[inline(always)]
-    fn run<L: Lanes>(mut self, zero: L) {
+    fn run<L: Lanes>(self, zero: L) {
+        // A sum then takes half of the processor's registers, of which AVX-512 has twice as many as the others.
+        if L::WIDTH == 8 && self.sums.places.is_empty() { self.apply::<L, 8>(zero) } else { self.apply::<L, 4>(zero) }
+    }
+}
+
+impl Interpret<'_> {
+    /// Each step serves `VECTORS` vectors.
+    #[inline(always)]
+    fn apply<L: Lanes, const VECTORS: usize>(mut self, zero: L) {
         let (tape, empty) = (self.tape, Register([Real(zero).complex(); VECTORS]));
         let mut kept: Box<Vec<_>> = REGISTERS.take().and_then(|kept| kept.downcast().ok()).unwrap_or_default();
         kept.resize(kept.len().max(tape.registers), empty);
