@@ -14,7 +14,7 @@ use wto::{Card, Row};
 const MASSIVE: &str = "model.fermion_masses = true\ncuts.preset = 'none'";
 const NLO: &str = "corrections.nlo = 'ew'";
 
-const STATES: [(&str, &str, &str); 19] = [
+const STATES: [(&str, &str, &str); 20] = [
     ("CC11", "mu- vm~ u d~", ""),
     ("CC20", "e- ve~ u d~", ""),
     ("Mix43", "mu- vm~ vm mu+", ""),
@@ -34,6 +34,7 @@ const STATES: [(&str, &str, &str); 19] = [
     ("singleW", "e- ve~ u d~", MASSIVE),
     ("eemm", "e- e+ mu- mu+", MASSIVE),
     ("mmtt", "mu- mu+ ta- ta+", MASSIVE),
+    ("tvcs", "ta- vt~ c s~", MASSIVE),
 ];
 
 /// States that are not four fermions, each at its own energy.
@@ -44,13 +45,16 @@ const OTHERS: [(f64, (&str, &str, &str)); 4] = [
     (365.0, ("tt", "b b~ mu- vm~ u d~", "")),
 ];
 
-/// States at next-to-leading order, which have one precision.
+/// States at next-to-leading order, which have one precision and half of the seeds.
 const CORRECTED: [(f64, (&str, &str, &str)); 3] = [
     (161.0, ("nloWW161", "mu- vm~ u d~", NLO)),
     (240.0, ("nloWW240", "mu- vm~ u d~", NLO)),
     (240.0, ("nloZH", "mu- mu+ h", NLO)),
 ];
 const NLO_PRECISION: f64 = 3e-3;
+
+/// The true value is so many times more precise than a run.
+const TRUTH_GAIN: f64 = 20.0;
 
 /// The precision of a first look at a slice, and the least that any gets.
 const ROUGH: f64 = 0.03;
@@ -117,10 +121,13 @@ fn is_honest(
     let average = |of: &dyn Fn(f64) -> f64| pulls.iter().copied().map(of).sum::<f64>() / f64::from(seeds);
     let (mean, largest) = (average(&|pull| pull), pulls.iter().fold(0.0, |most: f64, pull| most.max(pull.abs())));
     let (width, tail) = (average(&|pull| (pull - mean).powi(2)).sqrt(), average(&|pull| f64::from(pull.abs() > 3.0)));
+    // Low values come with low errors, so that the mean pull is negative even if the values have no bias.
+    let bias =
+        rows.iter().map(|row| row.sigma_pb - truth).sum::<f64>() / rows.iter().map(|row| row.error_pb).sum::<f64>();
     let is_honest = mean.abs() <= 0.25 && (0.7..=1.25).contains(&width) && tail <= 0.02 && largest <= 6.0;
     let (tail, verdict) = (100.0 * tail, if is_honest { "" } else { "  outside" });
     println!(
-        "{label}{precision:>10.0e}{seeds:>7}{mean:>7.2}{width:>7.2}{tail:>9.1}%{largest:>9.1}{doubt:>16.2}{verdict}"
+        "{label}{precision:>10.0e}{seeds:>7}{mean:>7.2}{bias:>7.2}{width:>7.2}{tail:>9.1}%{largest:>9.1}{doubt:>16.2}{verdict}"
     );
     Ok(is_honest)
 }
@@ -134,7 +141,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let numbers = |key: &str, default: &str| {
         list(key, default).iter().map(|number| number.parse()).collect::<Result<Vec<f64>, _>>()
     };
-    let (seeds, precisions) = (numbers("seeds", "200")?[0] as u32, numbers("precision", "1e-2,1e-3")?);
+    let (seeds, precisions) = (numbers("seeds", "400")?[0] as u32, numbers("precision", "1e-2,1e-3")?);
     let (energies, families) = (numbers("energy", "190,30,91.2,365,1000,3000,10000")?, list("family", ""));
     let mut cases = Vec::new();
     for ((turn, &energy), (place, state @ (family, _, keys))) in
@@ -149,25 +156,29 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
 
     let mut all_honest = true;
     println!(
-        "{:10}{:18}{:>7}{:>10}{:>7}{:>7}{:>7}{:>10}{:>9}{:>16}",
-        "family", "state", "energy", "precision", "seeds", "mean", "width", "beyond 3", "largest", "error of truth"
+        "{:10}{:18}{:>7}{:>10}{:>7}{:>7}{:>7}{:>7}{:>10}{:>9}{:>16}",
+        "family",
+        "state",
+        "energy",
+        "precision",
+        "seeds",
+        "mean",
+        "bias",
+        "width",
+        "beyond 3",
+        "largest",
+        "error of truth"
     );
     for (energy, (family, process, keys)) in cases {
         let card = format!("process = '{process}'\nenergy = {energy}\n{keys}");
-        let precisions = if keys == NLO { &[NLO_PRECISION][..] } else { &precisions };
+        let (precisions, seeds) =
+            if keys == NLO { (&[NLO_PRECISION][..], seeds / 2) } else { (&precisions[..], seeds) };
         // A run is often more precise than was asked for, and the true value must be far more so.
-        let true_value = |precision: f64, better: f64| {
-            let row = run(&card, precision, 0)?;
-            truth(&card, &slices(process, energy), row.error_pb / row.sigma_pb / better)
-        };
-        let (label, first) = (
-            format!("{family:10}{process:18}{energy:>7}"),
-            true_value(precisions.iter().copied().fold(1.0, f64::min), 15.0)?,
-        );
+        let row = run(&card, precisions.iter().copied().fold(1.0, f64::min), 0)?;
+        let truth = truth(&card, &slices(process, energy), row.error_pb / row.sigma_pb / TRUTH_GAIN)?;
+        let label = format!("{family:10}{process:18}{energy:>7}");
         for &precision in precisions {
-            // The mean is known to 0.1, so that among so many cases one may lie outside by chance. It gets a closer look.
-            all_honest &= is_honest(&label, &card, precision, seeds, first)?
-                || is_honest(&label, &card, precision, 4 * seeds, true_value(precision, 25.0)?)?;
+            all_honest &= is_honest(&label, &card, precision, seeds, truth)?;
         }
     }
     println!("{}", if all_honest { "passed" } else { "FAILED" });

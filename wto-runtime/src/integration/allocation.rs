@@ -11,10 +11,25 @@ const LOWEST_COSTLY_LEVEL: u32 = 4;
 const HIGHEST_LEVEL: u32 = 40;
 /// Doubling a lattice is expected to divide its variance by this; random points would give 2.
 const GAIN: f64 = 2.5;
-/// Since it may gain more, a step is to cover only this share of the way.
-const STRIDE: f64 = 0.6;
-/// The power with which a cell's own scatter counts when points are shared out.
-const OWN_SCATTER: f64 = 0.33;
+
+/// How closely a run follows its own scatter.
+///
+/// Following it saves points. But a run that has missed a rare large weight then stops early, and one that has met it
+/// dilutes it with more points, so that results are low on average.
+struct Steering {
+    /// A doubling may gain more than [`GAIN`], so a step is to cover only this share of the way.
+    stride: f64,
+    /// A step multiplies the work by no more than this.
+    growth: f64,
+    /// The power with which a cell's own scatter counts when points are shared out.
+    own_scatter: f64,
+}
+
+impl Steering {
+    const CLOSE: Self = Self { stride: 0.6, growth: 2.0, own_scatter: 0.33 };
+    const FOR_SPIKES: Self = Self { stride: 1.0, growth: 8.0, own_scatter: 0.15 };
+}
+
 /// If one point adds more than this share of the error, others like it may not have been met yet.
 const MOST_INFLUENCE: f64 = 0.5;
 /// A smooth function has an error far below what one point adds. So the error counts as at least that which was asked
@@ -67,6 +82,7 @@ pub(super) struct Allocation<'a> {
     lattices: &'a [Lattice],
     levels: Vec<u32>,
     target: Target,
+    steering: Steering,
     integral: f64,
     variance: f64,
 }
@@ -75,7 +91,8 @@ impl<'a> Allocation<'a> {
     pub fn new(plan: &'a Plan, lattices: &'a [Lattice], target: Target, integral: f64) -> Self {
         let levels = lattices.iter().filter_map(|lattice| lattice.level).collect();
         let variance = lattices.iter().map(|lattice| lattice.variance).sum();
-        Self { plan, lattices, levels, target, integral, variance }
+        let steering = if plan.has_spikes { Steering::FOR_SPIKES } else { Steering::CLOSE };
+        Self { plan, lattices, levels, target, steering, integral, variance }
     }
 
     /// The cells in which the error rests on a single weight.
@@ -123,14 +140,13 @@ impl<'a> Allocation<'a> {
 
     /// Each cell's share of a variance, mostly as the pilot stage expects it.
     ///
-    /// If each cell went by its own scatter alone, those that have met a rare large weight would be diluted with more
-    /// points and the others not, and the result would come out low. But cells of different costs are different kinds of
-    /// function, on which lattices gain differently. So each kind as a whole has the share that was measured.
+    /// Cells of different costs are different kinds of function, on which lattices gain differently. So each kind as a
+    /// whole has the share that was measured.
     fn shares(&self, variances: impl Iterator<Item = f64>) -> Vec<f64> {
         let variances = variances.collect_vec();
         let blend = |((variance, &level), cell): ((f64, &u32), &Cell)| {
             let expected = cell.deviation.powi(2) / GAIN.powi(level as i32);
-            variance.powf(OWN_SCATTER) * expected.powf(1.0 - OWN_SCATTER)
+            variance.powf(self.steering.own_scatter) * expected.powf(1.0 - self.steering.own_scatter)
         };
         let mut shares = variances.iter().copied().zip(&self.levels).zip(&self.plan.cells).map(blend).collect_vec();
         let kinds = (0..shares.len()).into_group_map_by(|&cell| self.plan.cells[cell].cost.to_bits());
@@ -145,7 +161,7 @@ impl<'a> Allocation<'a> {
     /// The cheapest way to bring the sum of `variances` down to the fraction `allowed` of it.
     fn step(&self, variances: impl Iterator<Item = f64>, allowed: f64) -> Step {
         let (mut shares, mut levels, mut next) = (self.shares(variances), self.levels.clone(), self.levels.clone());
-        let cells = &self.plan.cells[..];
+        let (cells, Steering { stride, growth, .. }) = (&self.plan.cells[..], &self.steering);
         loop {
             let missing = if allowed < 1.0 { shares.iter().sum::<f64>() - allowed } else { 0.0 };
             let is_useful = |&cell: &usize| missing > 0.0 && shares[cell] > 1e-3 * missing / levels.len() as f64;
@@ -157,8 +173,9 @@ impl<'a> Allocation<'a> {
             let Some(best) = ranked.into_iter().find(|&cell| self.can_double(&levels, cell)) else { break };
             levels[best] += 1;
             shares[best] /= GAIN;
-            // Look again after a stride, or once the work has doubled.
-            if missing > (1.0 - STRIDE) * (1.0 - allowed) && cost(cells, &levels) <= 2.0 * cost(cells, &self.levels) {
+            // Look again after a stride, or once the work has grown enough.
+            if missing > (1.0 - stride) * (1.0 - allowed) && cost(cells, &levels) <= growth * cost(cells, &self.levels)
+            {
                 next[best] = levels[best];
             }
         }

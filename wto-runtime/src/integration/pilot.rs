@@ -13,6 +13,9 @@ use crate::simd::Column;
 /// Of the random points that the deviations ask for. The pilot then takes about a seventh of a run, up to a limit.
 const PILOT_SHARE: f64 = 0.0018;
 const MOST_POINTS: f64 = 6e6;
+/// If fewer than one in so many points carry the variance, the maps are not good yet, and the pilot gets a larger share.
+const SPIKY: f64 = 20.0;
+const SHARE_FOR_SPIKES: f64 = 4.0 * PILOT_SHARE;
 /// Beyond so many channels each gets fewer points, down to an eighth: of hundreds, most hold next to nothing.
 const MANY_CHANNELS: f64 = 96.0;
 const GROWTH: f64 = 1.5;
@@ -65,6 +68,7 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         let (share, fewest) = match domain.goals.len() {
             1.. => (25.0 * PILOT_SHARE, 8),
             0 if domain.summands.iter().any(|summand| summand.is_rough) => (15.0 * PILOT_SHARE, 7),
+            0 if plan.has_spikes => (SHARE_FOR_SPIKES, ITERATIONS),
             0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { ROUGH_ITERATIONS } else { ITERATIONS }),
         };
         let allowance = (share * random_points).min(most_points);
@@ -116,6 +120,8 @@ impl Pilot<'_> {
             }
         }
         balance(&mut self.plan, surveys);
+        let is_smooth = domain.goals.is_empty() && !domain.summands.iter().any(|summand| summand.is_rough);
+        self.plan.has_spikes = is_smooth && kurtosis(surveys) > SPIKY;
     }
 
     /// Takes more points until the function is not zero at some.
@@ -184,6 +190,12 @@ impl Pilot<'_> {
 fn integral(surveys: &[Survey]) -> f64 {
     let negative: f64 = surveys.iter().map(|survey| survey.negative / survey.points).sum();
     surveys.iter().map(|survey| survey.mean(0).abs()).sum::<f64>().max(-super::estimate::UNCANCELLED * negative)
+}
+
+/// The geometric mean over the cells, each with the weight of its deviation.
+fn kurtosis(surveys: &[Survey]) -> f64 {
+    let logarithms: f64 = surveys.iter().map(|survey| survey.deviation() * survey.kurtosis().ln()).sum();
+    (logarithms / surveys.iter().map(Survey::deviation).sum::<f64>()).exp()
 }
 
 fn hit_rate(surveys: &[Survey]) -> f64 {

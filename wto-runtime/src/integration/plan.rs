@@ -54,6 +54,8 @@ pub struct Plan {
     pub(super) points: u64,
     pub(super) vector: Fractions,
     pub(super) has_bins: bool,
+    /// Whether rare large weights carried the variance at the end of the pilot stage.
+    pub(super) has_spikes: bool,
     /// The coordinates that it has maps for.
     dimensions: Vec<usize>,
 }
@@ -79,6 +81,7 @@ impl Plan {
             points: 0,
             vector: EXTENSIBLE,
             has_bins: domain.has_bins,
+            has_spikes: false,
             dimensions: domain.dimensions.clone(),
         }
     }

@@ -106,8 +106,12 @@ impl Survey {
     /// What a lattice will make of one point: its standard deviation, raised where a few weights stand out. Those come from
     /// spikes, on which a lattice gains little over random points.
     pub fn deviation(&self) -> f64 {
-        let kurtosis = self.points / self.effective_points();
-        (self.square / self.points - self.mean(0).powi(2)).max(0.0).sqrt() * kurtosis.max(1.0).powf(ROUGHNESS)
+        (self.square / self.points - self.mean(0).powi(2)).max(0.0).sqrt() * self.kurtosis().powf(ROUGHNESS)
+    }
+
+    /// One in so many points carries the squared weights.
+    pub fn kurtosis(&self) -> f64 {
+        (self.points / self.effective_points()).max(1.0)
     }
 
     /// The points that carry the squared weights.
