@@ -1,9 +1,9 @@
 """Runs wto and Sherpa side by side on one core, and draws their errors against CPU time under target/.
 
-    python3.12 benches/sherpa.py [SECONDS]
+    python3.12 benches/sherpa.py [SECONDS [STATE...]]
 
 It needs Python 3.12 or 3.13 and a release build, and installs Sherpa and matplotlib from PyPI under target/.
-Sherpa gets SECONDS (default 60) for each state. Its time to 1e-4 is extrapolated as 1/sqrt(N) from its last steps alone,
+Sherpa gets SECONDS (default 60) for each state. Its time is extrapolated as 1/sqrt(N) from its last steps alone,
 which leaves out its start-up and the steps that optimise it.
 """
 
@@ -31,6 +31,7 @@ class Case(NamedTuple):
     energy: float = 190
     # With masses, and then without cuts.
     is_massive: bool = False
+    precision: float = 1e-4
 
 
 CASES = [
@@ -41,26 +42,36 @@ CASES = [
     Case("mu- mu+ ta- ta+", [13, -13, 15, -15]),
     Case("mu- vm~ u d~", [13, -14, 2, -1], 3000),
     Case("mu- mu+ ta- ta+", [13, -13, 15, -15], 91.2, is_massive=True),
+    Case("ta- vt~ c s~", [15, -16, 4, -3], 240, is_massive=True),
+    Case("mu- mu+ h", [13, -13, 25], 240),
+    Case("ve ve~ h", [12, -12, 25], 1000),
+    Case("u u~ g g", [2, -2, 21, 21], precision=1e-3),
+    Case("mu- vm~ u d~ a", [13, -14, 2, -1, 22], precision=1e-3),
+    Case("b b~ mu- vm~ u d~", [5, -5, 13, -14, 2, -1], 365, precision=1e-3),
 ]
-MASSES = {11: 0.00051099895, 13: 0.1056583755, 15: 1.77686}
-MODEL = "model={preset='wto', scheme='gmu', widths='fixed', gmu=1.16639e-5, gamma_w=2.0337}"
+GLUON, PHOTON, HIGGS = 21, 22, 25
+MASSES = {3: 0.2, 4: 1.55, 11: 0.00051099895, 13: 0.1056583755, 15: 1.77686}
+MODEL = (
+    "model={preset='wto', scheme='gmu', widths='fixed', gmu=1.16639e-5, gamma_w=2.0337, alpha_s=0.118,"
+    " mh=125, gamma_h=0.004, mt=173, gamma_t=1.5, yukawa_mb=0}"
+)
 
 # CPU seconds and the relative error.
 Point = tuple[float, float]
 
 
 def canonical_cuts(codes: list[int]) -> list[object]:
-    quarks = [code for code in codes if abs(code) < 6]
-    leptons = [code for code in codes if abs(code) in (11, 13, 15)]
-    cuts: list[object] = [["E", code, 3 if code in quarks else 1, 1e5] for code in quarks + leptons]
-    cuts += [["Polar_Angle", code, math.radians(10), math.radians(170)] for code in leptons]
-    for pair in itertools.combinations(quarks + leptons, 2):
-        if set(pair) <= set(quarks):
+    partons = [code for code in codes if abs(code) < 6 or code == GLUON]
+    others = [code for code in codes if abs(code) in (11, 13, 15, PHOTON)]
+    cuts: list[object] = [["E", code, 3 if code in partons else 1, 1e5] for code in partons + others]
+    cuts += [["Polar_Angle", code, math.radians(10), math.radians(170)] for code in others]
+    for pair in itertools.combinations(partons + others, 2):
+        if set(pair) <= set(partons):
             cuts.append(["Mass", *pair, 5, 1e5])
             continue
         cuts.append({"VariableSelector": {"Variable": "Theta2", "Flavs": pair, "Ranges": [[math.radians(5), 4]]}})
-        if sum(pair) == 0:
-            # The other cuts imply this one, and it gives Sherpa's map of the photon its lower limit.
+        if sum(pair) == 0 or PHOTON in pair:
+            # The other cuts imply this one, and it gives Sherpa's map of the pole its lower limit.
             cuts.append(["Mass", *pair, 0.087, 1e5])
     return cuts
 
@@ -72,6 +83,13 @@ def sherpa_card(case: Case) -> dict[str, object]:
     }
     for code, mass in MASSES.items():
         fermions[code] |= {"Massive": case.is_massive, "Mass": mass}
+    heavy = {
+        6: {"Mass": 173, "Width": 1.5},
+        23: {"Mass": 91.1888, "Width": 2.4974},
+        24: {"Mass": 80.23, "Width": 2.0337},
+        HIGGS: {"Mass": 125, "Width": 0 if HIGGS in codes else 0.004},
+    }
+    orders = {"QCD": codes.count(GLUON), "EW": len(codes) - codes.count(GLUON)}
     return {
         **dict.fromkeys(["PDF_LIBRARY", "SHOWER_GENERATOR", "FRAGMENTATION", "MI_HANDLER"], "None"),
         "BEAMS": [11, -11],
@@ -84,10 +102,11 @@ def sherpa_card(case: Case) -> dict[str, object]:
         "EW_SCHEME": "Gmu",
         "GF": 1.16639e-5,
         "WIDTH_SCHEME": "Fixed",
+        "ALPHAS(MZ)": 0.118,
         "CKM": {"Order": 0},
         "SCALES": "VAR{sqr(190)}{sqr(91.1888)}",
-        "PARTICLE_DATA": {23: {"Mass": 91.1888, "Width": 2.4974}, 24: {"Mass": 80.23, "Width": 2.0337}, **fermions},
-        "PROCESSES": [{f"11 -11 -> {' '.join(map(str, codes))}": {"Order": {"QCD": 0, "EW": 4}}}],
+        "PARTICLE_DATA": heavy | fermions,
+        "PROCESSES": [{f"11 -11 -> {' '.join(map(str, codes))}": {"Order": orders}}],
         "SELECTORS": [] if case.is_massive else canonical_cuts(codes),
         "INTEGRATION_ERROR": 1e-6,
         "PSI": {"MAXOPT": 1000},
@@ -104,6 +123,8 @@ def run_wto(case: Case, precision: float) -> tuple[float, Point]:
     command = [str(ROOT / "target/release/wto"), "run", *options, "--set", MODEL, "--set", "beams.isr=none"]
     if case.is_massive:
         command += ["--set", "model.fermion_masses=true", "--set", "cuts.preset=none"]
+    if len(case.codes) == 6:
+        command += ["--set", "diagrams=electroweak"]
     before = child_seconds()
     row = json.loads(subprocess.check_output([*command, "--format", "json"], stderr=subprocess.DEVNULL))["results"][0]
     return row["sigma_pb"], (child_seconds() - before, row["error_pb"] / row["sigma_pb"])
@@ -123,10 +144,10 @@ def run_sherpa(case: Case, seconds: int) -> tuple[float, list[Point]]:
     return float(steps[-1][0]), [(60 * int(m or 0) + int(s), float(error) / float(pb)) for pb, error, m, s in steps]
 
 
-def extrapolated(steps: list[Point]) -> float:
-    """Seconds to 1e-4, at the rate at which 1/error² has grown in the last third of the run."""
+def extrapolated(steps: list[Point], precision: float) -> float:
+    """Seconds to a precision, at the rate at which 1/error² has grown in the last third of the run."""
     (start, first), (end, last) = next(step for step in steps if step[0] >= steps[-1][0] * 2 / 3), steps[-1]
-    return 1e8 * (end - start) / (last**-2 - first**-2)
+    return precision**-2 * (end - start) / (last**-2 - first**-2)
 
 
 def draw(curves: dict[str, tuple[list[Point], list[Point]]]) -> None:
@@ -151,15 +172,16 @@ def main() -> None:
         sys.exit(subprocess.run([python, *sys.argv], check=False).returncode)
     seconds = int(sys.argv[1]) if len(sys.argv) > 1 else 60
     curves = {}
-    print(f"{'':34}{'wto (pb)':>11}{'Sherpa (pb)':>22}{'wto (s)':>9}{'Sherpa (s)':>12}{'ratio':>8}")
-    for case in CASES:
+    print(f"{'':34}{'to':>7}{'wto (pb)':>11}{'Sherpa (pb)':>22}{'wto (s)':>9}{'Sherpa (s)':>12}{'ratio':>8}")
+    for case in (case for case in CASES if case.state in sys.argv[2:] or not sys.argv[2:]):
         state = f"{case.state}, {case.energy} GeV" + ", massive" * case.is_massive
-        ours = {precision: run_wto(case, precision) for precision in (1e-3, 3e-4, 1e-4)}
+        ours = [run_wto(case, factor * case.precision) for factor in (10, 3, 1)]
         their_sigma, steps = run_sherpa(case, seconds)
-        (sigma, (time, _)), their_time = ours[1e-4], extrapolated(steps)
+        (sigma, (time, _)), their_time = ours[-1], extrapolated(steps, case.precision)
         theirs = f"{their_sigma:.5g} ± {their_sigma * steps[-1][1]:.1e}"
-        print(f"{state:34}{sigma:11.5g}{theirs:>22}{time:9.2f}{their_time:12.0f}{their_time / time:8.0f}", flush=True)
-        curves[state] = ([point for _, point in ours.values()], steps)
+        times = f"{time:9.2f}{their_time:12.0f}{their_time / time:8.0f}"
+        print(f"{state:34}{case.precision:7.0e}{sigma:11.5g}{theirs:>22}{times}", flush=True)
+        curves[state] = ([point for _, point in ours], steps)
     draw(curves)
 
 

@@ -24,7 +24,7 @@ MASS = {"w": {"histogram": "mass(3,4)", "edges": np.linspace(70, 90, 11)}, "e": 
 
 def command(*arguments, text=None):
     program = Path(sys.executable).with_name("wto")
-    return subprocess.run([program, *arguments], input=text, capture_output=True, text=True, check=False)
+    return subprocess.run([program, *arguments], input=text, capture_output=True, text=True, check=False, timeout=600)
 
 
 def with_beams(sample):
@@ -135,7 +135,7 @@ def test_ctrl_c_stops_a_run_and_other_threads_go_on():
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        wto.run(**WW, integration={"precision": 1e-9})
+        wto.run(**WW, integration={"precision": 1e-9, "max_points": 10**9})
 
 
 def sigma(energy):

@@ -80,7 +80,7 @@ def _m2(
     with job(threads) as own:
         if isinstance(momenta, Events):
             codes = card.final_codes(own)
-            if any(own != codes for own in np.unique(momenta.pdg, axis=0).tolist()):
+            if any(event != codes for event in np.unique(momenta.pdg, axis=0).tolist()):
                 raise InputError(f"process: not all events have its particles {codes} in this order; name theirs")
         if loop is None:
             return card.m2(flat, points.shape[-2], own).reshape(points.shape[:-2])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -62,11 +62,16 @@ class _Bins:
 
     def _share_errors(self, parts: list[Histogram | Histogram2d]) -> None:
         """Makes the errors those of the rows that it is the sum of, so that they cancel in a difference."""
-        errors: dict[bytes, Floats] = {}
-        for part in parts:
-            errors |= {key: errors.get(key, 0.0) + own for key, own in part._parts.items()}
-        if errors:
+        if errors := self._summed_errors(parts):
             self._fill(self._values, errors, self._sparse)
+
+    @staticmethod
+    def _summed_errors(terms: Iterable[_Bins]) -> dict[bytes, Floats]:
+        """The errors of a sum of histograms, for each independent integral."""
+        errors: dict[bytes, Floats] = {}
+        for term in terms:
+            errors |= {key: errors.get(key, 0.0) + own for key, own in term._parts.items()}
+        return errors
 
     def values(self, flow: bool = False) -> Floats:
         """The bins; with `flow`, between the underflow and the overflow."""
@@ -105,13 +110,8 @@ class _Bins:
             return self if isinstance(other, int) and other == 0 else NotImplemented
         if self.axes != other.axes:
             raise InputError("these histograms have different bins; give both the same edges")
-        parts = {key: self._parts.get(key, 0.0) + other._parts.get(key, 0.0) for key in self._parts | other._parts}
         total = copy.copy(self)
-        total._fill(
-            self._values + other._values,
-            {key: np.asarray(own) for key, own in parts.items()},
-            self._sparse | other._sparse,
-        )
+        total._fill(self._values + other._values, self._summed_errors([self, other]), self._sparse | other._sparse)
         return total
 
     __radd__ = __add__

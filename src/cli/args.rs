@@ -79,7 +79,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "I/N")]
         shard: Option<Share>,
     },
-    /// List the catalogue of final states
+    /// List the catalogue of final states, with the families and diagrams of e+ e- beams
     List {
         #[command(flatten)]
         model: ModelArgs,

@@ -43,10 +43,13 @@ pub(crate) struct ClassSum {
     pub sum: Sum,
 }
 
+/// A value and its standard error.
+type WithError = (f64, f64);
+
 /// What one row adds to a sum.
 #[derive(Clone, Copy)]
 struct Summand<'a> {
-    sigma: (f64, f64),
+    sigma: WithError,
     observables: &'a Observables,
     /// The number of rows in the sum that have its integral. Each of them brings so many times its variance.
     copies: f64,
@@ -106,8 +109,8 @@ impl Sum {
     }
 }
 
-/// The sum of some values with their errors, each with the copies of its integral.
-fn total(parts: impl Iterator<Item = (f64, (f64, f64))>) -> (f64, f64) {
+/// Adds values. Each comes after the number of rows that share its integral, which multiplies its variance.
+fn total(parts: impl Iterator<Item = (f64, WithError)>) -> WithError {
     let (sum, variance) =
         parts.fold((0.0, 0.0), |sums, (copies, (value, error))| (sums.0 + value, sums.1 + copies * error * error));
     (sum, f64::sqrt(variance))
@@ -133,7 +136,7 @@ fn corrections(rows: &[&Row], sigma_pb: f64, copies: impl Fn(&Row) -> f64) -> (V
 }
 
 /// σ with its error, and the observables.
-fn added(parts: &[Summand<'_>]) -> ((f64, f64), Observables) {
+fn added(parts: &[Summand<'_>]) -> (WithError, Observables) {
     // A row in which σ is zero has no means, so the order comes from the fullest.
     let fullest_first = parts.iter().sorted_by_key(|part| std::cmp::Reverse(part.observables.0.len()));
     let names: IndexSet<&String> = fullest_first.flat_map(|part| part.observables.0.keys()).collect();
@@ -169,10 +172,11 @@ fn mean(parts: &[(Summand<'_>, &Measured)]) -> Option<Measured> {
     let (mut variance, mut covariance) = (0.0, 0.0);
     for (part, own) in parts {
         let &&Measured::Mean { mean: own_mean, error, correlation } = own else { return None };
-        let by_mean = part.sigma.0 * error / sigma;
-        let by_sigma = (own_mean - mean) * part.sigma.1 / sigma;
+        let (own_sigma, own_error) = part.sigma;
+        let by_mean = own_sigma * error / sigma;
+        let by_sigma = (own_mean - mean) * own_error / sigma;
         variance += part.copies * (by_mean * by_mean + by_sigma * by_sigma + 2.0 * correlation * by_mean * by_sigma);
-        covariance += part.copies * (correlation * by_mean + by_sigma) * part.sigma.1;
+        covariance += part.copies * (correlation * by_mean + by_sigma) * own_error;
     }
     let error = variance.max(0.0).sqrt();
     let correlation = Some(covariance / error / sigma_error).filter(|ratio| ratio.is_finite()).unwrap_or(0.0);

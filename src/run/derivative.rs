@@ -26,6 +26,8 @@ pub(super) struct Stencil {
     pub by: Number,
     pub centre: f64,
     pub step: f64,
+    /// Whether it is the mass of a leg. Its step moves the points so little that often none crosses a cut.
+    pub is_of_leg: bool,
 }
 
 /// How far the row lies from a peak, a threshold or a cut, and over what range that is smeared; both in GeV.
@@ -41,7 +43,7 @@ impl Stencil {
         if centre == 0.0 && WIDTHS.iter().any(|&(pdg, width)| width == by && tree.features.has_final(pdg)) {
             return Err(input!("{} is zero, as its particle is undecayed in {}; remove it", by.0, settings.process));
         }
-        let mut stencil = Self { by, centre, step: SHARE * widest_scale(by, centre, tree) };
+        let mut stencil = Self { by, centre, step: SHARE * widest_scale(by, centre, tree), is_of_leg: false };
         // Giving a number can change the model: a given Yukawa coupling has no QCD factor. Both sides give it.
         let middle = stencil.side(settings, 0.0);
         let tree = &Tree::new(&middle)?;
@@ -50,6 +52,7 @@ impl Stencil {
             let other = stencil.side(settings, 1.0);
             let excess = match Tree::new(&other) {
                 Ok(moved) => {
+                    stencil.is_of_leg = moved.amplitude.masses() != tree.amplitude.masses();
                     let shift = |(own, moved): (&Edge, Edge)| {
                         (moved.distance - own.distance).abs() / own.distance.hypot(own.breadth)
                     };
@@ -110,7 +113,7 @@ fn edges(settings: &Settings, tree: &Tree) -> Vec<Edge> {
     let spread = settings.energy * settings.beams.widest_spread() / 2.0;
     let mut edges = vec![Edge { distance: settings.energy - finals.iter().sum::<f64>(), breadth: spread }];
     let all_places = (0..finals.len()).collect_vec();
-    let places = |line: &Line| if line.finals.is_empty() { all_places.clone() } else { line.finals.clone() };
+    let places = |line: &Line| line.products(finals.len());
     // An undecayed particle is a peak in the mass that recoils against all others.
     for (place, particle) in settings.process.particles().into_iter().enumerate() {
         if particle.mass.is_some() {
@@ -175,7 +178,7 @@ fn edges_of_conditions(
     let mut edges = Vec::new();
     for sides in settings.cuts.requirements.iter().flat_map(|requirement| requirement.condition.inequalities()) {
         if sides.iter().any(|side| side.has(&is_own_mass)) && !sides.iter().any(|side| side.has(&is_other_measure)) {
-            let [low, high] = sides.each_ref().map(|side| side.bound(&tree.parameters));
+            let [low, high] = sides.each_ref().map(|side| side.with_values(&tree.parameters));
             let holds = |mass: f64| low.at_value(mass) <= high.at_value(mass);
             let below = first_change(|distance| holds(peak - distance), peak);
             let above = first_change(|distance| holds(peak + distance), peak);

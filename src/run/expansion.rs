@@ -260,7 +260,8 @@ fn monomials(degrees: &[u32], total: u32) -> Option<Vec<Vec<u32>>> {
     Some(all.into_iter().rev().sorted_by_key(|powers| powers.iter().sum::<u32>()).collect())
 }
 
-/// By Gauss and Jordan. The nodes of a lower set of monomials never make the matrix singular.
+/// By Gauss and Jordan. The nodes of a lower set of monomials never make the matrix singular. The solver of
+/// `wto-integrals` does not serve: it is for complex matrices whose size is known when it is compiled.
 fn inverse(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     let size = rows.len();
     rows.iter_mut().enumerate().for_each(|(index, row)| row.extend((0..size).map(|column| f64::from(column == index))));

@@ -106,9 +106,6 @@ impl Features {
 
     /// Whether the cuts let one of those come closer to its beam than `degrees`.
     pub fn goes_forward(&self, cuts: &CutSet, degrees: f64) -> bool {
-        let clearance = |(beam, place): (usize, usize)| {
-            if beam == 1 { cuts.theta[place].min } else { 180.0 - cuts.theta[place].max }
-        };
-        self.scatterings().into_iter().any(|scattering| clearance(scattering) < degrees)
+        self.scatterings().into_iter().any(|(beam, place)| cuts.clearance(&[place], beam) < degrees)
     }
 }

@@ -32,12 +32,10 @@ fn lifetime(flight: &Flight, settings: &Settings, tree: &Tree) -> Result<Lifetim
 fn decays(flight: &Flight, settings: &Settings, tree: &Tree) -> Result<Vec<Vec<usize>>> {
     let (process, particles) = (settings.process, &settings.process.theory().model().particles);
     let name = &particles[flight.particle].name;
-    let products =
-        |line: &Line| if line.finals.is_empty() { (0..process.final_count()).collect() } else { line.finals.clone() };
     let of_diagram = |lines: &Vec<Line>| {
         let own =
             lines.iter().filter(|line| line.beam.is_none() && particles.either(line.particle.anti) == flight.particle);
-        own.map(products).collect_vec()
+        own.map(|line| line.products(process.final_count())).collect_vec()
     };
     let mut found = tree.features.diagrams().iter().map(of_diagram).collect_vec();
     let prompt = found.iter().filter(|own| own.is_empty()).count();

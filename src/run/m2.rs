@@ -91,12 +91,15 @@ pub(super) fn state(card: &Card, shows_loops: bool) -> Result<(Settings, Vec<Str
     Ok((study.states.swap_remove(0), warnings))
 }
 
+/// A momentum along a beam is moved off it by 1e-100, so that a pole there gives 1e200, and not infinity.
+const ON_POLE: f64 = 1e160;
+
 /// Each event has the number of its point or line.
 fn evaluate(amplitude: &Amplitude, events: &[(usize, Collision)], unit: &str) -> Result<Vec<f64>> {
     let of_chunk =
         |chunk: &[(usize, Collision)]| amplitude.m2_at(&chunk.iter().map(|entry| entry.1).collect::<Vec<_>>());
     let values: Vec<f64> = events.par_chunks(POINTS_AT_ONCE).flat_map_iter(of_chunk).collect();
-    match values.iter().position(|value| !value.is_finite()) {
+    match values.iter().position(|value| value.is_nan() || value.abs() > ON_POLE) {
         Some(index) => Err(input!(
             "{unit} {}: |M|² is not finite, as the point lies on the pole of a particle without a width; move it off",
             events[index].0

@@ -6,7 +6,7 @@ use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{Estimate, Events, Goal, Sink};
 
 use super::setup::Tree;
-use crate::physics::expression::{Condition, Expression, Frame, Scene, Slices};
+use crate::physics::expression::{Condition, Expression, NominalBeams, Scene, Slices};
 use crate::physics::observables::{Kind, Observable};
 use crate::report::Measured;
 use crate::settings::Settings;
@@ -14,11 +14,11 @@ use crate::settings::Settings;
 /// A closed histogram reaches so far beyond its ends, as a share of their bins.
 const MARGIN: f64 = 1e-6;
 
-/// The observables of a row, with their parameters bound.
+/// The observables of a row, with its values in place of the parameters.
 pub(crate) struct Recorder {
     observables: Vec<Tally>,
     goals: Vec<Goal>,
-    frame: Frame,
+    nominal: NominalBeams,
     is_summed: bool,
     /// The cut on decay lengths, and its slices. The weights have its probability already.
     flight_cut: (Condition, Slices),
@@ -38,7 +38,7 @@ struct Tally {
 impl Tally {
     fn new(observable: &Observable, first_slot: usize, flight_cut: &Condition, tree: &Tree, is_closed: bool) -> Self {
         let bound = |cases: &[Vec<Expression>]| {
-            cases.iter().map(|axes| axes.iter().map(|of| of.bound(&tree.parameters)).collect()).collect()
+            cases.iter().map(|axes| axes.iter().map(|of| of.with_values(&tree.parameters)).collect()).collect()
         };
         let (kind, count) = match &observable.kind {
             &Kind::Moment { ref of, order, normalised } => (Kind::Moment { of: bound(of), order, normalised }, 2),
@@ -117,7 +117,7 @@ impl Recorder {
         Self {
             observables,
             goals,
-            frame: tree.frame(settings),
+            nominal: tree.nominal(settings),
             is_summed: settings.is_summed,
             flight_cut: (cut, slices),
         }
@@ -168,9 +168,9 @@ impl Recorder {
         mut add: impl FnMut(&Scene<'_>, &[Column]),
     ) {
         let (cut, slices_of_cut) = &self.flight_cut;
-        let passing = slices_of_cut.probability(cut, events, &self.frame);
+        let passing = slices_of_cut.probability(cut, events, &self.nominal);
         let mut parts = weights.to_vec();
-        slices.for_each(events, &self.frame, &mut |scene, mut share| {
+        slices.for_each(events, &self.nominal, &mut |scene, mut share| {
             share.combine(&cut.at(scene), |probability, passes| probability * passes);
             share.combine(&passing, |probability, all| if all > 0.0 { probability / all } else { 0.0 });
             parts.copy_from_slice(weights);
@@ -194,7 +194,7 @@ impl wto_runtime::Recorder for Recorder {
         for tally in &self.observables {
             for (case, axes) in tally.kind.cases().into_iter().flatten().enumerate() {
                 match tally.slices.get(case) {
-                    None => tally.add(axes, &Scene::new(events, &self.frame), weights, stride, sink),
+                    None => tally.add(axes, &Scene::new(events, &self.nominal), weights, stride, sink),
                     Some(slices) => self
                         .in_slices(slices, events, weights, |scene, parts| tally.add(axes, scene, parts, stride, sink)),
                 }

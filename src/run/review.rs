@@ -8,12 +8,11 @@ use crate::input::card::Card;
 use crate::input::particles::{is_fermion, is_four_fermions};
 use crate::physics::beams::Radiation;
 use crate::physics::expression::Expression;
+use crate::physics::model::decays::GLUON;
 use crate::physics::model::numbers::{self, Number};
 use crate::physics::model::{BranchingRatios, Widths};
 use crate::physics::observables::Kind;
 use crate::settings::{Settings, Study, Variables};
-
-const GLUON: i32 = 21;
 
 /// An option that only some processes have.
 struct Limited {

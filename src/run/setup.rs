@@ -15,7 +15,7 @@ use crate::input::particles::is_quark;
 use crate::physics::beams::Radiation;
 use crate::physics::corrections::{branching, coulomb, fsr, real_photons};
 use crate::physics::cuts;
-use crate::physics::expression::{Condition, Expression, Frame, Lifetime, Slices};
+use crate::physics::expression::{Condition, Expression, Lifetime, NominalBeams, Slices};
 use crate::physics::model::decays::Decays;
 use crate::physics::model::numbers::{self, ALPHA_S, GAMMA_H, GAMMA_W, GAMMA_Z, MW, Number, SQRT_S, YUKAWA_MB};
 use crate::physics::model::{BranchingRatios, Ckm, Derived, Parameters, Preset, higgs};
@@ -56,7 +56,9 @@ impl Tree {
         let (mut physics, derived) = settings.physics(qcd_on_pairs)?;
         let mut amplitude = Amplitude::new(settings.process, &physics);
         // A polynomial is zero at some values of its parameters, and there needs the diagrams of the other values.
-        if matches!(amplitude, Err(wto_runtime::Error::NoDiagrams(_))) && theory.model().is_whole() {
+        // Those make a kernel larger, so they are asked for only where there is no other diagram.
+        let has_none = matches!(amplitude, Err(wto_runtime::Error::NoDiagrams(_)));
+        if has_none && theory.model().is_whole() && !model.expand.is_empty() {
             physics.varied.extend(model.expand.iter().map(|number| number.0.to_owned()));
             amplitude = Amplitude::new(settings.process, &physics);
         }
@@ -177,8 +179,8 @@ impl Tree {
         Ok(Amplitude::new(self.amplitude.process(), &physics)?)
     }
 
-    pub fn frame(&self, settings: &Settings) -> Frame {
-        Frame { beams: settings.beams.at(settings.energy).nominal(), beam_mass: self.amplitude.masses().beam }
+    pub fn nominal(&self, settings: &Settings) -> NominalBeams {
+        NominalBeams { beams: settings.beams.at(settings.energy).nominal(), beam_mass: self.amplitude.masses().beam }
     }
 
     pub fn cut_context(&self, settings: &Settings) -> cuts::Context {
@@ -198,7 +200,7 @@ impl Tree {
     pub fn real_photons(&self, settings: &Settings) -> BlockFunction {
         real_photons::factor(
             self.features.exchanged_photons(),
-            self.frame(settings),
+            self.nominal(settings),
             self.derived.numbers[numbers::ALPHA_INVERSE],
         )
     }
@@ -214,7 +216,7 @@ impl Tree {
     /// The cross section with its corrections and cuts.
     pub fn setup(&self, settings: &Settings) -> Result<Setup> {
         let (process, corrections, numbers) = (settings.process, settings.corrections, &self.derived.numbers);
-        let (cuts, frame) = (self.cuts(settings), self.frame(settings));
+        let (cuts, nominal) = (self.cuts(settings), self.nominal(settings));
         let mut setup = Setup::new(self.amplitude.clone(), settings.beams.at(settings.energy), Cuts::default());
         match &cuts.closed {
             Some(cause) if !settings.may_be_empty => return Err(input!("{cause}")),
@@ -224,11 +226,11 @@ impl Tree {
         setup.phase_space = settings.integration.phase_space();
         setup.splits_terms = settings.integration.shortcuts;
         setup.is_folded = settings.integration.shortcuts;
-        setup.filters.extend(cuts.filter(frame));
+        setup.filters.extend(cuts.filter(nominal));
         if cuts.of_flights != Condition::TRUE {
             let (cut, slices) = (cuts.of_flights.clone(), Slices::new(&cuts.of_flights, Vec::new(), &self.lifetimes));
             setup.factors.push(Arc::new(move |events, column| {
-                column.combine(&slices.probability(&cut, events, &frame), |weight, probability| weight * probability);
+                column.combine(&slices.probability(&cut, events, &nominal), |weight, probability| weight * probability);
             }));
         }
         if let Some(spectrum) = &settings.beams.spectrum {
@@ -246,9 +248,9 @@ impl Tree {
         if let Some(pairs) = self.features.w_pairs().filter(|_| corrections.coulomb) {
             let mut physics = self.physics.clone();
             physics.subsets = vec!["cc03".into()];
-            setup
-                .corrections
-                .push((Amplitude::new(process, &physics)?, coulomb::delta(pairs, numbers[MW], numbers[GAMMA_W])));
+            // The amplitude's own process has the order of the legs that the points will have.
+            let resonant = Amplitude::new(self.amplitude.process(), &physics)?;
+            setup.corrections.push((resonant, coulomb::delta(pairs, numbers[MW], numbers[GAMMA_W])));
         }
         if corrections.real_photon_alpha {
             setup.factor *=
@@ -257,7 +259,7 @@ impl Tree {
         }
         if settings.model.branching_ratios == BranchingRatios::Fixed {
             let ratios = self.width_ratios(settings);
-            let (constant, factors) = branching::factors(self.features.diagrams(), ratios, self.frame(settings));
+            let (constant, factors) = branching::factors(self.features.diagrams(), ratios, self.nominal(settings));
             setup.factor *= constant;
             setup.factors.extend(factors);
         }

@@ -84,9 +84,9 @@ impl Weights {
                 continue;
             }
             self.warn(name, &format!("the cut `{}` moves with it", requirement.text));
-            let (condition, frame) = (Condition::All(moved).bound(&tree.parameters), tree.frame(&other));
+            let (condition, nominal) = (Condition::All(moved).with_values(&tree.parameters), tree.nominal(&other));
             model.factors.push(Arc::new(move |events, column| {
-                column.combine(&condition.at(&Scene::new(events, &frame)), |weight, passes| weight * passes);
+                column.combine(&condition.at(&Scene::new(events, &nominal)), |weight, passes| weight * passes);
             }));
         }
         for species in tree.massive_particles() {

@@ -38,6 +38,7 @@ pub(crate) struct Loaded {
 pub(crate) fn read(card: &Card) -> Result<Loaded> {
     // A theory is never freed, so a program that runs many cards must not load one twice.
     static LOADED: Mutex<BTreeMap<Texts, &'static Theory>> = Mutex::new(BTreeMap::new());
+    // The key is the text of the files, so that an edit is seen. A UFO folder must be imported to give its text.
     let (import, own) = match &card.kept_files {
         Some(texts) => (None, texts.iter().map(|(name, text)| Source::new(name, text)).collect()),
         None => (ufo::import(card)?, own_files(card)?),

@@ -98,7 +98,7 @@ pub(crate) const KEYS: &[Key] = &[
     Key::new("integration.precision", Is("1e-3"), "the relative standard error of σ", |o| Slot::Number(&mut o.integration.precision, PRECISION)).only_if(ADAPTIVE).shown(),
     Key::new("integration.max_points", Is("1e11"), "where to give up", |o| Slot::Whole(&mut o.integration.max_points, 1..=1 << 60)).only_if(ADAPTIVE).example("1e9"),
     Key::new("integration.seed", Is("1"), "chooses the shifts", |o| Slot::Whole(&mut o.integration.seed, 0..=i64::MAX as u64)).shown(),
-    Key::new("integration.shortcuts", Is("true"), "whether symmetries are used and rows share their work; `false` checks them", |o| Slot::Flag(&mut o.integration.shortcuts)),
+    Key::new("integration.shortcuts", Is("true"), "whether symmetries are used, small terms are integrated apart and rows share their work; `false` checks them", |o| Slot::Flag(&mut o.integration.shortcuts)),
     Key::new("integration.dipole_reach", Is("1"), "with `nlo`, how far from their limits the dipoles are subtracted; a smaller value checks them",
         |o| Slot::Number(&mut o.integration.dipole_reach, Range::new(1e-3, 1.0, Unit::None, "give a share, as 0.1"))).only_if(WITH_NLO),
     Key::new("integration.phase_space", Is("multichannel"), "the second is the paper's, for four massless fermions", |o| Slot::Choice(&mut o.integration.variables)),

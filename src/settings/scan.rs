@@ -114,12 +114,16 @@ fn range(card: &Card, source: &Entry, unit: Unit) -> Result<Vec<Entry>> {
         _ if is_logarithmic => return Err(source.error("a logarithmic range needs `points`, and has no `step`")),
         _ => return Err(source.error("a range needs either `step` or `points`")),
     };
-    // Rounding to twelve digits makes 0.1 + 0.2 the 0.3 that was meant.
     let rounded = |value: f64| {
         let is_zero = !is_logarithmic && value.abs() < 1e-14 * from.abs().max(to.abs());
-        if is_zero { 0.0 } else { format!("{value:.11e}").parse().unwrap_or(value) }
+        if is_zero { 0.0 } else { to_twelve_digits(value) }
     };
     Ok(values.into_iter().map(|value| source.with(rounded(value).into())).collect())
+}
+
+/// This makes 0.1 + 0.2 the 0.3 that was meant.
+fn to_twelve_digits(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value)
 }
 
 fn stepped(from: f64, to: f64, step: f64) -> Result<Vec<f64>, String> {
@@ -136,10 +140,7 @@ fn stepped(from: f64, to: f64, step: f64) -> Result<Vec<f64>, String> {
 /// Both ends, and the values that divide the range between them into so many equal steps or ratios.
 pub(super) fn spaced([low, high]: [f64; 2], steps: usize, is_logarithmic: bool) -> Vec<f64> {
     let value = |index: usize| match is_logarithmic {
-        true => {
-            let value = low * (high / low).powf(index as f64 / steps as f64);
-            format!("{value:.11e}").parse().unwrap_or(value)
-        }
+        true => to_twelve_digits(low * (high / low).powf(index as f64 / steps as f64)),
         false => (low * (steps - index) as f64 + high * index as f64) / steps as f64,
     };
     [low].into_iter().chain((1..steps).map(value)).chain([high]).collect()

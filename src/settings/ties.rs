@@ -127,5 +127,5 @@ fn value(tie: &Tie, options: &Options, theory: &'static Theory) -> Result<f64> {
             numbers::declared(theory).filter_map(|own| Some((own, values[model.values.named.get_index_of(own.0)?].re)));
         known.0.extend(defaults.chain(derived.unconverted.0).chain(derived.numbers.0));
     }
-    Ok(tie.formula.bound(&known).at_value(0.0))
+    Ok(tie.formula.with_values(&known).at_value(0.0))
 }

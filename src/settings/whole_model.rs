@@ -40,7 +40,7 @@ pub(super) fn check(card: &Card, theory: &'static Theory) -> Result<()> {
     for entry in card.under(&["model"]).into_iter().filter(|entry| entry.path.len() > 1) {
         let name = entry.path[1].as_str();
         match theory.kind_of(name) {
-            Some(ValueKind::Parameter) if card.get("model.ufo").is_none() && entry.value.as_str() == Some("auto") => {
+            Some(ValueKind::Parameter) if card.get("model.ufo").is_none() && super::ufo::is_auto(entry) => {
                 return Err(entry.error(format!(
                     "\"auto\" is for model.ufo; in a diagram file write `parameter {name} = width(X)`, with X its particle"
                 )));

@@ -187,6 +187,14 @@ fn what_needs_four_fermions_is_refused_by_name() {
 }
 
 #[test]
+fn a_point_on_a_collinear_pole_is_refused() {
+    let point = "50 0 0 -50 50 0 0 50 50 0 0 50 50 0 0 -50";
+    for process in ["a a", "e- e+"] {
+        Folder::new().refuses(&format!("echo {point} | wto m2 --process '{process}'"), &["pole"]);
+    }
+}
+
+#[test]
 fn a_real_pole_and_a_state_from_loops_are_explained() {
     let folder = Folder::new();
     folder.refuses("wto run --process 'e- ve~ w+' --energy 240", &["model.gamma_w", "cuts.mass.1-2"]);

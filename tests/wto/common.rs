@@ -1,7 +1,7 @@
 //! Shorthand for cards, runs and the program.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command, Output, Stdio};
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -189,8 +189,12 @@ impl Folder {
         command
     }
 
+    pub fn start(&self, script: &str) -> Child {
+        self.command(script).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    }
+
     pub fn run(&self, script: &str) -> Outcome {
-        let output = self.command(script).output().unwrap();
+        let output = finished(self.start(script), 900);
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         assert!(!stderr.contains("panicked"), "{script}\n{stderr}");
         Outcome { status: output.status.code().unwrap_or(-1), stdout, stderr }
@@ -215,4 +219,14 @@ impl Folder {
 
 pub fn json(text: &str) -> serde_json::Value {
     serde_json::from_str(text).unwrap()
+}
+
+/// What a program has printed. The test fails if it does not end in time.
+pub fn finished(child: Child, seconds: u64) -> Output {
+    let (id, (sender, receiver)) = (child.id(), std::sync::mpsc::channel());
+    std::thread::spawn(move || sender.send(child.wait_with_output().unwrap()));
+    receiver.recv_timeout(std::time::Duration::from_secs(seconds)).unwrap_or_else(|_| {
+        let killed = Command::new("sh").args(["-c", &format!("kill -KILL {id}")]).status();
+        panic!("the program has not ended after {seconds} s, and was killed: {killed:?}")
+    })
 }

@@ -139,6 +139,29 @@ fn massive_amplitudes_are_lorentz_invariant() {
 }
 
 #[test]
+fn the_families_of_muon_beams_are_the_feynman_rules() {
+    // This boson couples to muons and quarks alone, so that the two generations differ.
+    let z_prime = "vector X { pdg = 32, mass = 150, width = 3 }\n\
+                   vertex X -> mu- mu+ { left = 0.2, right = -0.1 }\nvertex X -> u u~ { left = 0.1, right = 0.3 }";
+    let with_z_prime = wto::theory::THEORY.with_files(vec![wto_gen::Source::new("x.wto", z_prime)]).unwrap();
+    let states = ["mu- vm~ u d~", "mu+ vm u~ d", "e+ ve u~ d", "mu- mu+ mu- mu+", "e- e+ u u~", "vm vm~ b b~"];
+    for (theory, state) in itertools::iproduct!([&wto::theory::THEORY, with_z_prime], states) {
+        let process = theory.collision(["mu+", "mu-"], &state.split(' ').collect::<Vec<_>>()).unwrap();
+        assert_ne!(process.family(), "generated", "{state}");
+        let mut physics = Physics::default();
+        physics.polarisation = [0.3, -0.6];
+        physics.values.push(("yukawa_mmu".into(), 20.0));
+        let listed = Amplitude::new(process, &physics).unwrap();
+        // A limit that every diagram keeps takes the whole amplitude from the rules.
+        physics.orders = "QED<=8".into();
+        let generated = Amplitude::new(process, &physics).unwrap();
+        assert!(generated.family_subsets().is_none());
+        let point = [wto_runtime::stages::generic_event(1, 190.0)];
+        assert_near(listed.m2(&point)[0], generated.m2(&point)[0], 1e-10, state);
+    }
+}
+
+#[test]
 fn muon_beams_are_electron_beams_with_the_flavours_exchanged() {
     for (electrons, muons) in
         [("e- ve~ u d~", "mu- vm~ u d~"), ("mu- mu+ e- e+", "e- e+ mu- mu+"), ("ve ve~ b b~", "vm vm~ b b~")]

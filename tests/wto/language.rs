@@ -226,6 +226,20 @@ fn what_is_not_supported_is_refused_only_where_it_is_needed() {
 }
 
 #[test]
+fn a_run_finds_the_mistakes_that_a_check_finds() {
+    for (text, cause) in [
+        ("extend family CC11 {\n emission(1 2, 3 4, 5 6; G, G)\n}", "charge is not conserved"),
+        ("extend family CC11 {\n helicities (R R, R R, R R)\n}", "vanishes"),
+        ("class x = x\nsubset s = with spacelike x", "this class has no particle"),
+    ] {
+        let folder = Folder::new();
+        folder.write("x.wto", text);
+        folder.refuses("wto check x.wto", &[cause]);
+        folder.refuses("wto run --process 2 --energy 190 --set diagram_files=x.wto", &[cause]);
+    }
+}
+
+#[test]
 fn mistakes_name_their_cure() {
     let cases: [(&str, &[&str]); 8] = [
         ("scalar a { pdg = 36, mass = 1, width = 1 }", &["`a`", "`A`", "letter case"]),

@@ -65,6 +65,16 @@ fn densities_agree_with_narrow_bins() {
 }
 
 #[test]
+fn a_derivative_by_a_light_mass_has_an_honest_error_although_few_points_cross_a_cut() {
+    let settings = "process=ta+ vt c~ s; energy=240; model.fermion_masses=true; observables.d.derivative=mtau";
+    let slope = |keys: String| scalar(&row(&format!("{settings}; {keys}")), "d");
+    let precise = slope("integration.precision=1e-4".into());
+    for seed in 2..=12 {
+        assert_agree(slope(format!("integration.precision=3e-3; integration.seed={seed}")), precise, "dσ/dm");
+    }
+}
+
+#[test]
 fn derivatives_are_the_slopes_of_a_scan() {
     let settings =
         "process=2; energy=161; cuts.preset=none; integration.precision=2e-4; model.mw=80.4; model.gamma_w=2.1";

@@ -1,6 +1,6 @@
 //! Scans and sums, and what survives when one is stopped.
 
-use std::process::{Child, Stdio};
+use std::process::Child;
 use std::time::Duration;
 
 use crate::common::*;
@@ -58,7 +58,7 @@ fn rows_that_share_an_integral_have_true_errors() {
 const SCAN: &str = "wto run --process 2 --energy '{from=170, to=199, step=1}' --precision 3e-4 --threads 1";
 
 fn start(folder: &Folder, script: &str) -> Child {
-    folder.command(&format!("exec {script}")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    folder.start(&format!("exec {script}"))
 }
 
 fn wait_for(condition: impl Fn() -> bool) {
@@ -79,7 +79,7 @@ fn a_stopped_or_killed_scan_resumes_to_the_same_bits() {
             folder.names().iter().any(|name| name.ends_with(".partial") && folder.read(name).lines().count() > 3)
         });
         folder.ok(&format!("kill -{signal} {}", child.id()));
-        let output = child.wait_with_output().unwrap();
+        let output = finished(child, 120);
         if signal == "INT" {
             assert!(
                 output.status.code() == Some(3)
@@ -99,7 +99,7 @@ fn ctrl_c_prints_the_estimate_so_far() {
     let printed = [2, 8, 32].into_iter().find_map(|seconds| {
         let child = start(&folder, "wto run --process 2 --energy 190 --precision 1e-9");
         folder.ok(&format!("sleep {seconds}; kill -INT {}", child.id()));
-        let output = child.wait_with_output().unwrap();
+        let output = finished(child, 120);
         (output.status.code() == Some(3)).then(|| String::from_utf8_lossy(&output.stdout).to_lowercase())
     });
     assert!(

@@ -36,8 +36,8 @@ fn of_whole_model(finals: &[Species], active: &[bool], model: &Model) -> Option<
     (!kernel.sets.is_empty()).then(|| Candidate::new(kernel, true))
 }
 
-/// The supplements of the listed states at the default values, each with its fingerprint: those of the catalogue
-/// first, and the small before the large.
+/// The supplements of the listed states, and the catalogue of a whole model, at the default values and each with its
+/// fingerprint: those of the catalogue first, and the small before the large.
 pub(crate) fn kernels<'a>(
     states: impl Iterator<Item = Listed<'a>>,
     catalogue: &[(u32, Vec<Species>)],

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use miette::Severity;
 
-use crate::diagnostic::{Checked, Error, Mistake, Source, Span};
+use crate::diagnostic::{Checked, Error, Mistake, Source};
 use crate::family::{self, Family, Listed};
 use crate::model::{self, Model, Particle, Species};
 use crate::syntax::{self, Declarations};
@@ -19,6 +19,8 @@ pub struct Compiled {
     /// By the particle of the negative beam.
     other_beams: Vec<OnceLock<Vec<Family>>>,
     catalogue: Vec<(u32, Vec<Species>)>,
+    /// The files that say something of the families, or of the topologies and classes that those name.
+    files_of_families: Vec<usize>,
     lints: OnceLock<Checked<Vec<Mistake>>>,
 }
 
@@ -57,9 +59,9 @@ impl Compiled {
                 kernels.push((stem, &own.kernel));
             }
         }
-        let supplements = ahead::kernels(self.states(), &self.catalogue, &self.model);
+        let from_rules = ahead::kernels(self.states(), &self.catalogue, &self.model);
         kernels
-            .extend(supplements.iter().map(|(fingerprint, kernel)| (format!("generated_{fingerprint:016x}"), kernel)));
+            .extend(from_rules.iter().map(|(fingerprint, kernel)| (format!("generated_{fingerprint:016x}"), kernel)));
         emit::files(&kernels, &self.model, &self.sources)
     }
 
@@ -89,17 +91,13 @@ impl Compiled {
 
     /// These files, with others laid over them.
     ///
-    /// Files that only add particles and vertices can do no more to a complete family than make it too large. So such a
-    /// family is not looked at until a run needs it, which halves the time before the first point.
+    /// Files that only add values, particles and vertices can do no more to a complete family than make it too large. So
+    /// such a family is not looked at until a run needs it, which halves the time before the first point.
     pub fn with_files(&self, files: Vec<Source>) -> Result<Self, Error> {
         let mut all = Self::read(overlay::overlay(files, self.sources.clone()))?;
-        let is_built_in = |span: Span| all.sources[span.file].is_built_in;
         let replaces_none = all.sources.iter().filter(|source| source.is_built_in).count() == self.sources.len();
-        let mut terms = all.model.topologies.iter().flat_map(|topology| &topology.terms);
-        if replaces_none && terms.all(|term| is_built_in(term.expr.span)) {
-            for family in all.families.iter_mut().filter(|family| family.is_complete) {
-                family.is_checked = !is_built_in(family.span);
-            }
+        if replaces_none && all.files_of_families.iter().all(|&file| all.sources[file].is_built_in) {
+            all.families.iter_mut().for_each(|family| family.is_checked = !family.is_complete);
         }
         all.check().map_err(|mistake| error(&mistake, &all.sources, &|_, _| None))?;
         Ok(all)
@@ -127,12 +125,12 @@ impl Compiled {
             let model = Model::new(&declared)?;
             let families = family::families(&declared, &model, &sources)?;
             let catalogue = family::catalogue(&declared, &model)?;
-            Checked::Ok((model, families, catalogue))
+            Checked::Ok((model, families, catalogue, declared.files_of_families()))
         };
         match resolve() {
-            Ok((model, families, catalogue)) => {
+            Ok((model, families, catalogue, files_of_families)) => {
                 let other_beams = model.particles.all.iter().map(|_| OnceLock::new()).collect();
-                Ok(Self { sources, model, families, other_beams, catalogue, lints: OnceLock::new() })
+                Ok(Self { sources, model, families, other_beams, catalogue, files_of_families, lints: OnceLock::new() })
             }
             Err(mistake) => Err(error(&mistake, &sources, blame)),
         }

@@ -19,13 +19,13 @@
 //! | `syntax` | parses diagram files, with pest |
 //! | `lorentz` | expands Lorentz structures into products |
 //! | `model` | looks up the names: particles, values and Feynman rules |
-//! | `ufo` | writes a UFO model as a diagram file |
 //! | `graph` | finds all tree and loop diagrams of a process, as off-shell currents with their colour flows and signs |
 //! | `algebra` | lowers those to straight-line arithmetic, in components or in spinor brackets |
 //! | `family` | selects the diagrams that a family lists, and makes its kernels |
 //! | `decays` | computes widths from the rules |
 //! | `emit` | writes a kernel as Rust, or as a tape for the interpreter |
 //! | `checks` | finds the mistakes that are more than an unknown name |
+//! | `ufo` | writes a UFO model as a diagram file |
 
 mod ahead;
 mod algebra;

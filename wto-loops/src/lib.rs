@@ -4,10 +4,11 @@
 //! | module | what it does |
 //! |---|---|
 //! | `process` | asks `wto_gen` for the diagrams and the kernels of a state |
-//! | `kernels` | runs those on blocks of points, for the Born amplitudes and the numerators of the loops |
+//! | `inputs` | holds the numbers of the Standard Model |
+//! | `kernels` | writes the kernels as tapes, and lists their integrals |
 //! | `self_energies`, `counterterms` | renormalise |
 //! | `kinematics`, `poles` | give the momenta to all digits, and the infrared poles that are to be expected |
-//! | `amplitude` | integrates with `wto_integrals`, estimates the error, and redoes doubtful points |
+//! | `amplitude` | runs the tapes, integrates with `wto_integrals`, estimates the error, and redoes doubtful points |
 //! | `decays` | corrects the widths of the W and the Z |
 
 mod amplitude;

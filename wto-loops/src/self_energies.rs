@@ -14,7 +14,7 @@ const ZERO: Complex64 = Complex64::ZERO;
 #[derive(Clone, Copy)]
 pub(crate) struct Charges(pub f64, pub f64);
 
-const TOP: Charges = Charges(2.0 / 3.0, 0.5);
+const UP_TYPE: Charges = Charges(2.0 / 3.0, 0.5);
 
 /// The inputs, with w, z, h and t for the squared masses, and s and c for the mixing angle.
 #[derive(Clone, Copy)]
@@ -94,8 +94,8 @@ impl SelfEnergies {
             (3.0, Charges(0.0, 0.5), ZERO),
             (3.0, Charges(-1.0, -0.5), ZERO),
             (9.0, Charges(-1.0 / 3.0, -0.5), ZERO),
-            (6.0, TOP, ZERO),
-            (3.0, TOP, self.t),
+            (6.0, UP_TYPE, ZERO),
+            (3.0, UP_TYPE, self.t),
         ];
         let of_mass = |m: Complex64| -(near.p2 + 2.0 * m) * self.b0(near, m, m) + 2.0 * self.tadpole(m) + near.p2 / 3.0;
         kinds
@@ -173,12 +173,12 @@ impl SelfEnergies {
 
     /// δm / m of the top quark.
     pub fn of_top(&self) -> Complex64 {
-        let (Self { w, z, h, t, s, .. }, [left, right]) = (*self, self.couplings(TOP));
+        let (Self { w, z, h, t, s, .. }, [left, right]) = (*self, self.couplings(UP_TYPE));
         let ([z0, z1], [h0, h1]) = (self.bubble(t.re, [t, z]), self.bubble(t.re, [t, h]));
         let w1 = self.bubble(t.re, [ZERO, w])[1];
         let of_z = (left * left + right * right) * (z1 + 0.5) + left * right * (4.0 * z0 - 2.0);
         let of_scalars = t / (4.0 * s * s * w) * (z1 + h1 + z0 - h0);
         let of_w = ((2.0 + t / w) * w1 + 1.0) / (4.0 * s * s);
-        self.k * (TOP.0 * TOP.0 * self.top_with_massless_vector() - of_z - of_scalars - of_w)
+        self.k * (UP_TYPE.0 * UP_TYPE.0 * self.top_with_massless_vector() - of_z - of_scalars - of_w)
     }
 }

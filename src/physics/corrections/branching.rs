@@ -12,7 +12,7 @@ use wto_gen::internal::Spin;
 use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{BlockFunction, Events, Line};
 
-use crate::physics::expression::{Frame, Measure};
+use crate::physics::expression::{Measure, NominalBeams};
 use crate::physics::model::decays::{W, Z};
 
 /// M Γ of a weak boson is about a fortieth of its M².
@@ -43,12 +43,12 @@ struct Pattern {
 }
 
 /// A constant factor, and those that depend on the point.
-pub(crate) fn factors(diagrams: &[Vec<Line>], ratios: WidthRatios, frame: Frame) -> (f64, Vec<BlockFunction>) {
+pub(crate) fn factors(diagrams: &[Vec<Line>], ratios: WidthRatios, nominal: NominalBeams) -> (f64, Vec<BlockFunction>) {
     let patterns = patterns(diagrams, ratios);
     let mut functions = Vec::new();
     let is_annihilation = |line: &&Line| line.beam.is_none() && line.finals.is_empty() && ratios.of(line) != 1.0;
     if let Some(line) = diagrams.iter().flatten().find(is_annihilation) {
-        functions.push(of_annihilation(line.clone(), ratios.of(line), frame));
+        functions.push(of_annihilation(line.clone(), ratios.of(line), nominal));
     }
     if let Ok(factor) = patterns.iter().map(|pattern| pattern.factor).all_equal_value() {
         return (factor, functions);
@@ -57,7 +57,7 @@ pub(crate) fn factors(diagrams: &[Vec<Line>], ratios: WidthRatios, frame: Frame)
         let mut weighted = Column::default();
         let mut total = Column::default();
         for pattern in &patterns {
-            let size = pattern.size(events, &frame);
+            let size = pattern.size(events, &nominal);
             weighted.combine(&size, |sum, size| sum + pattern.factor * size);
             total.combine(&size, |sum, size| sum + size);
         }
@@ -92,12 +92,12 @@ fn patterns(diagrams: &[Vec<Line>], ratios: WidthRatios) -> Vec<Pattern> {
 
 impl Pattern {
     /// The product of the squared propagators. Numerators cancel one power of a massless or a spacelike one.
-    fn size(&self, events: &Events<'_>, frame: &Frame) -> Column {
+    fn size(&self, events: &Events<'_>, nominal: &NominalBeams) -> Column {
         let mut size = Column([1.0; BLOCK]);
         for line in &self.bosons {
             let square = line.mass * line.mass;
             let measure = line.beam.map_or(Measure::Mass, Measure::Q2);
-            size.combine(&measure.of(&line.finals, events, frame), |size, x| match line.beam {
+            size.combine(&measure.of(&line.finals, events, nominal), |size, x| match line.beam {
                 Some(_) => size * SCALE / (x.abs() + square + 1e-30),
                 None if line.width == 0.0 => size * SCALE / ((x * x - square).abs() + 1e-30),
                 // Any resonance has the area of a weak boson.
@@ -112,9 +112,9 @@ impl Pattern {
 }
 
 /// On its peak, a Z in ŝ has one partial width for the beams and one for its decay.
-fn of_annihilation(line: Line, ratio: f64, frame: Frame) -> BlockFunction {
+fn of_annihilation(line: Line, ratio: f64, nominal: NominalBeams) -> BlockFunction {
     Arc::new(move |events, column| {
-        column.combine(&Measure::SqrtSHat.of(&[], events, &frame), |weight, energy| {
+        column.combine(&Measure::SqrtSHat.of(&[], events, &nominal), |weight, energy| {
             let resonant = (1.0 + ((energy - line.mass) / (ANNIHILATION_WINDOW * line.width)).powi(4)).recip();
             weight * (1.0 + (ratio * ratio - 1.0) * resonant)
         });

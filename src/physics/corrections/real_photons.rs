@@ -7,7 +7,7 @@ use std::sync::Arc;
 use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{ALPHA_0, BlockFunction, ELECTRON_MASS};
 
-use crate::physics::expression::{Frame, Measure};
+use crate::physics::expression::{Measure, NominalBeams};
 
 /// The masses in GeV of the fermions in the loop, each with 3 N_c Q². Those of the light quarks are effective ones,
 /// which give 1/α(M_Z) = 128.9.
@@ -28,13 +28,13 @@ pub(crate) fn of_final_photons(count: usize, scheme_inverse: f64) -> f64 {
 
 /// α(Q²)/α at both ends of each exchanged photon, as long as that is below 1. Each of the `photons` lists the beams
 /// that can emit it, with the places of the particles that they then become; the least Q² of those counts.
-pub(crate) fn factor(photons: Vec<Vec<(usize, usize)>>, frame: Frame, scheme_inverse: f64) -> BlockFunction {
+pub(crate) fn factor(photons: Vec<Vec<(usize, usize)>>, nominal: NominalBeams, scheme_inverse: f64) -> BlockFunction {
     Arc::new(move |events, column| {
         for scatterings in &photons {
             let mut q2 = Column([f64::INFINITY; BLOCK]);
             scatterings
                 .iter()
-                .for_each(|&(beam, place)| q2.combine(&Measure::Q2(beam).of(&[place], events, &frame), f64::min));
+                .for_each(|&(beam, place)| q2.combine(&Measure::Q2(beam).of(&[place], events, &nominal), f64::min));
             column.combine(&q2, |weight, q2| {
                 weight * (scheme_inverse / inverse_alpha(q2.clamp(0.0, 1e6))).min(1.0).powi(2)
             });

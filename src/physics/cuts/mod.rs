@@ -12,7 +12,7 @@ pub(crate) use bounds::Context;
 
 use crate::input::card::Card;
 use crate::input::choices;
-use crate::physics::expression::{Condition, Expression, Frame, Scene};
+use crate::physics::expression::{Condition, Expression, NominalBeams, Scene};
 use crate::physics::model::Parameters;
 use crate::physics::model::numbers::Number;
 
@@ -58,10 +58,10 @@ pub(crate) struct Resolved {
 
 impl Resolved {
     /// Rejects the points that pass the bounds and yet fail a condition.
-    pub fn filter(&self, frame: Frame) -> Option<BlockFunction> {
+    pub fn filter(&self, nominal: NominalBeams) -> Option<BlockFunction> {
         let all = Condition::All(self.rest.clone());
         let filter: BlockFunction = Arc::new(move |events, column| {
-            let passes = all.at(&Scene::new(events, &frame));
+            let passes = all.at(&Scene::new(events, &nominal));
             column.combine(&passes, |weight, passes| if weight == 0.0 { 0.0 } else { weight * passes });
         });
         (!self.rest.is_empty()).then_some(filter)
@@ -105,7 +105,7 @@ impl Acceptance {
         let (mut rest, mut of_flights) = (Vec::new(), Vec::new());
         let mut closed = None;
         for Requirement { text, place, condition, .. } in &self.requirements {
-            let condition = condition.bound(parameters);
+            let condition = condition.with_values(parameters);
             if condition.constant() == Some(false) {
                 closed.get_or_insert(format!(
                     "{place}: cuts.where: `{text}` holds for no event, which leaves no phase space; loosen it"
@@ -133,7 +133,7 @@ impl Acceptance {
     /// A warning for each line of `where` that a bound of the preset makes idle, in whole or in part.
     pub fn idle_requirements(&self, parameters: &Parameters, context: &Context, preset: &CutSet) -> Vec<String> {
         let warning = |requirement: &Requirement| {
-            let parts = requirement.condition.bound(parameters).conjuncts();
+            let parts = requirement.condition.with_values(parameters).conjuncts();
             let exact = parts.iter().map(|part| bounds::hull(part, context)).filter(|hull| hull.1).map(|hull| hull.0);
             let wanted = exact.fold(context.open_cuts(), bounds::intersection);
             let [wanted, present, preset] = [&wanted, &self.bounds, preset].map(keys::listed);

@@ -52,18 +52,15 @@ impl Condition {
 
     /// The sides of all its inequalities.
     pub fn expressions(&self) -> Vec<&Expression> {
-        match self {
-            Self::Less(sides) => sides.iter().collect(),
-            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::expressions).collect(),
-        }
+        self.inequalities().into_iter().flatten().collect()
     }
 
     /// With the values of one row, and with `min`, `max` and ranks spelled out as several inequalities.
-    pub fn bound(&self, parameters: &Parameters) -> Self {
+    pub fn with_values(&self, parameters: &Parameters) -> Self {
         match self {
-            Self::Less([low, high]) => Self::less(low.bound(parameters), high.bound(parameters)),
-            Self::All(parts) => Self::joined(true, parts.iter().map(|part| part.bound(parameters))),
-            Self::Any(parts) => Self::joined(false, parts.iter().map(|part| part.bound(parameters))),
+            Self::Less([low, high]) => Self::less(low.with_values(parameters), high.with_values(parameters)),
+            Self::All(parts) => Self::joined(true, parts.iter().map(|part| part.with_values(parameters))),
+            Self::Any(parts) => Self::joined(false, parts.iter().map(|part| part.with_values(parameters))),
         }
     }
 
@@ -140,7 +137,7 @@ impl Expression {
         match self {
             Self::Binary(Binary::Max, pair) => Some((pair.iter().collect(), 0)),
             Self::Binary(Binary::Min, pair) => Some((pair.iter().collect(), 1)),
-            Self::Seen(seen) => seen.as_ranked(),
+            Self::ObjectMeasure(measured) => measured.as_ranked(),
             _ => None,
         }
     }

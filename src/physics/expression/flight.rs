@@ -9,7 +9,7 @@ use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{Events, Momentum};
 
 use super::object::Object;
-use super::{Condition, Expression, Frame, Scene};
+use super::{Condition, Expression, NominalBeams, Scene};
 
 /// ħc in GeV mm.
 const HBAR_C: f64 = 1.973_269_804e-13;
@@ -81,7 +81,7 @@ impl Lifetime {
 
     fn scales(&self, scene: &Scene<'_>) -> [Column; 3] {
         let window =
-            (2.0 * WINDOW * self.mass * self.width).max(ROUNDING * scene.frame.beams[0] * scene.frame.beams[1]);
+            (2.0 * WINDOW * self.mass * self.width).max(ROUNDING * scene.nominal.beams[0] * scene.nominal.beams[1]);
         let mut nearest = [(window, Momentum::default()); BLOCK];
         for places in &self.candidates {
             for (best, p) in nearest.iter_mut().zip(Object::Particles(places.clone()).momenta(scene)) {
@@ -162,9 +162,9 @@ impl Slices {
     }
 
     /// The probability that the decays pass the `cut` that these slices were made for.
-    pub fn probability(&self, cut: &Condition, events: &Events<'_>, frame: &Frame) -> Column {
+    pub fn probability(&self, cut: &Condition, events: &Events<'_>, nominal: &NominalBeams) -> Column {
         let mut sum = Column::default();
-        self.for_each(events, frame, &mut |scene, mut probability| {
+        self.for_each(events, nominal, &mut |scene, mut probability| {
             probability.combine(&cut.at(scene), |probability, passes| probability * passes);
             sum.combine(&probability, |sum, own| sum + own);
         });
@@ -172,8 +172,8 @@ impl Slices {
     }
 
     /// Shows `visit` each combination of slices, with its probability.
-    pub fn for_each(&self, events: &Events<'_>, frame: &Frame, visit: &mut dyn FnMut(&Scene<'_>, Column)) {
-        let scene = Scene::new(events, frame);
+    pub fn for_each(&self, events: &Events<'_>, nominal: &NominalBeams, visit: &mut dyn FnMut(&Scene<'_>, Column)) {
+        let scene = Scene::new(events, nominal);
         let stretch = |lifetime| Stretch {
             lifetime,
             scales: Lifetime::scales(lifetime, &scene),

@@ -6,7 +6,7 @@
 use wto_gen::internal::Species;
 
 use super::object::Candidate;
-use super::{Binary, Condition, Expression, Measure, Object, Projection, Unary, View};
+use super::{Binary, Condition, Expression, Frame, Measure, Object, Projection, Unary};
 
 /// An expression up to its sign, or a condition.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,15 +90,15 @@ fn signed(expression: &Expression, places: &[usize]) -> Signed {
         Expression::Number(value) => Form::Number(value.abs().to_bits()).positive().negated_if(*value < 0.0),
         Expression::Parameter(number) => Form::Parameter(number.0).positive(),
         Expression::Measure(measure, own) => applied(Operator::Measure(*measure), vec![particles(own, places)]),
-        Expression::Seen(seen) => {
-            let mut operands: Vec<Signed> = seen.objects.iter().map(|own| object(own, places)).collect();
+        Expression::ObjectMeasure(measured) => {
+            let mut operands: Vec<Signed> = measured.objects.iter().map(|own| object(own, places)).collect();
             operands.sort();
-            operands.extend(match &seen.view {
-                View::Laboratory => None,
-                View::AtRest(frame) => Some(applied(Operator::AtRest, vec![object(frame, places)])),
-                View::Helicity(frame) => Some(applied(Operator::HelicityFrame, vec![object(frame, places)])),
+            operands.extend(match &measured.frame {
+                Frame::Laboratory => None,
+                Frame::AtRest(origin) => Some(applied(Operator::AtRest, vec![object(origin, places)])),
+                Frame::Helicity(origin) => Some(applied(Operator::HelicityFrame, vec![object(origin, places)])),
             });
-            applied(Operator::Measure(seen.measure), operands)
+            applied(Operator::Measure(measured.measure), operands)
         }
         Expression::Charge(own, _) => applied(Operator::Charge, vec![object(own, places)]),
         Expression::DecayLength(flight, projection) => {

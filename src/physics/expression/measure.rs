@@ -54,9 +54,9 @@ pub(super) const MEASURES: [(&str, Measure); 16] = [
     ("delta_r", Measure::DeltaR),
 ];
 
-/// What measures need besides the momenta.
+/// The beams before any radiation or spread, which measures need besides the momenta.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct NominalBeams {
     /// Twice the nominal energies of the positive and the negative beam.
     pub beams: [f64; 2],
     pub beam_mass: f64,
@@ -90,22 +90,27 @@ impl Measure {
         matches!(self, Self::Mass | Self::RecoilMass | Self::Q2(_))
     }
 
-    pub fn of(self, places: &[usize], events: &Events<'_>, frame: &Frame) -> Column {
-        self.of_source(Source::Places(places), events, frame)
+    pub fn of(self, places: &[usize], events: &Events<'_>, nominal: &NominalBeams) -> Column {
+        self.of_source(Source::Places(places), events, nominal)
     }
 
     /// Of one momentum for each point, or of two.
-    pub(super) fn of_momenta(self, momenta: &[[Momentum; BLOCK]], events: &Events<'_>, frame: &Frame) -> Column {
+    pub(super) fn of_momenta(
+        self,
+        momenta: &[[Momentum; BLOCK]],
+        events: &Events<'_>,
+        nominal: &NominalBeams,
+    ) -> Column {
         let columns = |momenta: &[Momentum; BLOCK]| {
             [momenta.map(|p| p.e + p.z), momenta.map(|p| p.e - p.z), momenta.map(|p| p.x), momenta.map(|p| p.y)]
                 .map(Column)
         };
-        self.of_source(Source::Components(&momenta.iter().map(columns).collect::<Vec<_>>()), events, frame)
+        self.of_source(Source::Components(&momenta.iter().map(columns).collect::<Vec<_>>()), events, nominal)
     }
 
-    fn of_source(self, source: Source<'_>, events: &Events<'_>, frame: &Frame) -> Column {
+    fn of_source(self, source: Source<'_>, events: &Events<'_>, nominal: &NominalBeams) -> Column {
         let mut values = Column::default();
-        events.isa.run(Measuring { measure: self, source, events, frame, values: &mut values });
+        events.isa.run(Measuring { measure: self, source, events, nominal, values: &mut values });
         values
     }
 }
@@ -139,14 +144,14 @@ struct Measuring<'a> {
     measure: Measure,
     source: Source<'a>,
     events: &'a Events<'a>,
-    frame: &'a Frame,
+    nominal: &'a NominalBeams,
     values: &'a mut Column,
 }
 
 impl Job for Measuring<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        let Self { measure, source, events, frame, values } = self;
+        let Self { measure, source, events, nominal, values } = self;
         for vector in 0..events.count.div_ceil(L::WIDTH) {
             let at = At::new(zero, vector);
             let (mut p, mut q) = (LightCone::zero(zero), LightCone::zero(zero));
@@ -170,9 +175,9 @@ impl Job for Measuring<'_> {
                 Measure::Eta => eta(p),
                 Measure::Phi => angle(p.x, p.y.abs()) * p.y.if_below(zero, zero.splat(-DEGREES), zero.splat(DEGREES)),
                 Measure::RecoilMass => {
-                    mass(LightCone { plus: -p.plus + frame.beams[1], minus: -p.minus + frame.beams[0], ..p })
+                    mass(LightCone { plus: -p.plus + nominal.beams[1], minus: -p.minus + nominal.beams[0], ..p })
                 }
-                Measure::Q2(beam) => p.transfer(beam, events.beam(at, beam), frame.beam_mass.powi(2)),
+                Measure::Q2(beam) => p.transfer(beam, events.beam(at, beam), nominal.beam_mass.powi(2)),
                 Measure::Angle => {
                     let (x, y, z) = (p.y * q.z() - p.z() * q.y, p.z() * q.x - p.x * q.z(), p.x * q.y - p.y * q.x);
                     angle(p.dot3(q), (x * x + y * y + z * z).sqrt()) * DEGREES

@@ -15,8 +15,8 @@ use wto_runtime::simd::{BLOCK, Column};
 pub(crate) use condition::Condition;
 pub(crate) use flight::{Flight, Lifetime, Projection, Slices, Stretch};
 pub(crate) use form::Form;
-pub(crate) use measure::{Frame, Measure};
-use object::{Object, Seen, View};
+pub(crate) use measure::{Measure, NominalBeams};
+use object::{Frame, Object, ObjectMeasure};
 pub(crate) use resolve::{Mistake, Reader};
 pub(crate) use vocabulary::Vocabulary;
 
@@ -54,7 +54,7 @@ pub(crate) enum Expression {
     /// Of the particles in these places, in the laboratory. Only this kind can become a limit of integration.
     Measure(Measure, Vec<usize>),
     /// Of particles that are chosen point by point, or in another frame.
-    Seen(Box<Seen>),
+    ObjectMeasure(Box<ObjectMeasure>),
     /// Of particles that are chosen point by point, given the charge in each place.
     Charge(Object, Vec<f64>),
     DecayLength(Flight, Projection),
@@ -71,7 +71,7 @@ pub(crate) enum Expression {
 #[derive(Clone, Copy)]
 pub(crate) struct Scene<'a> {
     pub events: &'a Events<'a>,
-    pub frame: &'a Frame,
+    pub nominal: &'a NominalBeams,
     /// Where each long-lived particle decays.
     pub stretches: &'a [Stretch<'a>],
 }
@@ -80,14 +80,14 @@ pub(crate) struct Scene<'a> {
 type Measured<'a> = &'a dyn Fn(&Expression) -> Column;
 
 impl<'a> Scene<'a> {
-    pub fn new(events: &'a Events<'a>, frame: &'a Frame) -> Self {
-        Self { events, frame, stretches: &[] }
+    pub fn new(events: &'a Events<'a>, nominal: &'a NominalBeams) -> Self {
+        Self { events, nominal, stretches: &[] }
     }
 
     fn measured(&self, expression: &Expression) -> Column {
         match expression {
-            Expression::Measure(measure, places) => measure.of(places, self.events, self.frame),
-            Expression::Seen(seen) => seen.at(self),
+            Expression::Measure(measure, places) => measure.of(places, self.events, self.nominal),
+            Expression::ObjectMeasure(measured) => measured.at(self),
             Expression::Charge(object, charges) => object.charge(charges, self),
             Expression::DecayLength(flight, projection) => {
                 let stretch = self.stretches.iter().find(|stretch| stretch.lifetime.flight == *flight);
@@ -137,13 +137,13 @@ impl Expression {
 
     fn parts(&self) -> Vec<&Self> {
         match self {
-            Self::Seen(seen) => seen.scores(),
+            Self::ObjectMeasure(measured) => measured.scores(),
             Self::Charge(object, _) => object.scores(),
             Self::Sum(terms) => terms.iter().map(|term| &term.1).collect(),
             Self::Product(factors) => factors.iter().map(|factor| &factor.1).collect(),
             Self::Unary(_, argument) => vec![argument],
             Self::Binary(_, arguments) => arguments.iter().collect(),
-            Self::If(condition, cases) => cases.iter().chain(condition.inequalities().into_iter().flatten()).collect(),
+            Self::If(condition, cases) => cases.iter().chain(condition.expressions()).collect(),
             Self::Number(_) | Self::Parameter(_) | Self::Measure(..) | Self::DecayLength(..) => Vec::new(),
         }
     }
@@ -165,7 +165,7 @@ impl Expression {
 
     /// Whether its value comes straight from the point, and not from arithmetic.
     pub fn is_measured(&self) -> bool {
-        matches!(self, Self::Measure(..) | Self::Seen(_) | Self::Charge(..) | Self::DecayLength(..))
+        matches!(self, Self::Measure(..) | Self::ObjectMeasure(_) | Self::Charge(..) | Self::DecayLength(..))
     }
 
     pub fn is_decay_length(&self) -> bool {
@@ -176,7 +176,9 @@ impl Expression {
     pub fn is_azimuthal(&self) -> bool {
         match self {
             Self::Measure(measure, _) => measure.is_azimuthal(),
-            Self::Seen(seen) => seen.measure.is_azimuthal() && !matches!(seen.view, View::Helicity(_)),
+            Self::ObjectMeasure(measured) => {
+                measured.measure.is_azimuthal() && !matches!(measured.frame, Frame::Helicity(_))
+            }
             _ => false,
         }
     }
@@ -194,13 +196,16 @@ impl Expression {
             Self::Measure(measure, places) if measure.is_direction() && !measure.is_between_two() => {
                 (places.len() == count).then_some(OF_NOTHING)
             }
-            Self::Seen(seen) => {
+            Self::ObjectMeasure(measured) => {
                 let is_missing = |object: &Object| matches!(object, Object::Recoil(_)) && object.is_whole(count);
-                let needs_direction = seen.measure.is_direction() && seen.objects.iter().any(|own| own.is_whole(count));
-                let has_no_frame = match &seen.view {
-                    View::Laboratory => seen.measure == Measure::Rapidity && seen.objects.iter().any(is_missing),
-                    View::AtRest(frame) => is_missing(frame),
-                    View::Helicity(frame) => frame.is_whole(count),
+                let needs_direction =
+                    measured.measure.is_direction() && measured.objects.iter().any(|own| own.is_whole(count));
+                let has_no_frame = match &measured.frame {
+                    Frame::Laboratory => {
+                        measured.measure == Measure::Rapidity && measured.objects.iter().any(is_missing)
+                    }
+                    Frame::AtRest(origin) => is_missing(origin),
+                    Frame::Helicity(origin) => origin.is_whole(count),
                 };
                 (needs_direction || has_no_frame).then_some(OF_NOTHING)
             }
@@ -210,22 +215,24 @@ impl Expression {
 
     /// With the values of one row in place of the parameters, and constant parts worked out. Parameters that the row
     /// lacks give NaN.
-    pub fn bound(&self, parameters: &Parameters) -> Self {
-        let both = |pair: &[Self; 2]| Box::new(pair.each_ref().map(|own| own.bound(parameters)));
+    pub fn with_values(&self, parameters: &Parameters) -> Self {
+        let both = |pair: &[Self; 2]| Box::new(pair.each_ref().map(|own| own.with_values(parameters)));
         let bound = match self {
             Self::Parameter(number) => Self::Number(parameters.get(*number).unwrap_or(f64::NAN)),
-            Self::Seen(seen) => Self::Seen(seen.bound(parameters).into()),
-            Self::Charge(object, charges) => Self::Charge(object.bound(parameters), charges.clone()),
-            Self::Sum(terms) => Self::Sum(terms.iter().map(|(sign, term)| (*sign, term.bound(parameters))).collect()),
-            Self::Product(factors) => {
-                Self::Product(factors.iter().map(|(divides, factor)| (*divides, factor.bound(parameters))).collect())
+            Self::ObjectMeasure(measured) => Self::ObjectMeasure(measured.with_values(parameters).into()),
+            Self::Charge(object, charges) => Self::Charge(object.with_values(parameters), charges.clone()),
+            Self::Sum(terms) => {
+                Self::Sum(terms.iter().map(|(sign, term)| (*sign, term.with_values(parameters))).collect())
             }
-            Self::Unary(function, argument) => Self::Unary(*function, argument.bound(parameters).into()),
+            Self::Product(factors) => Self::Product(
+                factors.iter().map(|(divides, factor)| (*divides, factor.with_values(parameters))).collect(),
+            ),
+            Self::Unary(function, argument) => Self::Unary(*function, argument.with_values(parameters).into()),
             Self::Binary(function, arguments) => Self::Binary(*function, both(arguments)),
             Self::If(condition, cases) => {
-                let condition = condition.bound(parameters);
+                let condition = condition.with_values(parameters);
                 match condition.constant() {
-                    Some(holds) => cases[usize::from(!holds)].bound(parameters),
+                    Some(holds) => cases[usize::from(!holds)].with_values(parameters),
                     None => Self::If(condition.into(), both(cases)),
                 }
             }
@@ -238,7 +245,7 @@ impl Expression {
     pub fn unit(&self) -> Option<Unit> {
         match self {
             Self::Measure(measure, _) => Some(measure.unit()),
-            Self::Seen(seen) => Some(seen.measure.unit()),
+            Self::ObjectMeasure(measured) => Some(measured.measure.unit()),
             Self::DecayLength(..) => Some(Unit::Millimetre),
             Self::Unary(Unary::Acos, _) | Self::Binary(Binary::Atan2, _) => Some(Unit::Degree),
             Self::If(_, cases) => cases.iter().find_map(Self::unit),
@@ -264,7 +271,7 @@ impl Expression {
         match self {
             Self::Number(value) => constant(*value),
             Self::Parameter(_) => constant(f64::NAN),
-            Self::Measure(..) | Self::Seen(_) | Self::Charge(..) | Self::DecayLength(..) => measured(self),
+            Self::Measure(..) | Self::ObjectMeasure(_) | Self::Charge(..) | Self::DecayLength(..) => measured(self),
             Self::Sum(terms) => {
                 let mut sum = constant(0.0);
                 terms.iter().for_each(|(sign, term)| sum.combine(&term.with(measured), |sum, term| sum + sign * term));

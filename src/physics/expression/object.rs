@@ -35,7 +35,7 @@ pub(crate) struct Candidate {
 
 /// A frame of reference.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum View {
+pub(crate) enum Frame {
     Laboratory,
     /// The rest frame of an object, reached from the laboratory without a rotation.
     AtRest(Object),
@@ -44,12 +44,12 @@ pub(crate) enum View {
     Helicity(Object),
 }
 
-/// A measure of the sum of some objects, or between two of them.
+/// A measure that fixed places cannot give: of the sum of some objects or between two of them, in any frame.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Seen {
+pub(crate) struct ObjectMeasure {
     pub measure: Measure,
     pub objects: Vec<Object>,
-    pub view: View,
+    pub frame: Frame,
 }
 
 impl Object {
@@ -69,20 +69,22 @@ impl Object {
         matches!(self, Self::Particles(places) | Self::Recoil(places) if places.len() == count)
     }
 
-    pub(super) fn bound(&self, parameters: &Parameters) -> Self {
-        let candidate =
-            |own: &Candidate| Candidate { object: own.object.bound(parameters), score: own.score.bound(parameters) };
+    pub(super) fn with_values(&self, parameters: &Parameters) -> Self {
+        let candidate = |own: &Candidate| Candidate {
+            object: own.object.with_values(parameters),
+            score: own.score.with_values(parameters),
+        };
         match self {
             Self::Particles(_) | Self::Recoil(_) => self.clone(),
             Self::Picked { candidates, rank } => {
                 Self::Picked { candidates: candidates.iter().map(candidate).collect(), rank: *rank }
             }
-            Self::Sum(parts) => Self::Sum(parts.iter().map(|part| part.bound(parameters)).collect()),
+            Self::Sum(parts) => Self::Sum(parts.iter().map(|part| part.with_values(parameters)).collect()),
         }
     }
 
     pub(super) fn momenta(&self, scene: &Scene<'_>) -> Momenta {
-        let [positive, negative] = scene.frame.beams.map(|twice| twice / 2.0);
+        let [positive, negative] = scene.nominal.beams.map(|twice| twice / 2.0);
         let beams = Momentum { e: positive + negative, x: 0.0, y: 0.0, z: negative - positive };
         let momenta = self.added_up(&|place| scene.events.momenta(place), beams, scene);
         if !matches!(self, Self::Recoil(seen) if seen.len() == scene.events.final_count()) {
@@ -156,7 +158,7 @@ fn choose(candidates: &[Candidate], rank: usize, scene: &Scene<'_>) -> [usize; B
     best
 }
 
-impl View {
+impl Frame {
     fn object(&self) -> Option<&Object> {
         match self {
             Self::Laboratory => None,
@@ -166,14 +168,14 @@ impl View {
 
     /// Takes momenta from the laboratory to this frame.
     fn transform(&self, all: &mut [Momenta], scene: &Scene<'_>) {
-        let Some(frame) = self.object().map(|object| object.momenta(scene)) else { return };
+        let Some(origin) = self.object().map(|object| object.momenta(scene)) else { return };
         let whole = matches!(self, Self::Helicity(_))
             .then(|| Object::Particles((0..scene.events.final_count()).collect()).momenta(scene));
         for momenta in all {
             for (point, p) in momenta[..scene.events.count].iter_mut().enumerate() {
                 *p = match &whole {
-                    None => p.seen_from(frame[point]),
-                    Some(whole) => in_helicity_frame(p.seen_from(whole[point]), frame[point].seen_from(whole[point])),
+                    None => p.seen_from(origin[point]),
+                    Some(whole) => in_helicity_frame(p.seen_from(whole[point]), origin[point].seen_from(whole[point])),
                 };
             }
         }
@@ -188,29 +190,33 @@ fn in_helicity_frame(p: Momentum, parent: Momentum) -> Momentum {
     Momentum { e: at_rest.e, x: at_rest.dot3(y.cross(z)), y: at_rest.dot3(y), z: at_rest.dot3(z) }
 }
 
-impl Seen {
+impl ObjectMeasure {
     pub(super) fn scores(&self) -> Vec<&Expression> {
-        self.objects.iter().chain(self.view.object()).flat_map(Object::scores).collect()
+        self.objects.iter().chain(self.frame.object()).flat_map(Object::scores).collect()
     }
 
-    pub(super) fn bound(&self, parameters: &Parameters) -> Self {
-        let view = match &self.view {
-            View::Laboratory => View::Laboratory,
-            View::AtRest(object) => View::AtRest(object.bound(parameters)),
-            View::Helicity(object) => View::Helicity(object.bound(parameters)),
+    pub(super) fn with_values(&self, parameters: &Parameters) -> Self {
+        let frame = match &self.frame {
+            Frame::Laboratory => Frame::Laboratory,
+            Frame::AtRest(object) => Frame::AtRest(object.with_values(parameters)),
+            Frame::Helicity(object) => Frame::Helicity(object.with_values(parameters)),
         };
-        Self { measure: self.measure, objects: self.objects.iter().map(|own| own.bound(parameters)).collect(), view }
+        Self {
+            measure: self.measure,
+            objects: self.objects.iter().map(|own| own.with_values(parameters)).collect(),
+            frame,
+        }
     }
 
     pub(super) fn at(&self, scene: &Scene<'_>) -> Column {
         let mut momenta: Vec<Momenta> = self.objects.iter().map(|object| object.momenta(scene)).collect();
-        self.view.transform(&mut momenta, scene);
-        self.measure.of_momenta(&momenta, scene.events, scene.frame)
+        self.frame.transform(&mut momenta, scene);
+        self.measure.of_momenta(&momenta, scene.events, scene.nominal)
     }
 
     /// If it measures the very score by which its particle was picked: all scores, and the rank.
     pub(super) fn as_ranked(&self) -> Option<(Vec<&Expression>, usize)> {
-        let ([Object::Picked { candidates, rank }], View::Laboratory) = (&self.objects[..], &self.view) else {
+        let ([Object::Picked { candidates, rank }], Frame::Laboratory) = (&self.objects[..], &self.frame) else {
             return None;
         };
         let is_own_score = |candidate: &Candidate| match (&candidate.object, &candidate.score) {

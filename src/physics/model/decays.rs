@@ -17,6 +17,7 @@ use super::numbers::*;
 use super::{Context, Model, Parameters, vectors};
 
 pub(crate) const TOP: i32 = 6;
+pub(crate) const GLUON: i32 = 21;
 pub(crate) const PHOTON: i32 = 22;
 pub(crate) const Z: i32 = 23;
 pub(crate) const W: i32 = 24;

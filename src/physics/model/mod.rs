@@ -23,6 +23,8 @@ use crate::input::choices;
 use decays::{Decays, Standard};
 use numbers::*;
 
+/// The paper's values, for the running of α, final-state radiation and the paper's Higgs width. `model.mmu` and `model.mtau`
+/// are the masses in the amplitudes, and do not change these.
 pub(crate) const MUON_MASS: f64 = 0.105_658_39;
 pub(crate) const TAU_MASS: f64 = 1.7771;
 

@@ -3,11 +3,9 @@
 
 use std::f64::consts::PI;
 
-use super::decays::{Decays, PHOTON};
+use super::decays::{Decays, GLUON, PHOTON};
 use super::numbers::*;
 use super::{Context, Derived, Model, Parameters, Preset};
-
-const GLUON: i32 = 21;
 
 pub(super) fn derive(settings: &Model, context: Context) -> Derived {
     let model = context.theory.model();

@@ -6,7 +6,7 @@ use wto_runtime::simd::Isa;
 use wto_runtime::{Collision, Events, Group};
 
 use super::stream::uniform;
-use crate::physics::expression::{Condition, Frame, Lifetime, Slices};
+use crate::physics::expression::{Condition, Lifetime, NominalBeams, Slices};
 use crate::run::Task;
 
 pub(super) struct Lifetimes {
@@ -15,7 +15,7 @@ pub(super) struct Lifetimes {
     particles: &'static [Particle],
     cut: Condition,
     slices: Slices,
-    frame: Frame,
+    nominal: NominalBeams,
     isa: Isa,
 }
 
@@ -39,7 +39,7 @@ impl Lifetimes {
             slices: Slices::new(&cut, Vec::new(), &tree.lifetimes),
             particles,
             cut,
-            frame: tree.frame(&task.settings),
+            nominal: tree.nominal(&task.settings),
             isa: crate::input::isa().unwrap_or_default(),
         }
     }
@@ -52,7 +52,7 @@ impl Lifetimes {
         }
         let mut seen = 0.0;
         Events::of_one(point, self.isa, |events| {
-            self.slices.for_each(events, &self.frame, &mut |scene, probability| {
+            self.slices.for_each(events, &self.nominal, &mut |scene, probability| {
                 let probability = probability.0[0] * self.cut.at(scene).0[0];
                 seen += probability;
                 // Each slice replaces the choice so far with the chance of its share among those seen.

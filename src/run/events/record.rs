@@ -10,6 +10,7 @@ use super::collider::{self, Collider};
 use super::fermions::{Fermions, LightLeptons};
 use super::lifetimes::Lifetimes;
 use super::photons;
+use crate::physics::model::decays::PHOTON;
 use crate::physics::model::numbers::{self, ALPHA_INVERSE, ALPHA_S};
 use crate::run::Task;
 
@@ -20,7 +21,6 @@ const SOFTEST: f64 = 1e-13;
 const FIRST_COLOUR: i32 = 501;
 
 const TAU: i32 = 15;
-const PHOTON: i32 = 22;
 const Z: i32 = 23;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

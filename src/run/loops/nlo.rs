@@ -13,12 +13,11 @@ use crate::physics::beams::Radiation;
 use crate::physics::expression::{Expression, Q2_IS_UNSAFE};
 use crate::physics::loops;
 use crate::physics::model::BranchingRatios;
-use crate::physics::model::decays::PHOTON;
+use crate::physics::model::decays::{GLUON, PHOTON};
 use crate::physics::observables::Kind;
 use crate::run::setup::Tree;
 use crate::settings::{Settings, Variables};
 
-const GLUON: i32 = 21;
 /// The loops of a point are done again with more digits if their error may be above this share of its Born term.
 const TOLERANCE: f64 = 1e-5;
 /// If it stays above this share, they are left out, and the point is counted as not finite.

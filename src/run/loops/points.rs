@@ -98,7 +98,7 @@ fn left_out(tree: &Tree) -> Vec<String> {
     let has_yukawa = |(pdg, yukawa): &(i32, Number)| {
         codes.contains(pdg) && tree.derived.numbers.get(*yukawa).is_some_and(|mass| mass != 0.0)
     };
-    if tree.features.has(HIGGS) || tree.features.has_final(HIGGS) {
+    if tree.features.has(HIGGS) {
         warnings.extend(yukawas().filter(has_yukawa).map(|(_, yukawa)| {
                 format!(
                     "model.{0}: with loops no fermion but the top couples to the Higgs boson, so the Born term lacks those diagrams and any \

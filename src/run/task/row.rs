@@ -9,7 +9,15 @@ use crate::physics::loops::ORDERS;
 use crate::physics::observables::Kind;
 use crate::report::nlo::{self, Contribution, Corrected};
 use crate::report::{Doubt, Inputs, Measured, Observables, Row, Term};
+use crate::run::derivative::Stencil;
 use crate::settings::Rule;
+
+/// A derivative, with the relative precision that is asked of it.
+struct Slope {
+    value: f64,
+    error: f64,
+    precision: Option<f64>,
+}
 
 impl Task {
     /// The row of a task whose cross section is exactly zero.
@@ -40,23 +48,26 @@ impl Task {
         Row::blank(self.settings.process.to_string(), self.settings.energy, inputs)
     }
 
-    /// The derivatives, each with the precision asked of it, as far as `further` has their integrals.
-    fn slopes(&self, further: &[Estimate]) -> Vec<(Quantity, Option<f64>)> {
+    /// The derivatives, as far as `further` has their integrals.
+    fn slopes(&self, further: &[Estimate]) -> Vec<Slope> {
         let alike = self.further.iter().zip(further).filter(|(integral, _)| matches!(integral, Further::Alike(_)));
-        let sigmas: Vec<Quantity> = alike.map(|(_, estimate)| estimate.sigma()).collect();
+        let sides: Vec<&Estimate> = alike.map(|(_, estimate)| estimate).collect();
         let derivatives = self.settings.observables.iter().filter(|own| matches!(own.kind, Kind::Derivative { .. }));
-        let steps =
-            self.stencils.iter().zip(derivatives).map(|(stencil, observable)| (stencil.step, observable.precision));
-        let slope = |(pair, (step, precision)): (&[Quantity], (f64, _))| {
-            (pair[0].combined(0.5 / step, &pair[1], -0.5 / step), precision)
+        let slope = |(sides, (stencil, precision)): (&[&Estimate], (&Stencil, _))| {
+            let factor = 0.5 / stencil.step;
+            let slope = sides[0].sigma().combined(factor, &sides[1].sigma(), -factor);
+            // The scatter cannot show points that cross a cut if none has, so the error includes what one would add.
+            let one_point = factor * sides[0].sigma().value() / sides[0].passed.max(1) as f64;
+            let error = if stencil.is_of_leg { slope.error().hypot(one_point) } else { slope.error() };
+            Slope { value: slope.value(), error, precision }
         };
-        sigmas.chunks_exact(2).zip(steps).map(slope).collect()
+        let asked = self.stencils.iter().zip(derivatives.map(|observable| observable.precision));
+        sides.chunks_exact(2).zip(asked).map(slope).collect()
     }
 
     /// The largest ratio of the error of a derivative to the error that the card allows it.
     pub fn shortfall(&self, further: &[Estimate]) -> f64 {
-        let excess =
-            |(slope, precision): (Quantity, Option<f64>)| Some(slope.error() / (precision? * slope.value().abs()));
+        let excess = |slope: Slope| Some(slope.error / (slope.precision? * slope.value.abs()));
         self.slopes(further).into_iter().filter_map(excess).fold(0.0, f64::max)
     }
 
@@ -143,7 +154,7 @@ impl Task {
                 }),
                 Kind::Derivative { .. } => {
                     let slope = rest.nth(1).and(slopes.next());
-                    slope.map(|(slope, _)| Measured::Derivative { derivative: slope.value(), error: slope.error() })
+                    slope.map(|slope| Measured::Derivative { derivative: slope.value, error: slope.error })
                 }
                 Kind::Moment { normalised: true, ref of, .. } if own.sigma().value() == 0.0 || of.is_empty() => None,
                 _ => Some(self.recorder.result(index, own, Some(&own.sigma())).ok_or_else(undefined)?),

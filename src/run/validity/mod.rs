@@ -7,7 +7,7 @@ mod widths;
 
 use std::sync::Arc;
 
-use wto_runtime::{Estimate, Integrand, Monitor, Plan, Setup, Target};
+use wto_runtime::{Estimate, Integrand, Monitor, Plan, Recorder, Setup, Target, Variation};
 
 use super::features::W;
 use super::setup::Tree;
@@ -74,6 +74,14 @@ impl Run<'_> {
             true => probe.glance(self.plan, 0, monitor)?,
             false => probe.glance(&probe.adapt(Target::new(ROUGH), monitor)?, 0, monitor)?,
         })
+    }
+
+    /// The sum that a recorder makes of the weights of the run and those of a second model, as a share of σ.
+    fn share_beside(&self, model: Variation, recorder: impl Recorder + 'static) -> Result<f64> {
+        let mut probe = self.setup.clone();
+        (probe.recorder, probe.variations) = (Some(Arc::new(recorder) as _), vec![model]);
+        let estimate = self.glance(probe)?;
+        Ok(estimate.observed(0).value() / estimate.sigma().value())
     }
 }
 

@@ -5,7 +5,7 @@ use wto_runtime::simd::{BLOCK, Column};
 use wto_runtime::{BlockFunction, CutSet, Events, Goal, Recorder, Setup, Sink, pairs};
 
 use crate::input::particles::{is_gluon, is_photon, is_quark};
-use crate::physics::expression::{Frame, Measure};
+use crate::physics::expression::{Measure, NominalBeams};
 use crate::physics::model::numbers;
 use crate::report::Cause;
 use crate::run::setup::{FORWARD, Tree};
@@ -29,10 +29,12 @@ pub(super) struct Regions {
 fn factor(
     measure: Measure,
     places: Vec<usize>,
-    frame: Frame,
+    nominal: NominalBeams,
     of: impl Fn(f64) -> f64 + Send + Sync + 'static,
 ) -> BlockFunction {
-    std::sync::Arc::new(move |events, kept| kept.combine(&measure.of(&places, events, &frame), |kept, x| kept * of(x)))
+    std::sync::Arc::new(move |events, kept| {
+        kept.combine(&measure.of(&places, events, &nominal), |kept, x| kept * of(x))
+    })
 }
 
 /// What is left of the rate of a vector of this mass into two fermions.
@@ -76,7 +78,7 @@ fn mass_cut([i, j]: [usize; 2], least: f64) -> String {
 /// The real thresholds of massless fermions, as far as the cuts let them matter.
 fn masses(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunction, String)> {
     let real = |pdg: i32| numbers::mass_of(pdg).map_or(0.0, |mass| tree.derived.numbers[mass]);
-    let (particles, made, frame) = (settings.process.particles(), tree.features.pairs(), tree.frame(settings));
+    let (particles, made, nominal) = (settings.process.particles(), tree.features.pairs(), tree.nominal(settings));
     let masses: Vec<f64> = particles.iter().map(|particle| real(particle.pdg)).collect();
     let mut pairs: Vec<_> = pairs(particles.len()).map(|[i, j]| ([i, j], masses[i] + masses[j])).collect();
     pairs.retain(|&(pair @ [i, j], sum)| {
@@ -89,27 +91,31 @@ fn masses(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunction
     let of_pair = |(pair @ [i, j], sum): ([usize; 2], f64)| {
         let daughters = [masses[i], masses[j]];
         (
-            factor(Measure::Mass, pair.into(), frame, move |mass| threshold(mass, daughters)),
+            factor(Measure::Mass, pair.into(), nominal, move |mass| threshold(mass, daughters)),
             mass_cut(pair, FAR_ABOVE * sum),
         )
     };
     let mut parts: Vec<_> = pairs.into_iter().map(of_pair).collect();
     for (beam, place) in tree.features.scatterings() {
-        let (mass, clearance) =
-            (masses[place], if beam == 1 { cuts.theta[place].min } else { 180.0 - cuts.theta[place].max });
+        let (mass, clearance) = (masses[place], cuts.clearance(&[place], beam));
         let least = (100.0 * mass / settings.energy).to_degrees();
         if clearance < least {
             let cut = if beam == 1 { format!("min = {least:.1e}") } else { format!("max = {}", 180.0 - least) };
-            let screened = factor(Measure::Pt, vec![place], frame, move |pt| pt * pt / (pt * pt + mass * mass));
+            let screened = factor(Measure::Pt, vec![place], nominal, move |pt| pt * pt / (pt * pt + mass * mass));
             parts.push((screened, format!("cuts.theta.{}.{cut}", place + 1)));
         }
     }
-    parts.extend(dead_cones(settings, &masses, cuts, frame));
+    parts.extend(dead_cones(settings, &masses, cuts, nominal));
     parts
 }
 
 /// A fermion of mass m and energy E hardly radiates within an angle θ₀ = m/E: the rate has a factor θ⁴/(θ² + θ₀²)².
-fn dead_cones(settings: &Settings, masses: &[f64], cuts: &CutSet, frame: Frame) -> Vec<(BlockFunction, String)> {
+fn dead_cones(
+    settings: &Settings,
+    masses: &[f64],
+    cuts: &CutSet,
+    nominal: NominalBeams,
+) -> Vec<(BlockFunction, String)> {
     let particles = settings.process.particles();
     let radiates = |&(fermion, boson): &(usize, usize)| {
         masses[fermion] > 0.0
@@ -123,8 +129,8 @@ fn dead_cones(settings: &Settings, masses: &[f64], cuts: &CutSet, frame: Frame) 
     let cone = |(fermion, boson): (usize, usize)| {
         let (mass, pair) = (masses[fermion], [fermion.min(boson), fermion.max(boson)]);
         let outside: BlockFunction = std::sync::Arc::new(move |events, kept| {
-            let mut ratio = Measure::Angle.of(&pair, events, &frame);
-            ratio.combine(&Measure::Energy.of(&[fermion], events, &frame), |angle, energy| {
+            let mut ratio = Measure::Angle.of(&pair, events, &nominal);
+            ratio.combine(&Measure::Energy.of(&[fermion], events, &nominal), |angle, energy| {
                 angle.to_radians() * energy / mass
             });
             kept.combine(&ratio, |kept, ratio| kept / (1.0 + ratio.powi(-2)).powi(2));
@@ -136,8 +142,8 @@ fn dead_cones(settings: &Settings, masses: &[f64], cuts: &CutSet, frame: Frame) 
 
 /// Light quarks in a pair of small mass, or made by two photons with a quark of small virtuality between them.
 fn hadrons(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunction, String)> {
-    let (particles, frame, scatterings) =
-        (settings.process.particles(), tree.frame(settings), tree.features.scatterings());
+    let (particles, nominal, scatterings) =
+        (settings.process.particles(), tree.nominal(settings), tree.features.scatterings());
     let is_light =
         |&[i, j]: &[usize; 2]| (1..=3).contains(&particles[i].pdg.abs()) && particles[i].pdg == -particles[j].pdg;
     let above = |x: f64| f64::from(x > HADRONIC);
@@ -149,14 +155,14 @@ fn hadrons(settings: &Settings, tree: &Tree, cuts: &CutSet) -> Vec<(BlockFunctio
         {
             // The virtuality of the quark is at least the larger of the two transverse momenta.
             let both: BlockFunction = std::sync::Arc::new(move |events, kept| {
-                let mut larger = Measure::Pt.of(&[i], events, &frame);
-                larger.combine(&Measure::Pt.of(&[j], events, &frame), f64::max);
+                let mut larger = Measure::Pt.of(&[i], events, &nominal);
+                larger.combine(&Measure::Pt.of(&[j], events, &nominal), f64::max);
                 kept.combine(&larger, |kept, pt| kept * above(pt));
             });
             parts.push((both, format!("cuts.pt.quark.min = {HADRONIC}")));
         }
         if tree.features.pairs().contains(&pair) && cuts.pair_threshold(i, j) < HADRONIC * HADRONIC {
-            parts.push((factor(Measure::Mass, pair.into(), frame, above), mass_cut(pair, HADRONIC)));
+            parts.push((factor(Measure::Mass, pair.into(), nominal, above), mass_cut(pair, HADRONIC)));
         }
     }
     parts

@@ -26,13 +26,8 @@ pub(super) fn doubt(run: &Run<'_>) -> Result<Option<Doubt>> {
     // As a correction, they add no channels: only the points of the subset matter.
     let mut with_all = setup.variation();
     with_all.corrections.push((all, Arc::new(|_, _| {})));
-    let mut probe = setup.clone();
-    (probe.recorder, probe.variations) = (Some(Arc::new(Excess) as _), vec![with_all]);
-    match run.glance(probe) {
-        Ok(estimate) => {
-            let share = estimate.observed(0).value() / estimate.sigma().value();
-            Ok(Some(Doubt { cause: Cause::Subset, share, cut: String::new() }))
-        }
+    match run.share_beside(with_all, Excess) {
+        Ok(share) => Ok(Some(Doubt { cause: Cause::Subset, share, cut: String::new() })),
         Err(Error::Input(_)) => Ok(None),
         Err(error) => Err(error),
     }

@@ -3,8 +3,6 @@
 //! The couplings of a whole model do not hold its widths. Far from every peak a width should change next to nothing. If
 //! it does change |M|² there, it has spoilt a cancellation between diagrams.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 use wto_runtime::simd::Column;
 use wto_runtime::{Events, Goal, Line, Recorder, Sink};
@@ -24,9 +22,8 @@ pub(super) fn doubt(run: &Run<'_>) -> Result<Option<Doubt>> {
     if !settings.process.theory().model().is_whole() || !has_widths {
         return Ok(None);
     }
-    let all_places = (0..settings.process.final_count()).collect_vec();
     let peak = |line: &Line| Peak {
-        places: if line.finals.is_empty() { all_places.clone() } else { line.finals.clone() },
+        places: line.products(settings.process.final_count()),
         mass: line.mass,
         reach: OFF_PEAK * line.width + ROUNDING * settings.energy.powi(2) / line.mass,
     };
@@ -37,10 +34,7 @@ pub(super) fn doubt(run: &Run<'_>) -> Result<Option<Doubt>> {
     let peaks = peaks.unique_by(|peak| (peak.places.clone(), peak.mass.to_bits())).collect();
     let mut without = setup.variation();
     without.amplitude = without.amplitude.without_widths();
-    let mut probe = setup.clone();
-    (probe.recorder, probe.variations) = (Some(Arc::new(Change { peaks }) as _), vec![without]);
-    let estimate = run.glance(probe)?;
-    let share = (estimate.observed(0).value() / estimate.sigma().value()).abs();
+    let share = run.share_beside(without, Change { peaks })?.abs();
     Ok(Some(Doubt { cause: Cause::FixedWidths, share, cut: String::new() }))
 }
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_complex::Complex64;
 
-use super::components::{Four, Leg, Open, Ring, as_row, contract};
+use super::components::{Four, Leg, Ring, through_vertex};
 use crate::graph::fermions::sign_of_order;
 use crate::model::{LegSet, Model, Rule, RuleTerm, Species};
 use crate::syntax::Spin;
@@ -37,13 +37,11 @@ impl Ring for Numbers {
 /// are columns, and anticommute: the value is the factor of their product in that order.
 pub(crate) fn structure(rule: &Rule, term: &RuleTerm, sorted: &[Leg<Complex64>], model: &Model) -> Complex64 {
     let places = rule.sorted_places();
-    let mut legs = places.iter().map(|&place| sorted[place]).collect_vec();
-    let chains = &term.structure.chains;
-    chains.iter().for_each(|chain| legs[chain.ends[0]].wave = as_row::<Numbers>(legs[chain.ends[0]].wave));
-    let scalars = rule.legs.iter().positions(|&leg| model.particles[leg].spin == Spin::Scalar).collect_vec();
-    let sign =
-        sign_of_order(&chains.iter().flat_map(|chain| chain.ends).map(|end| LegSet::single(places[end])).collect_vec());
-    contract(&mut Numbers, &term.structure, &legs, &scalars, Open::None).map_or(Complex64::ZERO, |part| part.0 * sign)
+    let legs = places.iter().map(|&place| sorted[place]).collect_vec();
+    let spins = rule.legs.iter().map(|&leg| model.particles[leg].spin).collect_vec();
+    let ends = term.structure.chains.iter().flat_map(|chain| chain.ends);
+    let sign = sign_of_order(&ends.map(|end| LegSet::single(places[end])).collect_vec());
+    through_vertex(&mut Numbers, &term.structure, &spins, legs, None).map_or(Complex64::ZERO, |part| part.0 * sign)
 }
 
 /// Each term of a rule with its coupling, on such legs.

@@ -97,10 +97,9 @@ fn particles(model: &Model, pairs: &[[Complex64; 2]]) -> impl Iterator<Item = Mi
                 ),
             )
         });
-        // The program sets a width that comes from the defaults.
         // A computed width may be zero at the default parameters alone, and a run says so if it matters.
         let is_computed = model.computed_widths().contains(&crate::model::Species(index));
-        // A whole model may have stable particles.
+        // A whole model may have stable particles, and the program sets a width that comes from the defaults.
         let is_stable = !is_computed
             && !model.is_in_whole_file(particle.span)
             && particle.width.is_some_and(|slot| pairs[slot][0].re <= 0.0 && !model.is_default_input(slot));

@@ -53,14 +53,11 @@ impl<'a> Rates<'a> {
             let light_mass = particle.light_mass.filter(|_| light_fermions == LightFermions::Massive);
             particle.mass.or(light_mass).map_or(0.0, |slot| values[slot].re)
         };
-        let is_real = |&leg: &Species| model.particles[leg].width_shift.is_none();
+        let has_usual_propagator = |&leg: &Species| model.particles[leg].width_shift.is_none();
         let mut vertices = BTreeMap::new();
-        for rule in model
-            .rules
-            .all
-            .iter()
-            .filter(|rule| rule.legs.len() <= 4 && rule.unsupported.is_none() && rule.legs.iter().all(is_real))
-        {
+        for rule in model.rules.all.iter().filter(|rule| {
+            rule.legs.len() <= 4 && rule.unsupported.is_none() && rule.legs.iter().all(has_usual_propagator)
+        }) {
             for term in rule.terms.iter().filter(|term| values[term.slot] != Complex64::ZERO) {
                 vertices.entry(rule.particles()).or_insert_with(|| Vertex::new(model)).add(
                     rule,

@@ -59,9 +59,7 @@ impl<'a> Vertex<'a> {
 
     pub fn add(&mut self, rule: &'a Rule, term: &'a RuleTerm, coupling: Complex64) {
         let structure = &term.structure;
-        let slots = structure.chains.iter().flat_map(|chain| &chain.gammas);
-        let slots = slots.chain(structure.metrics.iter().flatten()).chain(structure.epsilons.iter().flatten());
-        let momenta = slots.filter(|slot| matches!(slot, Slot::Momentum(_))).count();
+        let momenta = structure.slots().filter(|slot| matches!(slot, Slot::Momentum(_))).count();
         self.terms.push(Term {
             rule,
             term,

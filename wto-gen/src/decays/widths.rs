@@ -42,11 +42,7 @@ impl Model {
         let rule = rules.find(|rule| {
             rule.unsupported.is_some() && values[rule.terms[0].slot] != Complex64::ZERO && is_open(rule)
         })?;
-        Some(format!(
-            "the vertex {}, and wto does not support {}",
-            self.particles.names(rule.legs.clone()),
-            rule.unsupported.as_ref()?
-        ))
+        rule.obstacle(self)
     }
 
     fn is_coupled(&self, species: Species, values: &[Complex64]) -> bool {

@@ -182,11 +182,15 @@ impl Monomial {
         !has_tensor && !has_coupling && self.colours.is_empty() && self.matrix.is_unit()
     }
 
+    /// What stands in its γ matrices, metrics and ε tensors.
+    pub fn slots(&self) -> impl Iterator<Item = &Slot> {
+        let gammas = self.chains.iter().flat_map(|chain| &chain.gammas);
+        gammas.chain(self.metrics.iter().flatten()).chain(self.epsilons.iter().flatten())
+    }
+
     /// Whether it depends on momenta.
     pub fn has_momenta(&self) -> bool {
-        let gammas = self.chains.iter().flat_map(|chain| &chain.gammas);
-        let mut slots = gammas.chain(self.metrics.iter().flatten()).chain(self.epsilons.iter().flatten());
-        !self.scalars.is_empty() || slots.any(|slot| matches!(slot, Slot::Momentum(_)))
+        !self.scalars.is_empty() || self.slots().any(|slot| matches!(slot, Slot::Momentum(_)))
     }
 
     /// Whether both have the same Lorentz structure, whatever their couplings and colours.
@@ -200,8 +204,7 @@ impl Monomial {
         let mut hasher = rustc_hash::FxHasher::default();
         (self.factor.abs().to_bits(), self.scalars.len()).hash(&mut hasher);
         self.chains.iter().for_each(|chain| (chain.ends, chain.hand).hash(&mut hasher));
-        let gammas = self.chains.iter().flat_map(|chain| &chain.gammas);
-        for slot in gammas.chain(self.metrics.iter().flatten()).chain(self.epsilons.iter().flatten()) {
+        for slot in self.slots() {
             match slot {
                 Slot::Leg(leg) => leg.hash(&mut hasher),
                 Slot::Momentum(momentum) => momentum.0.map(|coefficient| coefficient as i8).hash(&mut hasher),
@@ -221,7 +224,7 @@ impl Monomial {
         let mut moved = self.clone();
         moved.chains.iter_mut().for_each(|chain| chain.ends = chain.ends.map(|end| legs[end]));
         moved.scalars = self.scalars.iter().map(|scalar| scalar.on(legs)).collect();
-        for slot in moved.slots() {
+        for slot in moved.slots_mut() {
             match slot {
                 Slot::Leg(leg) => *leg = legs[*leg],
                 Slot::Momentum(momentum) => *momentum = momentum.on(legs),
@@ -247,7 +250,7 @@ impl Monomial {
     }
 
     /// Every place in which a Lorentz index can stand.
-    pub fn slots(&mut self) -> impl Iterator<Item = &mut Slot> {
+    pub fn slots_mut(&mut self) -> impl Iterator<Item = &mut Slot> {
         let gammas = self.chains.iter_mut().flat_map(|chain| &mut chain.gammas);
         gammas.chain(self.metrics.iter_mut().flatten()).chain(self.epsilons.iter_mut().flatten())
     }
@@ -278,7 +281,8 @@ impl Monomial {
                 [Slot::Momentum(p), Slot::Momentum(q)] => self.scalars.push(Scalar::Dot(p, q).into()),
                 [Slot::Index(mu), Slot::Index(nu)] if mu.key() == nu.key() => self.factor *= 4.0,
                 [Slot::Index(index), other] | [other, Slot::Index(index)] => {
-                    let twin = self.slots().find(|slot| matches!(slot, Slot::Index(name) if name.key() == index.key()));
+                    let twin =
+                        self.slots_mut().find(|slot| matches!(slot, Slot::Index(name) if name.key() == index.key()));
                     *twin.expect("each index stands twice") = other;
                 }
                 _ => {}

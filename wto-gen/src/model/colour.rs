@@ -28,11 +28,11 @@ pub(crate) struct Links {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ColourStructure(pub Vec<Links>);
 
-/// An end of a link.
+/// An end of a link: a leg, or an index that is still to be summed. A link runs from a colour to an anticolour.
 #[derive(Clone, PartialEq)]
 enum Port {
     Leg(usize),
-    /// One of the two places of a summed octet index.
+    /// A summed octet index, and whether this is the second of its two places.
     Octet(String, bool),
     /// A summed triplet index.
     Triplet(String),

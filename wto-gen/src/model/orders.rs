@@ -25,7 +25,7 @@ impl Orders {
     }
 
     pub(crate) fn power(&self, order: usize) -> i32 {
-        self.0.iter().filter(|own| own.0 == order).map(|own| own.1).sum()
+        self.0.iter().filter(|&&(own, _)| own == order).map(|&(_, power)| power).sum()
     }
 
     /// The powers of the strong and of the electroweak coupling.
@@ -36,7 +36,7 @@ impl Orders {
 
 impl<'a> std::iter::Sum<&'a Self> for Orders {
     fn sum<I: Iterator<Item = &'a Self>>(all: I) -> Self {
-        let add = |a: (usize, i32), b: (usize, i32)| if a.0 == b.0 { Ok((a.0, a.1 + b.1)) } else { Err((a, b)) };
+        let add = |(a, m): (usize, i32), (b, n)| if a == b { Ok((a, m + n)) } else { Err(((a, m), (b, n))) };
         Self(all.flat_map(|own| own.0.iter().copied()).sorted().coalesce(add).collect())
     }
 }

@@ -44,10 +44,10 @@ impl Vertices {
         values: &mut Values,
         defaults: &mut Defaults,
     ) -> Checked<Self> {
-        let (mut couplings, orders) = (Vec::new(), boson_orders(declared, particles));
+        let (mut couplings, signatures) = (Vec::new(), listed_signatures(declared, particles));
         for vertex in &declared.vertices {
             let is_default = declared.default_files.contains(&vertex.span.file);
-            let own = defaults.excuse(vertex.span, read(vertex, is_default, &orders, particles, values))?;
+            let own = defaults.excuse(vertex.span, read(vertex, is_default, &signatures, particles, values))?;
             couplings.extend(own.into_iter().flatten());
         }
         couplings.extend(missing_conjugates(&couplings, particles));
@@ -158,20 +158,20 @@ fn missing_conjugates(couplings: &[Coupling], particles: &Particles) -> Vec<Coup
 }
 
 /// The spins and charges of three bosons.
-type Order = [(Spin, i64); 3];
+type Signature = [(Spin, i64); 3];
 
-fn order(key: Key, particles: &Particles) -> Order {
+fn signature(key: Key, particles: &Particles) -> Signature {
     key.map(|boson| (particles[boson].spin, (1e6 * particles[boson].charge).round() as i64))
 }
 
-/// The orders in which the diagrams of all families meet three bosons at a vertex.
-fn boson_orders(declared: &Declarations, particles: &Particles) -> Vec<Order> {
+/// The signatures with which the diagrams of all families meet three bosons at a vertex.
+fn listed_signatures(declared: &Declarations, particles: &Particles) -> Vec<Signature> {
     let bodies = declared
         .families
         .iter()
         .map(|family| &family.body)
         .chain(declared.extensions.iter().map(|extension| &extension.1));
-    let (mut pending, mut orders) = (bodies.flatten().collect_vec(), Vec::new());
+    let (mut pending, mut signatures) = (bodies.flatten().collect_vec(), Vec::new());
     while let Some(statement) = pending.pop() {
         match statement {
             Statement::Permute { body, .. } => pending.extend(body),
@@ -182,22 +182,22 @@ fn boson_orders(declared: &Declarations, particles: &Particles) -> Vec<Order> {
                 let members = |letter: &Name| {
                     let slot = topology.slots.iter().position(|slot| slot.key() == letter.key());
                     let all = slot.and_then(|slot| particles.expand(bosons.get(slot..=slot)?).ok()).unwrap_or_default();
-                    all.into_iter().unique_by(|&boson| order([boson; 3], particles)).collect_vec()
+                    all.into_iter().unique_by(|&boson| signature([boson; 3], particles)).collect_vec()
                 };
                 let keys =
                     topology.hub.iter().map(members).multi_cartesian_product().filter_map(|key| key.try_into().ok());
-                orders.extend(keys.map(|key| order(key, particles)));
+                signatures.extend(keys.map(|key| signature(key, particles)));
             }
             _ => {}
         }
     }
-    orders
+    signatures
 }
 
 fn read(
     vertex: &syntax::Vertex,
     is_default: bool,
-    orders: &[Order],
+    signatures: &[Signature],
     particles: &Particles,
     values: &Values,
 ) -> Checked<Vec<Coupling>> {
@@ -207,7 +207,7 @@ fn read(
         if !vertex.fermionic {
             // However they are written, three bosons take the places that diagrams give their like.
             let mut arrangements = key.into_iter().permutations(3).filter_map(|key| key.try_into().ok());
-            key = arrangements.find(|&key| orders.contains(&order(key, particles))).unwrap_or(key);
+            key = arrangements.find(|&key| signatures.contains(&signature(key, particles))).unwrap_or(key);
         }
         for ((name, expr), &adds) in vertex.couplings.iter().zip(&vertex.adds) {
             if vertex.fermionic && !["left", "right"].contains(&name.key().as_str()) {

@@ -87,6 +87,18 @@ pub(crate) struct Declarations {
     pub processes: Vec<(Name, Vec<Name>)>,
 }
 
+impl Declarations {
+    /// The files that declare or extend a family or a topology, or add to a class.
+    pub fn files_of_families(&self) -> Vec<usize> {
+        let names = (self.families.iter().map(|family| &family.name))
+            .chain(self.extensions.iter().map(|(name, _)| name))
+            .chain(self.topologies.iter().map(|topology| &topology.name))
+            .chain(self.options.iter().map(|option| &option.name))
+            .chain(self.classes.iter().filter(|class| class.grows).map(|class| &class.name));
+        names.map(|name| name.span.file).collect()
+    }
+}
+
 pub(crate) struct Particle {
     pub spin: Spin,
     pub name: Name,

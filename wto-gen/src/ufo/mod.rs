@@ -61,6 +61,9 @@ pub struct Import {
 }
 
 impl Ufo {
+    /// The names of the files that are read.
+    pub const FILES: &[&str] = &FILES;
+
     /// Reads a folder.
     pub fn read(folder: &Path) -> Result<Self, Error> {
         if !folder.is_dir() {

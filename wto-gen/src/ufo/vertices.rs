@@ -14,6 +14,9 @@ use super::python::{self, Value};
 use super::tensors::{self, INDICES, Lack};
 use crate::diagnostic::Error;
 
+/// The colour and the Lorentz factor of a term, or what wto lacks for them. A lack does not stop the import.
+type Structure = Result<[String; 2], Lack>;
+
 /// A declaration has no more terms than this, so that it stays within the limits of the language.
 const MOST_TERMS: usize = 4;
 
@@ -98,7 +101,7 @@ impl Vertices<'_> {
     }
 
     /// The colour and the Lorentz structure that a key of `couplings` names.
-    fn structure(&mut self, vertex: Object<'_>, key: &Value, legs: usize) -> Result<Result<[String; 2], Lack>, Error> {
+    fn structure(&mut self, vertex: Object<'_>, key: &Value, legs: usize) -> Result<Structure, Error> {
         let chosen = |list: &str, place: usize| {
             let index = usize::try_from(key.list()?.get(place)?.whole()?).ok()?;
             vertex.get(list)?.list()?.get(index)

@@ -121,7 +121,8 @@ impl Interpret<'_> {
 impl Job for Interpret<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        // A sum then takes half of the processor's registers, of which AVX-512 has twice as many as the others.
+        // A sum then takes half of the processor's registers, of which AVX-512 has twice as many as the others. The kernels
+        // with outputs are those of the loops, which get too few points for eight vectors.
         if L::WIDTH == 8 && self.sums.places.is_empty() { self.apply::<L, 8>(zero) } else { self.apply::<L, 4>(zero) }
     }
 }

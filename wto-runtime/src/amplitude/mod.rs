@@ -226,7 +226,7 @@ impl Amplitude {
         self.parts.iter().map(|part| part.recipe.code.needs).collect()
     }
 
-    /// Forms that from some points.
+    /// Forms what its kernels read from some points.
     pub(crate) fn fill(&self, invariants: &mut InvariantBlock, points: &Points) {
         invariants.fill(points, &self.masses, &self.needs(), self.isa);
     }

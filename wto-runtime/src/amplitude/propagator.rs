@@ -38,6 +38,13 @@ pub struct Line {
     pub finals: Vec<usize>,
 }
 
+impl Line {
+    /// The places of the particles that a timelike line turns into, of `count` final ones.
+    pub fn products(&self, count: usize) -> Vec<usize> {
+        if self.finals.is_empty() { (0..count).collect() } else { self.finals.clone() }
+    }
+}
+
 impl Propagator {
     /// A line with no peak, flat up to this mass.
     pub fn flat(legs: LegSet, mass: f64) -> Self {

@@ -10,6 +10,8 @@ use crate::phase_space::CutSet;
 
 /// The scale of every boson must be so many times the largest mass.
 const MARGIN: f64 = 10.0;
+/// Radiation leaves few collisions with less than this share of √s. Those only cost points, as the split stays exact.
+const KEPT_ENERGY: f64 = 0.25;
 
 impl Setup {
     /// Makes the massless kernel the leading term of all its models, if that suits them all.
@@ -27,12 +29,11 @@ impl Setup {
     }
 }
 
-/// What the cuts leave of √|q²| at least, for a boson between two legs and the other four.
+/// The least √|q²| that matters for a boson between two legs and the other four.
 fn least_scale(legs: LegSet, cuts: &CutSet, reach: f64) -> f64 {
     match legs.finals()[..] {
         [i, j] => cuts.pair_threshold(i, j).sqrt(),
         [scattered] => cuts.least_transverse_momentum(scattered),
-        // Four particles share ŝ. Radiation can lower it, but few collisions are left there.
-        _ => reach / 4.0,
+        _ => reach * KEPT_ENERGY,
     }
 }

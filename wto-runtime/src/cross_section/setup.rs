@@ -147,7 +147,8 @@ impl Setup {
         }
     }
 
-    /// Refuses a state that is not four fermions, beams out of range, open poles, and cuts that plainly leave nothing.
+    /// Refuses beams that are out of range or can decay, peaks and states that the variables cannot follow, open poles,
+    /// and cuts that plainly leave nothing.
     pub fn check(&self) -> Result<(), Error> {
         self.beams.check()?;
         let too_heavy = |products: &[usize]| {

@@ -120,8 +120,9 @@ impl Pilot<'_> {
             }
         }
         balance(&mut self.plan, surveys);
-        let is_smooth = domain.goals.is_empty() && !domain.summands.iter().any(|summand| summand.is_rough);
-        self.plan.has_spikes = is_smooth && kurtosis(surveys) > SPIKY;
+        // Goals and rough summands have a long pilot stage in any case.
+        let is_plain = domain.goals.is_empty() && !domain.summands.iter().any(|summand| summand.is_rough);
+        self.plan.has_spikes = is_plain && kurtosis(surveys) > SPIKY;
     }
 
     /// Takes more points until the function is not zero at some.

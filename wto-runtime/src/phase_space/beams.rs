@@ -38,7 +38,7 @@ pub struct Beams {
     pub isr: Isr,
     /// The relative Gaussian spread of each beam's energy.
     pub spread: f64,
-    /// Those of the positive and the negative beam, over `spread`.
+    /// Those of the positive and the negative beam. Where one is given, it replaces `spread`.
     #[doc(hidden)]
     pub spreads: [Option<f64>; 2],
     /// The largest share of its energy that a spectrum leaves a beam.
@@ -171,7 +171,7 @@ impl Beams {
     }
 }
 
-/// D(x), exponentiated, with the hard terms to second order.
+/// D(x), exponentiated, with the hard terms to second or third order.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs)]
 pub struct StructureFunction {

@@ -10,7 +10,7 @@ mod quantities;
 use wto_gen::internal::{Expr, ExprKind, parse_expression, suggest};
 use wto_runtime::{Process, Theory};
 
-use super::{Binary, Expression, Measure, Unary, View, Vocabulary};
+use super::{Binary, Expression, Frame, Measure, Unary, Vocabulary};
 use crate::physics::model::numbers::{self, SQRT_S};
 
 const MAX_CASES: usize = 256;
@@ -90,7 +90,7 @@ pub(crate) struct Reader<'a> {
     each: Variables,
     /// `None` outside a condition.
     any: Option<Variables>,
-    view: View,
+    frame: Frame,
     /// Whether the present case of `each` names a particle twice, and so does not count.
     repeats: bool,
     /// Whether something was read that takes only a few values, so that it matters whether an inequality is strict.
@@ -118,7 +118,7 @@ impl<'a> Reader<'a> {
             vocabulary,
             each: Variables::default(),
             any: None,
-            view: View::Laboratory,
+            frame: Frame::Laboratory,
             repeats: false,
             has_read_discrete: false,
             work: 0,
@@ -196,7 +196,7 @@ impl<'a> Reader<'a> {
                 self.has_read_discrete = true;
                 // The case that a state never takes may name particles that it lacks.
                 let has_parameter = condition.has(&|part| matches!(part, Expression::Parameter(_)));
-                match condition.bound(&Default::default()).constant().filter(|_| !has_parameter) {
+                match condition.with_values(&Default::default()).constant().filter(|_| !has_parameter) {
                     Some(holds) => self.expression(&cases[usize::from(!holds)])?,
                     None => Expression::If(
                         condition.into(),

@@ -6,7 +6,7 @@ use super::objects::word_of;
 use super::{Mistake, Reader, takes};
 use crate::input::particles::{self, select};
 use crate::physics::expression::measure::MEASURES;
-use crate::physics::expression::{Expression, Flight, Measure, Object, Projection, Seen, View};
+use crate::physics::expression::{Expression, Flight, Frame, Measure, Object, ObjectMeasure, Projection};
 
 const STARS: [(&str, Measure); 2] = [("cos_theta_star", Measure::CosTheta), ("phi_star", Measure::Phi)];
 const LENGTHS: [(&str, Projection); 3] = [
@@ -79,8 +79,8 @@ impl Reader<'_> {
 
     /// In the present frame, and as a plain [`Expression::Measure`] where that says the same.
     pub(super) fn measured(&self, measure: Measure, objects: Vec<Object>) -> Expression {
-        let view = if measure.is_invariant() { View::Laboratory } else { self.view.clone() };
-        if view == View::Laboratory {
+        let frame = if measure.is_invariant() { Frame::Laboratory } else { self.frame.clone() };
+        if frame == Frame::Laboratory {
             match (measure, &objects[..], Object::places_of(&objects)) {
                 (_, _, Some(places)) if !measure.is_between_two() || places.len() == 2 => {
                     return Expression::Measure(measure, places);
@@ -92,7 +92,7 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        Expression::Seen(Seen { measure, objects, view }.into())
+        Expression::ObjectMeasure(ObjectMeasure { measure, objects, frame }.into())
     }
 
     /// An angle of the first argument in the helicity frame of all of them.
@@ -105,28 +105,28 @@ impl Reader<'_> {
         let count = self.process()?.final_count();
         let is_whole = Object::places_of(&objects).is_some_and(|places| places.len() == count);
         let (first, parent) = (objects[0].clone(), Object::sum(objects));
-        let view = if is_whole { View::AtRest(parent) } else { View::Helicity(parent) };
-        Ok(Expression::Seen(Seen { measure, objects: vec![first], view }.into()))
+        let frame = if is_whole { Frame::AtRest(parent) } else { Frame::Helicity(parent) };
+        Ok(Expression::ObjectMeasure(ObjectMeasure { measure, objects: vec![first], frame }.into()))
     }
 
     fn in_frame(&mut self, arguments: &[Expr]) -> Result<Expression, Mistake> {
-        let [quantity, frame @ ..] = arguments else { return takes("in_frame", "a quantity") };
-        if frame.is_empty() {
+        let [quantity, origin @ ..] = arguments else { return takes("in_frame", "a quantity") };
+        if origin.is_empty() {
             return takes(
                 "in_frame",
                 "a quantity, and then the particles that are at rest, as in in_frame(energy(1), 1, 2)",
             );
         }
-        let frame = Object::sum(self.objects("in_frame", frame)?);
-        if let Object::Particles(places) = &frame
+        let origin = Object::sum(self.objects("in_frame", origin)?);
+        if let Object::Particles(places) = &origin
             && let [place] = places[..]
             && self.process()?.particles()[place].mass.is_none()
         {
             return Err("a light particle has no rest frame here; name two particles or more".into());
         }
-        let outer = std::mem::replace(&mut self.view, View::AtRest(frame));
+        let outer = std::mem::replace(&mut self.frame, Frame::AtRest(origin));
         let expression = self.expression(quantity);
-        self.view = outer;
+        self.frame = outer;
         expression
     }
 
@@ -141,7 +141,7 @@ impl Reader<'_> {
 
     /// An undecayed particle of the final state; or a resonance by its name, perhaps with its products after it.
     fn flight(&mut self, name: &str, arguments: &[Expr]) -> Result<Flight, Mistake> {
-        if self.view != View::Laboratory {
+        if self.frame != Frame::Laboratory {
             return Err(format!("`{name}` is measured in the laboratory; take it out of `in_frame`").into());
         }
         let process = self.process()?;

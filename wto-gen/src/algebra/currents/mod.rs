@@ -81,10 +81,7 @@ impl Request {
 
     /// Names a vertex of its diagrams that wto cannot compute, if there is one.
     pub fn obstacle(&self, model: &Model) -> Option<String> {
-        let describe = |rule: &Rule| {
-            let what = rule.unsupported.as_ref().filter(|_| rule.is_active(&self.active))?;
-            Some(format!("the vertex {}, and wto does not support {what}", model.particles.names(rule.legs.clone())))
-        };
+        let describe = |rule: &Rule| rule.obstacle(model).filter(|_| rule.is_active(&self.active));
         model.rules.all.iter().find_map(describe)?;
         self.graph(model).rules().find_map(|rule| describe(&model.rules.all[rule]))
     }

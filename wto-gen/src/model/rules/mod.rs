@@ -73,6 +73,12 @@ impl RuleTerm {
 }
 
 impl Rule {
+    /// Names it and what wto lacks for it, if wto cannot compute it.
+    pub fn obstacle(&self, model: &Model) -> Option<String> {
+        let what = self.unsupported.as_ref()?;
+        Some(format!("the vertex {}, and wto does not support {what}", model.particles.names(self.legs.clone())))
+    }
+
     /// Its particles, in an order that does not depend on how they were written.
     pub fn particles(&self) -> Vec<Species> {
         self.legs.iter().copied().sorted().collect()

@@ -71,12 +71,13 @@ impl<'a> Assembly<'a> {
         if !self.process.to_user.mirrored || self.serves_charge_conjugate(listed, &amplitude) {
             return Ok(amplitude);
         }
-        // Whether a kernel from the rules conserves CP is seen by comparison. A user's parameter might decide that, and
-        // all models that share their points need the same order of the legs. So only a built theory is tried.
-        let may_serve = self.process.theory.is_built() && !self.physics.without_cp_images;
-        let own = self.without_family()?;
-        let is_same = || Skeleton::of(&own).becomes(&Skeleton::of(&amplitude), Relabelling::identity(4));
-        Ok(if may_serve && amplitude.rule_kernel().is_some() && is_same() { amplitude } else { own })
+        // Models that share their points need the same order of the legs, and in a user's file a parameter might decide
+        // whether CP holds. So a kernel from the rules serves its charge conjugate only in a built theory.
+        let may_be_mirrored =
+            amplitude.rule_kernel().is_some() && self.process.theory.is_built() && !self.physics.without_cp_images;
+        let direct = self.without_family()?;
+        let conserves_cp = || Skeleton::of(&direct).becomes(&Skeleton::of(&amplitude), Relabelling::identity(4));
+        Ok(if may_be_mirrored && conserves_cp() { amplitude } else { direct })
     }
 
     /// Whether the `amplitude` of the listed state is that of its charge conjugate too.
@@ -187,7 +188,8 @@ impl<'a> Assembly<'a> {
         if overlaps && !listed.follows_the_rules(kernel, self.subsets, &in_use()) {
             return Err(Error::BadValue(format!(
                 "the terms of the family {} are not the Feynman rules of its vertices, so the diagrams that {} has besides \
-                 cannot be added to them; switch those terms off, or list these diagrams in the family",
+                 cannot be added to them; switch those terms off, or list these diagrams in the family, or leave them out \
+                 (diagrams = \"background\" does so for those with a Higgs boson)",
                 listed.family.name, self.process
             )));
         }

@@ -52,7 +52,7 @@ impl Assembly<'_> {
     }
 
     /// The leading term is the family's massless kernel, at the points and with the propagators that the masses give.
-    /// Whatever that is, the other term adds what it lacks.
+    /// The other term is the massive kernel less that one, so the sum is exact however rough the leading term is.
     pub(super) fn split_off_masses(&self, listed: Listed<'static>, whole: &Amplitude) -> Result<Vec<Term>, Error> {
         let options = listed.needed_options(self.subsets, &self.numbers.values);
         let massless = Request { with_masses: false, with_defaults: false, ..self.request() };

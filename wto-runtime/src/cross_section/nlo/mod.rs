@@ -143,7 +143,7 @@ pub(super) fn terms(setup: &Setup, like: &[Term]) -> Result<Vec<Term>, Error> {
     Ok(terms)
 }
 
-/// The plain cross section of the diagrams that are corrected. It is not folded, since loops have fewer symmetries.
+/// The plain cross section of the diagrams that are corrected. It uses no symmetry, since loops have fewer.
 fn born_setup(setup: &Setup, correction: &Correction, cuts: &CutSet, is_filtered: bool) -> Setup {
     let mut born = Setup::new(correction.born.clone(), setup.beams, Default::default());
     (born.cut_set, born.spectrum) = (cuts.clone(), setup.spectrum.clone());

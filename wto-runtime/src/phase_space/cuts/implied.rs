@@ -36,7 +36,7 @@ impl CutSet {
     }
 
     /// The smallest angle that all of `legs` keep from the direction of a beam: 0 the positron, 1 the electron.
-    pub(crate) fn clearance(&self, legs: &[usize], beam: usize) -> f64 {
+    pub fn clearance(&self, legs: &[usize], beam: usize) -> f64 {
         let own = |&leg: &usize| if beam == 1 { self.theta[leg].min } else { 180.0 - self.theta[leg].max };
         legs.iter().map(own).fold(180.0, f64::min)
     }
