@@ -33,13 +33,17 @@ const OPTIONS: [(&str, &str); 6] = [
 
 const MASSIVE: &str = "--set;model.fermion_masses=true;--set;cuts.preset=none;--set;beams.isr=none";
 
-const WORK: [(&str, &str); 15] = [
+const WORK: [(&str, &str); 16] = [
     ("mu- vm~ u d~ at 3 TeV", "run;--process;2;--energy;3000"),
     ("mu- vm~ u d~ at 250 GeV", "run;--process;2;--energy;250"),
     ("the same with the spectrum ilc250", "run;--process;2;--energy;250;--set;beams.spectrum=ilc250"),
     ("examples/higgs_factory.toml", "run;examples/higgs_factory.toml"),
     ("massive e- ve~ u d~", "run;--process;e- ve~ u d~;--energy;190;MASSIVE;--set;cuts.mass.3-4.min=45"),
     ("massive mu- vm~ u d~ to 2e-4", "run;--process;2;--energy;240;--set;model.fermion_masses=true;--precision;2e-4"),
+    (
+        "massive mu- mu+ ta- ta+ to 2e-4",
+        "run;--process;mu- mu+ ta- ta+;--energy;91.2;--set;model.fermion_masses=true;--set;cuts.preset=none;--precision;2e-4",
+    ),
     ("massive e- e+ mu- mu+", "run;--process;e- e+ mu- mu+;--energy;190;MASSIVE"),
     ("massive e- e+ e- e+", "run;--process;e- e+ e- e+;--energy;190;MASSIVE"),
     ("massive mu- mu+ ta- ta+ at 91.2 GeV", "run;--process;mu- mu+ ta- ta+;--energy;91.2;MASSIVE"),
@@ -93,18 +97,17 @@ fn keys(settings: &serde_json::Value) -> String {
 fn any_states(median: impl Fn(String) -> f64) {
     let text = include_str!("../tests/reference/cross_sections_any_state.json");
     let reference: serde_json::Value = serde_json::from_str(text).expect("the reference file is JSON");
-    println!("\n{:30}{:>10}{:>7}{:>16}", "without radiation", "precision", "s", "Sherpa to 1e-3");
+    println!("\n{:30}{:>10}{:>7}", "without radiation", "precision", "s");
     for entry in reference["cross_sections"].as_array().into_iter().flatten() {
         let (process, energy) = (entry["process"].as_str().unwrap_or_default(), &entry["energy"]);
         let precision = if process.split(' ').count() < 4 { 1e-4 } else { 1e-3 };
         let settings = keys(&reference["settings"]) + &keys(&entry["settings"]);
         let time = median(format!("run;--process;{process};--energy;{energy};--precision;{precision}{settings}"));
-        let sherpa = entry["sherpa"]["cpu_s_to_1e-3"].as_f64().unwrap_or_default();
-        println!("{process:30}{precision:>10.0e}{time:>7.2}{sherpa:>16}");
+        println!("{process:30}{precision:>10.0e}{time:>7.2}");
     }
     let photon = "run;tests/reference/cross_sections_with_photon.toml;--process;u d~ mu- vm~ a;--energy;189;\
                   --precision;1e-3;--set;cuts.energy.5.min=0.1;--set;cuts.theta.5={min=1,max=179}";
-    println!("{:30}{:>10}{:>7.2}{:>16}", "u d~ mu- vm~ a", "1e-3", median(photon.into()), 440);
+    println!("{:30}{:>10}{:>7.2}", "u d~ mu- vm~ a", "1e-3", median(photon.into()));
 }
 
 fn main() {
