@@ -56,7 +56,7 @@ class _Bins:
         Equal states repeat one integral, bit for bit. Their errors meet under one key, and so add linearly.
         """
         self._values, self._parts, self._sparse = values, dict(errors), sparse
-        self._errors = np.sqrt(sum(np.square(part) for part in errors.values()))
+        self._errors: Floats = np.sqrt(np.sum([np.square(part) for part in errors.values()], axis=0))
         self.values_pb: Floats = self._values[self._inside]
         self.errors_pb: Floats = self._errors[self._inside]
 
