@@ -62,37 +62,34 @@ fn the_flips_of_chirality_are_a_term_apart_that_changes_nothing() {
         assert_agree(split, whole, state);
     }
 
-    let mut physics = Physics::default();
-    physics.fermion_masses = true;
-    let amplitude = Amplitude::new(THEORY.process(["mu-", "mu+", "ta-", "ta+"]).unwrap(), &physics).unwrap();
-    let mut setup = Setup::new(amplitude, Beams::new(91.2, Isr::None), Cuts::default());
-    setup.splits_terms = true;
-    let (sum, parts, _) = integrate(&Integrand::new(setup).unwrap());
+    let (sum, parts) = massive_terms(["mu-", "mu+", "ta-", "ta+"], 91.2, Cuts::default());
     // Only pairs near their threshold, and photons along a fermion, have flips.
     assert!(parts[1].0 == "flips" && (0.01..0.33).contains(&(parts[1].1.0 / sum.0)), "{parts:?}");
 }
 
-/// The contributions of a massive state at 240 GeV. The leading one is the first.
-fn massive_terms(state: [&str; 4], cuts: Cuts) -> Vec<(String, Number)> {
+/// σ of a massive state, and its contributions. The leading one is the first.
+fn massive_terms(state: [&str; 4], energy: f64, cuts: Cuts) -> (Number, Vec<(String, Number)>) {
     let mut physics = Physics::default();
     physics.fermion_masses = true;
     let amplitude = Amplitude::new(THEORY.process(state).unwrap(), &physics).unwrap();
-    let mut setup = Setup::new(amplitude, Beams::new(240.0, Isr::None), cuts);
+    let mut setup = Setup::new(amplitude, Beams::new(energy, Isr::None), cuts);
     setup.splits_terms = true;
-    integrate(&Integrand::new(setup).unwrap()).1
+    let (sum, parts, _) = integrate(&Integrand::new(setup).unwrap());
+    (sum, parts)
 }
 
 #[test]
 fn light_masses_are_a_term_apart_only_where_no_photon_comes_near_them() {
     for state in [["ta-", "vt~", "c", "s~"], ["ta+", "vt", "c~", "s"]] {
-        let terms = massive_terms(state, Cuts::default());
+        let (_, terms) = massive_terms(state, 240.0, Cuts::default());
         assert!(terms[1].0 == "masses" && (1e-5..1e-2).contains(&(terms[1].1.0 / terms[0].1.0).abs()), "{terms:?}");
     }
     // A massless kernel has no bound on the photon's pole of a forward electron, or of a light pair.
     let mut cuts = Cuts::default();
     cuts.mass[5].min = 45.0;
     for state in [["e-", "ve~", "c", "s~"], ["mu-", "mu+", "ta-", "ta+"]] {
-        assert!(massive_terms(state, cuts.clone()).iter().all(|term| term.0 != "masses"), "{state:?}");
+        let (_, terms) = massive_terms(state, 240.0, cuts.clone());
+        assert!(terms.iter().all(|term| term.0 != "masses"), "{state:?}");
     }
 }
 

@@ -110,15 +110,15 @@ impl Shells {
     /// In the rest frame of a group, shortens the momenta of all its parts by one factor, until the energies add up
     /// with the new masses.
     fn rescale(&self, whole: Group, parts: &[Group], finals: &mut [Momentum]) {
-        let nominal = whole.momentum(finals);
+        let frame = whole.momentum(finals);
         let at_rest: Finals<(Momentum, f64)> =
-            parts.iter().map(|&part| (part.momentum(finals).seen_from(nominal), self.mass(part, finals))).collect();
+            parts.iter().map(|&part| (part.momentum(finals).seen_from(frame), self.mass(part, finals))).collect();
         let energy = |p: Momentum, mass: f64, factor: f64| (factor * factor * p.dot3(p) + mass * mass).sqrt();
         // The total energy is convex in the factor, so Newton's method comes down from 1 without overshooting.
         let mut factor = 1.0;
         for _ in 0..100 {
-            let excess = at_rest.iter().map(|&(p, mass)| energy(p, mass, factor)).sum::<f64>() - nominal.mass();
-            if excess < 1e-14 * nominal.mass() {
+            let excess = at_rest.iter().map(|&(p, mass)| energy(p, mass, factor)).sum::<f64>() - frame.mass();
+            if excess < 1e-14 * frame.mass() {
                 break;
             }
             factor -=
@@ -130,9 +130,9 @@ impl Shells {
                 let own = if part.len() == 1 {
                     after
                 } else {
-                    finals[place].seen_from(nominal).seen_from(before).boosted_by(after)
+                    finals[place].seen_from(frame).seen_from(before).boosted_by(after)
                 };
-                finals[place] = own.boosted_by(nominal);
+                finals[place] = own.boosted_by(frame);
             }
         }
     }

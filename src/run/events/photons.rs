@@ -29,7 +29,7 @@ pub(super) fn with_recoil<'a>(
     recoiling: impl Iterator<Item = &'a mut Momentum>,
 ) -> [Momentum; 2] {
     let full = [0, 1].map(|beam| event.beams[beam] + event.photons[beam]);
-    let (nominal, s) = (along(0, full[0]) + along(1, full[1]), 4.0 * full[0] * full[1]);
+    let (frame, s) = (along(0, full[0]) + along(1, full[1]), 4.0 * full[0] * full[1]);
     let (lost, half) = ([0, 1].map(|beam| event.photons[beam] / full[beam]), s.sqrt() / 2.0);
     let mass = beams.radiator;
     let drawn = lost.map(|lost| {
@@ -54,9 +54,9 @@ pub(super) fn with_recoil<'a>(
     let (before, after) = (along(0, event.beams[0]) + along(1, event.beams[1]), positive + negative);
     let axis = negative.seen_from(after);
     for q in recoiling {
-        *q = tilted(q.seen_from(before), axis * axis.length().recip()).boosted_by(after).boosted_by(nominal);
+        *q = tilted(q.seen_from(before), axis * axis.length().recip()).boosted_by(after).boosted_by(frame);
     }
-    photons.map(|photon| photon.boosted_by(nominal))
+    photons.map(|photon| photon.boosted_by(frame))
 }
 
 /// Turns `q` in the shortest way that takes the z axis to the unit vector `to`.

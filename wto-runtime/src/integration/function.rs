@@ -66,6 +66,11 @@ impl Domain {
         self.summands.iter().map(|summand| summand.channels).sum()
     }
 
+    /// Whether any summand is [rough](Summand::is_rough).
+    pub fn is_rough(&self) -> bool {
+        self.summands.iter().any(|summand| summand.is_rough)
+    }
+
     pub fn summand_of(&self, channel: usize) -> &Summand {
         let mut all = self.summands.iter().flat_map(|summand| std::iter::repeat_n(summand, summand.channels));
         all.nth(channel).expect("a channel belongs to a summand")

@@ -67,7 +67,7 @@ pub(crate) fn adapt<F: Function>(group: &[&F], target: Target, monitor: &Monitor
         // The rare regions that goals ask for come into sight one after another, and lattices gain little on bins.
         let (share, fewest) = match domain.goals.len() {
             1.. => (25.0 * PILOT_SHARE, 8),
-            0 if domain.summands.iter().any(|summand| summand.is_rough) => (15.0 * PILOT_SHARE, 7),
+            0 if domain.is_rough() => (15.0 * PILOT_SHARE, 7),
             0 if plan.has_spikes => (SHARE_FOR_SPIKES, ITERATIONS),
             0 => (PILOT_SHARE, if 30.0 * random_points < plan.points as f64 { ROUGH_ITERATIONS } else { ITERATIONS }),
         };
@@ -121,7 +121,7 @@ impl Pilot<'_> {
         }
         balance(&mut self.plan, surveys);
         // Goals and rough summands have a long pilot stage in any case.
-        let is_plain = domain.goals.is_empty() && !domain.summands.iter().any(|summand| summand.is_rough);
+        let is_plain = domain.goals.is_empty() && !domain.is_rough();
         self.plan.has_spikes = is_plain && kurtosis(surveys) > SPIKY;
     }
 
